@@ -1,5 +1,6 @@
 """Numbers and sentences that read the same in every kind of report."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -107,6 +108,8 @@ def effort(cost: Cost) -> list[str]:
 
 def region_facts(region: dict[str, Any]) -> dict[str, list[str]]:
     """Return lines of text for each key of a scenario file, with long lists cut short."""
+    if region:
+        region = {"lower": 0, **region}  # a default that readers may not know
     facts = {}
     for key in ("n", "total", "names", "lower", "upper", "constraints", "ineq_tolerance", "eq_tolerance"):
         value = region.get(key)
@@ -125,5 +128,7 @@ def _abbreviated(values: Sequence[object]) -> list[str]:
 
 
 def _item(value: object) -> str:
-    text = "none" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    if value in (None, math.inf, -math.inf):
+        return "none"
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
     return text if len(text) <= _LONGEST_ITEM else f"{text[:_LONGEST_ITEM]}…"

@@ -111,6 +111,11 @@ def test_names_stay_text():
     assert awkward.text.isprintable()
 
 
+def test_default_and_absent_bounds_are_spelled_out():
+    cell = replace(CELLS["pass"], region={"n": 2, "upper": [0.7, float("inf")]})
+    assert "lower0 upper0.7, none" in Page(replace(RUN, cells=[cell])).text
+
+
 def test_a_huge_region_is_abbreviated():
     region = {"n": 10_000, "upper": [0.5] * 10_000, "constraints": ["x1 + " * 5000 + "x2 <= 1"] * 500}
     text = Page(replace(RUN, cells=[replace(CELLS["pass"], region=region)])).text
