@@ -1,0 +1,104 @@
+"""Checking the numbers and names that describe a region."""
+
+import math
+import numbers
+import re
+from collections import Counter
+from collections.abc import Mapping, Sized
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .errors import InputError
+
+MAX_COORDINATES = 5_000
+MAX_CONSTRAINTS = 5_000
+MAX_MAGNITUDE = 1e50
+
+
+def _shown(value: object) -> str:
+    huge = isinstance(value, int) and value.bit_length() > 200
+    return "a huge integer" if huge else repr(value)[:60]
+
+
+def number(value: Any, what: str, *, infinity: float | None = None) -> float:
+    """Return `value` as a float; `infinity` is the one infinite value that it may take."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise InputError(f"{what} must be a number, not {_shown(value)}.")
+    if value != value:
+        raise InputError(f"{what} is NaN; it must be a number.")
+    if value != infinity and abs(value) > MAX_MAGNITUDE:
+        raise InputError(f"{what} must be finite and at most {MAX_MAGNITUDE:g} in size, not {_shown(value)}.")
+    return float(value)
+
+
+def whole_number(value: Any, what: str, least: int, most: float = math.inf) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{what} must be a whole number, not {_shown(value)}.")
+    if not least <= int(value) <= most:
+        limits = f"at least {least:,}" if most == math.inf else f"from {least:,} to {most:,}"
+        raise InputError(f"{what} must be {limits}, not {_shown(value)}.")
+    return int(value)
+
+
+def is_list(value: object) -> bool:
+    unordered_or_text = isinstance(value, str | bytes | Mapping | set | frozenset)
+    return isinstance(value, Sized) and not unordered_or_text and getattr(value, "ndim", 1) > 0
+
+
+def dimension(n: Any, **lists: Any) -> int:
+    """Return the number of coordinates on which `n` and all the lists agree."""
+    sizes = {f"{key} has {len(value)} entries": len(value) for key, value in lists.items() if is_list(value)}
+    if n is not None:
+        n = whole_number(n, "n", 2, MAX_COORDINATES)
+        sizes = {f"n is {n}": n} | sizes
+    if not sizes:
+        raise InputError("the number of coordinates is not given. Set n, or give a list of bounds or names.")
+    if len(set(sizes.values())) > 1:
+        raise InputError(f"the lengths differ: {', '.join(sizes)}. Give one entry for each coordinate.")
+    return whole_number(next(iter(sizes.values())), "the number of coordinates", 2, MAX_COORDINATES)
+
+
+def bounds(value: Any, what: str, n: int, *, default: float, infinity: float) -> Array:
+    if value is None:
+        value = default
+    if is_list(value):
+        entries = [
+            number(entry, f"entry {i} of {what}", infinity=infinity) for i, entry in enumerate(value, 1)
+        ]
+    else:
+        entries = [number(value, what, infinity=infinity)] * n
+    array = np.array(entries) + 0.0  # no negative zeros, so that equal regions look equal
+    array.setflags(write=False)
+    return array
+
+
+def numbered_names(n: int) -> tuple[str, ...]:
+    return tuple(f"x{i}" for i in range(1, n + 1))
+
+
+def coordinate_names(names: Any, n: int) -> tuple[str, ...]:
+    if names is None:
+        return numbered_names(n)
+    if not is_list(names) or not all(isinstance(name, str) and name.strip() for name in names):
+        raise InputError(f"names must be a list of non-empty strings, not {_shown(names)}.")
+    cleaned = tuple(str(name).strip() for name in names)
+    name, copies = Counter(cleaned).most_common(1)[0]
+    if copies > 1:
+        raise InputError(f"names has {name!r} {copies} times. Give each coordinate its own name.")
+    return cleaned
+
+
+def variables(names: tuple[str, ...]) -> dict[str, int]:
+    """Map what a constraint may call each coordinate to its index."""
+    own = {name: i for i, name in enumerate(names)}
+    # With names such as x0, x1, x2, a second numbering would give x1 two meanings.
+    if any(re.fullmatch(r"x\d+", name) and name != f"x{i + 1}" for name, i in own.items()):
+        return own
+    return own | {name: i for i, name in enumerate(numbered_names(len(names)))}

@@ -1,0 +1,40 @@
+"""Watching a child process: what it printed, and how it ended."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable
+from typing import IO
+
+FLOOD_BYTES = 64_000_000
+
+
+class OutputTail:
+    """Drains a pipe in the background, so that the writer never blocks, and keeps only the end."""
+
+    def __init__(self, pipe: IO[bytes], on_flood: Callable[[], object]) -> None:
+        self.tail, self.size, self.flooded = b"", 0, False
+        self.thread = threading.Thread(target=self._drain, args=(pipe, on_flood), daemon=True)
+        self.thread.start()
+
+    def _drain(self, pipe: IO[bytes], on_flood: Callable[[], object]) -> None:
+        with pipe:
+            while data := os.read(pipe.fileno(), 1 << 16):
+                self.tail, self.size = (self.tail + data)[-2000:], self.size + len(data)
+                if self.size > FLOOD_BYTES:
+                    self.flooded = True
+                    on_flood()
+                    return
+
+    def last_words(self) -> str:
+        self.thread.join(0.5)
+        lines = [line.strip() for line in self.tail.decode(errors="replace").splitlines() if line.strip()]
+        telling = [line for line in lines if "error" in line.lower()] or lines
+        return f" It said: {telling[-1][-300:]!r}" if telling else ""
+
+
+def describe_exit(code: int) -> str:
+    if code >= 0:
+        return f"exited with code {code}"
+    names = {number.value: number.name for number in signal.Signals}
+    return f"was killed by signal {names.get(-code, -code)}"
