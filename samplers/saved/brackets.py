@@ -1,0 +1,130 @@
+"""Vectors in brackets: JSON arrays, and lists as Python, NumPy, Julia, MATLAB and Mathematica print them.
+
+Each innermost pair of brackets is a row. Only punctuation and the words that printers add may stand
+between them, so that nothing else is lost there.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from .lines import Line
+from .messages import Refusal, quoted, truncated
+
+_CLOSERS = {"[": "]", "(": ")", "{": "}"}
+_BRACKET = re.compile(r"[\[\](){}]")
+_SCALAR = re.compile(r"\b(?:(?:np|numpy)\.(?:float|int)\d\d|Decimal|tensor)\(([^()\[\],]*+)\)")
+_ATTRIBUTE = re.compile(r"\b(?:dtype|shape|device|requires_grad)=(?:\([\d, ]*+\)|[\w.':]++)")
+_LABEL = r"(?:[\w \[\]#]{1,40}?(?:[:=,;\t]|<-))"
+_OPENING = re.compile(
+    rf"""\s*+{_LABEL}?\s*+"?(?:(?:[A-Za-z][\w.]{{0,40}})?[\[({{]\s*+){{1,9}}
+    (?:$|["']|[\])}}]|(?:np\.\w++\()?(?:[-+\u2212]?\.?\d[^\s,;\[\](){{}}]*+|-?(?i:nan|inf\w*|null|none))
+       (?:\)?[\s,;]|$|(?<=\.\d)|(?<=\d{{3}})))""",
+    re.VERBOSE,
+)
+_PUNCTUATION = re.compile(r'[\s,;"]*+')
+_BEFORE_OPENING = re.compile(rf'[\s,;"]*+(?P<label>{_LABEL})?[\s"]*+(?:[A-Za-z][\w.]*+)?')
+_ELLIPSIS = re.compile(r"\.\.\.|[…⋮⋱]|<<\d+>>")
+
+
+def without_scalar_types(text: str) -> str:
+    """Turn np.float64(0.5) into 0.5."""
+    return _SCALAR.sub(r"\1", text) if "(" in text else text
+
+
+def find_opening(head: Sequence[Line]) -> int | None:
+    """Return where the first list begins, if most of the digits from there on are in brackets."""
+    texts = [text[:2000] + text[2000:][-200:] for _, text in head]
+    start = next((k for k, text in enumerate(texts) if _OPENING.match(text)), None)
+    if start is None:
+        return None
+    depth = balance = 0
+    for piece in re.split(r"([\[\](){}])", "\n".join(texts[start:])):
+        if _BRACKET.fullmatch(piece):
+            depth += 1 if piece in _CLOSERS else -1
+        else:
+            balance += sum(map(str.isdigit, piece)) * (1 if depth > 0 else -1)
+    return start if balance >= 0 else None
+
+
+def bracketed_rows(lines: Iterable[Line]) -> Iterator[Line]:
+    """Yield each innermost list as a line of cells between commas."""
+    opened: list[tuple[str, int]] = []
+    pending: list[str] = []  # what has come since the last bracket, a piece a line
+    innermost = False
+    form: tuple[int, str] | None = None
+    label = ""
+    for number, text in lines:
+        text = without_scalar_types(_ATTRIBUTE.sub("", text) if "=" in text else text)
+        position = text.find(":") + 1 if text.startswith("Out[") else 0
+        for match in _BRACKET.finditer(text, position):
+            bracket = match[0]
+            pending.append(text[position : match.start()])
+            position = match.end()
+            if bracket in _CLOSERS:
+                found = _check_gap(pending, number, _BEFORE_OPENING, labelled=not opened)
+                label = label if opened else re.sub(r"[\d\s]", "", found)
+                opened.append((bracket, number))
+                if len(opened) > 32:
+                    raise Refusal(f"line {number}: the brackets are nested too deeply to be draws")
+            elif not opened or _CLOSERS[opened[-1][0]] != bracket:
+                raise Refusal(f"line {number}: the {bracket!r} in {quoted(text)} closes nothing")
+            elif innermost:
+                form = form or (len(opened), label)
+                # Bounds printed above the draws have a vector's length, but another depth or label.
+                if form != (len(opened), label):
+                    raise Refusal(
+                        f"line {number}: {quoted(text)} is not nested or labelled like the first list",
+                        "Keep only the draws, or pass over what comes before them with --skip-rows.",
+                    )
+                yield from _rows(pending, opened.pop()[1], outermost=not opened)
+            else:
+                _check_gap(pending, number, _PUNCTUATION)
+                opened.pop()
+            innermost = bracket in _CLOSERS
+            pending = []
+        pending.append(text[position:])
+        if not innermost and (opened or not text.rstrip().endswith("=")):
+            _check_gap(pending, number, _PUNCTUATION)
+            pending = []
+    if opened:
+        raise Refusal(
+            f"the {opened[-1][0]!r} on line {opened[-1][1]} is never closed",
+            "The file seems to be cut short.",
+        )
+
+
+def _check_gap(pieces: Sequence[str], number: int, allowed: re.Pattern[str], labelled: bool = False) -> str:
+    """Refuse anything unexpected between lists, and return the label of the next, as in "x = [...]"."""
+    gap = " ".join(pieces)
+    match = allowed.fullmatch(gap)
+    label = (match and match.groupdict().get("label")) or ""
+    if match and (labelled or not label):
+        return label
+    if _ELLIPSIS.search(gap):
+        raise truncated(f"line {number}", gap)
+    raise Refusal(
+        f"line {number}: {quoted(gap)} stands outside the lists of numbers", "Correct or remove it."
+    )
+
+
+def _rows(pieces: Sequence[str], number: int, outermost: bool) -> Iterator[Line]:
+    text = " ".join(pieces)
+    if (".." in text or "<<" in text or not text.isascii()) and _ELLIPSIS.search(text):
+        raise truncated(f"line {number}", next(piece for piece in pieces if _ELLIPSIS.search(piece)))
+    if ";" in text or (outermost and len(pieces) > 2 and not pieces[0].strip()):
+        rows = [
+            (number + offset, _cells(row))
+            for offset, piece in enumerate(pieces)
+            for row in piece.split(";")
+            if row.strip()
+        ]
+        # A MATLAB or Julia matrix ends a row at a semicolon or a line break; [a; b; c] is one vector.
+        if any("," in row for _, row in rows):
+            yield from rows
+            return
+        text = ",".join(row for _, row in rows)
+    yield number, _cells(text)
+
+
+def _cells(text: str) -> str:
+    return text.strip().removesuffix(",") if "," in text else ",".join(text.split())

@@ -1,0 +1,91 @@
+"""What the user may say about a file when detection cannot settle it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...regions.errors import InputError
+from .messages import Refusal, quoted
+
+WHITESPACE = " "
+SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", WHITESPACE: "whitespace"}
+DECIMAL_NAMES = {".": "point", ",": "comma"}
+_SEPARATORS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t", "space": WHITESPACE}
+_DECIMALS = {name: mark for mark, name in DECIMAL_NAMES.items()} | {"dot": "."}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read saved draws. Whatever is None is detected."""
+
+    delimiter: str | None = None
+    """One character, or "tab", "space", "comma", "semicolon" or "pipe"."""
+    decimal: str | None = None
+    encoding: str | None = None
+    orientation: str | None = None
+    """Whether the vectors are "rows" or "columns"."""
+    header: bool | None = None
+    index: bool | None = None
+    """Whether the first column is an index."""
+    columns: Sequence[str | int] | None = None
+    """Where the coordinates are, in their order: names, or numbers that count every column from 1."""
+    skip_rows: int | None = None
+    sheet: str | None = None
+    """The sheet of a workbook, the key of a JSON object or the member of an archive."""
+
+    def __post_init__(self) -> None:
+        if self.delimiter is not None:
+            object.__setattr__(self, "delimiter", _delimiter(self.delimiter))
+        if self.decimal is not None:
+            object.__setattr__(self, "decimal", _decimal(self.decimal))
+        if self.columns is not None:
+            object.__setattr__(self, "columns", _columns(self.columns))
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
+        if self.orientation not in (None, "rows", "columns"):
+            raise InputError(f"--orientation is rows or columns, not {quoted(str(self.orientation))}.")
+        if self.skip_rows is not None and (not isinstance(self.skip_rows, int) or self.skip_rows < 0):
+            raise InputError(f"--skip-rows is a whole number from 0 up, not {quoted(str(self.skip_rows))}.")
+        for switch in ("header", "index"):
+            if getattr(self, switch) not in (None, True, False):
+                raise InputError(f"{switch} is True, False or None; skip_rows and columns take positions.")
+
+
+def forbid(options: ReadOptions, kind: str, *fields: str) -> None:
+    """Refuse options that this kind of input has no use for: the user expects them to act."""
+    for field in fields:
+        if getattr(options, field):
+            raise Refusal(f"--{field.replace('_', '-')} does not apply to {kind}", "Leave it out.")
+
+
+def _delimiter(text: str) -> str:
+    mark = _SEPARATORS.get(str(text).lower(), str(text))
+    if len(mark) != 1 or mark.isalnum() or mark in '.+-"\r\n\0':
+        raise InputError(
+            f"--delimiter {quoted(str(text))} cannot separate numbers. "
+            "Give one punctuation mark, or tab, space, comma, semicolon or pipe."
+        )
+    return mark
+
+
+def _decimal(text: str) -> str:
+    mark = _DECIMALS.get(str(text).lower(), str(text))
+    if mark not in DECIMAL_NAMES:
+        raise InputError(f"--decimal is '.' or ',', not {quoted(str(text))}.")
+    return mark
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        b"0000".decode(encoding, "replace")
+    except (LookupError, ValueError, TypeError):
+        raise InputError(
+            f"--encoding {quoted(str(encoding))} is not a text encoding. Try utf-8, utf-16 or cp1252."
+        ) from None
+
+
+def _columns(columns: Sequence[str | int]) -> tuple[str | int, ...]:
+    entries = [str(entry).strip() for entry in (columns.split(",") if isinstance(columns, str) else columns)]
+    parsed = tuple(int(entry) if entry.isdecimal() and len(entry) < 12 else entry for entry in entries)
+    if not parsed or "" in parsed or 0 in parsed:
+        raise InputError("--columns takes names, or numbers that count from 1, such as 2,3,4.")
+    return parsed

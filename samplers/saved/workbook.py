@@ -1,0 +1,59 @@
+"""Excel workbooks, through openpyxl."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+from typing import IO, Any
+
+from .delimited import read_delimited
+from .lines import Line, Lines
+from .messages import Refusal, quoted
+from .options import forbid
+from .table import Job, Table
+
+_MOST_ROWS = 1 << 20
+_UNSAFE = str.maketrans('\t\n\r"', "   '")
+
+
+def read_workbook(stream: IO[bytes], job: Job) -> Table:
+    forbid(job.options, "a workbook", "delimiter", "encoding")
+    try:
+        import openpyxl
+    except ImportError:
+        raise Refusal("reading .xlsx needs the excel extra", "Run: pip install openpyxl") from None
+    job.notes.insert(0, "an Excel workbook")
+    try:
+        # openpyxl warns of styles and extensions that have no bearing on the values.
+        with (
+            warnings.catch_warnings(action="ignore"),
+            closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book,
+        ):
+            sizes = {sheet.title: _size(sheet) for sheet in book.worksheets}
+            if job.options.sheet is None and not any(sizes.values()):
+                raise Refusal(
+                    "no sheet holds numbers", "Formulas have values only once a spreadsheet saves them."
+                )
+            source = Lines(_lines(book[job.choose(sizes, "sheet", job.options.sheet)]), job.options.skip_rows)
+            table = read_delimited(source, source, job, "\t", unit="row")
+    except Refusal:
+        raise
+    except Exception as error:  # Damage surfaces as whatever the XML or zip layer raises.
+        raise Refusal(f"the workbook cannot be read ({quoted(str(error))})", "Save it again.") from None
+    job.notes += source.notes()
+    return table
+
+
+def _size(sheet: Any) -> int:
+    """Count the cells with digits in the first rows."""
+    cells = (cell for _, text in islice(_lines(sheet), 1000) for cell in text.split("\t"))
+    return sum(cell.lstrip(" '+-\u2212.")[:1].isdigit() for cell in cells)
+
+
+def _lines(sheet: Any) -> Iterator[Line]:
+    # The recorded size of a sheet can be too small, and openpyxl would stop there.
+    sheet.reset_dimensions()
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        if number > _MOST_ROWS:
+            raise Refusal("a sheet has more rows than a workbook can hold")
+        yield number, "\t".join("" if v is None else str(v).translate(_UNSAFE) for v in row).rstrip("\t")
