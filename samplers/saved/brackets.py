@@ -7,6 +7,7 @@ between them, so that nothing else is lost there.
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from .heading import is_mostly_numbers
 from .lines import Line
 from .messages import Refusal, quoted, truncated
 
@@ -32,12 +33,13 @@ def without_scalar_types(text: str) -> str:
 
 
 def find_opening(head: Sequence[Line]) -> int | None:
-    """Return where the first list begins, if most of the digits from there on are in brackets."""
+    """Return where the first list begins, if most of the digits are in brackets."""
     texts = [text[:2000] + text[2000:][-200:] for _, text in head]
     start = next((k for k, text in enumerate(texts) if _OPENING.match(text)), None)
     if start is None:
         return None
-    depth = balance = 0
+    depth = 0
+    balance = -sum(sum(map(str.isdigit, text)) for text in texts[:start] if is_mostly_numbers(text))
     for piece in re.split(r"([\[\](){}])", "\n".join(texts[start:])):
         if _BRACKET.fullmatch(piece):
             depth += 1 if piece in _CLOSERS else -1

@@ -1,5 +1,6 @@
 """Which columns of a table are the coordinates, and in what order."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -17,6 +18,9 @@ _SAY_WHICH = "Give the coordinates' columns, in the scenario's order, with --col
 
 class WrongSize(Refusal):
     """The table has too many or too few columns."""
+
+    def __init__(self) -> None:
+        super().__init__("the table does not have a column for each coordinate")
 
 
 @dataclass
@@ -48,16 +52,16 @@ def select(table: Table, job: Job, index: bool | None) -> Selection:
     """Choose the coordinates of a table whose rows are the draws."""
     if job.options.columns is not None:
         return Selection(_requested(table, job, job.options.columns), "columns as given by --columns")
+    if table.grid.width > 10_000 + 2 * job.n:
+        raise WrongSize
     candidates = [column for column in table.numeric_columns() if column or not index]
-    if len(candidates) > 10_000 + 2 * job.n:
-        raise WrongSize("")
     if picks := _named(table, job, candidates):
         return Selection(picks, "coordinates matched by name")
     if len(candidates) < job.n:
-        raise WrongSize("")
+        raise WrongSize
     surplus, picks = candidates[: -job.n], candidates[-job.n :]
     if surplus and (index is False or not _are_indices(table, job, surplus, picks)):
-        raise WrongSize("")
+        raise WrongSize
     if index is None and not surplus:
         _check_not_index(table, job, picks)
     return Selection(picks, _in_file_order(table, job, picks), [0] * bool(index) + surplus)
@@ -178,10 +182,18 @@ def _in_file_order(table: Table, job: Job, picks: list[int]) -> str:
     return "coordinates in the order given, as the names are not the scenario's"
 
 
+def _misplaces(title: str, job: Job) -> bool:
+    """Tell whether a line of cells has a coordinate's name away from its column, with or without an index."""
+    cells = [cell.strip(' "') for cell in re.split(r"[,;\t|]", title)]
+    places = {cell: place for place, cell in enumerate(cells) if cell}
+    return len(places) > 2 and any(places.get(name, k) - k not in (0, 1) for k, name in enumerate(job.names))
+
+
 def _check_titles(table: Table, job: Job) -> None:
     """Refuse when a header that could not be lined up with the columns gives another order."""
-    found = locate(job.names, words(" ".join(table.titles)))
-    if all(len(places) == 1 for places in found) and found != sorted(found):
+    mentions = locate_coordinates(job.names, words(" ".join(table.titles)))
+    found = [places for places in mentions if len(places) == 1]
+    if (2 * len(found) > job.n and found != sorted(found)) or any(_misplaces(t, job) for t in table.titles):
         raise Refusal(
             f"the text above the numbers ({listed(table.titles)}) names the coordinates in another order, "
             "but does not line up with the columns",

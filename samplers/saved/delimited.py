@@ -31,6 +31,8 @@ def read_delimited(
     dialect = detect_dialect([text for _, text in head], job, delimiter)
     rows = [dialect.split(text) for _, text in head]
     shape = find_shape(rows, dialect)
+    if len(shape.text_columns) == shape.width:
+        raise no_numbers(head)
     heading = find_heading(head, rows, source.top_comments, shape, dialect, job)
     if unit == "line":
         job.notes.append(f"separator {SEPARATOR_NAMES.get(dialect.delimiter, repr(dialect.delimiter))}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from .cells import ELLIPSES, Dialect
 from .delimited import note_titles, read_records
-from .heading import resembles_numbers
+from .heading import is_mostly_numbers
 from .lines import Line
 from .messages import Refusal, quoted, truncated
 from .options import WHITESPACE
@@ -14,7 +14,7 @@ from .table import Job, Table
 
 _R_ROW = re.compile(r"\s*+\[\d+,\]")
 _R_COLUMNS = re.compile(r"\s*+\[,(\d{1,9})\](?:\s++\[,\d+\])*+\s*+$")
-_R_VECTOR = re.compile(r"\s*+\[(\d{1,9})\]\s++(?=\S)")
+_R_VECTOR = re.compile(r"\s*+\[(\d{1,9})\]\s++(?=[-\dNI])")
 _COLUMNS = re.compile(r"\s*+Columns? (\d{1,9})(?: (?:through|and|to) \d+)?:?\s*+$")
 _FACTOR = re.compile(r"\s*+1\.0+e([+-]\d{1,3})\s++\*\s*+$")
 _VARIABLE = re.compile(r"\s*+(?:\w++ =|\[\[\d+\]\])\s*+$")
@@ -66,7 +66,8 @@ def read_display(lines: Sequence[Line], job: Job) -> Table:
     has_row_names = False
     for (number, text), (_, following) in zip(lines, [*lines[1:], (0, "")], strict=True):
         matrix = matrices[-1]
-        if "reached" in text or not ELLIPSES.isdisjoint(text.split()):
+        at_top = not matrices[0].rows
+        if "[ reached" in text or not ELLIPSES.isdisjoint(text.split()):
             raise truncated(f"line {number}", text)
         r_row, r_vector = _R_ROW.match(text), _R_VECTOR.match(text)
         if factor := _FACTOR.match(text):
@@ -77,11 +78,11 @@ def read_display(lines: Sequence[Line], job: Job) -> Table:
             has_row_names = columns.re is _R_COLUMNS
         elif _VARIABLE.match(text):
             _start(matrices, 1, number)
-        elif not r_row and _R_ROW.match(following) and not _has_numbers(text):
+        elif not r_row and _R_ROW.match(following) and not is_mostly_numbers(text):
             names = _CELLS.split(text)
             again = not matrix.names or names == matrix.names[: len(names)]
             _start(matrices, 1 if again else None, number).names += names
-        elif len(matrices) == 1 and not matrix.rows and not r_row and not _has_numbers(text):
+        elif at_top and not (r_row or r_vector or has_row_names or is_mostly_numbers(text)):
             titles.append(text)
         else:
             if r_vector:
@@ -97,13 +98,6 @@ def read_display(lines: Sequence[Line], job: Job) -> Table:
         raise Refusal("the printed matrices name their columns differently", "Keep only the draws.")
     note_titles(titles, job)
     return read_records(_joined(matrices), job, "\t", matrices[0].names)
-
-
-def _has_numbers(text: str) -> bool:
-    cells = _CELLS.split(text)
-    values = sum(map(_CELLS.is_value, cells))
-    fractions = sum(map(_CELLS.is_fraction, cells))
-    return 2 * values > len(cells) or 2 * fractions >= len(cells) or resembles_numbers(text)
 
 
 def _start(matrices: list[_Matrix], column: int | None, number: int) -> _Matrix:

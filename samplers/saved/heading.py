@@ -22,6 +22,7 @@ from .table import Job
 # Transposed tables have a cell a draw; beyond this many, cells are taken to be numbers unseen.
 _INSPECTED = 2048
 _FRACTION = re.compile(r"(?<![\d.])\d++[.,]\d++(?!\.)")
+_LONG_FRACTION = re.compile(r"\d[.,]\d{7}")
 _STARTS_WITH_FRACTION = re.compile(r"\W{0,9}\d++[.,]\d++(?!\.)")
 _COMMENT_PREFIX = re.compile(r'\s*"?[#%/]+\s*(?:[\w ]{1,20}:)?')
 
@@ -64,10 +65,20 @@ def find_shape(rows: Sequence[list[str]], dialect: Dialect) -> Shape:
     return Shape(width, text_columns)
 
 
-def resembles_numbers(text: str) -> bool:
+def _resembles_numbers(text: str) -> bool:
     """Tell whether a line might be a row of numbers, whatever its separators."""
     text = text[:1000]
+    if len(_LONG_FRACTION.findall(text)) > 1:
+        return True
     return bool(_STARTS_WITH_FRACTION.match(text)) and len(_FRACTION.findall(text)) > 1
+
+
+def is_mostly_numbers(text: str) -> bool:
+    """Tell a row from a title where there are no columns to compare it with."""
+    dialect = Dialect(WHITESPACE)
+    cells = re.findall(r"[^\s,;|\[\](){}]+", text[:1000])
+    values, fractions = sum(map(dialect.is_value, cells)), sum(map(dialect.is_fraction, cells))
+    return 2 * values > len(cells) or 2 * fractions >= max(1, len(cells)) or _resembles_numbers(text)
 
 
 def _is_data(text: str, cells: list[str], shape: Shape, dialect: Dialect) -> bool:
@@ -75,7 +86,7 @@ def _is_data(text: str, cells: list[str], shape: Shape, dialect: Dialect) -> boo
     cells = shape.numeric(cells[:_INSPECTED]) if aligned else cells[:_INSPECTED]
     filled = [cell for cell in cells if cell]
     values = sum(map(dialect.is_value, filled))
-    if 2 * values > len(filled) or (filled and dialect.is_fraction(filled[0])) or resembles_numbers(text):
+    if 2 * values > len(filled) or (filled and dialect.is_fraction(filled[0])) or _resembles_numbers(text):
         return True
     if not aligned or len(filled) < len(cells):
         return False
@@ -100,7 +111,7 @@ def find_heading(
     if job.options.header is not False:
         above = [(line, _aligned(rows[k], rows[length:], shape)) for k, line in enumerate(head[:length])]
         named = [(line, cells) for line, cells in above if cells]
-        if _is_numeric_header(head[length], rows[length:], shape, dialect, job, forced=not named):
+        if _is_numeric_header(head[length], rows[length:], shape, dialect, job, only=not named):
             named.append((head[length], _aligned(rows[length], rows[length + 1 :], shape)))
             length += 1
         for line in comments:
@@ -111,6 +122,11 @@ def find_heading(
             header_line, header = max(
                 reversed(named), key=lambda found: (_named(found[1], job), sum(map(bool, found[1])))
             )
+            if dialect.delimiter != WHITESPACE and header_line in head and all(shape.numeric(header)[1:]):
+                # Titles stand above a header; a stray line below it is a bad row.
+                below = above[head.index(header_line) + 1 :]
+                strays = (line for line, cells in below if not cells and any(map(str.isalnum, line[1])))
+                length = next(map(head.index, strays), length)
     elif length and len(rows[length - 1]) == shape.width and dialect.delimiter != WHITESPACE:
         length -= all(shape.numeric(rows[length - 1]))
     return Heading(length, header, header_line, [line[1] for line in head[:length] if line != header_line])
@@ -135,7 +151,7 @@ def _aligned(cells: list[str], below: Sequence[list[str]], shape: Shape) -> list
     while width > 1 and shape.text_columns.get(width - 1) == "":
         width -= 1
     used = max((k + 1 for k, cell in enumerate(cells) if cell), default=0)
-    indexed = 0 in shape.text_columns or all(row and row[0].isdigit() for row in below[:20])
+    indexed = 0 in shape.text_columns or all(row and row[0].isdigit() for row in below[:5])
     # R and printed data frames give the row names no heading.
     if indexed and used == width - 1 and len(cells) < shape.width and cells[0]:
         cells, used = ["", *cells], width
@@ -158,10 +174,13 @@ def _commented_header(
 
 
 def _is_numeric_header(
-    line: Line, rows: Sequence[list[str]], shape: Shape, dialect: Dialect, job: Job, forced: bool
+    line: Line, rows: Sequence[list[str]], shape: Shape, dialect: Dialect, job: Job, only: bool
 ) -> bool:
-    """Tell whether the first row of numbers is a header, as the 0,1,2,3 of pandas is."""
-    if job.options.header and forced:
+    """Tell whether the first row of numbers is a header, as the 0,1,2,3 of pandas is.
+
+    `only` says that no line above it could be the header.
+    """
+    if job.options.header and only:
         if not _aligned(rows[0], rows[1:], shape):
             raise Refusal(
                 f"line {line[0]}, {quoted(line[1])}, does not have a name for each column",
@@ -169,25 +188,28 @@ def _is_numeric_header(
             )
         return True
     cells = shape.numeric(_aligned(rows[0], rows[1:], shape))
-    cornered = bool(cells) and not cells[0].isdecimal() and not dialect.is_value(cells[0])
-    cells = cells[cornered:]
-    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 12]
+    if len(numbers) < 2 or len(set(numbers)) < len(numbers):
         return False
-    numbers = [int(cell) for cell in cells]
-    if len(set(numbers)) < len(numbers):
+    if any(dialect.is_value(cell) for cell in cells if not cell.isdecimal()):
         return False
     counting = numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-    if cornered:
-        return counting or not rows[0][0] or len(rows[0]) < shape.width
-    below = [cell for row in rows[1:21] for cell in shape.numeric(row[:_INSPECTED])]
-    precise = 2 * sum(len(cell) > 7 and dialect.is_fraction(cell) for cell in below) > len(below)
+    below = [cell for row in rows[1:21] for cell in shape.numeric(row[:_INSPECTED])[-len(numbers) :]]
+    fractions = [cell for cell in below if dialect.is_fraction(cell)]
+    fractional = 2 * len(fractions) > len(below)
+    if len(numbers) < len(cells):
+        # The rest name an index or other columns, unless they are the bad cells of a draw.
+        cornered = not cells[0] and len(numbers) == len(cells) - 1
+        return (counting and len(numbers) >= job.n) or (cornered and fractional and only)
     could_be_draw = fits(np.array([numbers[-job.n :]], dtype=float), job.total)
-    if counting and forced and (precise or not could_be_draw):
+    if not only:
+        return counting and fractional and not could_be_draw
+    # Among draws of many digits, an exact 0,1 is no draw.
+    precise = 2 * sum(len(cell) > 7 for cell in fractions) > len(below)
+    if counting and (precise or not could_be_draw):
         return True
-    fractional = 2 * sum(map(dialect.is_fraction, below)) > len(below)
-    if forced and fractional and (counting or not could_be_draw):
+    if fractional and (counting or not could_be_draw):
         raise Refusal(
             f"line {line[0]}, {quoted(line[1])}, could be a header or a draw", "Pass --header or --no-header."
         )
-    # Below a line of names, only the column numbers of pandas are a header.
-    return counting and not forced and not could_be_draw and fractional
+    return False

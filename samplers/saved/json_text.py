@@ -111,12 +111,17 @@ def _from_value(value: Any, job: Job, key: str | None) -> Table:
         raise Refusal(f"there is no key {quoted(key)}", offer(key, list(value)))
     chosen = job.choose(sizes, "key", key)
     table = _from_value(value[chosen], job, None)
-    for name in ("names", "columns", "header", "labels"):
-        names = value.get(name)
-        if not table.header and isinstance(names, list) and len(names) == table.grid.width:
-            table.header = [_cell(item) for item in names]
-            job.notes[job.notes.index("no header")] = f"header {listed(table.header)} from {name!r}"
+    for name, item in value.items():
+        if not table.header and not table.labels and isinstance(item, list) and len(item) == job.n:
+            _adopt_names(table, name, [_cell(entry) for entry in item], job)
     return table
+
+
+def _adopt_names(table: Table, key: str, names: list[str], job: Job) -> None:
+    """Use a list that stands beside the draws, if it names their coordinates."""
+    if named_count(job.names, names) and job.n in (table.grid.width, table.grid.height):
+        table.header, table.labels = (names, ()) if table.grid.width == job.n else ((), names)
+        job.notes.append(f"names {listed(names)} from the key {quoted(key)}")
 
 
 def _series(value: dict[str, Any], job: Job) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...regions.arrays import Array
-from .coordinates import Selection, WrongSize, counts_up, is_whole, select, titled_as_index
+from .coordinates import Selection, WrongSize, counts_up, first_rows, is_whole, select, titled_as_index
 from .messages import Refusal, counted, listed, quoted
 from .names import named_count
 from .sums import fits, fits_better, misfit, typical_sum
@@ -91,6 +91,9 @@ def _likelier(rows: Layout, columns: Layout, table: Table, job: Job) -> Layout:
             return rows
         if fits_better(down, across, column_total) and misfit(across, row_total) > misfit(down, column_total):
             return columns
+    fuller, other = (rows, columns) if across.size > down.size else (columns, rows)
+    if fuller.sample().size > other.sample().size and fits(fuller.sample(), job.total):
+        return fuller
     if table.faults:
         raise next(iter(table.faults.values()))
     raise Refusal(
@@ -102,8 +105,11 @@ def _likelier(rows: Layout, columns: Layout, table: Table, job: Job) -> Layout:
 
 def _as_rows(table: Table, job: Job) -> Layout:
     selection = select(table, job, job.options.index)
-    # A word in a detected index, such as "Total", marks a row that is no draw.
-    used = selection.picks + ([] if job.options.index else selection.index)
+    used = list(selection.picks)
+    if not job.options.index and not job.options.columns:
+        # A word among the row numbers, such as "Total", marks a row that is no draw.
+        first = table.numeric_columns()[0]
+        used += selection.index + [first] * is_whole(first_rows(table)[:, first])
     notes = [*_dropped(table, selection, "column"), "one vector a row", selection.how]
     return Layout(table.grid, selection.picks, used, notes)
 
@@ -112,8 +118,8 @@ def _as_columns(table: Table, job: Job) -> Layout:
     numeric = table.numeric_columns()
     start, stop = numeric[0], numeric[-1] + 1
     if stop - start != len(numeric):
-        raise WrongSize("")
-    indexed = start == 0 and stop > 1 and _has_row_numbers(table, job)
+        raise WrongSize
+    indexed = stop - start > 1 and _has_row_numbers(table, job, start)
     start += indexed
     grid = table.grid.between_columns(start, stop).transposed()
     turned = Table(grid, header=table.labels)
@@ -124,11 +130,11 @@ def _as_columns(table: Table, job: Job) -> Layout:
     return Layout(grid, selection.picks, range(start, stop), notes)
 
 
-def _has_row_numbers(table: Table, job: Job) -> bool:
+def _has_row_numbers(table: Table, job: Job, column: int) -> bool:
     if job.options.index is not None:
-        return job.options.index
-    first = table.grid.block(range(min(table.grid.height, 10_000)), range(1)).T
-    if titled_as_index(table, 0) and is_whole(first):
+        return job.options.index and not table.labels
+    first = table.grid.block(range(min(table.grid.height, 10_000)), range(column, column + 1)).T
+    if titled_as_index(table, column) and is_whole(first):
         return True
     return counts_up(first[0]) and not fits(first, job.total)
 

@@ -23,7 +23,7 @@ _MARKS = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # A spreadsheet's #N/A, #DIV/0! and #### are bad cells, and "#," begins a header.
-_COMMENT = re.compile(r'\s*"?(?:#(?!N/[AV]|[A-Z/0]+[!?]|#*+[,;]\s*[^\s,;]|#++\s+-?\d+[.,]\d)|%|//)')
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/[AV]|[A-Z/0]+[!?]|#*+[,;]\s*[^\s,;]|##++\s+-?\d+[.,]\d)|%|//|```)')
 _NUMBER_STARTS = frozenset("0123456789-[")
 
 

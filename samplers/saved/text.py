@@ -8,7 +8,7 @@ from typing import IO
 from .brackets import bracketed_rows, find_opening
 from .delimited import note_titles, read_delimited, read_records
 from .displays import is_display, read_display
-from .heading import resembles_numbers
+from .heading import is_mostly_numbers
 from .json_text import json_quote, read_json
 from .lines import Line, Lines, decode, take_head
 from .messages import Refusal, quoted
@@ -58,7 +58,7 @@ def _read_by_kind(head: list[Line], rest: Iterator[Line], source: Lines, job: Jo
 def _pass_over(titles: Sequence[Line], job: Job) -> None:
     for number, text in titles:
         unlabelled = re.match(r"\s*+[\[({]", text) and re.search(r"\d\.\d", text)
-        if unlabelled or resembles_numbers(text):
+        if unlabelled or is_mostly_numbers(text):
             raise Refusal(
                 f"line {number}: {quoted(text)} is not a list of numbers",
                 f"Correct it, or pass --skip-rows {number} to skip it.",

@@ -13,6 +13,7 @@ from .options import forbid
 from .table import Job, Table
 
 _MOST_ROWS = 1 << 20
+_TOP_ROWS = 300
 _UNSAFE = str.maketrans('\t\n\r"', "   '")
 
 
@@ -34,7 +35,9 @@ def read_workbook(stream: IO[bytes], job: Job) -> Table:
                 raise Refusal(
                     "no sheet holds numbers", "Formulas have values only once a spreadsheet saves them."
                 )
-            source = Lines(_lines(book[job.choose(sizes, "sheet", job.options.sheet)]), job.options.skip_rows)
+            source = Lines(
+                _padded(book[job.choose(sizes, "sheet", job.options.sheet)]), job.options.skip_rows
+            )
             table = read_delimited(source, source, job, "\t", unit="row")
     except Refusal:
         raise
@@ -44,9 +47,15 @@ def read_workbook(stream: IO[bytes], job: Job) -> Table:
     return table
 
 
+def _padded(sheet: Any) -> Iterator[Line]:
+    """Give the rows one length, as a spreadsheet does when it exports them."""
+    tabs = max((text.count("\t") for _, text in islice(_lines(sheet), _TOP_ROWS)), default=0)
+    return ((number, text and text + "\t" * (tabs - text.count("\t"))) for number, text in _lines(sheet))
+
+
 def _size(sheet: Any) -> int:
-    """Count the cells with digits in the first rows."""
-    cells = (cell for _, text in islice(_lines(sheet), 1000) for cell in text.split("\t"))
+    """Count the cells that begin like numbers in the top rows."""
+    cells = (cell for _, text in islice(_lines(sheet), _TOP_ROWS) for cell in text.split("\t"))
     return sum(cell.lstrip(" '+-\u2212.")[:1].isdigit() for cell in cells)
 
 
