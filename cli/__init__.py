@@ -1,0 +1,66 @@
+"""The command line. Commands import what they need when they run, so that --help answers at once."""
+
+import signal
+import sys
+
+import typer
+
+from . import exploring, judging, measuring, tile
+from .groups import with_groups
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Tell whether a sampler draws uniformly from a region of fixed-sum vectors.\n\n"
+    "Exit codes: 0 pass; 1 a fault was found; 2 bad input; 3 no answer; 130 interrupted.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _command in (
+    judging.certify,
+    judging.compare,
+    judging.check,
+    exploring.sample,
+    exploring.hunt,
+    measuring.calibrate,
+    measuring.paper,
+    tile.tile,
+    exploring.report,
+):
+    app.command()(with_groups(_command))
+app.command("list")(exploring.list_names)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"simplexcheck {version('simplexcheck')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop is a Ctrl-C
+    try:
+        app(prog_name="simplexcheck")
+    except ValueError as error:
+        from ..regions import InputError
+        from ..reports import plain
+
+        if not isinstance(error, InputError):
+            raise
+        typer.echo(f"Error: {plain(str(error))}", err=True)
+        sys.exit(BAD_INPUT)

@@ -13,9 +13,7 @@ def tile(
         str, typer.Option(metavar="A,B,C", help="Three upper bounds, as decimals or fractions such as 1/3.")
     ] = "0.5,0.25,1",
     steps: Annotated[int, typer.Option(metavar="N", help="How many steps to follow.")] = 7,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write tiling.html and tiling.csv here.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write tiling.html and tiling.csv here.")] = None,
 ) -> None:
     """Compute exactly where simplified DRS puts its draws, for three coordinates."""
     # Imported here so that --help does not wait for them.

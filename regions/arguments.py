@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sized
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def number(value: Any, what: str, *, infinity: float | None = None) -> float:
         raise InputError(f"{what} must be a number, not {_shown(value)}.")
     if value != value:
         raise InputError(f"{what} is NaN; it must be a number.")
-    if value != infinity and abs(value) > MAX_MAGNITUDE:
+    if value != infinity and not -MAX_MAGNITUDE <= cast(float, value) <= MAX_MAGNITUDE:
         raise InputError(f"{what} must be finite and at most {MAX_MAGNITUDE:g} in size, not {_shown(value)}.")
     return float(value)
 
@@ -69,12 +69,10 @@ def bounds(value: Any, what: str, n: int, *, default: float, infinity: float) ->
     if value is None:
         value = default
     if is_list(value):
-        entries = [
-            number(entry, f"entry {i} of {what}", infinity=infinity) for i, entry in enumerate(value, 1)
-        ]
+        entries = [number(entry, f"entry {i} of {what}", infinity=infinity) for i, entry in enumerate(value, 1)]
     else:
         entries = [number(value, what, infinity=infinity)] * n
-    array = np.array(entries) + 0.0  # no negative zeros, so that equal regions look equal
+    array: Array = np.array(entries) + 0.0  # no negative zeros, so that equal regions look equal
     array.setflags(write=False)
     return array
 

@@ -28,7 +28,7 @@ def with_slacks(polytope: Polytope, unit: Array) -> Array:
     """Append the slacks to columns of unit coordinates."""
     rows, ranged = polytope.rows, ~polytope.equalities
     slacks = (rows.matrix[ranged] @ unit - rows.low[ranged, None]) / (rows.high - rows.low)[ranged, None]
-    return np.clip(np.vstack([unit, slacks]), 0, 1)
+    return np.asarray(np.clip(np.vstack([unit, slacks]), 0, 1))
 
 
 def bases(polytope: Polytope) -> list[Basis]:

@@ -71,9 +71,7 @@ def tight_box(lower: Array, upper: Array, total: float, slack: float = 0.0) -> B
     spare = sum(high) - goal
     if room <= 0 or spare <= 0 or min(room, spare) <= _rounding(low if room < spare else high):
         corner, side, cure = (
-            (low, "lower", "Lower a bound or raise")
-            if room < spare
-            else (high, "upper", "Raise a bound or lower")
+            (low, "lower", "Lower a bound or raise") if room < spare else (high, "upper", "Raise a bound or lower")
         )
         if min(room, spare) < -_rounding(corner) - slack:
             raise InputError(

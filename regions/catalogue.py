@@ -39,7 +39,7 @@ def _sized(sizes: dict[str, list[int]]) -> list[str]:
     return [f"{family}-{n}d" for family, dimensions in sizes.items() for n in dimensions]
 
 
-_QUICK = ["paper-3d", "paper-4d"] + _sized(
+_QUICK = list(PAPER)[:2] + _sized(
     {"simplex": [5], "overlap": [4], "equal-caps": [6], "two-sided": [5], "linear": [4], "nonlinear": [3]}
 )
 _STANDARD = list(PAPER) + _sized(

@@ -73,9 +73,7 @@ class _Function:
         # A whole batch is far quicker, but only a function written for batches may have one. One written
         # for a vector can return the right shape by accident, as x[0] <= x.mean() does for columns.
         single = answers.get("vector")
-        rows_agree = "rows" in answers and (
-            single is None or np.allclose(answers["rows"], single, equal_nan=True)
-        )
+        rows_agree = "rows" in answers and (single is None or np.allclose(answers["rows"], single, equal_nan=True))
         self.style = "rows" if rows_agree else "vector" if single is not None else "columns"
 
     def _call(self, style: str, columns: Array) -> Array:

@@ -10,10 +10,12 @@ from typing import BinaryIO
 from .errors import InputError
 
 
-def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(
-        f"{path}: cannot write there ({error.strerror or error}). Free space or choose another place."
-    )
+class StoreError(InputError):
+    """A file could not be written."""
+
+
+def _unwritable(path: Path, error: OSError) -> StoreError:
+    return StoreError(f"{path}: cannot write there ({error.strerror or error}). Free space or choose another place.")
 
 
 def prepare_folder(folder: Path) -> None:

@@ -28,6 +28,7 @@ def _sum(first: int, last: int) -> str:
 
 
 def unbounded(n: int, rng: Random) -> Keys:
+    """The whole simplex."""
     return {"n": n}
 
 
@@ -38,6 +39,7 @@ def overlapping_bounds(n: int, rng: Random) -> Keys:
 
 
 def random_bounds(n: int, rng: Random) -> Keys:
+    """Random upper bounds that sum to 1.5."""
     return {"upper": _shares(n, 1.5, rng)}
 
 
@@ -57,15 +59,18 @@ def two_sided(n: int, rng: Random) -> Keys:
 
 
 def fixed_coordinates(n: int, rng: Random) -> Keys:
+    """A third of the coordinates are fixed by equal bounds."""
     fixed = [_between(rng, 0.3 / n, 1 / n, 2) for _ in range(n // 3)]
     return {"lower": fixed + [0.0] * (n - len(fixed)), "upper": fixed + _shares(n - len(fixed), 2.0, rng)}
 
 
 def thin_bounds(n: int, rng: Random) -> Keys:
+    """All coordinates but two have bounds near 1e-4."""
     return {"upper": [1.0, 1.0] + [_between(rng, 5e-5, 5e-4, 1) for _ in range(n - 2)]}
 
 
 def nearly_a_point(n: int, rng: Random) -> Keys:
+    """The upper bounds sum to the total plus 1e-6."""
     upper = _shares(n, 1.0, rng)
     return {"upper": upper, "total": round(math.fsum(upper) - 1e-6, 12)}
 
@@ -89,14 +94,17 @@ def sector_caps(n: int, rng: Random) -> Keys:
 
 
 def ranking(n: int, rng: Random) -> Keys:
+    """Coordinates in falling order."""
     return {"n": n, "constraints": [f"x{i} >= x{i + 1}" for i in range(1, n)]}
 
 
 def equality(n: int, rng: Random) -> Keys:
+    """An exact linear equality."""
     return {"n": n, "constraints": [f"x1 + {_sum(1, n // 2 + 1)} == {_between(rng, 0.5, 0.8, 2)}"]}
 
 
 def equality_band(n: int, rng: Random) -> Keys:
+    """A linear equality with a tolerance."""
     return equality(n, rng) | {"eq_tolerance": 0.01}
 
 

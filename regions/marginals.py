@@ -66,19 +66,13 @@ def exact_marginals(box: Box) -> Marginals | None:
 def _by_volumes(copies: Counter[Fraction], span: Fraction) -> list[Curve]:
     # An offset is at most y when the others sum to at least span - y.
     return [
-        _Reversed(
-            volume_curve(
-                list((copies - Counter([width])).elements()), span - width, span, 10**7 // len(copies)
-            )
-        )
+        _Reversed(volume_curve(list((copies - Counter([width])).elements()), span - width, span, 10**7 // len(copies)))
         for width in copies
     ]
 
 
 def _by_fourier(copies: Counter[Fraction], span: Fraction) -> list[Curve]:
-    return fourier_curves(
-        np.array([width / span for width in copies], float), np.array(list(copies.values()))
-    )
+    return fourier_curves(np.array([width / span for width in copies], float), np.array(list(copies.values())))
 
 
 class Rosenblatt:

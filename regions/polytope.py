@@ -96,9 +96,7 @@ def _shrink(box: Box, total: float, least: Array, most: Array) -> Box:
     slack = _FLAT * box.widths.sum()
     shrunk = tight_box(lower, upper, total, slack)
     # What the solver's own error leaves of a single point is not room to move in.
-    return (
-        tight_box(shrunk.lower, shrunk.lower, total, 2 * slack) if shrunk.span < _FLAT * box.span else shrunk
-    )
+    return tight_box(shrunk.lower, shrunk.lower, total, 2 * slack) if shrunk.span < _FLAT * box.span else shrunk
 
 
 def _unit_rows(box: Box, linear: LinearRows) -> LinearRows:

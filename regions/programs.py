@@ -33,16 +33,12 @@ def _solve(cost: Array, bounds: Array, **rows: Any) -> Any:
             return answer
         if answer.status == _INFEASIBLE and not presolve:
             raise EmptyError
-    raise InputError(
-        f"the linear constraints are too ill-conditioned to solve ({answer.message}). Rescale them."
-    )
+    raise InputError(f"the linear constraints are too ill-conditioned to solve ({answer.message}). Rescale them.")
 
 
 def alike_columns(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, Array]:
     """Return one coordinate from each interchangeable group, and the group of each coordinate."""
-    _, first, group = np.unique(
-        np.vstack([rows.matrix, lower, upper]), axis=1, return_index=True, return_inverse=True
-    )
+    _, first, group = np.unique(np.vstack([rows.matrix, lower, upper]), axis=1, return_index=True, return_inverse=True)
     return first, group.ravel()
 
 

@@ -80,9 +80,7 @@ class Region:
         columns = np.atleast_2d(points).T
         slack = tolerance * self._scale
         inside = np.abs(columns.sum(axis=0) - self.total) <= slack
-        inside &= ((columns >= self.lower[:, None] - slack) & (columns <= self.upper[:, None] + slack)).all(
-            axis=0
-        )
+        inside &= ((columns >= self.lower[:, None] - slack) & (columns <= self.upper[:, None] + slack)).all(axis=0)
         inside &= self._linear.holds(columns, slack * np.abs(self._linear.matrix).max(axis=1))
         for constraint in self._nonlinear:
             inside[inside] = constraint.excess(columns[:, inside]) <= tolerance
@@ -164,12 +162,8 @@ def _listed(constraints: Any) -> tuple[Constraint, ...]:
     if not arguments.is_list(constraints):
         raise InputError('constraints must be a list, such as ["x1 + x2 <= 0.5"].')
     if len(constraints) > arguments.MAX_CONSTRAINTS:
-        raise InputError(
-            f"there are {len(constraints):,} constraints; the limit is {arguments.MAX_CONSTRAINTS:,}."
-        )
+        raise InputError(f"there are {len(constraints):,} constraints; the limit is {arguments.MAX_CONSTRAINTS:,}.")
     for place, constraint in enumerate(constraints, 1):
         if not isinstance(constraint, str) and not callable(constraint):
-            raise InputError(
-                f'constraint {place} must be text, such as "x1 + x2 <= 0.5", not {constraint!r:.60}.'
-            )
+            raise InputError(f'constraint {place} must be text, such as "x1 + x2 <= 0.5", not {constraint!r:.60}.')
     return tuple(constraints)

@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import Array
 from .basis import bases, with_slacks
 from .constraints import Nonlinear
+from .exponentials import unit_moments
 from .polytope import Polytope
 from .reference import worst_excess
 
@@ -32,6 +33,14 @@ class Walk:
 
     def leave(self, variables: Array) -> Array:
         return self.polytope.points(variables[: len(self.polytope.box.free)])
+
+    def typical_point(self) -> Array:
+        """Return a point of the polytope near its centre of mass, as a column."""
+        basis = self.basis
+        variables = unit_moments(basis.rates)[0]
+        variables[basis.pivots] = basis.constant - basis.slopes @ variables[basis.drawn]
+        inside = ((variables > 0) & (variables < 1)).all()
+        return self.leave((variables if inside else self.polytope.centre)[:, None])
 
     def step(self, variables: Array, direction: Array, rng: np.random.Generator, level: float = 0.0) -> None:
         """Move each column along `direction`, keeping the nonlinear excess at most `level`.
@@ -74,7 +83,7 @@ class Walk:
             if distinct and abs(other[busiest]) > 1e-3 * abs(direction[busiest]) and rng.random() < 0.7:
                 direction = direction - other * (direction[busiest] / other[busiest])
             route.append(direction)
-            work += len(direction) if self.nonlinear else np.count_nonzero(np.abs(direction) > 1e-13)
+            work += len(direction) if self.nonlinear else int(np.count_nonzero(np.abs(direction) > 1e-13))
             if work > _WORK and len(route) >= 24:
                 break
         return route

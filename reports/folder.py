@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..regions.files import prepare_folder, write_text
 from ..validation.results import SUMMARY_COLUMNS, CheckResult, Results, summary_row
+from ..validation.storage import RESULTS_FILE, results_json
 from .junit import junit_xml
 from .run_page import run_page
-from .storage import RESULTS_FILE, results_json
 from .tables import csv_text
 
 
@@ -18,6 +18,11 @@ def write_reports(results: Results, folder: str | PathLike[str]) -> None:
     prepare_folder(folder)
     # The other four can be made again from this one, so it goes first.
     write_text(folder / RESULTS_FILE, results_json(results))
+    write_views(results, folder)
+
+
+def write_views(results: Results, folder: Path) -> None:
+    """Write all the files but results.json."""
     write_text(folder / "summary.csv", csv_text(list(map(summary_row, results.cells)), SUMMARY_COLUMNS))
     write_text(folder / "checks.csv", _checks_csv(results))
     write_text(folder / "junit.xml", junit_xml(results))

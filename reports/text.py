@@ -35,9 +35,7 @@ def describe_run(results: Results) -> str:
             paragraphs.append(f"... and {counted(len(left_out), 'more cell')} that did not pass.")
         paragraphs.append("\n".join(f"{plain(name)}: {tally}" for name, tally in tallies(results).items()))
     partial = f", PARTIAL: {progress(results)}" if results.unfinished else ""
-    overall = (
-        f"Overall: {results.verdict.upper()}{partial} (alpha = {results.alpha:g}, seed = {results.seed})"
-    )
+    overall = f"Overall: {results.verdict.upper()}{partial} (alpha = {results.alpha:g}, seed = {results.seed})"
     return "\n\n".join([*paragraphs, overall])
 
 

@@ -94,9 +94,7 @@ def difference_figure(tiling: Tiling) -> Figure:
     relative = [100 * float(region.relative_difference) for region in tiling.regions]
     reach = max(map(abs, relative)) or 1.0
     scale = ScalarMappable(Normalize(-reach, reach), "RdBu_r")
-    for region, value, colour in zip(
-        tiling.regions, relative, scale.to_rgba(np.array(relative)), strict=True
-    ):
+    for region, value, colour in zip(tiling.regions, relative, scale.to_rgba(np.array(relative)), strict=True):
         # One path for all the pieces, so that no seam shows between them.
         pieces = (Polygon(plane.outline(piece)).get_path() for piece in region.pieces)
         axes.add_patch(PathPatch(Path.make_compound_path(*pieces), fc=colour, lw=0))
@@ -127,8 +125,7 @@ class _Plane:
 
     def outline(self, box: Box) -> Outline:
         return [
-            (self.position(self.across, x[self.across]), self.position(self.up, x[self.up]))
-            for x in box.vertices()
+            (self.position(self.across, x[self.across]), self.position(self.up, x[self.up])) for x in box.vertices()
         ]
 
     def ticks(self, i: int, gap: float) -> tuple[list[float], list[str]]:

@@ -60,9 +60,7 @@ def tallies(results: Results) -> dict[str, str]:
 
 def progress(results: Results) -> str:
     """Say how much of an interrupted run is missing."""
-    return (
-        f"{results.unfinished:,} of {counted(len(results.cells) + results.unfinished, 'cell')} did not finish"
-    )
+    return f"{results.unfinished:,} of {counted(len(results.cells) + results.unfinished, 'cell')} did not finish"
 
 
 def grounds(cell: CellResult) -> str:
@@ -88,9 +86,7 @@ def consequences(cell: CellResult) -> list[str]:
         bound = _rounded(guarantee.cdf_error, 2, ROUND_CEILING)
         confidence = _rounded(100 * guarantee.confidence, 6, ROUND_FLOOR)
         detectable = _rounded(guarantee.detectable, 2, ROUND_CEILING)
-        sentences.append(
-            f"Every marginal CDF is within {bound:g} of the true one, at {confidence:g}% confidence."
-        )
+        sentences.append(f"Every marginal CDF is within {bound:g} of the true one, at {confidence:g}% confidence.")
         if detectable < 1:
             sentences.append(f"An error of {detectable:g} would have been caught in at least 90% of runs.")
     if cell.effective_draws is not None:

@@ -3,5 +3,6 @@
 from .base import Draws, Sampler, SamplerError
 from .command import Command
 from .registry import get_sampler
+from .saved import ReadOptions
 
-__all__ = ["Command", "Draws", "Sampler", "SamplerError", "get_sampler"]
+__all__ = ["Command", "Draws", "ReadOptions", "Sampler", "SamplerError", "get_sampler"]

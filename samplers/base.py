@@ -46,6 +46,7 @@ class Sampler(ABC):
     _trusted = False  # it cannot crash or hang, and draws only from `rng`, so it needs no isolation
     _fixed_region = False  # it is told nothing of the region, so it may have been written for this one
     _source = ""  # the command-line words that name it, if any do
+    _stream_name = ""  # what its random streams derive from, if not its name
     _packages: tuple[str, ...] = ()  # whose versions its draws depend on
 
     @abstractmethod
@@ -99,9 +100,7 @@ def finite_upper(region: Region) -> Array:
 def as_numbers(value: Any) -> Array:
     try:
         array = np.asarray(value)
-        if array.dtype.kind == "O" and not any(
-            entry is None or isinstance(entry, str) for entry in array.flat
-        ):
+        if array.dtype.kind == "O" and not any(entry is None or isinstance(entry, str) for entry in array.flat):
             array = array.astype(float)
     except (TypeError, ValueError, OverflowError):
         array = np.asarray(None)
@@ -116,7 +115,5 @@ def as_rows(value: Any, count: int, n: int) -> Array:
         return rows[None]
     if rows.shape != (count, n):
         hint = " Transpose it, so that each row is a vector." if rows.shape == (n, count) else ""
-        raise SamplerError(
-            f"it returned shape {rows.shape} when asked for {count} draws of {n} coordinates.{hint}"
-        )
+        raise SamplerError(f"it returned shape {rows.shape} when asked for {count} draws of {n} coordinates.{hint}")
     return rows

@@ -138,9 +138,7 @@ def unreceivable(roles: dict[str, inspect.Parameter], region: Region) -> str:
     if "contains" in roles or not region.constraints:
         return ""
     if "constraints" in roles:
-        missing = [
-            key for key in ("ineq_tolerance", "eq_tolerance") if getattr(region, key) and key not in roles
-        ]
+        missing = [key for key in ("ineq_tolerance", "eq_tolerance") if getattr(region, key) and key not in roles]
     else:
         equal = region._linear.low == region._linear.high
         needed = ["A_eq", "b_eq"] * bool(equal.any()) + ["A_ub", "b_ub"] * bool((~equal).any())

@@ -32,9 +32,7 @@ class _Convolutional(Sampler):
 
     def _repeat(self, function: Any, region: Region, count: int, **options: Any) -> Draws:
         lower, upper = finite_lower(region), finite_upper(region)
-        rows = [
-            function(region.n, region.total, lower.tolist(), upper.tolist(), **options) for _ in range(count)
-        ]
+        rows = [function(region.n, region.total, lower.tolist(), upper.tolist(), **options) for _ in range(count)]
         return Draws(np.array(rows, float))
 
 
@@ -55,9 +53,7 @@ class NumericCFS(_Convolutional):
 
     def __init__(self, *, signal_size: int | None = None) -> None:
         _package()
-        self.options = (
-            {} if signal_size is None else {"signal_size": whole_number(signal_size, "signal_size", 2)}
-        )
+        self.options = {} if signal_size is None else {"signal_size": whole_number(signal_size, "signal_size", 2)}
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
         with seeded_globals(rng):

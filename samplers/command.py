@@ -41,9 +41,7 @@ class Command(Sampler):
                 f"For the text itself write {{{{{unknown}}}}}."
             )
         if "count" not in used:
-            raise InputError(
-                "the command needs the placeholder {count}, so that it knows how many draws to print."
-            )
+            raise InputError("the command needs the placeholder {count}, so that it knows how many draws to print.")
         if "\0" in template or not shutil.which(self.words[0]):
             raise InputError(f"the program {self.words[0]!r} was not found, or is not executable.")
         self.used = used
@@ -86,9 +84,7 @@ class Command(Sampler):
 
 def _run(words: list[str], limit: int) -> bytes:
     try:
-        process = subprocess.Popen(
-            words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE
-        )
+        process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     except OSError as error:
         raise SamplerError(f"the program could not be started: {error.strerror}.") from None
     assert process.stdout and process.stderr
@@ -97,9 +93,7 @@ def _run(words: list[str], limit: int) -> bytes:
         with process.stdout:
             output = process.stdout.read(limit + 1)
         if len(output) > limit:
-            raise SamplerError(
-                f"it flooded its output: over {limit:,} bytes, far more than the draws asked for."
-            )
+            raise SamplerError(f"it flooded its output: over {limit:,} bytes, far more than the draws asked for.")
         process.wait()
     finally:
         process.kill()

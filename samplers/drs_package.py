@@ -41,15 +41,12 @@ class PackageDRS(Sampler):
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
         lower = finite_lower(region).tolist() if region.lower.any() else None
         upper = finite_upper(region).tolist() if np.isfinite(region.upper).any() else None
-        if (
-            upper and not lower and 0 in upper
-        ):  # the package sees a fixed coordinate only if given both bounds
+        if upper and not lower and 0 in upper:  # the package sees a fixed coordinate only if given both bounds
             lower = [0.0] * region.n
         with seeded_globals(rng):
             # drs_i is what drs calls, with the counts. It changes its arguments.
             results = [
-                drs_module().drs_i(region.n, region.total, upper and upper[:], lower and lower[:])
-                for _ in range(count)
+                drs_module().drs_i(region.n, region.total, upper and upper[:], lower and lower[:]) for _ in range(count)
             ]
         rescales = sum(result.rescales_required for result in results)
         restarts = sum(result.retries for result in results)

@@ -16,7 +16,5 @@ class Exact(Sampler):
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
         reference = reference_for(region)
         advice = "Try 'hit-and-run', or loosen the constraints."
-        columns, tries = collect(
-            lambda size: reference.propose(size, rng), region.n, count, reference.block, advice
-        )
+        columns, tries = collect(lambda size: reference.propose(size, rng), region.n, count, reference.block, advice)
         return Draws(columns.T, candidates=tries * count, rescales=0, restarts=(tries - 1) * count)

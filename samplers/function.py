@@ -22,6 +22,8 @@ class FunctionSampler(Sampler):
             self.roles = bind_roles(function, options)
         except InputError as error:
             raise InputError(f"sampler {name}: {error}") from None
+        # The same streams whether it was given as an object or by its address, so that a failure replays.
+        self._stream_name = f"{getattr(function, '__name__', name)}{self.options or ''}"
         self.takes = receivable(self.roles)
         self.batch = None if "count" in self.roles else 256
         self._fixed_region = not self.roles.keys() & {"region", "n", "dimension", "upper", "bounds"}
@@ -43,9 +45,7 @@ class FunctionSampler(Sampler):
                 return Draws(self._rows(arguments, region.n, count, as_lists))
             except (AttributeError, ValueError) as error:
                 # Nothing tells whether it wants its bounds as arrays or as lists, but for these complaints.
-                if as_lists or not (
-                    "truth value of an array" in str(error) or "'numpy.ndarray' object" in str(error)
-                ):
+                if as_lists or not ("truth value of an array" in str(error) or "'numpy.ndarray' object" in str(error)):
                     raise
             return Draws(self._rows(arguments, region.n, count, as_lists=True))
 

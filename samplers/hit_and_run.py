@@ -44,9 +44,7 @@ class HitAndRun(Sampler):
         thinning = self.thinning or forgetting
         burn_in = 3 * forgetting if self.burn_in is None else self.burn_in
         # Few chains make the loop's overhead count, and many make the burn-in count.
-        length = min(
-            count, max(_DRAWS_PER_CHAIN if self.thinning else count // 1024 + 1, min(count // 256, 256))
-        )
+        length = min(count, max(_DRAWS_PER_CHAIN if self.thinning else count // 1024 + 1, min(count // 256, 256)))
         chains = -(-count // length)
         known = region._known_points
         variables = walk.enter(known[:, rng.integers(known.shape[1], size=chains)])

@@ -86,9 +86,7 @@ class Guest:
             if self.output.flooded:
                 raise SamplerError("it flooded its output and was stopped.")
             if ended is not None:
-                raise SamplerError(
-                    f"it crashed: its process {describe_exit(ended)}.{self.output.last_words()}"
-                )
+                raise SamplerError(f"it crashed: its process {describe_exit(ended)}.{self.output.last_words()}")
         raise SamplerError(
             f"it timed out: it was stopped after {timeout:.3g} s of waiting {purpose}. "
             "If it is slow rather than hung, raise --timeout."

@@ -31,9 +31,7 @@ def load_object(where: str, attribute: str) -> Any:
     for part in attribute.split("."):
         if not hasattr(found, part):
             public = [name for name in dir(found) if name[0] != "_" and callable(getattr(found, name, None))]
-            raise InputError(
-                f"{where} has no function {part!r}. {suggestion(part, public) if public else ''}".strip()
-            )
+            raise InputError(f"{where} has no function {part!r}. {suggestion(part, public) if public else ''}".strip())
         found = getattr(found, part)
     return found
 

@@ -48,9 +48,7 @@ BUILT_IN: dict[str, type[Sampler]] = {
 def descriptions() -> dict[str, str]:
     """Return a line on each sampler that has a name."""
     own = {name: (kind.__doc__ or "").splitlines()[0] for name, kind in BUILT_IN.items()}
-    return own | {
-        point.name: point.value for point in entry_points(group=ENTRY_POINTS) if point.name not in own
-    }
+    return own | {point.name: point.value for point in entry_points(group=ENTRY_POINTS) if point.name not in own}
 
 
 def get_sampler(sampler: SamplerLike, /, **options: Any) -> Sampler:
@@ -92,9 +90,7 @@ def _find(name: str) -> Any:
         try:
             return point.load()
         except Exception as error:
-            raise InputError(
-                f"the sampler {name!r} could not be loaded: {describe_exception(error)}."
-            ) from None
+            raise InputError(f"the sampler {name!r} could not be loaded: {describe_exception(error)}.") from None
     where, _, attribute = name.rpartition(":")
     if where and attribute:
         return load_object(where, attribute)
@@ -126,6 +122,8 @@ def _build(found: Any, name: str, address: str, options: dict[str, Any]) -> Samp
         sampler = FunctionSampler(found, name, options)
     else:
         raise InputError(f"a sampler is a name, a function or a Sampler, not {found!r:.60}.")
+    if found not in BUILT_IN.values():  # a class of the user's may be named by its address, too
+        sampler._stream_name = sampler._stream_name or type(sampler).__name__ + suffix
     sampler.name = name + suffix
     sampler._source = shlex.quote(address + suffix) if address else ""
     return sampler
@@ -140,3 +138,15 @@ def _address(function: Any) -> str:
     if "." not in module.__name__ and Path(file).is_relative_to(Path.cwd()) and "-packages" not in file:
         return f"{Path(file).relative_to(Path.cwd())}:{name}"
     return f"{module.__name__}:{name}"
+
+
+def source_text(sampler: Sampler) -> str:
+    """Return the source of the module that defines a user's sampler, so that a change can be noticed."""
+    code = getattr(sampler, "function", type(sampler))
+    module = inspect.getmodule(getattr(code, "func", code))
+    if module is None or module.__name__.startswith("simplexcheck."):
+        return ""
+    try:
+        return Path(module.__file__ or "").read_text(errors="replace")
+    except (OSError, AttributeError):
+        return ""

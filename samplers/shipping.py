@@ -21,7 +21,7 @@ def _is_plain(value: object, depth: int = 3) -> bool:
 
 def _own_modules(code: list[Any]) -> list[ModuleType]:
     """Return the modules that define this code, unless they are installed packages or the main script."""
-    names = {getattr(getattr(item, "func", item), "__module__", None) for item in code}
+    names = {str(getattr(getattr(item, "func", item), "__module__", "")) for item in code}
     modules = [sys.modules[name] for name in sorted(names & sys.modules.keys()) if name != "__main__"]
     return [
         module
@@ -39,9 +39,7 @@ def pack(thing: object, code: list[Any]) -> list[bytes]:
     """
     modules = _own_modules(code)
     settings = {
-        module.__name__: {
-            key: value for key, value in vars(module).items() if key[:2] != "__" and _is_plain(value)
-        }
+        module.__name__: {key: value for key, value in vars(module).items() if key[:2] != "__" and _is_plain(value)}
         for module in modules
     }
     pickles = []

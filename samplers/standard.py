@@ -28,9 +28,7 @@ class StandardForm:
         self.capped = np.flatnonzero(self.limits < 1)
         linear, self.nonlinear = region._linear, region._nonlinear
         shift = linear.matrix @ self.lower
-        self.rows = LinearRows(
-            self.span * linear.matrix[:, self.free], linear.low - shift, linear.high - shift
-        )
+        self.rows = LinearRows(self.span * linear.matrix[:, self.free], linear.low - shift, linear.high - shift)
 
     def points(self, y: Array) -> Array:
         """Return the region's points, as columns."""

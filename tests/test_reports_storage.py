@@ -60,9 +60,7 @@ def test_json_is_strict_whatever_the_numbers(tmp_path):
         CheckResult(name="serial", statistic=-math.inf, finding="inf"),
     ]
     region = {"upper": [1.0, math.inf], "names": ["nan", "inf"]}
-    cell = CellResult(
-        sampler="a", scenario="b", verdict="pass", draws=np.int64(5), checks=checks, region=region
-    )
+    cell = CellResult(sampler="a", scenario="b", verdict="pass", draws=np.int64(5), checks=checks, region=region)
     write_reports(Results(alpha=0.01, seed=0, cells=[cell]), tmp_path)
 
     document = json.loads((tmp_path / "results.json").read_text(), parse_constant=pytest.fail)

@@ -124,9 +124,7 @@ def suite_of(**changes):
 
 def test_junit_has_a_case_for_each_cell():
     suite = suite_of()
-    outcomes = {
-        cell.verdict: case[0].tag for cell, case in zip(RUN.cells, suite.iter("testcase"), strict=True)
-    }
+    outcomes = {cell.verdict: case[0].tag for cell, case in zip(RUN.cells, suite.iter("testcase"), strict=True)}
     assert outcomes == {
         "pass": "system-out",
         "infeasible": "failure",

@@ -161,9 +161,7 @@ def test_starting_tiles_cover_the_mass_that_lands_at_each_step(upper):
     tiles, complete = starting_tiles(tiling)
     assert complete
     for depth, landed in enumerate(tiling.landed_by_step):
-        assert sum(polygon_share(t.vertices) for t in tiles if t.depth <= depth) == pytest.approx(
-            float(landed)
-        )
+        assert sum(polygon_share(t.vertices) for t in tiles if t.depth <= depth) == pytest.approx(float(landed))
 
     bounds = np.array(tiling.upper, dtype=float)
     for start in tiles:

@@ -115,6 +115,7 @@ class Results:
     unfinished: int = 0  # cells that an interrupt left without a verdict
     created: str = ""
     versions: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)  # what another run must match to resume this one
 
     @property
     def verdict(self) -> Verdict:

@@ -104,9 +104,7 @@ def _check_gap(pieces: Sequence[str], number: int, allowed: re.Pattern[str], lab
         return label
     if _ELLIPSIS.search(gap):
         raise truncated(f"line {number}", gap)
-    raise Refusal(
-        f"line {number}: {quoted(gap)} stands outside the lists of numbers", "Correct or remove it."
-    )
+    raise Refusal(f"line {number}: {quoted(gap)} stands outside the lists of numbers", "Correct or remove it.")
 
 
 def _rows(pieces: Sequence[str], number: int, outermost: bool) -> Iterator[Line]:

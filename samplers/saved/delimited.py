@@ -207,9 +207,7 @@ class _Body:
                 self.has_percent = self.has_percent or "%" in cell
             elif column not in self.faults and (len(self.faults) < 10_000):
                 problem = f"{quoted(cell)} is not a finite number" if cell else "a cell is empty"
-                self.faults[column] = self._refusal(
-                    number, f"{problem} (cell {column + 1} of {quoted(text)})"
-                )
+                self.faults[column] = self._refusal(number, f"{problem} (cell {column + 1} of {quoted(text)})")
         return row
 
     def _check_text(self, number: int, column: int, cell: str) -> None:
@@ -226,7 +224,5 @@ class _Body:
     def _refusal(self, number: int, problem: str) -> Refusal:
         remedy = "Correct or remove it; no row is dropped unasked."
         if number == self.first_line and self.source is not None:
-            remedy = (
-                f"Correct it, or pass --header if it names the columns or --skip-rows {number} to skip it."
-            )
+            remedy = f"Correct it, or pass --header if it names the columns or --skip-rows {number} to skip it."
         return Refusal(f"{self.unit} {number}: {problem}", remedy)

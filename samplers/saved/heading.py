@@ -162,9 +162,7 @@ def _aligned(cells: list[str], below: Sequence[list[str]], shape: Shape) -> list
     return cells if names > 1 or names == width else []
 
 
-def _commented_header(
-    text: str, below: Sequence[list[str]], shape: Shape, dialect: Dialect, job: Job
-) -> list[str]:
+def _commented_header(text: str, below: Sequence[list[str]], shape: Shape, dialect: Dialect, job: Job) -> list[str]:
     text = _COMMENT_PREFIX.sub("", text, count=1)
     for cells in (dialect.split(text), re.split(r"[\s,;]+", text.strip())):
         header = _aligned(cells, below, shape)

@@ -64,9 +64,7 @@ def _values(lines: Sequence[Line]) -> list[Any]:
             position = space.end() if (space := _SPACE.match(text, position)) else position
     except json.JSONDecodeError as error:
         near = text[max(0, error.pos - 20) : error.pos + 30]
-        raise Refusal(
-            f"line {lines[error.lineno - 1][0]}: not valid JSON near {quoted(near)} ({error.msg})"
-        ) from None
+        raise Refusal(f"line {lines[error.lineno - 1][0]}: not valid JSON near {quoted(near)} ({error.msg})") from None
     return values
 
 
@@ -140,11 +138,7 @@ def _from_series(series: dict[str, Any], job: Job) -> Table:
     first = series[keys[0]]
     inner = list(first) if isinstance(first, dict) else []
     for key, item in series.items():
-        if (
-            type(item) is not type(first)
-            or len(item) != len(first)
-            or (inner and item.keys() != first.keys())
-        ):
+        if type(item) is not type(first) or len(item) != len(first) or (inner and item.keys() != first.keys()):
             raise Refusal(f"the entries of {quoted(key)} do not pair up with those of {quoted(keys[0])}")
     rows = [[item[key] for key in inner] if inner else item for item in series.values()]
     keys_named = named_count(job.names, keys[: job.n + 1000]) == job.n

@@ -147,8 +147,7 @@ def _dropped(table: Table, selection: Selection, kind: str) -> list[str]:
     others = [
         column
         for column in range(table.grid.width)
-        if column not in kept
-        and (table.text_columns.get(column) != "" or (table.header and table.header[column]))
+        if column not in kept and (table.text_columns.get(column) != "" or (table.header and table.header[column]))
     ]
     notes = [f"index {kind} {label(column)} dropped" for column in selection.index]
     if others:

@@ -54,9 +54,7 @@ def read_npy(stream: IO[bytes], job: Job) -> Table:
     if surplus < 0:
         raise Refusal(f"the array of shape {shape} lacks its last {-surplus:,} bytes", "Save it again.")
     if surplus:
-        raise Refusal(
-            f"{surplus:,} bytes follow the array of shape {shape}", "Save all of the draws as one array."
-        )
+        raise Refusal(f"{surplus:,} bytes follow the array of shape {shape}", "Save all of the draws as one array.")
     job.notes.insert(0, f"a NumPy array of {'records' if dtype.names else dtype.name}, shape {shape}")
     if dtype.names and len(shape) == 1:
         return _record_table(stream, offset, dtype, width, job)
@@ -103,9 +101,7 @@ def _frame_table(frame: Any, job: Job) -> Table:
     height, width = _as_matrix(frame.shape)
     header = [str(name) for name in frame.columns]
     text_columns = {
-        column: f"values of type {dtype}"
-        for column, dtype in enumerate(frame.dtypes)
-        if dtype.kind not in "fiu"
+        column: f"values of type {dtype}" for column, dtype in enumerate(frame.dtypes) if dtype.kind not in "fiu"
     }
     if len(text_columns) == width:
         raise Refusal(f"the columns hold {text_columns[0]}, not real numbers", "Convert them to floats.")

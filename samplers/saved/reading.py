@@ -46,9 +46,7 @@ def read_draws(
     return _finish(path.name, str(path), job, lambda: read_table(_opened(path, job), job))
 
 
-def draws_from_array(
-    data: object, names: Sequence[str], total: float, options: ReadOptions = _DETECT
-) -> SavedDraws:
+def draws_from_array(data: object, names: Sequence[str], total: float, options: ReadOptions = _DETECT) -> SavedDraws:
     """Take draws from an array, nested lists or a data frame, as `read_draws` does from a file."""
     job = Job(list(names), float(total), options)
     return _finish("draws", "draws", job, lambda: array_table(data, job))
@@ -103,9 +101,7 @@ def _refusing() -> Iterator[None]:
     except RecursionError:
         raise Refusal("it is nested too deeply to be draws") from None
     except MemoryError:
-        raise Refusal(
-            "it is too large to read in this form", "Save one vector a line, or use .npy."
-        ) from None
+        raise Refusal("it is too large to read in this form", "Save one vector a line, or use .npy.") from None
 
 
 def _standard_input() -> IO[bytes]:

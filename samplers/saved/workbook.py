@@ -32,12 +32,8 @@ def read_workbook(stream: IO[bytes], job: Job) -> Table:
         ):
             sizes = {sheet.title: _size(sheet) for sheet in book.worksheets}
             if job.options.sheet is None and not any(sizes.values()):
-                raise Refusal(
-                    "no sheet holds numbers", "Formulas have values only once a spreadsheet saves them."
-                )
-            source = Lines(
-                _padded(book[job.choose(sizes, "sheet", job.options.sheet)]), job.options.skip_rows
-            )
+                raise Refusal("no sheet holds numbers", "Formulas have values only once a spreadsheet saves them.")
+            source = Lines(_padded(book[job.choose(sizes, "sheet", job.options.sheet)]), job.options.skip_rows)
             table = read_delimited(source, source, job, "\t", unit="row")
     except Refusal:
         raise

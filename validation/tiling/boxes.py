@@ -45,9 +45,7 @@ class Box:
         """Return the share of the simplex that the box covers."""
         side = 1 - sum(self.lower, Fraction(0))
         # With attained bounds, the corners cut off the enclosing triangle do not overlap.
-        return side**2 - sum(
-            (side - high + low) ** 2 for low, high in zip(self.lower, self.upper, strict=True)
-        )
+        return side**2 - sum((side - high + low) ** 2 for low, high in zip(self.lower, self.upper, strict=True))
 
     def split(self, corner: Point) -> tuple[list["Box"], list["Box"]]:
         """Return the part with ``x <= corner`` and the rest, each as disjoint boxes."""

@@ -61,8 +61,7 @@ def _weigh(regions: Partition, landing: Landing, upper: Point) -> tuple[TiledReg
     realised = realised_masses(regions, landing)
     feasible_area = under(upper).area()
     shares = {
-        key: sum((piece.area() for piece in pieces), Fraction(0)) / feasible_area
-        for key, pieces in regions.items()
+        key: sum((piece.area() for piece in pieces), Fraction(0)) / feasible_area for key, pieces in regions.items()
     }
     landed = landing.landed_by_step[-1]
     thinnest_first = sorted(regions, key=lambda key: (realised[key] / shares[key], key))

@@ -104,8 +104,7 @@ class Landing:
         """Return the mass that all the tiles put in ``x <= corner``."""
         p, q, r, scale = as_tile(corner)
         mass = sum(
-            weight
-            * scaled_area(min(a * scale, p * d), min(b * scale, q * d), min(c * scale, r * d), d * scale)
+            weight * scaled_area(min(a * scale, p * d), min(b * scale, q * d), min(c * scale, r * d), d * scale)
             for (a, b, c, d), weight in self.weights.items()
         )
         return Fraction(mass, self.denominator * scale**2)

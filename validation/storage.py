@@ -10,7 +10,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from ..regions.errors import InputError
-from ..validation.results import Marginal, ResidualMap, Results
+from .results import Marginal, ResidualMap, Results
 
 RESULTS_FILE = "results.json"
 SCHEMA = 1

@@ -1,0 +1,120 @@
+"""The commands that draw, search and look things up."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Alpha, Jobs, RegionFlags, SamplerFlags, Seed, Timeout, count
+from .terminal import progress_bar, say
+
+NO_ANSWER = 3
+
+
+def sample(
+    *,
+    sampler: SamplerFlags,
+    region: RegionFlags,
+    draws: Annotated[str, typer.Option(metavar="N", help="How many vectors to draw.")] = "1000",
+    seed: Seed = None,
+    timeout: Timeout = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv or .npy file, or - for CSV on standard output.")],
+) -> None:
+    """Write a sampler's draws to a file, without judging them."""
+    from ..regions import TinyRegionError
+    from ..reports import plain
+    from ..reports.draws import write_draws
+    from ..samplers import SamplerError
+    from ..validation.drawing import stream_draws
+    from ..validation.planning import choose_seed
+
+    chosen, scenario, total, seed = sampler.load(), region.one(), count(draws) or 0, choose_seed(seed)
+    try:
+        with progress_bar("Drawing") as progress:
+            blocks = stream_draws(chosen, scenario.region, total, seed, timeout, progress)
+            write_draws(blocks, total, scenario.region.names, out)
+    except (SamplerError, TinyRegionError) as error:
+        typer.echo(plain(f"{chosen.name} could not sample {scenario.name}: {error}"), err=True)
+        raise typer.Exit(NO_ANSWER) from None
+    typer.echo(plain(f"Wrote {total:,} draws of {chosen.name} to {out} (seed = {seed})."), err=str(out) == "-")
+
+
+def hunt(
+    *,
+    sampler: SamplerFlags,
+    budget: Annotated[float, typer.Option(metavar="SECONDS", help="About how long to take in all.")] = 50.0,
+    alpha: Alpha = 0.001,
+    seed: Seed = None,
+    jobs: Jobs = -1,
+    timeout: Timeout = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where counterexample.toml and its report go.")] = Path(
+        "hunt"
+    ),
+) -> None:
+    """Search for a small scenario on which a sampler fails."""
+    from .. import validation
+    from ..regions.files import prepare_folder, write_text
+    from ..reports import describe_run, write_reports
+
+    chosen, file = sampler.load(), out / "counterexample.toml"
+    prepare_folder(out)
+    with progress_bar("Hunting") as progress:
+        found = validation.hunt(
+            chosen, budget=budget, alpha=alpha, rng=seed, jobs=jobs, timeout=timeout, progress=progress
+        )
+    say(f"Tried {found.tried:,} scenarios in {found.seconds:.0f} s (seed = {found.seed}).")
+    if not found.scenario or not found.results:
+        say(
+            f"No counterexample was found for {chosen.name}."
+            if found.tried
+            else "It could sample none of the scenarios."
+        )
+        raise typer.Exit(0 if found.tried else NO_ANSWER)
+    write_text(file, found.scenario.to_toml())
+    write_reports(found.results, out)
+    say(f"Found a counterexample, confirmed on fresh draws, and wrote it to {file}:")
+    typer.echo(f"\n{found.scenario.to_toml()}\n{describe_run(found.results)}")
+    raise typer.Exit(found.results.exit_code)
+
+
+def report(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A results.json, or its folder.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: beside the results.")] = None,
+) -> None:
+    """Write the reports of a finished run again."""
+    from ..reports import describe_run, load_results, write_reports
+    from ..reports.folder import write_views
+    from ..validation.storage import RESULTS_FILE
+
+    loaded = load_results(results)
+    folder = out or (results if results.is_dir() else results.parent)
+    source = results / RESULTS_FILE if results.is_dir() else results
+    in_place = out is None or source.resolve() == (out / RESULTS_FILE).resolve()
+    # The stored file may hold more than this release reads, so it is never replaced with a copy.
+    (write_views if in_place else write_reports)(loaded, folder)
+    typer.echo(describe_run(loaded))
+    say(f"Report: {folder / 'report.html'}")
+
+
+def list_names() -> None:
+    """List the samplers, scenarios and suites."""
+    from ..regions.catalogue import PAPER, SUITES
+    from ..regions.generators import FAMILIES
+    from ..samplers.registry import descriptions
+
+    sections = {
+        "Samplers": descriptions(),
+        "Scenarios": {name: ", ".join(f"{k} = {v}" for k, v in keys.items()) for name, keys in PAPER.items()},
+        "Scenario families, named as in overlap-4d, or overlap-4d-7 for another seed": {
+            f"{name}-Nd": (family.generate.__doc__ or "").splitlines()[0] for name, family in FAMILIES.items()
+        },
+        "Suites": {
+            name: f"{len(suite.scenarios)} scenarios; up to {suite.draws:,} draws or {suite.seconds:g} s each"
+            for name, suite in SUITES.items()
+        },
+    }
+    for title, entries in sections.items():
+        say(f"{title}:")
+        for name, text in entries.items():
+            say(f"  {name:<18} {text}")
+        say("")

@@ -1,0 +1,103 @@
+"""Chi-square on bins that cover the whole region.
+
+The region is halved again and again, along each axis in turn. With exact conditional distributions the halves
+are those of the unit cube, and every bin has a known probability. Otherwise they are cut at the pilot's
+medians, and the draws are compared with their partners.
+"""
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ..batch import Batch
+from ..evidence import Evidence
+from ..truth import Truth
+from . import tails
+from .base import Check, Outcome
+from .ks import score_bins
+from .wording import extent, shares
+
+_EXACT_DEPTH, _PAIRED_DEPTH = 12, 8
+
+
+class _CubeBins:
+    depth = _EXACT_DEPTH
+
+    def __init__(self, truth: Truth) -> None:
+        self.truth = truth
+        axes = truth.region.dimension
+        # Bits of the axes are interleaved, so that dropping the last ones merges neighbouring bins.
+        self.codes: list[Array] = []
+        for axis in range(axes):
+            places = np.arange(self.depth - 1 - axis, -1, -axes)[::-1]
+            positions = np.arange(2 ** len(places))
+            self.codes.append(np.sum([((positions >> bit) & 1) << place for bit, place in enumerate(places)], axis=0))
+
+    def __call__(self, columns: Array) -> Array:
+        assert self.truth.to_cube
+        cube = self.truth.to_cube(self.truth.box.offsets(columns))
+        return np.asarray(
+            sum(codes.take(score_bins(axis, len(codes))) for codes, axis in zip(self.codes, cube, strict=True))
+        )
+
+
+class _MedianBins:
+    depth = _PAIRED_DEPTH
+
+    def __init__(self, truth: Truth) -> None:
+        spaced = np.linspace(0, len(truth.live) - 1, min(len(truth.live), self.depth)).round().astype(int)
+        self.cuts: list[tuple[int, Array]] = []
+        for level, axis in enumerate(np.resize(truth.live[spaced], self.depth)):
+            bins = self(truth.pilot)
+            groups = [truth.pilot[axis, bins == node] for node in range(2**level)]
+            self.cuts.append((axis, np.array([np.median(group) if len(group) else np.inf for group in groups])))
+
+    def __call__(self, columns: Array) -> Array:
+        bins = np.zeros(columns.shape[1], np.intp)
+        for axis, medians in self.cuts:
+            bins = 2 * bins + (columns[axis] > medians.take(bins))
+        return bins
+
+
+def _bins(truth: Truth) -> _CubeBins | _MedianBins:
+    return _CubeBins(truth) if truth.to_cube else _MedianBins(truth)
+
+
+def _pilot_bins(truth: Truth) -> Array:
+    return truth.design(_bins)(truth.pilot)
+
+
+def summarise(batch: Batch) -> dict[str, Array]:
+    bins = batch.truth.design(_bins)
+    if batch.truth.to_cube:
+        return {"cells": np.bincount(bins(batch.draws), minlength=2**bins.depth)}
+    return {"cells": tails.moves(bins(batch.paired_draws)[None], bins(batch.partners)[None], 2**bins.depth)[0]}
+
+
+def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
+    cells, full = evidence.sums["cells"], truth.design(_bins).depth
+    count = int(cells.sum())
+    finest = min(full, (count // tails.LEAST_EXPECTED).bit_length() - 1)
+    if finest < 2:
+        return f"it needs {4 * tails.LEAST_EXPECTED} draws"
+    tests = []
+    for depth in range(finest, min(finest, 3) - 1, -3):
+        if cells.ndim == 1:
+            observed = cells.reshape(2**depth, -1).sum(axis=1)
+            expected = np.full(len(observed), count / len(observed))
+            statistic, pvalue = tails.equal_bins(observed)
+        else:
+            table = cells.reshape(2**depth, 2 ** (full - depth), 2**depth, -1).sum(axis=(1, 3))
+            observed, expected = table.sum(axis=1), table.sum(axis=0)
+            statistic, pvalue = tails.paired_bins(table)
+        tests.append((float(pvalue), depth, float(statistic), observed / count, expected / count))
+    _, depth, worst_statistic, observed, expected = min(tests, key=lambda test: test[:2])
+    worst = int(np.argmax(np.abs(tails.residuals(observed, expected))))
+    # A bin is no box in the user's coordinates, so the pilot points nearest to it in the tree place it.
+    distance = (truth.design(_pilot_bins) >> (full - depth)) ^ worst
+    inside = truth.pilot[:, distance <= np.partition(distance, 1)[1]]
+    share = shares(truth, observed[worst], expected[worst], exact=cells.ndim == 1)
+    finding = f"Of {2**depth:,} cells, the one around {extent(truth, inside)} is hit {share}"
+    return Outcome(worst_statistic, tails.least([test[0] for test in tests]), finding)
+
+
+CHECK = Check("chi-square", 0.07, judge, summarise)

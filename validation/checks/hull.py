@@ -1,0 +1,94 @@
+"""The hull-binned chi-square of Willemsen, van den Heuvel and van de Velden (2025).
+
+The last coordinate is dropped, and the rest are cut into 25 bins an axis. The bins that lie wholly inside the
+convex hull of 10,000 pilot points have equal volumes within a convex region.
+"""
+
+import itertools
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ..batch import Batch
+from ..evidence import Evidence
+from ..truth import Truth
+from . import tails
+from .base import Check, Outcome
+from .ks import score_bins
+from .wording import extent, shares
+
+BINS_PER_AXIS = 25
+_MOST_AXES = 4
+
+
+class HullBins:
+    """The bins inside the hull of pilot points, which are columns on the standard simplex."""
+
+    def __init__(self, pilot: Array) -> None:
+        axes = len(pilot) - 1
+        corners = np.indices((BINS_PER_AXIS + 1,) * axes).reshape(axes, -1) / BINS_PER_AXIS
+        inside = _in_hull(corners, pilot[:-1]).reshape((BINS_PER_AXIS + 1,) * axes)
+        sides = itertools.product((slice(None, -1), slice(1, None)), repeat=axes)
+        self.whole = np.logical_and.reduce([inside[side] for side in sides])
+        self.numbers = np.where(self.whole.ravel(), self.whole.cumsum(), 0)  # 0 for all other bins
+        self.size = int(self.whole.sum())
+
+    def count(self, points: Array) -> Array:
+        """Return how many of the columns fall in each bin."""
+        flat = 0
+        for axis in score_bins(points[:-1], BINS_PER_AXIS):
+            flat = flat * BINS_PER_AXIS + axis
+        return np.bincount(self.numbers.take(flat), minlength=self.size + 1)[1:]
+
+
+def _in_hull(corners: Array, points: Array) -> Array:
+    from scipy.spatial import ConvexHull, QhullError
+
+    inside: Array = ((corners >= points.min(axis=1)[:, None]) & (corners <= points.max(axis=1)[:, None])).all(axis=0)
+    inside &= corners.sum(axis=0) <= 1
+    if len(points) > 1 and inside.any():
+        try:
+            faces = ConvexHull(points.T).equations
+        except QhullError:  # flat, so that no bin fits
+            return np.zeros_like(inside)
+        for part in np.array_split(faces, len(faces) // 64 + 1):
+            inside[inside] = (part[:, :-1] @ corners[:, inside] + part[:, -1:] <= 0).all(axis=0)
+    return inside
+
+
+def _bins(truth: Truth) -> HullBins | str:
+    region = truth.region
+    if region._nonlinear:
+        return "the region may not be convex"
+    if region.dimension > _MOST_AXES:
+        return f"it takes at most {_MOST_AXES + 1} free coordinates"
+    if region.dimension < len(truth.box.free) - 1:
+        return "an equality leaves the hull no volume"
+    bins = HullBins(truth.box.offsets(truth.pilot) / truth.box.span)
+    return bins if bins.size > 1 else "the region is too thin for its bins"
+
+
+def summarise(batch: Batch) -> dict[str, Array]:
+    bins, box = batch.truth.design(_bins), batch.truth.box
+    return {} if isinstance(bins, str) else {"hull": bins.count(box.offsets(batch.draws) / box.span)}
+
+
+def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
+    bins, box = truth.design(_bins), truth.box
+    if isinstance(bins, str):
+        return bins
+    if not truth.exact and evidence.kept["steps"].max() > 1e-6 * box.span:
+        return "rounding blurs its bins"
+    counts = evidence.sums["hull"]
+    if counts.mean() < tails.LEAST_EXPECTED:
+        return f"its {bins.size:,} bins need {tails.LEAST_EXPECTED} draws each"
+    statistic, pvalue = tails.equal_bins(counts)
+    worst = int(np.argmax(np.abs(counts - counts.mean())))
+    ends = (np.argwhere(bins.whole)[worst][:, None] + np.array([0, 1])) / BINS_PER_AXIS
+    corners = box.points(box.span * np.vstack([ends, [[0, 1e3]]]))  # the last coordinate is not confined
+    share = shares(truth, counts[worst] / evidence.total("used"), counts.mean() / evidence.total("used"), exact=False)
+    finding = f"Of {bins.size:,} equal bins, the one at {extent(truth, corners)} is hit {share}"
+    return Outcome(float(statistic), float(pvalue), finding)
+
+
+CHECK = Check("hull-chi-square", 0.02, judge, summarise)

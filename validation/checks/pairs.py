@@ -1,0 +1,70 @@
+"""How each two coordinates vary together, against how their partners' do."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ..batch import Batch
+from ..evidence import Evidence
+from ..truth import Truth
+from . import tails
+from .base import Check, Outcome
+from .ks import score_bins
+from .smooth import legendre
+from .wording import score_range, shares
+
+_MOST_FEATURES = 128
+
+
+class _Features(NamedTuple):
+    rows: Array
+    orders: int
+
+    def __call__(self, scores: Array) -> Array:
+        return legendre(scores[self.rows], self.orders).reshape(-1, scores.shape[1])
+
+
+def _features(truth: Truth) -> _Features:
+    live = len(truth.live)
+    rows = np.linspace(0, live - 1, min(live, _MOST_FEATURES)).round().astype(int)
+    return _Features(rows, 2 if 4 * live <= _MOST_FEATURES else 1)
+
+
+def product_differences(own: Array, partners: Array) -> Array:
+    """Return the sum, and the sum of squares, of ``own[i] * own[j] - partners[i] * partners[j]``."""
+    a, b, both = own * own, partners * partners, own * partners
+    return np.stack([own @ own.T - partners @ partners.T, a @ a.T + b @ b.T - 2 * both @ both.T])
+
+
+def summarise(batch: Batch) -> dict[str, Array]:
+    features = batch.truth.design(_features)
+    return {"products": product_differences(features(batch.paired_scores), features(batch.partner_scores))}
+
+
+def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
+    if truth.region.dimension < 2 or len(truth.live) < 2:
+        return "the region is a line"
+    features = truth.design(_features)
+    rows = np.tile(features.rows, features.orders)
+    first, second = np.nonzero(rows[:, None] < rows)
+    total, squares = evidence.sums["products"][:, first, second]
+    z, pvalues = tails.paired_sum(np.abs(total), squares + 1e-6 * evidence.total("pairs"))
+    worst = int(np.argmax(z))
+    focus = int(rows[first[worst]]), int(rows[second[worst]])
+    return Outcome(float(z[worst]), tails.least(2 * pvalues), _describe(evidence, truth, focus), focus)
+
+
+def _describe(evidence: Evidence, truth: Truth, focus: tuple[int, int]) -> str:
+    """Name the cell of a coarse grid on the two coordinates that is most clearly off."""
+    side = 3
+    grids = []
+    for key in ("draws", "partners"):
+        first, second = score_bins(truth.scores(evidence.kept[key][:, :8192])[list(focus)], side)
+        grids.append(np.bincount(first * side + second, minlength=side**2).reshape(side, side) / max(len(first), 1))
+    cell = tails.peak(np.abs(tails.residuals(*grids)))
+    events = [score_range(truth, row, k / side, (k + 1) / side) for row, k in zip(focus, cell, strict=True)]
+    return f"{' and '.join(events)} {shares(truth, grids[0][cell], grids[1][cell], exact=False)}"
+
+
+CHECK = Check("pairs", 0.05, judge, summarise)

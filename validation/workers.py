@@ -1,0 +1,153 @@
+"""Spreading tasks over processes or a Dask cluster, through joblib."""
+
+import logging
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+from ..regions import InputError
+from ..regions.arguments import whole_number
+
+Result = TypeVar("Result")
+
+_ATTEMPTS = 3
+_CLUSTER_WAIT = 20.0  # seconds without a scheduler, or without a worker
+_log = logging.getLogger("simplexcheck")
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_thread() -> Any:
+    """Keep BLAS to one thread, whose sums do not depend on how many there are."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+class _Numbered(Generic[Result]):
+    """A task with no arguments, so that Dask scatters no data that a dying worker could take along."""
+
+    def __init__(self, number: int, task: Callable[[], Result]) -> None:
+        self.number, self.task = number, task
+
+    def __call__(self) -> tuple[int, Result]:
+        with one_thread():
+            return self.number, self.task()
+
+
+def _run(task: _Numbered[Result]) -> tuple[int, Result]:
+    return task()
+
+
+class Workers:
+    def __init__(self, count: int = 1, client: Any = None) -> None:
+        self.count, self.client = count, client
+
+    def run(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Result]]:
+        """Yield each task's number and result as it finishes. Tasks lost with a worker are done again."""
+        left = {number: _Numbered(number, task) for number, task in enumerate(tasks)}
+        for attempt in range(_ATTEMPTS):
+            if not left or (self.count == 1 and not self.client):
+                break
+            try:
+                with closing(self._attempt(list(left.values()))) as finished:
+                    for number, result in finished:
+                        del left[number]
+                        yield number, result
+            except Exception as error:
+                if attempt == _ATTEMPTS - 1 or (self.client and self.client.status != "running"):
+                    _log.warning("The workers failed (%s), so the run goes on in this process.", type(error).__name__)
+                    self.count, self.client = 1, None
+        for task in left.values():
+            yield task()
+
+    def _attempt(self, tasks: list[_Numbered[Result]]) -> Any:
+        import joblib
+
+        with joblib.parallel_config(backend="dask" if self.client else "loky"):
+            parallel = joblib.Parallel(
+                max(self.count, 2), return_as="generator_unordered", batch_size=1, max_nbytes=None
+            )
+            results = parallel(joblib.delayed(_run)(task) for task in tasks)
+        try:
+            for result in results:  # noqa: UP028  (`yield from` would close it before the warning is muted)
+                yield result
+        finally:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # that tasks were cancelled
+                results.close()
+
+    def in_order(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        early: dict[int, Result] = {}
+        wanted = 0
+        for number, result in self.run(tasks):
+            early[number] = result
+            while wanted in early:
+                yield early.pop(wanted)
+                wanted += 1
+
+
+@contextmanager
+def start_workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
+    """Use `jobs` processes (-1 for one a core), or the Dask cluster at an address."""
+    if whole_number(jobs, "jobs", -1, 4096) == 0:
+        raise InputError("jobs must be at least 1, or -1 for one a core.")
+    with ExitStack() as stack:
+        stack.enter_context(one_thread())
+        if scheduler is not None:
+            client = stack.enter_context(_connect(scheduler))
+            yield Workers(sum(client.nthreads().values()), client)
+        elif jobs == -1:
+            import joblib
+
+            yield Workers(joblib.cpu_count())
+        else:
+            yield Workers(jobs)
+
+
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'a cluster needs the dask extra. Run: pip install ".[dask]" in a checkout of simplexcheck, '
+            'or: pip install "dask[distributed]"'
+        ) from None
+    factory: Any = Client
+    try:
+        client = factory(address, timeout=_CLUSTER_WAIT / 2)
+    except Exception as error:
+        raise InputError(f"no Dask scheduler answers at {address!r} ({error}). Start one: dask scheduler") from None
+    done = threading.Event()
+    try:
+        try:
+            client.wait_for_workers(1, timeout=_CLUSTER_WAIT)
+        except TimeoutError:
+            raise InputError(f"the cluster at {address!r} has no worker. Start one: dask worker {address}") from None
+        threading.Thread(target=_watch, args=(client, done), daemon=True).start()
+        yield client
+    finally:
+        done.set()
+        client.close()
+
+
+def _watch(client: Any, done: threading.Event) -> None:
+    """Close the client if all workers stay away, since Dask would wait for ever."""
+    staffed = time.monotonic()
+    while not done.wait(1.0):
+        try:
+            staffed = time.monotonic() if client.nthreads() else staffed
+        except Exception:
+            staffed -= _CLUSTER_WAIT
+        if time.monotonic() - staffed > _CLUSTER_WAIT:
+            client.close()
+            return
