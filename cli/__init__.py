@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from . import exploring, judging, measuring, tile
+from . import calibrate, exploring, judging, paper, tile
 from .groups import with_groups
 
 BAD_INPUT = 2
@@ -25,8 +25,8 @@ for _command in (
     judging.check,
     exploring.sample,
     exploring.hunt,
-    measuring.calibrate,
-    measuring.paper,
+    calibrate.calibrate,
+    paper.paper,
     tile.tile,
     exploring.report,
 ):

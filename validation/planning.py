@@ -47,7 +47,7 @@ def choose_seed(rng: Seed) -> int:
     if rng is None:
         return secrets.randbelow(10**9)
     if isinstance(rng, np.random.Generator | np.random.SeedSequence):
-        return int(np.random.default_rng(rng).integers(2**53))
+        return int(np.random.default_rng(rng).integers(10**9))
     return whole_number(rng, "the seed", 0, 2**128)
 
 

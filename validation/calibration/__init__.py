@@ -1,0 +1,1 @@
+"""Measuring the harness itself: its false alarms and its power."""
