@@ -2,25 +2,47 @@
 
 import time
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
+from types import TracebackType
 
 from ..regions import Region, TinyRegionError
 from .base import Draws, Sampler, SamplerError, as_rows
 from .seeding import Stream
 
+_OUR_FOLDERS = (Path(__file__).parent, Path(__file__).parent.with_name("regions"))
+_kept: ContextVar[list[BaseException] | None] = ContextVar("kept", default=None)
+
+
+@contextmanager
+def keeping_exceptions() -> Iterator[list[BaseException]]:
+    """Yield a list of what samplers raise in this process, for a caller that can show their tracebacks."""
+    raised: list[BaseException] = []
+    token = _kept.set(raised)
+    try:
+        yield raised
+    finally:
+        _kept.reset(token)
+
 
 def describe_exception(error: BaseException) -> str:
     """Return the exception, and the innermost line of it that is not ours."""
-    package = Path(__file__).parent.parent
-    ours = (package / "samplers", package / "regions")
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)
-        if Path(frame.filename).parent not in ours and not frame.filename.startswith("<frozen")
+        if Path(frame.filename).parent not in _OUR_FOLDERS and not frame.filename.startswith("<frozen")
     ]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {str(error)[:400]}".removesuffix(": ") + place
+
+
+def _from_outside_code(entry: TracebackType | None) -> TracebackType | None:
+    while entry and entry.tb_next and Path(entry.tb_frame.f_code.co_filename).parent in _OUR_FOLDERS:
+        entry = entry.tb_next
+    return entry
 
 
 def call_sampler(sampler: Sampler, region: Region, count: int, key: int, first: int) -> tuple[Draws, float]:
@@ -32,6 +54,8 @@ def call_sampler(sampler: Sampler, region: Region, count: int, key: int, first: 
     except (SamplerError, TinyRegionError):
         raise
     except (Exception, SystemExit) as error:
+        if (raised := _kept.get()) is not None:
+            raised.append(error.with_traceback(_from_outside_code(error.__traceback__)))
         raise SamplerError(f"it raised {describe_exception(error)}.") from error
     seconds = time.perf_counter() - start
     if not isinstance(draws, Draws):

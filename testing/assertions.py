@@ -1,0 +1,101 @@
+"""A verdict as an assertion."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .context import Context, Record, current
+
+if TYPE_CHECKING:
+    from ..validation import Results
+    from ..validation.planning import RegionLike
+
+# Hypothesis tries hundreds of regions, and new ones in each run, so the usual alpha would make a test flaky.
+_HYPOTHESIS_ALPHA = 1e-6
+_LEAST_SCALED_DRAWS = 1000
+
+
+def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) -> Results:
+    """Raise AssertionError unless the verdict is ``pass``, and return the results.
+
+    A sampler is anything that `certify` takes. Draws are an array, a DataFrame or the `Path` of a file. The
+    options are those of `certify` and `check_sample`, with defaults that suit a test:
+
+    draws: 100,000 for a sampler, with no time budget, times pytest's ``--simplexcheck-effort``.
+    rng: derived from the test's id and ``--simplexcheck-seed``.
+    alpha: 0.001 for this call, or 1e-6 inside a Hypothesis test.
+    isolate: only if `timeout`, `jobs` or `scheduler` needs it.
+
+    An ``unsupported`` verdict fails too, unless the test is marked ``skip_unsupported``.
+    """
+    __tracebackhide__ = True
+    from ..reports import describe_cell
+    from ..samplers.calling import keeping_exceptions
+
+    context = current()
+    if options.get("rng") is None:
+        options["rng"] = context.test_seed
+    if _inside_hypothesis():
+        options.setdefault("alpha", _HYPOTHESIS_ALPHA)
+    with keeping_exceptions() as raised:
+        results = _judge(sampler_or_draws, region, options, context.effort)
+    _record(results, context)
+    if results.verdict == "pass":
+        return results
+    [cell] = results.cells
+    if results.verdict == "unsupported" and context.skips_unsupported:
+        import pytest
+
+        pytest.skip(f"{cell.sampler} on {cell.scenario} is unsupported. {' '.join([cell.finding, *cell.notes])}")
+    rerun = f"\n  Rerun: {context.rerun}" if context.rerun else ""
+    raise AssertionError(describe_cell(cell) + rerun) from (raised[-1] if raised else None)
+
+
+def _inside_hypothesis() -> bool:
+    hypothesis = sys.modules.get("hypothesis")
+    return bool(hypothesis and hypothesis.currently_in_test_context())
+
+
+def _is_data_file(path: Path) -> bool:
+    return path.suffix not in ("", ".py") and path.is_file()
+
+
+def _judge(subject: Any, region: RegionLike, options: dict[str, Any], effort: float) -> Results:
+    from ..regions import InputError
+    from ..regions.arguments import whole_number
+    from ..samplers import Sampler
+    from ..validation import certify, check_sample
+    from ..validation.planning import DEFAULT_DRAWS, as_scenario
+
+    scenario = as_scenario(region)
+    if not isinstance(subject, str | Sampler) and not callable(subject):
+        return check_sample(subject, scenario, **options)
+    if isinstance(subject, str) and ":" not in subject and _is_data_file(Path(subject)):
+        raise InputError(f"text names a sampler. To judge the draws in a file, pass Path({subject!r}).")
+    if "suite" in options:
+        raise TypeError("assert_uniform takes one region. For a suite, use parametrize_scenarios(suite=...).")
+    if options.get("tolerance") is None:  # a tolerance sets the draws itself, and has no time budget either
+        asked = options.get("draws")
+        draws = DEFAULT_DRAWS if asked is None else whole_number(asked, "draws", 1)
+        options["draws"] = max(round(draws * effort), min(draws, _LEAST_SCALED_DRAWS))
+    timed = options.get("timeout") is not None
+    spread = options.get("jobs", 1) != 1 or options.get("scheduler") is not None
+    if not options.setdefault("isolate", timed or spread) and timed:
+        raise InputError("only an isolated sampler can be stopped. Leave out timeout or isolate=False.")
+    return certify(subject, scenario, **options)
+
+
+def _record(results: Results, context: Context) -> None:
+    from ..validation.storage import results_json
+
+    if context.records is None:
+        return
+    text = results_json(results) if context.reporting else ""
+    record = Record(verdict=results.verdict, alpha=results.alpha, tries=int(_inside_hypothesis()), results=text)
+    if record["tries"] and context.records and context.records[-1]["tries"]:
+        earlier = context.records.pop()  # Hypothesis ends on its simplest failure, if there is one
+        record["alpha"] += earlier["alpha"]
+        record["tries"] += earlier["tries"]
+    context.records.append(record)

@@ -1,0 +1,56 @@
+"""Many assertions as one run, for the report."""
+
+import math
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from ..reports import load_results
+from ..validation import CellResult, CheckResult, Results
+from ..validation.planning import versions
+from ..validation.replay import DEFAULT_ALPHA
+from .context import Record
+
+
+def merge(records: Sequence[tuple[str, Record]], seed: int) -> Results:
+    """Return a cell for each record, in the order of the tests' ids.
+
+    Each assertion was decided at an alpha of its own, so only their sum bounds the chance of any false alarm.
+    """
+    spent = math.fsum(record["alpha"] for _, record in records if record["verdict"] != "unsupported")
+    alpha = min(float(f"{spent:.12g}") or DEFAULT_ALPHA, math.nextafter(1, 0))
+    cells: list[CellResult] = []
+    packages = versions()
+    seen: Counter[tuple[str, str]] = Counter()
+    for test, record in sorted(records, key=lambda pair: pair[0]):
+        results = _load(record["results"])
+        [cell] = results.cells
+        scenario = test.rpartition("::")[2] if cell.scenario == "region" else cell.scenario
+        seen[cell.sampler, scenario] += 1
+        if (copies := seen[cell.sampler, scenario]) > 1:
+            scenario = f"{scenario} ({copies})"
+        notes = [f"From {test}, with alpha = {results.alpha:g} and seed = {results.seed}."]
+        if record["tries"] > 1:
+            notes.append(f"This is the last of {record['tries']:,} calls made under Hypothesis.")
+        checks = [_rescaled(check, alpha / results.alpha) for check in cell.checks]
+        cells.append(replace(cell, scenario=scenario, notes=[*cell.notes, *notes], checks=checks))
+        packages |= results.versions
+    created = datetime.now(UTC).isoformat(timespec="seconds")
+    return Results(alpha=alpha, seed=seed, cells=cells, created=created, versions=packages)
+
+
+def _rescaled(check: CheckResult, factor: float) -> CheckResult:
+    """Return the check with a p-value that stands to the report's alpha as it stood to the assertion's."""
+    if check.adjusted_pvalue is None:
+        return check
+    return replace(check, adjusted_pvalue=min(check.adjusted_pvalue * factor, 1.0))
+
+
+def _load(text: str) -> Results:
+    with tempfile.TemporaryDirectory(prefix="simplexcheck-") as folder:
+        file = Path(folder, "results.json")
+        file.write_text(text, encoding="utf-8")
+        return load_results(file)
