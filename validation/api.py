@@ -98,7 +98,7 @@ def compare(
         alpha=request.alpha,
         seed=request.seed,
         tolerance=request.tolerance,
-        timeout=None if timeout is None else planning.seconds(timeout, "timeout"),
+        timeout=None if timeout is None else planning.positive(timeout, "timeout"),
         isolate=isolate,
     )
     packages = [package for sampler in chosen for package in sampler._packages]

@@ -8,9 +8,10 @@ import numpy as np
 from ..regions.arrays import Array
 from .rounding import Rounding
 from .truth import Truth
-from .unrounding import unround, unround_in_box
+from .unrounding import unround, unround_in_box, unround_roughly
 
-_NEGLIGIBLE_STEP = 1e-4  # of a coordinate's spread
+# Rounding this fine, relative to the spreads, may be ignored, or undone only roughly.
+_NEGLIGIBLE, _FINE = 1e-4, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,24 +49,41 @@ class Batch:
 
 def prepare(truth: Truth, columns: Array, rounding: Rounding | None, pairs: int, rng: np.random.Generator) -> Batch:
     """Pair up feasible draws: at least the first `pairs` of them, and all if nothing exact is known."""
-    region = truth.region
     if truth.exact:
         if rounding:
-            columns = unround_in_box(columns, rounding, region, rng)
+            columns = unround_in_box(columns, rounding, truth.region, rng)
         return Batch(truth, columns, truth.reference(pairs, rng))
     if truth.source == "reference":
         partners = truth.reference(columns.shape[1], rng)
-    elif not rounding or (rounding.steps(columns)[truth.live].max(axis=1) < _NEGLIGIBLE_STEP * truth.spreads).all():
-        # Both go through the same clipping, so that only the walk tells them apart.
+    elif rounding and (coarseness := _coarseness(truth, columns, rounding)) > _NEGLIGIBLE:
+        columns, partners = _walk_rounded(truth, columns, rounding, coarseness, rng)
+    else:  # both go through the same clipping, so that only the walk tells them apart
         return Batch(truth, truth.walk.leave(truth.walk.enter(columns)), truth.walk(columns, rng))
-    else:
-        # Unrounding fails in cells that hold little of the region. Dropping a pair when it fails at either
-        # end treats both ends alike, which keeps them exchangeable.
-        starts, found = unround(columns, rounding, region, rng)
-        columns, partners = columns[:, found], truth.walk(starts[:, found], rng)
-        if found.any():
-            found = unround(rounding.apply(partners), rounding, region, rng)[1]
-            columns, partners = columns[:, found], partners[:, found]
     if rounding:  # what is done to both keeps them exchangeable
         columns, partners = rounding.dither(columns, rng), rounding.dither(rounding.apply(partners), rng)
     return Batch(truth, columns, partners)
+
+
+def _coarseness(truth: Truth, columns: Array, rounding: Rounding) -> float:
+    """Return the largest rounding error of a coordinate or of an inequality's slack, relative to its spread."""
+    steps, linear = rounding.steps(columns).mean(axis=1), truth.region._linear
+    spreads = (linear.matrix @ truth.pilot).std(axis=1)
+    loose = spreads > 1e-9 * np.abs(linear.matrix[:, truth.live]) @ truth.spreads
+    by_row = np.linalg.norm(linear.matrix[loose] * steps, axis=1) / spreads[loose]
+    return float(max((steps[truth.live] / truth.spreads).max(), by_row.max(initial=0)))
+
+
+def _walk_rounded(
+    truth: Truth, columns: Array, rounding: Rounding, coarseness: float, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    region = truth.region
+    starts, found = unround(columns, rounding, region, rng)
+    if found.mean() < 0.9 and coarseness < _FINE and not region._nonlinear:
+        return columns, truth.walk(np.where(found, starts, unround_roughly(columns, rounding, region, rng)), rng)
+    # Unrounding fails in cells that hold little of the region. Dropping a pair when it fails at either end
+    # treats both ends alike, which keeps them exchangeable.
+    columns, partners = columns[:, found], truth.walk(starts[:, found], rng)
+    if found.any():
+        found = unround(rounding.apply(partners), rounding, region, rng)[1]
+        return columns[:, found], partners[:, found]
+    return columns, partners

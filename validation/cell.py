@@ -21,8 +21,8 @@ from .decision import Decision, Level, decide
 from .evidence import Evidence
 from .guarantee import draws_for
 from .pictures import pictures
-from .results import CellResult, Cost
-from .schedule import blocks, looks, power_of_two_below
+from .results import CellResult, Cost, TruthSource
+from .schedule import FIRST_LOOK, blocks, looks, power_of_two_below
 from .sources import Fetched, SamplerSource, SavedSource
 from .summarise import summarise
 from .truth import truth_for
@@ -32,6 +32,7 @@ _BLOCKS_PER_WORKER = 64  # in one wave, which bounds the results that wait to be
 _WORTH_SPREADING = 1.0  # seconds of work, which is about what starting the workers takes
 _SUMMARISING, _DECIDING, _DRAWING_PICTURES = 1, 2, 3  # the harness's own random streams
 _MOST_PLANNED = 10**10
+_WORK_PER_SECOND = 5e7
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Cell:
     notes: tuple[str, ...] = ()
     replay: Callable[[int], str] = lambda draws: ""
     pictures: bool = True
+    truth: TruthSource | None = None  # the best, unless calibration wants another
 
 
 @dataclass
@@ -73,12 +75,12 @@ def _stream(key: int, purpose: int, position: int) -> np.random.Generator:
 
 
 def _summarise_block(
-    region: Region, key: int, start: int, fetch: Callable[[], Fetched]
+    region: Region, truth: TruthSource | None, key: int, start: int, fetch: Callable[[], Fetched]
 ) -> tuple[Evidence, Fetched] | Exception:
     """Errors are returned, so that the first in order of the draws is the one reported."""
     try:
         fetched = fetch()
-        evidence = summarise(region, fetched.rows, start, _stream(key, _SUMMARISING, start))
+        evidence = summarise(region, fetched.rows, start, _stream(key, _SUMMARISING, start), truth)
     except Exception as error:
         return error
     return evidence, replace(fetched, rows=np.empty(0))
@@ -95,6 +97,7 @@ class _Runner:
             report,
         )
         self.region = cell.scenario.region
+        self.summarise = partial(_summarise_block, self.region, cell.truth, cell.key)
         self.wall_pace = 0.0
 
     def run(self) -> Decision:
@@ -109,11 +112,13 @@ class _Runner:
                 count = progress.evidence.count
                 if cell.seconds and count < progress.limit and not progress.evidence.outside:
                     affordable = power_of_two_below(cell.seconds / max(progress.pace, 1e-12))
-                    progress.limit = count if count < look else min(cell.draws, max(affordable, count))
+                    progress.limit = count if count < look else min(_planned_draws(cell), max(affordable, count))
                 last = count >= progress.limit
                 level = replace(cell.level, look=last_share if last else early_share)
                 rng = _stream(cell.key, _DECIDING, count)
-                decision = decide(progress.evidence, self.region, level, rng, tolerance=cell.tolerance)
+                decision = decide(
+                    progress.evidence, self.region, level, rng, tolerance=cell.tolerance, source=cell.truth
+                )
                 if last or decision.verdict in ("infeasible", "non-uniform"):
                     break
         return decision
@@ -144,7 +149,7 @@ class _Runner:
                 return
             began = time.perf_counter()
             fetch = partial(self.source.fetch, call, start, end, progress.pace, None if start else cell.seconds)
-            result = _summarise_block(self.region, cell.key, start, fetch)
+            result = self.summarise(start, fetch)
             self.wall_pace = (time.perf_counter() - began) / (end - start) if start else progress.pace
             yield result
 
@@ -152,28 +157,22 @@ class _Runner:
         # The rows of a file travel with their tasks, so fewer of those may wait.
         per_worker = _BLOCKS_PER_WORKER // (4 if isinstance(self.source, SavedSource) else 1)
         while wave := list(itertools.islice(ranges, per_worker * self.workers.count)):
-            yield from self.workers.in_order(
-                [
-                    partial(
-                        _summarise_block,
-                        self.region,
-                        self.cell.key,
-                        start,
-                        self.source.remote(start, end, self.progress.pace),
-                    )
-                    for start, end in wave
-                ]
-            )
+            fetches = {start: self.source.remote(start, end, self.progress.pace) for start, end in wave}
+            yield from self.workers.in_order([partial(self.summarise, *block) for block in fetches.items()])
 
 
 def _planned_draws(cell: Cell) -> int:
+    """Return the draws that the cell uses if the sampler is quick and shows no fault."""
     region = cell.scenario.region
-    if cell.tolerance is None or isinstance(cell.source, SavedSource) or not region.dimension:
+    if isinstance(cell.source, SavedSource) or not region.dimension:
         return cell.draws
-    needed = draws_for(cell.tolerance, truth_for(region), cell.level.alpha * cell.level.cell)
-    if needed is None or needed > _MOST_PLANNED:
-        return cell.draws
-    return needed if cell.sized_by_tolerance else min(needed, cell.draws)
+    truth = truth_for(region, cell.truth)
+    needed = cell.tolerance and draws_for(cell.tolerance, truth, cell.level.alpha * cell.level.cell)
+    if needed and needed <= _MOST_PLANNED:
+        return needed if cell.sized_by_tolerance else min(needed, cell.draws)
+    if cell.seconds:  # the checks keep to the budget too, by counted work so that runs agree
+        return min(cell.draws, max(int(round(cell.seconds * _WORK_PER_SECOND / truth.cost, -3)), FIRST_LOOK))
+    return cell.draws
 
 
 def _cost(progress: Progress) -> Cost | None:
@@ -242,9 +241,10 @@ def _judged(result: CellResult, cell: Cell, decision: Decision, progress: Progre
     )
     if decision.verdict == "infeasible" or not region.dimension:
         return result
-    result = replace(result, truth=truth_for(region).source)
+    truth = truth_for(region, cell.truth)
+    result = replace(result, truth=truth.source)
     if not cell.pictures or not decision.shown:
         return result
     rng = _stream(cell.key, _DRAWING_PICTURES, progress.evidence.count)
-    marginals, residuals = pictures(decision.shown, truth_for(region), decision.focus, rng)
+    marginals, residuals = pictures(decision.shown, truth, decision.focus, rng)
     return replace(result, marginals=marginals, residuals=residuals)

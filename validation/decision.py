@@ -19,6 +19,7 @@ LEAST_DRAWS = 100  # for a pass
 _LEAST_TESTED = 10
 _LEAST_THINNED = 40
 _SUSPECT = 2e-3  # a serial p-value under which a rejection may be due to correlation alone
+_HARMLESS_CORRELATION = 0.03
 _INDEPENDENCE = {check.name for check in CHECKS if check.tests_independence}
 
 
@@ -99,48 +100,37 @@ def _judge_thinned(
 ) -> Decision:
     """Tell a bias from the mere effect of correlation, which inflates every statistic."""
     signs = _dependence(plain, _SUSPECT)
-    cause = " ".join(check.finding for check in signs)
-    thinned = thin(evidence, truth)
+    cause, sizes = " ".join(check.finding for check in signs), {check.name: check.statistic or 0.0 for check in signs}
+    thinned = thin(evidence, truth, correlated="serial" in sizes, repeated=sizes.get("repeats", 0.0))
     stride, thinning = thinned.stride, thinned.thinning
-    if thinning == 1 and thinned.effective > evidence.count / 1.02 and plain.verdict == "non-uniform":
+    faint = thinning == 1 and "repeats" not in sizes and abs(sizes["serial"]) < _HARMLESS_CORRELATION
+    if plain.verdict == "non-uniform" and faint:
         return replace(plain, notes=[f"{cause} That is too weak to explain the finding."])
+    notes = [f"The draws seem to come from {thinned.chains:,} chains in turn. Thin each."] * (thinned.chains > 1)
+    verdict: Verdict = "dependent"
+    finding, retest = f"{cause} Too few independent draws are left to test for bias.", Decision("pass", "")
     while (columns := thinned.fresh[:, stride // 2 :: stride]).shape[1] >= _LEAST_THINNED:
         sparse = summarise(truth.region, columns.T, 0, rng, truth.source)
         if sparse.total("used") < _LEAST_THINNED:
             break
-        again = _run_battery(sparse, truth, level)
-        if _dependence(again, 0.01):
+        if _dependence(again := _run_battery(sparse, truth, level), 0.01):
             stride, thinning = 2 * stride + 1, 2 * thinning + 1
             continue
-        checks = [
-            own if own.name in _INDEPENDENCE else new for own, new in zip(plain.checks, again.checks, strict=True)
-        ]
-        basis = f"The checks of uniformity used {sparse.count:,} draws, thinned and without repeats."
-        result = replace(again, checks=checks, guarantee=None, effective_draws=thinned.effective, thinning=thinning)
+        retest, finding = again, f"{cause} Thinned, the draws show no bias."
         if again.verdict == "non-uniform":
-            return replace(result, notes=[f"The draws are also dependent. {cause}", basis])
-        finding = f"{cause} Thinned, the draws show no bias."
-        return replace(
-            result,
-            verdict="dependent",
-            finding=finding,
-            notes=[basis],
-            thinning=thinning if thinning > 1 else None,
-        )
+            verdict, finding = again.verdict, again.finding
+            notes.insert(0, f"The draws are also dependent. {cause}")
+        notes.append(f"The checks of uniformity used {sparse.count:,} draws, thinned and without repeats.")
+        break
+    retested = {check.name: check for check in retest.checks}
     checks = [
         check
         if check.name in (*_INDEPENDENCE, "feasibility")
-        else CheckResult(name=check.name, skipped="too few independent draws")
+        else retested.get(check.name, CheckResult(name=check.name, skipped="too few independent draws"))
         for check in plain.checks
     ]
-    finding = f"{cause} Too few independent draws are left to test for bias."
-    return Decision(
-        "dependent",
-        finding,
-        checks,
-        effective_draws=thinned.effective,
-        thinning=thinning if thinning > 1 else None,
-    )
+    advice = thinning if thinning > 1 else None
+    return Decision(verdict, finding, checks, notes, None, thinned.effective, advice, retest.shown, retest.focus)
 
 
 def _blurred(evidence: Evidence, truth: Truth) -> list[str]:
@@ -191,7 +181,7 @@ def decide(
         return Decision("pass", "The region is a single point, and every draw is that point.")
     truth = truth_for(region, source)
     used, notes = evidence.total("used"), _limits(evidence, truth)
-    too_few = f"{used:,} usable draws are too few to say anything; a pass takes at least {LEAST_DRAWS}."
+    too_few = f"A pass takes at least {LEAST_DRAWS} draws, and only {used:,} could be used."
     if used < _LEAST_TESTED:
         return Decision("inconclusive", too_few, notes=notes)
     decision = _run_battery(evidence, truth, level)

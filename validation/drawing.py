@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from ..regions import Region
 from ..regions.arrays import Array
 from ..samplers import Sampler, SamplerError
-from .planning import seconds, stream_key
+from .planning import positive, stream_key
 from .schedule import blocks
 from .sources import SamplerSource
 
@@ -21,7 +21,7 @@ def stream_draws(
     if (reason := sampler.unsupported(region)) and not sampler._fixed_region:
         raise SamplerError(f"{reason}.")
     key = stream_key(seed, sampler._stream_name or sampler.name, region)
-    source = SamplerSource(sampler, region, key, None if timeout is None else seconds(timeout, "timeout"), True)
+    source = SamplerSource(sampler, region, key, None if timeout is None else positive(timeout, "timeout"), True)
     pace = 0.0
     with source.session() as call:
         for start, stop in blocks(0, count, region.n):

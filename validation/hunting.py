@@ -146,10 +146,10 @@ def hunt(
 
     A right sampler yields a counterexample with probability at most `alpha`.
     """
-    budget, alpha, seed = planning.seconds(budget, "budget"), planning.share(alpha, "alpha"), planning.choose_seed(rng)
+    budget, alpha, seed = planning.positive(budget, "budget"), planning.share(alpha, "alpha"), planning.choose_seed(rng)
     chosen = get_sampler(sampler)
     patience = (
-        planning.seconds(timeout, "timeout")
+        planning.positive(timeout, "timeout")
         if timeout is not None
         else None
         if chosen._trusted

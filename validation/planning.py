@@ -57,9 +57,9 @@ def share(value: Any, what: str) -> float:
     return checked
 
 
-def seconds(value: Any, what: str) -> float:
+def positive(value: Any, what: str) -> float:
     if (checked := number(value, what)) <= 0:
-        raise InputError(f"{what} must be a positive number of seconds, not {value!r}.")
+        raise InputError(f"{what} must be a positive number, not {value!r}.")
     return checked
 
 

@@ -17,7 +17,7 @@ _ENOUGH_VALUES = 12  # distinct ones, for a column to reveal a format of its own
 class Rounding:
     """Each coordinate was cut to some decimals or to some significant digits, whichever is coarser.
 
-    Both are infinite for a coordinate that was not rounded.
+    A limit that does not apply is infinite.
     """
 
     decimals: Array
@@ -51,13 +51,24 @@ class Rounding:
         low, high = self.cells(columns)
         return np.asarray(low + (high - low) * rng.random(columns.shape))
 
+    def likeliest(self, columns: Array) -> Rounding:
+        """Return this rounding without its limit on digits, unless some value shows that there is one.
+
+        Values with two decimals that end at 0.10 also fit one significant digit, under which 0.1 could stand
+        for 0.14. Feasibility must allow for that, but the other checks would be blinded by it.
+        """
+        plain = replace(self, digits=np.full_like(self.digits, np.inf))
+        if self.single:
+            return self
+        coarser = np.abs(columns[self.steps(columns) > 2 * plain.steps(columns)])
+        return self if (np.abs(np.log10(coarser) - np.rint(np.log10(coarser))) > 1e-14).any() else plain
+
     def describe(self) -> str:
         if self.single:
-            return "single precision (float32)"
+            return "in single precision (float32)"
         known = np.isfinite(self.decimals)
-        decimals, digits = self.decimals[known], self.digits[known]
-        by_decimals = np.ptp(decimals) <= np.ptp(digits)
-        counts, unit = (decimals, "decimal") if by_decimals else (digits, "significant digit")
+        by_decimals = np.isinf(self.digits).all()
+        counts, unit = (self.decimals[known], "decimal") if by_decimals else (self.digits[known], "significant digit")
         amount = f"{counts.min():.0f} to {counts.max():.0f}" if np.ptp(counts) else f"{counts[0]:.0f}"
         return f"{'truncated' if self.truncated else 'rounded'} to {amount} {unit}{'s' * int(counts.max() != 1)}"
 

@@ -25,10 +25,11 @@ def summarise(
     evidence = Evidence(start, start + count)
     rounding = infer_rounding(columns, region) if np.isfinite(columns).all() else None
     evidence.outside, evidence.remarks = find_outside(region, columns, rounding, start)
-    if rounding and region.dimension:
-        evidence.remarks["rounding"] = rounding.describe()
     if evidence.outside or not region.dimension:
         return evidence
+    if rounding:
+        rounding = rounding.likeliest(columns)
+        evidence.remarks["rounding"] = rounding.describe()
     pairs = count if start < _ALL_PAIRED else -(-count // _PAIRED_SHARE)
     batch = prepare(truth_for(region, source), columns, rounding, pairs, rng)
     if batch.pairs:

@@ -16,9 +16,8 @@ from .results import TruthSource
 
 Design = TypeVar("Design")
 
-# The numbers that one reference draw may cost. A nonlinear region is worth more, since it may be in parts,
-# which a walk cannot compare.
-_LINEAR_COST, _NONLINEAR_COST = 30_000, 100_000
+# Costs are in random numbers generated, or in work that takes as long.
+_MOST_REFERENCE_COST, _WALK_COST, _CHECKS_COST = 100_000, 100, 80  # the last two for each coordinate
 _LEVELS = np.linspace(0, 1, 65)
 
 
@@ -37,10 +36,11 @@ class Truth:
         rng = np.random.default_rng(0)
         if self.source == "walk":
             self.walk = Walk(region._polytope, region._nonlinear)
-            self.pilot = self._walked_pilot(rng)
+            self.pilot, cost = self._walked_pilot(rng), float(_WALK_COST * region.n)
         else:
             cost = region.n / max(reference_for(region).acceptance(), 1e-9)
             self.pilot = self.reference(int(np.clip(min(2**21 / region.n, 5e7 / cost), 1024, 10_000)), rng)
+        self.cost = _CHECKS_COST * region.n + (0 if self.exact else cost)  # of judging one draw
         self.live = self.box.free
         if not self.exact:  # equalities may pin a coordinate that its bounds leave free
             spread = self.pilot[self.live].std(axis=1)
@@ -93,10 +93,11 @@ def _best_source(region: Region) -> TruthSource:
         return "exact"
     if region._polytope.is_box and not region._nonlinear:
         return "reference"
-    affordable = _NONLINEAR_COST if region._nonlinear else _LINEAR_COST
-    return "reference" if region.n <= affordable * reference_for(region).acceptance() else "walk"
+    return "reference" if region.n <= _MOST_REFERENCE_COST * reference_for(region).acceptance() else "walk"
 
 
-@lru_cache(maxsize=4)
+_remembered = lru_cache(maxsize=4)(Truth)
+
+
 def truth_for(region: Region, source: TruthSource | None = None) -> Truth:
-    return Truth(region, source)
+    return _remembered(region, source)

@@ -82,3 +82,20 @@ def unround(columns: Array, rounding: Rounding, region: Region, rng: np.random.G
         return inside
 
     return _reject(low, high, settle, rng)
+
+
+def unround_roughly(columns: Array, rounding: Rounding, region: Region, rng: np.random.Generator) -> Array:
+    """Return a point of each cell that meets the equalities, when there are too many for rejection.
+
+    A random point is moved the least distance that it takes. Its law is off only within its own cell.
+    """
+    polytope = region._polytope
+    box, equal = polytope.box, polytope.equalities
+    low, high = _cells(columns, rounding, region)
+    points: Array = low + (high - low) * rng.random(low.shape)
+    slopes, sizes = polytope.rows.matrix[equal] / box.widths, (high - low)[box.free].mean(axis=1)
+    correction = box.sign * sizes[:, None] * np.linalg.pinv(slopes * sizes)
+    for _ in range(50):
+        points[box.free] += correction @ (polytope.rows.low[equal, None] - slopes @ box.offsets(points))
+        np.clip(points, low, high, out=points)
+    return points

@@ -85,6 +85,9 @@ def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
             observed = cells.reshape(2**depth, -1).sum(axis=1)
             expected = np.full(len(observed), count / len(observed))
             statistic, pvalue = tails.equal_bins(observed)
+            # The sum over all bins would dilute one empty or crowded bin.
+            extreme = tails.binomial(np.array([observed.min(), observed.max()]), count, 1 / len(observed)).min()
+            pvalue = np.minimum(pvalue / 0.75, extreme * len(observed) / 0.25)
         else:
             table = cells.reshape(2**depth, 2 ** (full - depth), 2**depth, -1).sum(axis=(1, 3))
             observed, expected = table.sum(axis=1), table.sum(axis=0)

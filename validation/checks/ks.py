@@ -13,7 +13,7 @@ from . import tails
 from .base import Check, Outcome
 from .wording import score_range, shares
 
-_MOST_NAMED = 5
+_MOST_NAMED, _DESCRIBED_BINS = 5, 20
 
 
 def grid_size(truth: Truth) -> int:
@@ -48,17 +48,29 @@ def cdf_gaps(evidence: Evidence) -> Array:
     return np.asarray(np.abs(np.cumsum(observed - expected, axis=1)))
 
 
-def describe_marginal(evidence: Evidence, truth: Truth, row: int) -> str:
-    """Name the range of one coordinate, from one end or in the middle, whose share is most clearly off."""
-    bins = 20
-    observed, expected = (np.append(0, np.cumsum(part[row])) for part in grid_shares(evidence, bins))
-    seen, due = (np.clip(cdf[None, :] - cdf[:, None], 0, 1) for cdf in (observed, expected))
+def _clearest_range(observed: Array, expected: Array) -> tuple[float, float, float, float]:
+    """Return the range of scores whose share is most clearly off, then that share and the right one."""
+    cdfs = (np.append(0, np.cumsum(part)) for part in (observed, expected))
+    seen, due = (np.clip(cdf[None, :] - cdf[:, None], 0, 1) for cdf in cdfs)
     clarity = np.abs(np.arcsin(np.sqrt(seen)) - np.arcsin(np.sqrt(due)))
     clarity[0] *= 1.25  # a range with one end reads more easily
     clarity[0, -1] = 0
     low, high = tails.peak(clarity + 1e-12 * (due > 0) * (due < 0.99))
-    event = score_range(truth, row, low / bins, high / bins)
-    return f"{event} {shares(truth, seen[low, high], due[low, high], exact=truth.exact)}"
+    return low / len(observed), high / len(observed), seen[low, high], due[low, high]
+
+
+def describe_marginal(evidence: Evidence, truth: Truth, row: int) -> str:
+    observed, expected = grid_shares(evidence, _DESCRIBED_BINS)
+    low, high, seen, due = _clearest_range(observed[row], expected[row])
+    return f"{score_range(truth, row, low, high)} {shares(truth, seen, due, exact=truth.exact)}"
+
+
+def describe_average(evidence: Evidence, truth: Truth) -> str:
+    """Describe a fault that all coordinates share."""
+    observed, expected = grid_shares(evidence, _DESCRIBED_BINS)
+    low, high, seen, due = _clearest_range(observed.mean(axis=0), expected.mean(axis=0))
+    place = f"between its {low:.0%} and {high:.0%} points" if low else f"below its {high:.0%} point"
+    return f"On average, each coordinate is {place} {shares(truth, seen, due, exact=truth.exact)}"
 
 
 def judge(evidence: Evidence, truth: Truth) -> Outcome:

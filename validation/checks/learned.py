@@ -1,10 +1,12 @@
 """A learned two-sample test: a tree is fitted to half of the pairs, and tested on the other half.
 
-It sees joint structure when every marginal is right, since its features include sums and differences of the
-coordinates that vary together most unusually in the first half.
+It sees joint structure when every marginal is right, since its features include sums, differences and a
+product of the coordinates that vary together most unusually in the first half.
 """
 
 import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,44 +16,78 @@ from ..truth import Truth
 from . import tails, tree
 from .base import Check, Outcome
 from .smooth import legendre
-from .wording import between, shares
+from .wording import between, shares, value
 
 _LEAST_PAIRS = 200
 _DEPTHS = (2, 4, 7)
-_MOST_SINGLE, _MOST_PAIRS, _MOST_SEARCHED = 12, 6, 1024
+_MOST_SINGLES, _MOST_COUPLES = 12, 6
+_SEARCHED_FOR_COUPLES, _SEARCHED_FOR_TRIPLES = 1024, 40
 
 
-def _choose_features(truth: Truth, draws: Array, partners: Array) -> list[dict[int, float]]:
-    """Return linear forms in the live coordinates, as coefficients by row."""
-    live = len(truth.live)
-    singles, couples = list(range(live)), list(itertools.combinations(range(min(live, 5)), 2))
-    if len(couples) > _MOST_PAIRS:
-        own, other = (legendre(truth.scores(part), 2) for part in (draws, partners))
-        ranked = np.argsort(-((own.sum(axis=2) - other.sum(axis=2)) ** 2).sum(axis=0))
-        singles, searched = list(ranked[:_MOST_SINGLE]), np.sort(ranked[:_MOST_SEARCHED])
-        own, other = own[:, searched], other[:, searched]
-        unusual = np.triu(((own @ own.swapaxes(1, 2) - other @ other.swapaxes(1, 2)) ** 2).sum(axis=0), 1)
-        best = np.argpartition(-unusual.ravel(), _MOST_PAIRS)[:_MOST_PAIRS]
-        couples = [(searched[i], searched[j]) for i, j in zip(*np.divmod(best, len(searched)), strict=True) if i < j]
-    forms = [{int(i): 1.0} for i in sorted({*singles, *itertools.chain(*couples)})]
-    for (i, j), sign in itertools.product(couples, (1, -1)):
-        ratio = truth.spreads[i] / truth.spreads[j]
-        form = {int(i): 1.0, int(j): sign * (1.0 if 0.8 < ratio < 1.25 else float(f"{ratio:.2g}"))}
-        if _evaluate(truth, form, truth.pilot).std() > 1e-2 * truth.spreads[i]:  # an equality makes it constant
-            forms.append(form)
-    return forms
+class _Feature(NamedTuple):
+    name: str
+    rows: tuple[int, ...]
+    values: Callable[[Array], Array]
 
 
-def _evaluate(truth: Truth, form: dict[int, float], columns: Array) -> Array:
-    return np.asarray(sum(weight * columns[truth.live[row]] for row, weight in form.items()))
+def _single(truth: Truth, row: int) -> _Feature:
+    return _Feature(truth.names[row], (row,), lambda x: x[truth.live[row]])
 
 
-def _name(truth: Truth, form: dict[int, float]) -> str:
-    terms = [
-        f"{'-' if weight < 0 else '+'} {f'{abs(weight):g}*' * (abs(weight) != 1)}{truth.names[row]}"
-        for row, weight in form.items()
+def _couple(truth: Truth, i: int, j: int, sign: int) -> _Feature:
+    ratio = truth.spreads[i] / truth.spreads[j]
+    weight = 1.0 if 0.8 < ratio < 1.25 else float(f"{ratio:.2g}")
+    name = f"{truth.names[i]} {'+' if sign > 0 else '-'} {f'{weight:g}*' * (weight != 1)}{truth.names[j]}"
+    return _Feature(name, (i, j), lambda x: x[truth.live[i]] + sign * weight * x[truth.live[j]])
+
+
+def _triple(truth: Truth, rows: tuple[int, ...]) -> _Feature:
+    indices = truth.live[list(rows)]
+    middles = [
+        value(m, truth.spreads[row]) for m, row in zip(np.median(truth.pilot[indices], axis=1), rows, strict=True)
     ]
-    return " ".join(terms).removeprefix("+ ")
+    name = " * ".join(f"({truth.names[row]} - {middle})" for row, middle in zip(rows, middles, strict=True))
+    return _Feature(name, rows, lambda x: (x[indices] - np.array(middles, float)[:, None]).prod(axis=0))
+
+
+def _features(truth: Truth, draws: Array, partners: Array) -> Iterator[_Feature]:
+    own, other = (legendre(truth.scores(part), 2) for part in (draws, partners))
+    ranked = np.argsort(-((own.sum(axis=2) - other.sum(axis=2)) ** 2).sum(axis=0))
+    searched = np.sort(ranked[:_SEARCHED_FOR_COUPLES])
+    a, b = own[:, searched], other[:, searched]
+    unusual = ((a @ a.swapaxes(1, 2) - b @ b.swapaxes(1, 2)) ** 2).sum(axis=0)
+    first, second = np.triu_indices(len(searched), 1)
+    best = np.argsort(-unusual[first, second])[:_MOST_COUPLES]
+    couples = list(zip(searched[first[best]].tolist(), searched[second[best]].tolist(), strict=True))
+    for row in sorted({*ranked[:_MOST_SINGLES].tolist(), *itertools.chain(*couples)}):
+        yield _single(truth, row)
+    for (i, j), sign in itertools.product(couples, (1, -1)):
+        if (feature := _couple(truth, i, j, sign)).values(truth.pilot).std() > 1e-2 * truth.spreads[i]:
+            yield feature  # otherwise an equality makes it constant
+    if len(ranked) > 3:
+        searched = np.sort(ranked[:_SEARCHED_FOR_TRIPLES])
+        a, b = own[0, searched, :4096], other[0, searched, :4096]
+        gaps = np.array([(a * x) @ a.T - (b * y) @ b.T for x, y in zip(a, b, strict=True)])
+        i, j, k = np.indices(gaps.shape)
+        yield _triple(truth, tuple(searched[list(tails.peak(np.abs(gaps) * ((i < j) & (j < k))))].tolist()))
+
+
+class _Test(NamedTuple):
+    z: float
+    pvalue: float
+    depth: int
+    observed: Array
+    expected: Array
+
+
+def _test(leaves: Array, depth: int, half: int) -> _Test:
+    """`leaves` are those of the first half's draws and partners, then the second half's."""
+    groups = [*leaves[: 2 * half].reshape(2, -1), *leaves[2 * half :].reshape(2, -1)]
+    fitted, fitted_partners, seen, due = (np.bincount(group, minlength=2**depth) for group in groups)
+    leanings = (fitted - fitted_partners) / (fitted + fitted_partners + 20)
+    differences = leanings[groups[2]] - leanings[groups[3]]
+    z, pvalue = tails.paired_sum(differences.sum(), differences @ differences)
+    return _Test(float(z), float(pvalue), depth, seen / len(differences), due / len(differences))
 
 
 def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
@@ -59,34 +95,22 @@ def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
     if draws.shape[1] < _LEAST_PAIRS:
         return f"it needs {_LEAST_PAIRS} draws"
     half = draws.shape[1] // 2
-    forms = _choose_features(truth, draws[:, :half], partners[:, :half])
+    features = list(_features(truth, draws[:, :half], partners[:, :half]))
     both = np.hstack([draws[:, :half], partners[:, :half], draws[:, half:], partners[:, half:]])
-    values = np.array([_evaluate(truth, form, both) for form in forms])
+    values = np.array([feature.values(both) for feature in features])
     edges = np.quantile(values[:, : 2 * half : half // 1024 + 1], np.arange(1, tree.BINS) / tree.BINS, axis=1).T
-    bins = np.zeros(values.shape, np.int8)
-    for edge in edges.T:
-        bins += values > edge[:, None]
+    bins = tails.binned(values, edges)
     levels = tree.grow(bins[:, : 2 * half], np.repeat([0, 1], half), _DEPTHS[-1])
     deepest = tree.leaves(levels, bins)
-    tests: list[tuple[float, int, float, Array, Array]] = []
-    for depth in _DEPTHS:
-        groups = np.split(deepest >> (_DEPTHS[-1] - depth), [half, 2 * half, 2 * half + draws.shape[1] - half])
-        fitted, fitted_partners, seen, due = (np.bincount(group, minlength=2**depth) for group in groups)
-        leanings = (fitted - fitted_partners) / (fitted + fitted_partners + 20)
-        differences = leanings[groups[2]] - leanings[groups[3]]
-        z, pvalue = tails.paired_sum(differences.sum(), differences @ differences)
-        tests.append((-float(z), depth, float(pvalue), seen / len(groups[2]), due / len(groups[2])))
-    least_z, depth, _, observed, expected = min(tests, key=lambda test: test[:2])
-    leaf = int(np.argmax(np.abs(tails.residuals(observed, expected))))
-    ends = np.pad(edges, ((0, 0), (1, 1)), constant_values=((0, 0), (-np.inf, np.inf)))
-    ranges = tree.conditions(levels[:depth], leaf)
-    events = [
-        between(_name(truth, forms[f]), ends[f, low], ends[f, high], values[f].std())
-        for f, (low, high) in ranges.items()
-    ]
-    finding = f"{' and '.join(events)} {shares(truth, observed[leaf], expected[leaf], exact=False)}" if events else ""
-    focus = tuple(dict.fromkeys(row for feature in ranges for row in forms[feature]))
-    return Outcome(-least_z, tails.least([test[2] for test in tests]), finding, focus)
+    tests = [_test(deepest >> (_DEPTHS[-1] - depth), depth, half) for depth in _DEPTHS]
+    best = max(tests, key=lambda test: test.z)
+    leaf = int(np.argmax(np.abs(tails.residuals(best.observed, best.expected))))
+    ends, ranges = tails.open_ended(edges), tree.conditions(levels[: best.depth], leaf)
+    events = [between(features[f].name, ends[f, a], ends[f, b], values[f].std()) for f, (a, b) in ranges.items()]
+    share = shares(truth, best.observed[leaf], best.expected[leaf], exact=False)
+    focus = tuple(dict.fromkeys(row for f in ranges for row in features[f].rows))
+    finding = f"{' and '.join(events)} {share}" if events else ""
+    return Outcome(best.z, tails.least([test.pvalue for test in tests]), finding, focus)
 
 
 CHECK = Check("learned", 0.05, judge)

@@ -10,9 +10,8 @@ from ..evidence import Evidence
 from ..truth import Truth
 from . import tails
 from .base import Check, Outcome
-from .ks import score_bins
 from .smooth import legendre
-from .wording import score_range, shares
+from .wording import between, shares
 
 _MOST_FEATURES = 128
 
@@ -57,14 +56,19 @@ def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
 
 def _describe(evidence: Evidence, truth: Truth, focus: tuple[int, int]) -> str:
     """Name the cell of a coarse grid on the two coordinates that is most clearly off."""
-    side = 3
-    grids = []
-    for key in ("draws", "partners"):
-        first, second = score_bins(truth.scores(evidence.kept[key][:, :8192])[list(focus)], side)
-        grids.append(np.bincount(first * side + second, minlength=side**2).reshape(side, side) / max(len(first), 1))
-    cell = tails.peak(np.abs(tails.residuals(*grids)))
-    events = [score_range(truth, row, k / side, (k + 1) / side) for row, k in zip(focus, cell, strict=True)]
-    return f"{' and '.join(events)} {shares(truth, grids[0][cell], grids[1][cell], exact=False)}"
+    side, rows = 3, truth.live[list(focus)]
+    samples = [evidence.kept[key][rows] for key in ("draws", "partners")]
+    cuts = np.quantile(np.hstack(samples), np.arange(1, side) / side, axis=1).T if samples[0].size else np.zeros((2, 2))
+    edges = tails.open_ended(cuts)
+    seen, due = (
+        np.histogram2d(sample[0], sample[1], bins=list(edges))[0] / max(sample.shape[1], 1) for sample in samples
+    )
+    cell = tails.peak(np.abs(tails.residuals(seen, due)))
+    events = [
+        between(truth.names[row], ends[k], ends[k + 1], truth.spreads[row])
+        for row, ends, k in zip(focus, edges, cell, strict=True)
+    ]
+    return f"{' and '.join(events)} {shares(truth, seen[cell], due[cell], exact=False)}"
 
 
 CHECK = Check("pairs", 0.05, judge, summarise)

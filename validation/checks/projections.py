@@ -62,11 +62,7 @@ class _Views:
         )
 
     def bins(self, columns: Array) -> Array:
-        values = self.values(columns)
-        bins = np.zeros(values.shape, np.int8)
-        for edge in self.edges.T:
-            bins += values > edge[:, None]
-        return bins
+        return tails.binned(self.values(columns), self.edges)
 
 
 def summarise(batch: Batch) -> dict[str, Array]:
@@ -80,7 +76,7 @@ def judge(evidence: Evidence, truth: Truth) -> Outcome:
     view = int(np.argmax(statistics))
     seen, due = (tables[view].sum(axis=axis) / evidence.total("pairs") for axis in (1, 0))
     worst = int(np.argmax(np.abs(tails.residuals(seen, due))))
-    edges = [-np.inf, *views.edges[view], np.inf]
+    edges = tails.open_ended(views.edges)[view]
     event = between(views.names[view], edges[worst], edges[worst + 1], views.spreads[view])
     finding = f"{event} {shares(truth, seen[worst], due[worst], exact=False)}"
     return Outcome(float(statistics[view]), tails.least(pvalues), finding)

@@ -16,7 +16,7 @@ from ..evidence import Evidence
 from ..truth import Truth
 from . import tails
 from .base import Check, Outcome
-from .ks import describe_marginal
+from .ks import describe_average, describe_marginal
 
 _ORDERS = 4
 _MOST_JOINT = 128  # polynomials that are tested jointly
@@ -124,8 +124,13 @@ def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
         results.append((tails.least(pvalues) / weight, -float(np.max(statistics))))
         weights += weight
     pvalue, statistic = min(results)
-    row = int(np.argmax((evidence.sums["smooth"] ** 2).sum(axis=0)))
-    return Outcome(-statistic, min(pvalue * weights, 1.0), describe_marginal(evidence, truth, row), (row,))
+    sums = evidence.sums["smooth"]
+    by_row = (sums**2).sum(axis=0)
+    row = int(np.argmax(by_row))
+    # Among many coordinates that lean the same way, the one that leans most does so mainly by chance.
+    shared = len(by_row) > 8 and (sums.sum(axis=1) ** 2).sum() / len(by_row) > 1.5 * by_row[row]
+    finding = describe_average(evidence, truth) if shared else describe_marginal(evidence, truth, row)
+    return Outcome(-statistic, min(pvalue * weights, 1.0), finding, (row,))
 
 
 CHECK = Check("smooth", 0.55, judge, summarise)

@@ -76,6 +76,19 @@ def paired_sums_tail(statistic: Array, freedom: Any) -> Array:
     return np.asarray(np.minimum(_SEVERAL_SUMS * chi_square_tail(statistic, freedom), 1.0))
 
 
+def binned(values: Array, edges: Array) -> Array:
+    """Return the bin of each value, given a few inner edges for each row."""
+    bins = np.zeros(values.shape, np.int8)
+    for edge in edges.T:
+        bins += values > edge[:, None]
+    return bins
+
+
+def open_ended(edges: Array) -> Array:
+    """Return rows of inner edges with infinite outer ones."""
+    return np.pad(edges, ((0, 0), (1, 1)), constant_values=((0, 0), (-np.inf, np.inf)))
+
+
 def bin_counts(bins: Array, size: int) -> Array:
     """Count each row's bin numbers."""
     flat = bins + size * np.arange(len(bins))[:, None]

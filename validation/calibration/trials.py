@@ -1,0 +1,112 @@
+"""Whole runs of the engine, repeated over seeds: on right samplers, and on the published biases."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regions import Region, Scenario, get_scenario
+from ...samplers import Draws, Sampler, get_sampler
+from ..cell import run_cell
+from ..planning import Effort, plan_cells
+from ..results import CellResult, TruthSource
+
+
+class Kind(NamedTuple):
+    scenario: str
+    sampler: str  # a right one; where it can, one that shares no code with the reference
+    decimals: int  # coarse enough to matter, for runs with rounded input
+    truth: TruthSource | None = None  # set to try the walk where it would not be needed
+
+
+KINDS = [
+    Kind("paper-4d", "rejection", 2),
+    Kind("paper-3d", "drsc", 2),
+    Kind("simplex-2d", "uunifast", 2),
+    Kind("simplex-20d", "uunifast", 3),
+    Kind("equal-caps-6d", "randfixedsum", 1),
+    Kind("two-sided-5d", "rejection", 2),
+    Kind("thin-7d", "exact", 5),
+    Kind("random-bounds-12d", "exact", 3),
+    Kind("linear-4d", "rejection", 2),
+    Kind("equality-5d", "exact", 2),
+    Kind("band-5d", "drsc", 2),
+    Kind("disconnected-3d", "rejection", 2),
+    Kind("ranking-5d", "rejection", 2, "walk"),
+    Kind("nonlinear-3d", "rejection", 2, "walk"),
+    Kind("equality-6d", "exact", 3, "walk"),
+]
+FORMS = ("full precision", "decimals", "full precision", "3 significant digits", "float32")
+
+
+class _Saved(Sampler):
+    """A sampler's draws as a file would hold them."""
+
+    _trusted = True
+
+    def __init__(self, name: str, form: str, decimals: int) -> None:
+        self.name, self.form, self.decimals = name, form, decimals
+
+    def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
+        x = get_sampler(self.name).sample(region, count, rng=rng)
+        if self.form == "decimals":
+            return Draws(x.round(self.decimals))
+        if self.form == "3 significant digits":
+            unit = 10.0 ** (np.floor(np.log10(np.maximum(np.abs(x), 1e-99))) - 2)
+            return Draws(np.rint(x / unit) * unit)
+        return Draws(x.astype(np.float32) if self.form == "float32" else x)
+
+
+@dataclass(frozen=True)
+class Trial:
+    scenario: str
+    form: str
+    draws: int
+    alpha: float
+    seed: int
+    truth: str
+    verdict: str
+    pvalues: dict[str, float]
+
+
+def _run(
+    sampler: Sampler, scenario: Scenario, draws: int, alpha: float, seed: int, truth: TruthSource | None
+) -> CellResult:
+    cell = plan_cells([sampler], [Effort(scenario, draws, None)], alpha=alpha, seed=seed)[0]
+    return run_cell(replace(cell, truth=truth, pictures=False))
+
+
+def null_trials(kind: Kind, runs: int, alpha: float, sizes: tuple[int, int], seed: int) -> list[Trial]:
+    """Run a right sampler, at sizes spread evenly on a log scale and in each form of input."""
+    rng = np.random.default_rng(seed)
+    trials = []
+    for _ in range(runs):
+        draws, form = round(np.exp(rng.uniform(*np.log(sizes)))), FORMS[rng.integers(len(FORMS))]
+        own_seed = int(rng.integers(2**53))
+        result = _run(
+            _Saved(kind.sampler, form, kind.decimals), get_scenario(kind.scenario), draws, alpha, own_seed, kind.truth
+        )
+        pvalues = {check.name: check.pvalue for check in result.checks if check.pvalue is not None}
+        trials.append(Trial(kind.scenario, form, draws, alpha, own_seed, result.truth or "", result.verdict, pvalues))
+    return trials
+
+
+class Benchmark(NamedTuple):
+    """A published bias, and about the draws with which the slices test alone catches it nine times in ten."""
+
+    sampler: str
+    upper: tuple[float, ...]
+    draws: int
+
+
+BENCHMARKS = [
+    Benchmark("drs-fast", (0.1, 0.5, 0.8, 1), 33_000),
+    Benchmark("drs-fast", (0.25, 0.25, 1, 1), 8_000),
+    Benchmark("drs-simplified", (0.5, 0.25, 1), 7_000),
+]
+
+
+def benchmark_catches(benchmark: Benchmark, runs: int, alpha: float, seed: int) -> int:
+    scenario, sampler = Scenario("benchmark", Region(upper=benchmark.upper)), get_sampler(benchmark.sampler)
+    seeds = np.random.default_rng(seed).integers(2**53, size=runs).tolist()
+    return sum(_run(sampler, scenario, benchmark.draws, alpha, each, None).verdict == "non-uniform" for each in seeds)
