@@ -1,1 +1,35 @@
-def paper() -> None: ...
+"""The ``paper`` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Jobs, Seed
+from .terminal import progress_bar, say
+
+
+def paper(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write paper.html and its tables here.")] = Path("paper"),
+    scale: Annotated[float, typer.Option(metavar="X", help="Multiplies the draws; 0.01 gives a quick look.")] = 1.0,
+    seed: Seed = None,
+    jobs: Jobs = -1,
+) -> None:
+    """Run the experiments of the DRSC paper, and set the results beside the published ones."""
+    from textwrap import fill
+
+    from ..regions.files import prepare_folder
+    from ..reports.paper import write_paper
+    from ..reports.paper_claims import claims
+    from ..validation.paper import reproduce
+
+    prepare_folder(out)
+    with progress_bar("Reproducing") as progress:
+        run = reproduce(scale=scale, rng=seed, jobs=jobs, progress=progress)
+    page = write_paper(run, out)
+    for claim in claims(run):
+        typer.echo(f"{claim.outcome.upper()}: {claim.text}")
+        for line in (f"Paper: {claim.published}", f"This run: {claim.ours}"):
+            typer.echo(fill(line, 100, initial_indent="  ", subsequent_indent="    "))
+        typer.echo()
+    say(f"Report: {page} (seed = {run.seed}, {run.seconds:.0f} s)")
