@@ -36,7 +36,8 @@ def describe_exception(error: BaseException) -> str:
         if Path(frame.filename).parent not in _OUR_FOLDERS and not frame.filename.startswith("<frozen")
     ]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {str(error)[:400]}".removesuffix(": ") + place
+    message = f"{type(error).__name__}: {str(error)[:400]}".removesuffix(": ") + place
+    return ". ".join([message, *(str(note)[:200] for note in getattr(error, "__notes__", [])[-2:])])
 
 
 def _from_outside_code(entry: TracebackType | None) -> TracebackType | None:

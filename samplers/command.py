@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +49,7 @@ class Command(Sampler):
         self.name = name or template
         self.takes = EVERY_FEATURE if used & {"region", "scenario"} else EVERY_FEATURE & used
         self._fixed_region = used <= {"count", "seed"}
+        self._stream_name = template  # so that it replays without its name
         self._source = shlex.join(["--command", template])
 
     def unsupported(self, region: Region) -> str:
@@ -67,9 +69,10 @@ class Command(Sampler):
             "upper": ",".join(map(repr, upper)),
             "region": json.dumps(whole | {"lower": lower, "upper": upper, "names": region.names}),
         }
-        with tempfile.TemporaryDirectory(prefix="simplexcheck-") as folder:
-            values["scenario"] = path = Path(folder, "scenario.toml")
+        with ExitStack() as stack:
             if "scenario" in self.used:
+                folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="simplexcheck-"))
+                values["scenario"] = path = Path(folder, "scenario.toml")
                 path.write_text(Scenario("scenario", region).to_toml(), encoding="utf-8")
             words = [
                 _PLACEHOLDER.sub(lambda match: str(values[match[2]]) if match[2] else f"{{{match[1]}}}", word)

@@ -3,7 +3,6 @@
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -16,9 +15,11 @@ from typing import Any
 from ..regions import Region
 from .base import Draws, Sampler, SamplerError
 from .processes import OutputTail, describe_exit
-from .shipping import pack
+from .shipping import module_files, pack
 
-_START = "from simplexcheck.samplers.guest import serve; serve()"
+_SUPERVISED = [os.fspath(Path(__file__).with_name("supervisor.py"))]
+_UNSUPERVISED = ["-c", "from simplexcheck.samplers.guest import serve; serve()"]  # where there is no fork
+_STOP_SECONDS = 5.0
 _START_SECONDS = 120.0  # for importing the sampler's module
 
 
@@ -28,6 +29,8 @@ class Parcel:
     def __init__(self, sampler: Sampler, region: Region) -> None:
         code = [sampler, getattr(sampler, "function", None), *region.constraints]
         self.pickles = pack((sampler, region), code)
+        self.files = module_files(code)
+        self.owner = os.getpid()
         self.path = [os.fspath(entry) or "." for entry in sys.path]
         self.folder = Path.cwd()
         self.label = uuid.uuid4().hex
@@ -37,8 +40,10 @@ class Guest:
     """A child process that answers requests for draws."""
 
     def __init__(self, parcel: Parcel) -> None:
+        # A worker outlives a run that is killed, but its guests must not.
+        owners = [str(parcel.owner)] if parcel.owner == os.getppid() else []
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
+            [sys.executable, "-P", *(_SUPERVISED + owners if hasattr(os, "fork") else _UNSUPERVISED)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -47,10 +52,10 @@ class Guest:
         )
         assert self.process.stderr
         self.replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.output = OutputTail(self.process.stderr, on_flood=self.process.kill)
+        self.output = OutputTail(self.process.stderr, on_flood=self.process.terminate)
         self.closed = False
         threading.Thread(target=self._listen, daemon=True).start()
-        self._ask((parcel.path + sys.path, parcel.pickles), _START_SECONDS, "to start")
+        self._ask((parcel.path + sys.path, parcel.files, parcel.pickles), _START_SECONDS, "to start")
 
     def call(self, count: int, key: int, first: int, timeout: float) -> tuple[Draws, float]:
         answer: tuple[Draws, float] = self._ask((count, key, first), timeout, f"for {count:,} draws")
@@ -97,13 +102,14 @@ class Guest:
         if self.closed:
             return
         self.closed = True
-        with suppress(OSError, AttributeError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.kill()
-        self.process.wait()
+        self.process.terminate()
         assert self.process.stdin
         with suppress(OSError):
             self.process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(_STOP_SECONDS)
+        self.process.kill()
+        self.process.wait()
 
 
 _IDLE_SECONDS = 1.0

@@ -21,10 +21,9 @@ class OutputTail:
         with pipe:
             while data := os.read(pipe.fileno(), 1 << 16):
                 self.tail, self.size = (self.tail + data)[-2000:], self.size + len(data)
-                if self.size > FLOOD_BYTES:
+                if self.size > FLOOD_BYTES and not self.flooded:
                     self.flooded = True
-                    on_flood()
-                    return
+                    on_flood()  # the pipe stays open, or the writer would report it broken and hide the cause
 
     def last_words(self) -> str:
         self.thread.join(0.5)

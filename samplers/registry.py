@@ -1,11 +1,13 @@
 """From a name, a function or a class to a sampler."""
 
 import ast
+import copy
 import inspect
 import re
 import shlex
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -64,9 +66,19 @@ def get_sampler(sampler: SamplerLike, /, **options: Any) -> Sampler:
     if isinstance(sampler, Sampler) and not options:
         sampler.name = sampler.name or type(sampler).__name__
         return sampler
-    inner = getattr(sampler, "func", sampler)
-    name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
-    return _build(sampler, name, _address(sampler), options)
+    # Keywords that a partial fixes are options by another name, and as such a command line can repeat them.
+    while isinstance(sampler, partial) and not sampler.args:
+        options = sampler.keywords | options
+        sampler = sampler.func
+    return _build(sampler, _name(sampler), _address(sampler), options)
+
+
+def _name(function: Any) -> str:
+    if isinstance(function, partial):
+        return f"partial({_name(function.func)})"
+    if inspect.ismethod(function):
+        return ".".join(function.__qualname__.split(".")[-2:])
+    return str(getattr(function, "__name__", f"{type(function).__name__}()")).strip("<>")
 
 
 def parse_options(text: str) -> dict[str, Any]:
@@ -101,32 +113,57 @@ def _find(name: str) -> Any:
     )
 
 
+def _literal(value: Any) -> str | None:
+    """Return the text that `parse_options` would read as this value, if there is one."""
+    text = repr(value)
+    try:
+        read = parse_options(f"key={text}")["key"]
+    except InputError:
+        return None
+    return text if type(read) is type(value) and repr(read) == text else None
+
+
 def _build(found: Any, name: str, address: str, options: dict[str, Any]) -> Sampler:
-    suffix = ":" + ",".join(f"{key}={value!r}" for key, value in options.items()) if options else ""
+    literals = {key: _literal(value) for key, value in options.items()}
+    # Any other value's repr may hold a memory address, which would change the streams from run to run.
+    shown = ",".join(f"{key}={text or f'<{type(options[key]).__name__}>'}" for key, text in literals.items())
+    suffix = f":{shown}" if options else ""
     sampler: Sampler
     if inspect.isclass(found) and issubclass(found, Sampler):
-        known = list(inspect.signature(found).parameters)
-        for option in options.keys() - known:
-            raise InputError(
-                f"{name} has no option {option!r}. {suggestion(option, known) if known else 'It has none.'}"
-            )
-        try:
-            sampler = found(**options)
-        except TypeError as error:
-            raise InputError(f"{name} could not be set up: {error}.") from None
+        sampler = _instance(found, name, options)
+        stream = "" if found in BUILT_IN.values() else (sampler.name or found.__name__) + suffix
     elif isinstance(found, Sampler):
         if options:
             raise InputError(f"{name} is already set up, and takes no options.")
-        sampler = found
+        sampler = copy.copy(found)  # the user's own keeps its name
+        stream = found.name or type(found).__name__
     elif callable(found):
-        sampler = FunctionSampler(found, name, options)
+        try:
+            sampler = FunctionSampler(found, options)
+        except InputError as error:
+            raise InputError(f"sampler {name}: {error}") from None
+        stream = _name(found) + suffix
     else:
         raise InputError(f"a sampler is a name, a function or a Sampler, not {found!r:.60}.")
-    if found not in BUILT_IN.values():  # a class of the user's may be named by its address, too
-        sampler._stream_name = sampler._stream_name or type(sampler).__name__ + suffix
+    # The same streams whether it was given as an object or by its address, so that a failure replays.
+    sampler._stream_name = sampler._stream_name or stream
     sampler.name = name + suffix
-    sampler._source = shlex.quote(address + suffix) if address else ""
+    sampler._source = shlex.quote(address + suffix) if address and all(literals.values()) else ""
     return sampler
+
+
+def _instance(kind: type[Sampler], name: str, options: dict[str, Any]) -> Sampler:
+    parameters = inspect.signature(kind).parameters
+    if not any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters.values()):
+        for option in options.keys() - parameters.keys():
+            advice = suggestion(option, parameters) if parameters else "It has none."
+            raise InputError(f"{name} has no option {option!r}. {advice}")
+    try:
+        return kind(**options)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{name} could not be set up: {describe_exception(error)}.") from None
 
 
 def _address(function: Any) -> str:
@@ -135,9 +172,11 @@ def _address(function: Any) -> str:
     name, file = getattr(function, "__name__", ""), getattr(module, "__file__", None)
     if not module or not file or module.__name__ == "__main__" or getattr(module, name, None) is not function:
         return ""
-    if "." not in module.__name__ and Path(file).is_relative_to(Path.cwd()) and "-packages" not in file:
-        return f"{Path(file).relative_to(Path.cwd())}:{name}"
-    return f"{module.__name__}:{name}"
+    if "-packages" in file or not file.endswith(".py") or module.__name__.startswith("simplexcheck."):
+        return f"{module.__name__}:{name}"
+    # Its name may depend on a search path that only this process has, as under pytest.
+    path = Path(file)
+    return f"{path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path}:{name}"
 
 
 def source_text(sampler: Sampler) -> str:

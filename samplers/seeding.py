@@ -18,6 +18,9 @@ class Stream(np.random.Generator):
         super().__init__(np.random.SFC64(np.random.SeedSequence(key, spawn_key=(first,))))
         self.serial = (key + first) % _SEEDS
 
+    def spawn(self, n_children: int) -> list[np.random.Generator]:
+        return np.random.Generator(self.bit_generator).spawn(n_children)  # NumPy would call this class
+
 
 def small_seeds(rng: np.random.Generator, count: int) -> list[int]:
     """Return 31-bit seeds, one for each draw, that are distinct throughout a run.

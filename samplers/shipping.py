@@ -2,12 +2,16 @@
 
 import pickle
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
 import numpy as np
+
+from .loading import load_module
 
 _PLAIN = (bool, int, float, str, type(None), np.ndarray, np.generic)
 
@@ -29,6 +33,11 @@ def _own_modules(code: list[Any]) -> list[ModuleType]:
         if "-packages" not in (getattr(module, "__file__", None) or "-packages")
         and not module.__name__.startswith("simplexcheck.")
     ]
+
+
+def module_files(code: list[Any]) -> dict[str, str]:
+    """Return the file of each module that defines this code, since its name alone may find another."""
+    return {module.__name__: str(module.__file__) for module in _own_modules(code)}
 
 
 def pack(thing: object, code: list[Any]) -> list[bytes]:
@@ -57,8 +66,11 @@ def pack(thing: object, code: list[Any]) -> list[bytes]:
     return pickles
 
 
-def unpack(pickles: list[bytes]) -> Any:
+def unpack(pickles: list[bytes], files: Mapping[str, str]) -> Any:
     """Return the thing from the first pickle that loads."""
+    for name, file in files.items():
+        with suppress(Exception):  # the file may be on another machine, and the second pickle does without it
+            load_module(name, Path(file))
     for place, data in enumerate(pickles, 1):
         try:
             thing, settings = pickle.loads(data)

@@ -1,0 +1,156 @@
+"""Programs as samplers."""
+
+import json
+import shlex
+import sys
+import tomllib
+from pathlib import Path
+
+import psutil
+import pytest
+
+from simplexcheck.regions import InputError, Region
+from simplexcheck.samplers import Command
+from simplexcheck.validation import certify, compare
+
+FLAT = """
+import random, sys
+count, seed, n = map(int, sys.argv[1:4])
+random.seed(seed)
+weights = [[random.expovariate(1) for _ in range(n)] for _ in range(count)]
+rows = [[w / sum(row) for w in row] for row in weights]
+"""
+PRINT = "for row in rows: print(*row)"
+
+
+@pytest.fixture
+def program(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def make(source, placeholders="{count} {seed} {n}", **options):
+        file = f"program {len(list(tmp_path.iterdir()))}.py"
+        Path(file).write_text(source)
+        return Command(f"{shlex.join([sys.executable, '-S', file])} {placeholders}", **options)
+
+    return make
+
+
+def judge(command, region="simplex-3d", draws=300):
+    return certify(command, region, draws=draws, rng=1, isolate=False).cells[0]
+
+
+@pytest.mark.parametrize(
+    "printing",
+    [
+        PRINT,
+        "print('a,b,c')\nfor row in rows: print(*(f'{x:.6f}' for x in row), sep=',')",
+        "print(rows)",
+        "for row in rows: print(row); print('progress', file=sys.stderr)",
+    ],
+)
+def test_a_right_program_passes_however_it_prints(program, printing):
+    cell = judge(program(FLAT + printing))
+    assert cell.verdict == "pass", cell.finding
+    assert not any("seed" in note for note in cell.notes)
+
+
+def test_a_biased_program_fails_in_the_same_way_under_any_name(program):
+    named = program(FLAT.replace("expovariate(1)", "random()") + PRINT, name="mine")
+    cell = judge(named, draws=1000)
+    words = shlex.split(cell.replay)
+    assert (cell.sampler, cell.verdict) == ("mine", "non-uniform")
+    assert judge(Command(words[words.index("--command") + 1]), draws=1000).checks == cell.checks
+
+
+def test_the_placeholders_carry_the_region_and_no_shell_reads_them(program):
+    source = """
+import json, shutil, sys
+json.dump(sys.argv[1:-1], open("words.json", "w"))
+shutil.copy(sys.argv[-1], "copy.toml")
+print(0.5, 0.5, 1)
+"""
+    command = program(source, "{count} --n={n} {total} {lower} {upper} $HOME;* {{n}} {region} {scenario}")
+    region = Region(total=2, lower=[-1, 0, 0], upper=[1, 1, float("inf")], constraints="x1 <= x2")
+    assert command.sample(region, 1).tolist() == [[0.5, 0.5, 1]]
+    *words, whole = json.loads(Path("words.json").read_text())
+    assert words == ["1", "--n=3", "2.0", "-1.0,0.0,0.0", "1.0,1.0,3.0", "$HOME;*", "{n}"]
+    assert json.loads(whole) == {
+        "n": 3,
+        "total": 2,
+        "lower": [-1, 0, 0],
+        "upper": [1, 1, 3],
+        "names": ["x1", "x2", "x3"],
+        "constraints": ["x1 <= x2"],
+        "ineq_tolerance": 0,
+        "eq_tolerance": 0,
+    }
+    keys = tomllib.loads(Path("copy.toml").read_text())
+    assert Region(**{key: value for key, value in keys.items() if key != "name"}) == region
+
+
+@pytest.mark.parametrize(
+    ("placeholders", "region", "reason"),
+    [
+        ("{count} {n}", "paper-4d", "no placeholder for upper bounds"),
+        ("{count} {lower} {upper}", "linear-4d", "no placeholder for linear constraints"),
+        ("{count} {region}", Region(3, constraints=lambda x: x[0] <= 0.5), "callable constraint"),
+    ],
+)
+def test_a_program_that_cannot_be_told_the_region_is_unsupported(program, placeholders, region, reason):
+    cell = judge(program("", placeholders), region)
+    assert cell.verdict == "unsupported"
+    assert reason in cell.finding
+
+
+def test_a_program_that_ignores_its_seed_gets_a_note(program):
+    counting = FLAT.replace("random.seed(seed)", "log = open('calls', 'a'); log.write('.'); random.seed(log.tell())")
+    assert "does not reproduce" in judge(program(counting + PRINT)).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("raise SystemExit('error: no licence')", "exited with code 1. It said: 'error: no licence'"),
+        (f"{FLAT}{PRINT}\nsys.exit(3)", "exited with code 3"),
+        ("import ctypes; ctypes.string_at(0)", "SIGSEGV"),
+        ("", "nreadable output"),
+        ("print('hello, world')", "nreadable output"),
+        ("import sys; sys.stdout.buffer.write(bytes(range(256)) * 9)", "nreadable output"),
+        (FLAT + "for row in rows[1:]: print(*row)", "63 rows"),
+        (FLAT + "for row in rows: print(*row[1:])", "of 2 numbers"),
+        (FLAT + "for row in rows: print(*row, 0.25)", "nreadable output"),
+        ("while True: print('0.5 0.25 0.25')", "flooded its output"),
+        ("import sys\nwhile True: sys.stderr.write('x' * 100_000)", "flooded its standard error"),
+    ],
+)
+def test_a_broken_program_is_an_error_with_its_cause(program, source, cause):
+    cell = judge(program(source))
+    assert cell.verdict == "error"
+    assert cause in cell.finding
+
+
+def test_a_hung_program_is_stopped_with_its_children_and_the_next_cell_finishes(program):
+    source = """
+import os, subprocess
+child = subprocess.Popen(["sleep", "600"])
+open("pids", "w").write(f"{os.getpid()} {child.pid}")
+child.wait()
+"""
+    hung, right = compare([program(source), program(FLAT + PRINT)], "simplex-3d", draws=200, rng=1, timeout=3).cells
+    assert (hung.verdict, right.verdict) == ("error", "pass")
+    assert "timed out" in hung.finding
+    assert [psutil.pid_exists(int(pid)) for pid in Path("pids").read_text().split()] == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("template", "complaint"),
+    [
+        ("", "needs the placeholder {count}"),
+        ("sh {cuont}", "Did you mean 'count'"),
+        ("sh '{count}", "cannot be split"),
+        ("./no-such-program {count}", "was not found"),
+    ],
+)
+def test_a_bad_command_is_refused(template, complaint):
+    with pytest.raises(InputError, match=complaint):
+        Command(template)

@@ -1,0 +1,319 @@
+"""Python callables, written as their users write them."""
+
+import functools
+import random
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from simplexcheck.regions import InputError, Region
+from simplexcheck.samplers import Draws, Sampler, get_sampler
+from simplexcheck.validation import certify
+
+BOXED = Region(total=2, lower=[0.1, 0.2, 0.3], upper=[0.9, 1.0, 1.1])
+EVEN = Region(3, total=2, lower=0.1, upper=0.9)
+LOWER, UPPER = BOXED.lower.tolist(), BOXED.upper.tolist()
+
+
+def judge(sampler, region, draws=2000):
+    return certify(sampler, region, draws=draws, rng=1, isolate=False).cells[0]
+
+
+def received(signature, region, count=7):
+    """Return the arguments of the first call of a function with these parameters."""
+    calls = []
+    scope = {"calls": calls, "np": np, "random": random, "Sequence": Sequence}
+    exec(f"def f({signature}):\n    calls.append(dict(locals()))\n    raise StopIteration", scope)
+    with pytest.raises(StopIteration):
+        get_sampler(scope["f"]).draw(region, count, np.random.default_rng(1))
+    return calls[0]
+
+
+def function_with(signature):
+    return eval(f"lambda {signature}: None")
+
+
+def flat(n, size, rng, power=1):
+    weights = rng.exponential(size=(size, n)) ** power
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def uunifast(n, u):
+    shares = []
+    for k in range(n - 1, 0, -1):
+        rest = u * random.random() ** (1 / k)
+        shares.append(u - rest)
+        u = rest
+    return [*shares, u]
+
+
+@pytest.mark.parametrize(
+    ("signature", "values"),
+    [
+        ("n, u", [3, 2]),
+        ("N, U", [3, 2]),
+        ("n, u=0.8", [3, 2]),
+        ("num_tasks, utilization, n_sets=1", [3, 2, 7]),
+        ("n, m, s", [3, 7, 2]),
+        ("n, d", [7, 3]),
+        ("n, N", [3, 7]),
+        ("k, size", [3, 7]),
+        ("n, size, d=6", [3, 7, 6]),
+        ("n, l, u", [3, LOWER, UPPER]),
+        ("n, L, U", [3, LOWER, UPPER]),
+        ("n, total, u", [3, 2, UPPER]),
+        ("n, total, U", [3, 2, UPPER]),
+        ("n, U, u", [3, 2, UPPER]),
+        ("n, u, lower, upper", [3, 2, LOWER, UPPER]),
+        ("u, size", [UPPER, 7]),
+        ("n, u: np.ndarray", [3, UPPER]),
+        ("n, sumu, upper_bounds=None, lower_bounds=None", [3, 2, UPPER, LOWER]),
+        ("lb, ub, /, *, targetSum", [LOWER, UPPER, 2]),
+        ("bounds, budget", [[[0.1, 0.9], [0.2, 1.0], [0.3, 1.1]], 2]),
+        ("n, total, budget=500, s=0.3", [3, 2, 500, 0.3]),
+        ("n, upper, cap=1000", [3, UPPER, 1000]),
+        ("n, batch_size=1024, size=1", [3, 1024, 7]),
+        ("n, batch_size=1024, feasible=True, m=4", [3, 1024, True, 4]),
+        ("n, **kwargs", [3, {}]),
+    ],
+)
+def test_each_parameter_gets_what_its_name_means(signature, values):
+    got = list(received(signature, BOXED).values())
+    assert [value.tolist() if isinstance(value, np.ndarray) else value for value in got] == values
+
+
+@pytest.mark.parametrize(
+    ("signature", "complaint"),
+    [
+        ("n, budget=100", "may or may not be the total"),
+        ("n, s=0.5", "may or may not be the total"),
+        ("n, cap=1000", "may or may not be the upper bound"),
+        ("n, alpha", "no value for its parameter 'alpha'"),
+        ("n, total, target", "no value for its parameter 'target'"),
+        ("*args, **kwargs", "functools.wraps"),
+    ],
+)
+def test_a_doubtful_parameter_is_refused(signature, complaint):
+    with pytest.raises(InputError, match=complaint):
+        get_sampler(function_with(signature))
+
+
+def test_an_option_settles_a_doubtful_parameter():
+    sampler = get_sampler(lambda n, size, rng, budget=100: flat(n, size, rng, budget), budget=1)
+    assert judge(sampler, "simplex-3d").verdict == "pass"
+    assert judge(sampler, Region(3, total=100)).verdict == "unsupported"
+
+
+def test_each_bound_comes_in_the_form_that_its_parameter_names():
+    got = received("lower: list[float], upper: np.ndarray, constraints: list[str]", EVEN)
+    assert [type(value) for value in got.values()] == [list, np.ndarray, list]
+    assert received("u_min, upper: float", EVEN) == {"u_min": 0.1, "upper": 0.9}
+    assert received("n, bounds=(0, 1)", EVEN)["bounds"] == (0.1, 0.9)
+
+
+def test_none_is_left_only_where_it_cannot_be_misread():
+    assert received("n, lower=None, upper=None", Region(3)) == {"n": 3, "lower": None, "upper": None}
+    assert received("total, upper=None", Region(3, total=2.5))["upper"].tolist() == [2.5] * 3
+
+
+def test_linear_constraints_come_as_matrices_widened_by_their_tolerance():
+    region = Region(3, constraints=["x1 >= 2*x2", "x3 == 0.25"], ineq_tolerance=0.125)
+    got = {name: value.tolist() for name, value in received("A_ub, b_ub, A_eq, b_eq", region).items()}
+    assert got == {"A_ub": [[-1, 2, 0]], "b_ub": [0.125], "A_eq": [[0, 0, 1]], "b_eq": [0.25]}
+
+
+@pytest.mark.parametrize(
+    ("signature", "region", "reason"),
+    [
+        ("n, u", "paper-4d", "no parameter for upper bounds"),
+        ("n, **kwargs", "paper-4d", "no parameter for upper bounds"),
+        ("n, upper", Region(3, total=2), "no parameter for a total"),
+        ("n, total, upper", BOXED, "no parameter for lower bounds"),
+        ("n, lower, upper", "linear-4d", "no parameter for linear constraints"),
+        ("n, A_ub, b_ub", "nonlinear-3d", "no parameter for nonlinear constraints"),
+        ("n, A_ub, b_ub", "equality-5d", "no parameter A_eq"),
+        ("n, constraints", "paper-inequality", "no parameter ineq_tolerance"),
+        ("n, contains", "equality-5d", "no volume"),
+        ("n, cap", "paper-4d", "'cap' is one number"),
+        ("n, upper=1.0", "paper-4d", "'upper' is one number"),
+        ("n, bounds=(0, 1)", "paper-4d", "one pair"),
+    ],
+)
+def test_a_function_that_cannot_be_told_the_region_is_unsupported(signature, region, reason):
+    cell = judge(function_with(signature), region)
+    assert cell.verdict == "unsupported"
+    assert reason in cell.finding
+
+
+def keep_if(allowed, propose):
+    while not allowed(x := propose()):
+        pass
+    return x
+
+
+def with_a_list(n, u, upper):
+    return keep_if(lambda x: all(a <= b for a, b in zip(x, upper or [u] * n, strict=True)), lambda: uunifast(n, u))
+
+
+def with_a_number(n, u, upper):
+    return keep_if(lambda x: max(x) <= upper, lambda: uunifast(n, u))
+
+
+def spoiling_its_arguments(n, total, lower, upper):
+    upper -= lower
+    return lower + keep_if(lambda x: (x <= upper).all(), lambda: np.array(uunifast(n, total - lower.sum())))
+
+
+def with_a_python_generator(n, rng: random.Random):
+    cuts = sorted(rng.betavariate(1, 1) for _ in range(n - 1))
+    return np.diff([0, *cuts, 1])
+
+
+def with_a_legacy_generator(n, size, random_state: np.random.RandomState):
+    return np.diff(np.sort(random_state.rand(size, n - 1)), prepend=0, append=1)
+
+
+def reusing_its_buffer(n, rng, buffer=np.empty(3)):  # noqa: B008
+    buffer[:] = rng.dirichlet(np.ones(n))
+    return buffer
+
+
+class Model:
+    def __call__(self, dim, n_samples, seed):
+        return flat(dim, n_samples, np.random.default_rng(seed))
+
+    def sample(self, region, n, rng):
+        return flat(region.n, n, rng)
+
+
+class Subclass(Sampler):
+    takes = frozenset()
+
+    def __init__(self, power=1):
+        self.power = power
+
+    def draw(self, region, count, rng):
+        return Draws(flat(region.n, count, rng.spawn(1)[0], self.power), candidates=count)
+
+
+RIGHT = {
+    "uunifast": (uunifast, Region(5, total=0.8)),
+    "list": (with_a_list, Region(total=1.5, upper=[0.9, 0.8, 1])),
+    "number": (with_a_number, Region(4, total=1.5, upper=0.8)),
+    "spoiling": (spoiling_its_arguments, BOXED),
+    "buffer": (reusing_its_buffer, "simplex-3d"),
+    "random.Random": (with_a_python_generator, "simplex-3d"),
+    "RandomState": (with_a_legacy_generator, "simplex-3d"),
+    "random-module": (lambda n, rng=random: with_a_python_generator(n, rng), "simplex-3d"),
+    "numpy-global": (lambda n, size: np.random.dirichlet(np.ones(n), size), "simplex-3d"),
+    "seed-a-vector": (lambda n, seed=42: np.random.default_rng(seed).dirichlet(np.ones(n)), "simplex-3d"),
+    "size-is-dimension": (lambda size, total: uunifast(size, total), Region(4, total=3)),
+    "own-batches": (lambda n, rng: flat(n, 100, rng), "simplex-3d"),
+    "hard-coded": (lambda: keep_if(lambda x: x[0] <= 0.5 and x[1] <= 0.25, lambda: uunifast(3, 1)), "paper-3d"),
+    "contains": (lambda n, contains: keep_if(contains, lambda: uunifast(n, 1)), "paper-nonlinear"),
+    "float32": (lambda n, size, rng: flat(n, size, rng).astype("float32"), "simplex-3d"),
+    "object": (Model(), "simplex-3d"),
+    "method": (Model().sample, "simplex-3d"),
+    "partial": (functools.partial(flat, 3), "simplex-3d"),
+    "partial-fixing-the-total": (functools.partial(uunifast, u=0.8), Region(3, total=0.8)),
+    "decorated": (functools.wraps(flat)(lambda *args, **kwargs: flat(*args, **kwargs)), "simplex-3d"),
+    "subclass": (Subclass, "simplex-3d"),
+}
+
+
+@pytest.mark.parametrize(("sampler", "region"), RIGHT.values(), ids=RIGHT)
+def test_a_right_function_passes_and_its_seed_reproduces_it(sampler, region):
+    cell = judge(sampler, region)
+    assert cell.verdict == "pass", cell.finding
+    assert not any("seed" in note for note in cell.notes)
+
+
+@pytest.mark.parametrize("wrap", [dict, pd.DataFrame])
+def test_labelled_results_are_matched_by_name(wrap):
+    region = Region(names=["a", "b"], upper=[0.25, 1])
+    sampler = get_sampler(lambda region, size: wrap({"b": [0.875] * size, "a": [0.125] * size}))
+    assert sampler.sample(region, 3).tolist() == [[0.125, 0.875]] * 3
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_the_drs_package_is_found_biased_as_it_is():
+    assert judge("drs:drs", "overlap-4d", draws=100_000).verdict == "non-uniform"
+
+
+@pytest.mark.parametrize("name", ["cfsn", "cfsa"])
+def test_convolutionalfixedsum_works_as_it_is(name):
+    draws = get_sampler(f"convolutionalfixedsum:{name}").sample(BOXED, 20, rng=1)
+    assert BOXED.contains(draws, tolerance=1e-6).all()
+
+
+@pytest.mark.parametrize(
+    "sampler", [get_sampler(flat, power=2), functools.partial(flat, power=2), get_sampler(Subclass, power=2)]
+)
+def test_options_reach_the_sampler_and_its_replay(sampler):
+    cell = judge(sampler, "simplex-3d")
+    assert cell.verdict == "non-uniform"
+    assert f"test_functions.py:{cell.sampler} " in cell.replay
+    assert cell.sampler.endswith(":power=2")
+
+
+def test_an_option_that_cannot_be_typed_gives_no_command():
+    cell = judge(functools.partial(flat, power=np.ones(3)), "simplex-3d")
+    assert (cell.sampler, cell.replay[:16]) == ("flat:power=<ndarray>", "certify(sampler,")
+
+
+@pytest.mark.parametrize("sampler", [flat, Subclass, "exact"])
+def test_an_unknown_option_is_refused(sampler):
+    with pytest.raises(InputError, match="no option 'powr'"):
+        get_sampler(sampler, powr=2)
+
+
+@pytest.mark.parametrize("ending", [lambda: [0.5, 0.5], lambda: 1 / 0])
+def test_the_global_generators_are_put_back(ending):
+    def restless(n):
+        random.random(), np.random.random()
+        return ending()
+
+    before = random.getstate(), np.random.get_state()
+    judge(restless, "simplex-2d", draws=10)
+    assert random.getstate() == before[0]
+    assert all(map(np.array_equal, np.random.get_state(), before[1]))
+
+
+def test_a_constant_seed_is_named_as_the_cause():
+    cell = judge(lambda n, size: flat(n, size, np.random.default_rng(0)), "simplex-3d")
+    assert cell.verdict == "dependent"
+    assert any("constant" in note for note in cell.notes)
+
+
+@pytest.mark.parametrize(
+    ("sampler", "cause"),
+    [
+        (lambda n, size, rng: flat(n, size, rng).T, "Transpose"),
+        (lambda n, size, rng: flat(n, size - 1, rng), "shape (63, 3)"),
+        (lambda size, rng: rng.random(size), "shape (64,)"),
+        (lambda n: [0.5, 0.5], "shape (2,)"),
+        (lambda n: None, "returned None"),
+        (lambda n: ["a", "b", "c"], "not an array of real numbers"),
+        (lambda n, size: [[1], [0.5, 0.5]], "not an array of real numbers"),
+        (lambda n: (x for x in uunifast(n, 1)), "generator"),
+        (lambda n, rng: rng.randint(0, 1), "random.Random or np.random.RandomState"),
+        (lambda n: {}["key"], "KeyError: 'key' (test_functions.py, line"),
+    ],
+)
+def test_a_useless_result_is_an_error_with_its_cause(sampler, cause):
+    cell = judge(sampler, "simplex-3d")
+    assert cell.verdict == "error"
+    assert cause in cell.finding
+
+
+def test_an_exception_is_not_hidden_by_a_second_try():
+    failures = [ValueError("once")]
+
+    def fails_once(n, upper):
+        if failures:
+            raise failures.pop()
+        return uunifast(n, 1)
+
+    assert "ValueError: once" in judge(fails_once, "simplex-3d").finding
