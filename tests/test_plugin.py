@@ -1,0 +1,200 @@
+"""The plugin, in a fresh project."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import simplexcheck.reports  # noqa: F401  (pytester forgets what a run imports, and NumPy cannot be loaded twice)
+
+HEAD = """
+import pytest
+from simplexcheck.regions import Region
+from simplexcheck.testing import assert_uniform, parametrize_scenarios
+
+def right(n, size, rng):
+    return rng.dirichlet([1] * n, size)
+
+def biased(n, size, rng):
+    return rng.dirichlet([2] * n, size)
+"""
+PAIR = f"""{HEAD}
+def test_right():
+    assert_uniform(right, Region(3), draws=4000)
+
+def test_biased():
+    assert_uniform(biased, Region(3), draws=4000)
+"""
+
+
+@pytest.fixture
+def run(pytester):
+    """Run pytest without the other installed plugins, which only cost time."""
+
+    def run(*words):
+        xdist = ["-p", "xdist"] if "-n" in words else []
+        return pytester.runpytest_inprocess("-p", "simplexcheck", *xdist, *words)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+        yield run
+
+
+def report(folder):
+    return json.loads(Path(folder, "results.json").read_text())
+
+
+def evidence(folder):
+    return [(cell["replay"].partition(" --n")[2], cell["checks"]) for cell in report(folder)["cells"]]
+
+
+def line_after(label, result):
+    return re.search(f"{label}: (.*)", result.stdout.str())[1]
+
+
+def test_it_is_installed_and_loads_nothing_heavy(pytester):
+    pytester.makepyfile("""
+        import sys
+        from simplexcheck.testing import assert_uniform, parametrize_scenarios
+        def test_light(pytestconfig):
+            assert pytestconfig.pluginmanager.has_plugin("simplexcheck")
+            assert not {"numpy", "scipy", "pandas", "hypothesis"} & sys.modules.keys()
+    """)
+    pytester.runpytest_subprocess("-p", "no:hypothesispytest").assert_outcomes(passed=1)
+
+
+def test_xdist_and_another_folder_give_the_same_verdicts_and_report(pytester, run, monkeypatch):
+    shared = """
+@pytest.fixture(scope="module")
+def seed():
+    return assert_uniform(right, Region(2), draws=200).seed
+@pytest.mark.parametrize("copy", [1, 2])
+def test_shared(seed, copy):
+    open(__file__ + ".seeds", "a").write(f"{seed} ")
+"""
+    pytester.makepyfile(**{"inner/test_pair": PAIR, "inner/test_shared": HEAD + shared})
+    alone = run("inner/test_pair.py", "--simplexcheck-report", "alone")
+    run("inner/test_shared.py", "-k", "1").assert_outcomes(passed=1)
+    run("inner/test_shared.py", "-k", "2").assert_outcomes(passed=1)
+    monkeypatch.chdir("inner")
+    spread = run("test_pair.py", "-n", "2", "--simplexcheck-report", "../spread")
+    for result in (alone, spread):
+        result.assert_outcomes(passed=1, failed=1)
+        result.stdout.fnmatch_lines(["E *biased on region: NON-UNIFORM after*", "E *it should be*", "E *Replay: *"])
+        result.stdout.fnmatch_lines(["simplexcheck: 1 non-uniform, 1 pass (seed = 0, effort = 1)"])
+    assert evidence("../alone") == evidence("../spread")
+    assert len(list(Path("../spread").iterdir())) == 5
+    assert len(set(Path("test_shared.py.seeds").read_text().split())) == 1
+
+
+def test_the_report_owns_up_to_the_alpha_of_all_its_assertions(pytester, run):
+    pytester.makepyfile(PAIR + "    \ndef test_lax():\n    assert_uniform(right, Region(3), draws=500, alpha=0.003)")
+    run("--simplexcheck-report=out")
+    merged = report("out")
+    assert (merged["alpha"], merged["verdict"]) == (0.005, "non-uniform")
+    assert [cell["scenario"] for cell in merged["cells"]] == ["test_biased", "test_lax", "test_right"]
+    checks = [check for cell in merged["cells"] for check in cell["checks"] if check["pvalue"] is not None]
+    assert all(check["rejected"] == (check["adjusted_pvalue"] <= 0.005) for check in checks)
+
+
+def test_both_lines_of_a_failure_replay_it(pytester, run):
+    pytester.makepyfile(**{"tests/test_pair": PAIR})
+    first = run("--simplexcheck-seed=3", "--simplexcheck-effort=0.4")
+    finding = line_after("biased on region", first)
+    assert line_after("biased on region", run(*shlex.split(line_after("Rerun", first))[1:])) == finding
+    words = shlex.split(line_after("Replay", first))[1:]
+    replayed = subprocess.run([sys.executable, "-m", "simplexcheck.cli", *words], capture_output=True, text=True)
+    assert finding in replayed.stdout
+
+
+def test_workers_share_a_random_seed(pytester, run):
+    pytester.makepyfile(
+        HEAD + "@pytest.mark.parametrize('n', [2, 3, 4])\ndef test_n(n): assert_uniform(biased, Region(n))"
+    )
+    result = run("-n", "2", "--simplexcheck-seed=random")
+    assert len(set(re.findall(r"(?:-seed=|\(seed = )(\d+)", result.stdout.str()))) == 1
+
+
+def test_options_override_ini_keys(pytester, run):
+    pytester.makepyfile(PAIR)
+    pytester.makeini("[pytest]\nsimplexcheck_seed = 5\nsimplexcheck_effort = 0.5\nsimplexcheck_report = ini")
+    run("-k", "test_right")
+    run("-k", "test_right", "--simplexcheck-seed=6", "--simplexcheck-effort=0.001", "--simplexcheck-report=flags")
+    ini, flags = report("ini"), report("flags")
+    assert (ini["seed"], ini["cells"][0]["draws"], flags["seed"], flags["cells"][0]["draws"]) == (5, 2000, 6, 1000)
+    assert ini["cells"][0]["notes"] != flags["cells"][0]["notes"]
+
+
+@pytest.mark.parametrize("option", ["seed=-1", "seed=x", "effort=0", "effort=nan", "effort=lots"])
+def test_a_bad_option_is_a_usage_error(run, option):
+    result = run(f"--simplexcheck-{option}")
+    assert result.ret == pytest.ExitCode.USAGE_ERROR
+    assert "must be" in result.stderr.str()
+
+
+def test_a_report_is_never_stale_or_lost_in_silence(pytester, run):
+    pytester.makepyfile(PAIR + "\ndef test_other(): assert True")
+    run("-k", "test_right", "--simplexcheck-report=out")
+    run("-k", "test_other", "--simplexcheck-report=out")
+    assert (report("out")["cells"], report("out")["verdict"]) == ([], "unsupported")
+    blocked = run("-k", "test_other", "--simplexcheck-report=out/results.json")
+    assert blocked.ret == pytest.ExitCode.USAGE_ERROR
+    assert "cannot write" in blocked.stdout.str()
+
+
+def test_unsupported_is_skipped_only_among_several_scenarios(pytester, run):
+    pytester.makepyfile(f"""{HEAD}
+@parametrize_scenarios("simplex-3d", "paper-4d")
+def test_several(scenario): assert_uniform(right, scenario.region, draws=200)
+@parametrize_scenarios("paper-4d")
+def test_one(scenario): assert_uniform(right, scenario)
+def test_lone(): assert_uniform(right, "paper-4d")
+""")
+    result = run("-rs")
+    result.assert_outcomes(passed=1, skipped=1, failed=2)
+    result.stdout.fnmatch_lines(["SKIPPED*no parameter for upper bounds*"])
+
+
+def test_ids_are_readable_and_work_with_k(pytester, run):
+    Path("mix.toml").write_text('name = "my mix (v2)"\nn = 3')
+    pytester.makepyfile(f"""{HEAD}
+@parametrize_scenarios("mix.toml", Region(4), "paper-4d", suite="quick")
+def test_it(scenario): assert scenario.region.n
+""")
+
+    def ids(expression):
+        return re.findall(r"test_it\[(.*)\]", run("--collect-only", "-q", "-k", expression).stdout.str())
+
+    assert ids("my-mix or region-4d") == ["my-mix-v2-", "region-4d"]
+    assert ids("paper") == ["paper-4d", "paper-3d"]
+
+
+def test_a_sampler_that_raises_shows_its_own_traceback(pytester, run):
+    pytester.makepyfile(
+        f"{HEAD}\ndef broken(n):\n    return [1 / (n - n)]\ndef test_it(): assert_uniform(broken, Region(3))"
+    )
+    result = run()
+    result.stdout.fnmatch_lines([">*return*1 / (n - n)*", "E*ZeroDivisionError*", "E*broken on region: ERROR"])
+    assert "calling.py" not in result.stdout.str()
+
+
+def test_hypothesis_gets_steady_answers_and_shrinks_a_failure(pytester):
+    pytester.makepyfile(f"""{HEAD}
+from hypothesis import Phase, given, settings
+from simplexcheck.testing.strategies import regions
+@settings(deadline=None, derandomize=True, phases=[Phase.generate, Phase.shrink])
+@given(regions(max_n=4, total=False, lower=False, upper=False))
+def test_it(region):
+    assert_uniform(biased if region.n > 2 else right, region, draws=1000)
+""")
+    result = pytester.runpytest_subprocess("--simplexcheck-report=out")
+    result.assert_outcomes(failed=1)
+    assert "Flaky" not in result.stdout.str()
+    [cell] = report("out")["cells"]
+    assert (cell["verdict"], cell["region"]["n"]) == ("non-uniform", 3)
+    assert "alpha = 1e-06" in cell["notes"][0]
+    assert report("out")["alpha"] > 1e-6

@@ -1,0 +1,44 @@
+"""Hypothesis strategies for regions."""
+
+import pytest
+from hypothesis import find, given, settings
+
+from simplexcheck.regions import InputError, Region
+from simplexcheck.samplers import get_sampler
+from simplexcheck.samplers.base import features
+from simplexcheck.testing.strategies import regions
+
+FEATURES = ["total", "lower", "upper", "linear", "nonlinear"]
+ANY = regions(max_n=3, linear=True, nonlinear=True)
+STEADY = settings(deadline=None, derandomize=True, database=None)
+
+
+@settings(STEADY, max_examples=30)
+@given(regions(min_n=3, max_n=9, linear=True, nonlinear=True))
+def test_a_region_has_volume_and_can_be_sampled_and_typed_again(region):
+    assert 3 <= region.n == region.dimension + 1 <= 9
+    assert region.contains(get_sampler("exact").sample(region, 5, rng=1)).all()
+    assert Region(**region.to_dict()) == region
+
+
+@settings(STEADY, max_examples=20)
+@given(regions(total=False, lower=False))
+def test_a_feature_that_is_turned_off_never_appears(region):
+    assert set(features(region)) <= {"upper"}
+
+
+def test_regions_shrink_to_the_plain_simplex():
+    assert find(ANY, lambda region: region.n >= 3, settings=STEADY) == Region(3)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_each_feature_appears_and_shrinks_to_itself_alone(feature):
+    strategy = regions(max_n=3, linear=feature == "linear", nonlinear=feature == "nonlinear")
+    simplest = find(strategy, lambda region: feature in features(region), settings=STEADY)
+    assert (simplest.n, features(simplest)) == (2, [feature])
+
+
+@pytest.mark.parametrize("sizes", [{"min_n": 1}, {"min_n": 5, "max_n": 4}])
+def test_impossible_sizes_are_refused(sizes):
+    with pytest.raises(InputError, match="_n must be"):
+        regions(**sizes)
