@@ -40,10 +40,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _setting(config: pytest.Config, name: str) -> str:
     key = f"simplexcheck_{name}"
-    try:
-        return str(config.getoption(key) or config.getini(key))
-    except TypeError:  # pytest's native TOML table keeps types, and a seed may be a number or a word
-        raise pytest.UsageError(f'{key} must be in quotes, as in {key} = "1".') from None
+    return str(config.getoption(key) or config.getini(key))
 
 
 def _seed(config: pytest.Config) -> int:

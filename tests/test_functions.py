@@ -100,6 +100,11 @@ def test_a_doubtful_parameter_is_refused(signature, complaint):
         get_sampler(function_with(signature))
 
 
+def test_a_guessed_role_is_noted():
+    assert get_sampler(uunifast)._notes == ("Its parameter 'u' was taken to be the total.",)
+    assert not get_sampler(lambda n, total, upper: None)._notes
+
+
 def test_an_option_settles_a_doubtful_parameter():
     sampler = get_sampler(lambda n, size, rng, budget=100: flat(n, size, rng, budget), budget=1)
     assert judge(sampler, "simplex-3d").verdict == "pass"

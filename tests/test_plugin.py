@@ -112,11 +112,13 @@ def test_both_lines_of_a_failure_replay_it(pytester, run):
 
 
 def test_workers_share_a_random_seed(pytester, run):
-    pytester.makepyfile(
-        HEAD + "@pytest.mark.parametrize('n', [2, 3, 4])\ndef test_n(n): assert_uniform(biased, Region(n))"
-    )
-    result = run("-n", "2", "--simplexcheck-seed=random")
-    assert len(set(re.findall(r"(?:-seed=|\(seed = )(\d+)", result.stdout.str()))) == 1
+    pytester.makepyfile("""
+        from simplexcheck.testing.context import current
+        def test_it(worker_id):
+            open(f"{worker_id}.seed", "w").write(str(current().seed))
+    """)
+    run("-n", "2", "--dist=each", "--simplexcheck-seed=random").assert_outcomes(passed=2)
+    assert Path("gw0.seed").read_text() == Path("gw1.seed").read_text()
 
 
 def test_options_override_ini_keys(pytester, run):

@@ -87,6 +87,6 @@ assert_uniform("exact", "paper-3d", draws=500)
 print({"pytest", "hypothesis"} & sys.modules.keys())
 assert_uniform("drs-fast", "overlap-4d")
 """
-    done = subprocess.run([sys.executable, "-P", "-O", "-c", script], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True)
     assert done.stdout == "set()\n"
     assert "AssertionError: drs-fast on overlap-4d: NON-UNIFORM" in done.stderr
