@@ -44,15 +44,7 @@ class Polytope:
 
 def reduce_polytope(lower: Array, upper: Array, total: float, linear: LinearRows) -> Polytope:
     """Tighten the bounds, drop idle rows, and turn always-tight inequalities into equalities."""
-    lower, upper = lower.copy(), upper.copy()
-    for row, low, high in zip(linear.matrix, linear.low, linear.high, strict=True):
-        if len(named := np.flatnonzero(row)) == 1:
-            i = named[0]
-            least, most = sorted([low / row[i], high / row[i]])
-            lower[i], upper[i] = np.clip([least, most], lower[i], upper[i])
-    if not np.isfinite(lower).all():
-        lower = _implied_lower_bounds(lower, upper, total, linear)
-    box = tight_box(lower, upper, total)
+    box = _box_of_bounds(lower, upper, total, linear)
     rows = _unit_rows(box, linear)
     cube = np.zeros(len(box.free)), np.ones(len(box.free))
     if len(rows) > 1 and len(alike_columns(rows, *cube)[0]) <= _MOST_PROGRAMS:
@@ -69,6 +61,23 @@ def reduce_polytope(lower: Array, upper: Array, total: float, linear: LinearRows
             box = _shrink(box, total, closed.low[:size], closed.high[:size])
             rows = _unit_rows(box, linear)
     return Polytope(box, rows, np.full(len(box.free), box.span / (box.widths.sum() or 1.0)))
+
+
+def _box_of_bounds(lower: Array, upper: Array, total: float, linear: LinearRows) -> Box:
+    """Return the box of the bounds, and of the constraints that name a single coordinate."""
+    if not np.isfinite(lower).all():
+        lower = _implied_lower_bounds(lower, upper, total, linear)
+    box = tight_box(lower, upper, total)
+    lower, upper, labels = lower.copy(), upper.copy(), []
+    for row, low, high, label in zip(linear.matrix, linear.low, linear.high, linear.labels, strict=True):
+        if len(named := np.flatnonzero(row)) == 1:
+            i = named[0]
+            lower[i], upper[i] = np.clip(sorted([low / row[i], high / row[i]]), lower[i], upper[i])
+            labels.append(repr(label))
+    try:
+        return tight_box(lower, upper, total) if labels else box
+    except InputError as error:
+        raise InputError(f"with the constraints {', '.join(labels[:5])} taken as bounds, {error}") from None
 
 
 def _implied_lower_bounds(lower: Array, upper: Array, total: float, linear: LinearRows) -> Array:

@@ -47,6 +47,7 @@ class Sampler(ABC):
     _fixed_region = False  # it is told nothing of the region, so it may have been written for this one
     _source = ""  # the command-line words that name it, if any do
     _stream_name = ""  # what its random streams derive from, if not its name
+    _notes: tuple[str, ...] = ()  # what was assumed about it, for the report
     _packages: tuple[str, ...] = ()  # whose versions its draws depend on
 
     @abstractmethod

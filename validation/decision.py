@@ -63,7 +63,7 @@ def _run_battery(evidence: Evidence, truth: Truth, level: Level) -> Decision:
             raise ArithmeticError(f"the {check.name} check gave the p-value {outcome.pvalue}")
     holm = weighted_holm([outcome.pvalue for outcome in ran.values()], [check.weight for check in ran])
     adjusted = {check: min(p / (level.cell * level.look), 1.0) for check, p in zip(ran, holm, strict=True)}
-    results = [CheckResult(name="feasibility", statistic=0, pvalue=1.0, adjusted_pvalue=1.0)]
+    results = [CheckResult(name="feasibility", statistic=0.0, pvalue=1.0, adjusted_pvalue=1.0)]
     for check, answer in answers.items():
         if isinstance(answer, str):
             results.append(CheckResult(name=check.name, skipped=answer))
@@ -113,14 +113,15 @@ def _judge_thinned(
         sparse = summarise(truth.region, columns.T, 0, rng, truth.source)
         if sparse.total("used") < _LEAST_THINNED:
             break
-        if _dependence(again := _run_battery(sparse, truth, level), 0.01):
+        again = _run_battery(sparse, truth, level)
+        if any(sign.name == "serial" or not thinned.has_atoms for sign in _dependence(again, 0.01)):
             stride, thinning = 2 * stride + 1, 2 * thinning + 1
             continue
         retest, finding = again, f"{cause} Thinned, the draws show no bias."
         if again.verdict == "non-uniform":
             verdict, finding = again.verdict, again.finding
             notes.insert(0, f"The draws are also dependent. {cause}")
-        notes.append(f"The checks of uniformity used {sparse.count:,} draws, thinned and without repeats.")
+        notes.append(f"The checks of uniformity used {sparse.count:,} draws, thinned and without replays.")
         break
     retested = {check.name: check for check in retest.checks}
     checks = [
@@ -170,7 +171,7 @@ def decide(
         )
         check = CheckResult(
             name="feasibility",
-            statistic=evidence.outside,
+            statistic=float(evidence.outside),
             pvalue=0.0,
             adjusted_pvalue=0.0,
             rejected=True,

@@ -62,4 +62,6 @@ class Replay:
         if self.verb == "check":
             return f"check_sample(x, {region}, {keywords}rng={self.seed})"
         sampler = self.name if self.name.isidentifier() and self.name != "lambda" else "sampler"
+        if self.words and not self.words.startswith("--"):
+            sampler = repr(shlex.split(self.words)[0])
         return f"certify({sampler}, {region}, {keywords}rng={self.seed})"

@@ -39,7 +39,7 @@ class SamplerSource:
     def __init__(self, sampler: Sampler, region: Region, key: int, timeout: float | None, isolate: bool) -> None:
         self.region, self.key, self.timeout = region, key, timeout
         self.batch, self.trusted = sampler.batch, sampler._trusted
-        self.notes: list[str] = []
+        self.notes = list(sampler._notes)
         self.parcel = Parcel(sampler, region) if isolate and (timeout or not self.trusted) else None
         if self.parcel and not self.parcel.pickles:
             self.parcel = None

@@ -21,12 +21,23 @@ class Thinned(NamedTuple):
     effective: float  # what all the draws are worth in independent ones
     thinning: int  # the stride to apply to each chain
     chains: int  # that take turns
+    has_atoms: bool  # which no thinning would stop from repeating
 
 
 def _seen_before(hashes: Array) -> Array:
     again = np.ones(len(hashes), bool)
     again[np.unique(hashes, return_index=True)[1]] = False
     return again
+
+
+def _moves(hashes: Array) -> Array:
+    return np.append(True, hashes[1:] != hashes[:-1])
+
+
+def _atoms(hashes: Array) -> Array:
+    """Return which draws recur far more often than others do, as a clipped vertex does. That is a bias."""
+    _, index, copies = np.unique(hashes, return_inverse=True, return_counts=True)
+    return np.asarray(copies[index] > 4 * np.quantile(copies, 0.9))
 
 
 def _without_replays(columns: Array, *, runs_only: bool) -> Array:
@@ -36,9 +47,9 @@ def _without_replays(columns: Array, *, runs_only: bool) -> Array:
     the draw that began it.
     """
     hashes = row_hashes(columns)
-    moved = np.append(True, hashes[1:] != hashes[:-1])
+    moved = _moves(hashes)
     if not runs_only:
-        replayed = _seen_before(hashes[moved])
+        replayed = _seen_before(hashes[moved]) & ~_atoms(hashes[moved])
     elif moved.sum() < WINDOW:
         return columns
     else:
@@ -93,4 +104,8 @@ def thin(evidence: Evidence, truth: Truth, *, correlated: bool, repeated: float)
         within_blocks = autocorrelation_time(evidence.sums["autocovariance"], evidence.count // 4)
         overall = min(overall, within_blocks) if correlated else 1.0
     effective = min(evidence.count * count / kept.shape[1] / overall, evidence.count - repeated)
-    return Thinned(fresh, _stride(time), max(effective, 1.0), _stride(overall), chains * gap if chains > 1 else 1)
+    hashes = row_hashes(fresh)
+    has_atoms = bool(_atoms(hashes[_moves(hashes)]).any())
+    return Thinned(
+        fresh, _stride(time), max(effective, 1.0), _stride(overall), chains * gap if chains > 1 else 1, has_atoms
+    )

@@ -9,6 +9,7 @@ from .base import Check, Outcome
 
 _FINEST_STEP = 2.0**-22  # of a spread: a generator of 24-bit uniforms is not at fault
 _MOST_AXES = 16
+_HASH_COLLISION = 2.0**-63
 
 
 def collision_chance(truth: Truth, steps: Array) -> float:
@@ -26,7 +27,7 @@ def collision_chance(truth: Truth, steps: Array) -> float:
     spreads = np.abs(np.diag(qr(pilot.T, mode="r", pivoting=True)[0])) / pilot.shape[1] ** 0.5
     axes = min(max(region.dimension - len(region._nonlinear), 1), _MOST_AXES)
     margin = 10 if not region._nonlinear else 1000
-    return float(min(margin / np.prod(np.maximum(spreads[:axes], 1)), 1.0))
+    return float(np.clip(margin / np.prod(np.maximum(spreads[:axes], 1)), _HASH_COLLISION, 1.0))
 
 
 def _repeated(evidence: Evidence, key: str) -> int:

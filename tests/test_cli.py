@@ -1,0 +1,168 @@
+import io
+import json
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from simplexcheck.cli import main
+from simplexcheck.regions import get_scenario
+from simplexcheck.samplers.registry import BUILT_IN
+
+FILES = ["checks.csv", "junit.xml", "report.html", "results.json", "summary.csv"]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command line in an empty folder; return its exit code and what it printed."""
+    monkeypatch.chdir(tmp_path)
+    handler = signal.getsignal(signal.SIGTERM)
+
+    def command(line):
+        monkeypatch.setattr(sys, "argv", ["simplexcheck", *shlex.split(line)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, "".join(capsys.readouterr())
+
+    yield command
+    signal.signal(signal.SIGTERM, handler)
+
+
+def test_the_first_command_of_the_readme(run):
+    code, said = run("compare rejection drs drs-simplified drsc --scenario paper-4d --draws 100000 --seed 1 --out out")
+    assert code == 1
+    assert sorted(path.name for path in Path("out").iterdir()) == FILES
+    assert pd.read_csv("out/summary.csv")["verdict"].tolist() == ["pass", "non-uniform", "non-uniform", "pass"]
+    assert "drs on paper-4d: NON-UNIFORM" in said
+
+
+def test_the_quick_suite(run):
+    assert run("certify drsc --suite quick --seed 1 --jobs 1")[0] == 0
+    assert run("certify drs-fast --suite quick --seed 1 --jobs 1")[0] == 1
+
+
+@pytest.mark.parametrize("file", ["draws.csv", "new/draws.npy"])
+def test_sampled_draws_are_those_that_certify_sees(run, file):
+    region = "--total 100 --lower=-5,0,0 --names a,b,=c --constraint 'a * b <= 500' --draws 5e3 --seed 3"
+    assert run(f"sample drsc {region} --out {file}")[0] == 0
+    assert run(f"check {file} {region} --out checked")[0] == 0
+    assert run(f"certify drsc {region} --out certified")[0] == 0
+    rates = [
+        pd.read_csv(f"{out}/checks.csv").set_index("check")["statistic"]["serial"] for out in ("checked", "certified")
+    ]
+    assert rates[0] == rates[1]
+
+
+def test_draws_on_standard_input(run, monkeypatch):
+    text = run("sample drs-simplified --scenario paper-4d --draws 5000 --seed 1 --out -")[1].rpartition("Wrote")[0]
+    assert np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1).shape == (5000, 4)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    code, said = run("check - --scenario paper-4d --seed 1")
+    assert (code, "standard input on paper-4d: NON-UNIFORM" in said) == (1, True)
+
+
+def test_a_sampler_that_gives_up_leaves_the_old_file(run):
+    Path("draws.csv").write_text("old")
+    code, said = run("sample rejection --scenario near-point-4d --out draws.csv")
+    assert (code, "acceptance rate" in said) == (3, True)
+    assert [path.read_text() for path in Path().iterdir()] == ["old"]
+
+
+def test_report_redraws_the_same_files_and_keeps_the_results(run):
+    run("certify exact --n 3 --draws 500 --seed 1 --out first")
+    assert run("report first/results.json --out second")[0] == 0
+    assert [Path("first", name).read_bytes() for name in FILES] == [Path("second", name).read_bytes() for name in FILES]
+    stored = json.dumps(json.loads(Path("first/results.json").read_text()) | {"added later": 1})
+    Path("first/results.json").write_text(stored)
+    assert run("report first")[0] == 0
+    assert Path("first/results.json").read_text() == stored
+
+
+def test_resuming_a_finished_run_changes_nothing(run):
+    run("certify exact --n 3 --draws 500 --out out")
+    cells = json.loads(Path("out/results.json").read_text())["cells"]
+    assert run("certify exact --n 3 --draws 500 --out out --resume")[0] == 0
+    assert json.loads(Path("out/results.json").read_text())["cells"] == cells
+    assert run("certify exact --n 4 --draws 500 --out out --resume")[0] == 2
+
+
+def test_list_names_every_sampler(run):
+    code, said = run("list")
+    assert code == 0
+    assert all(name in said for name in [*BUILT_IN, "paper-4d", "ranking-Nd", "thorough"])
+
+
+def test_hunt_writes_a_scenario_file(run):
+    assert run("hunt drs-simplified --seed 1 --jobs 1 --budget 300 --out found")[0] == 1
+    assert get_scenario("found/counterexample.toml").region.n == 3
+    assert run("certify drs-simplified --scenario found/counterexample.toml --seed 2")[0] == 1
+
+
+def test_calibrate_writes_its_page_and_tables(run):
+    counts = "--runs 0 --tail-runs 15 --benchmark-runs 1 --seeds 2 --fault clipped --strength 50 --draws 500"
+    assert run(f"calibrate {counts} --seed 1 --jobs 1 --out c")[0] == 0
+    assert Path("c/calibration.html").read_text().count("data:image/png") == 2
+    assert len(pd.read_csv("c/runs.csv")) == 15
+    assert pd.read_csv("c/power.csv")["battery"].item() <= 500
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("certify drcs", "Did you mean 'drs"),
+        ("certify", "either a SAMPLER or --command"),
+        ("compare --n 3", "no sampler"),
+        ("certify exact --upper 0.1,0.2", "sum to 0.3"),
+        ("certify exact --upper 0.1,x", "--upper: entry 2, 'x'"),
+        ("certify exact --upper 1,nan", "NaN"),
+        ("certify exact --n 3 --upper 1,1", "lengths differ"),
+        ("certify exact --n 100000000", "5,000"),
+        ("certify exact --n 3 --constraint 'open(1) <= 2'", "'open'"),
+        ("certify exact --scenario paper-4d --total 2", "--total does not change"),
+        ("certify exact --scenario missing.toml", "missing.toml: cannot read"),
+        ("certify exact --n 3 --draws 1.5", "--draws"),
+        ("certify exact --n 3 --alpha 2", "alpha"),
+        ("certify exact --n 3 --timeout 0", "timeout"),
+        ("certify exact --n 3 --option thinning=2", "no option 'thinning'"),
+        ("certify exact --n 3 --backend dask", "go together"),
+        ("certify exact --n 3 --out plain/out", "plain/out: cannot write"),
+        ("check plain", "exactly one region"),
+        ("check missing.csv --n 3", "missing.csv"),
+        ("sample exact --n 3 --out draws.doc", ".csv or .npy"),
+        ("report plain", "not valid JSON"),
+        ("calibrate --fault tlit", "'tilt'"),
+        ("tile --upper 0.1,0.1,0.1", "short by 0.7"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(run, line, cause):
+    Path("plain").write_text("text")
+    code, said = run(line)
+    assert (code, said.count("\n")) == (2, 1)
+    assert cause in said
+
+
+def test_a_full_disk_is_a_clear_error_that_keeps_the_old_report(run):
+    run("certify exact --n 3 --draws 500 --seed 1 --out out")
+    before = [Path("out", name).read_bytes() for name in FILES]
+    code = "import resource as r, simplexcheck.cli as c; r.setrlimit(r.RLIMIT_FSIZE, (999, 999)); c.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, *shlex.split("certify exact --n 4 --out out")], capture_output=True, text=True
+    )
+    assert (done.returncode, "out: cannot write there" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+    assert [Path("out", name).read_bytes() for name in FILES] == before
+
+
+def test_help_imports_nothing_heavy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "simplexcheck.cli", "certify", "--help"],
+        capture_output=True,
+        text=True,
+    )
+    assert "--scenario" in done.stdout
+    assert "numpy" not in done.stderr
+    assert "scipy" not in done.stderr
