@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 import signal
 import subprocess
@@ -103,19 +104,18 @@ def test_killing_a_local_worker_loses_nothing(unbroken):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_run_resumes_to_the_same_results(stop, unbroken, tmp_path):
     command = [*COMMAND, *LONG_RUN, "--out", tmp_path]
-    with subprocess.Popen(
-        [*command, "--jobs", "1"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as run:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen([*command, "--jobs", "2"], start_new_session=True, **pipes) as run:
         wait_for((tmp_path / ".unfinished/cell-1.npz").exists)
-        run.send_signal(stop)
-        said = run.communicate()[0]
+        (os.killpg if stop == signal.SIGINT else os.kill)(run.pid, stop)  # Ctrl-C reaches the workers too
+        said = run.communicate(timeout=60)[0]  # a worker that lived on would hold the pipe open
     if stop == signal.SIGINT:
         assert (run.returncode, "PARTIAL" in said, "Traceback" in said) == (130, True, False)
         assert findings(load_results(tmp_path)) == unbroken[:1]
         assert "PARTIAL" in (tmp_path / "report.html").read_text()
     other = subprocess.run([*command, "--resume", "--alpha", "0.01"], capture_output=True, text=True)
     assert (other.returncode, "other alpha: 0.001 there, 0.01 here" in other.stderr) == (2, True)
-    assert subprocess.run([*command, "--resume", "--jobs", "2"], capture_output=True).returncode == 1
+    assert subprocess.run([*command, "--resume", "--jobs", "1"], capture_output=True).returncode == 1
     assert findings(load_results(tmp_path)) == unbroken
     assert len(list(tmp_path.iterdir())) == 5
 

@@ -192,6 +192,7 @@ def test_sums_may_drift_rarely_but_not_as_a_rule(rng):
     x = flat(2000, 4, rng)
     assert "Every draw sums to 100, but the total is 1" in judged(100 * x, Region(4), rng).finding
     assert judged(x * (1 - 1e-5), Region(4), rng).verdict == "infeasible"
+    assert judged(1e6 + 1.5 * x, Region(4, total=4e6 + 1, lower=1e6), rng).finding.count("Every draw sums") == 1
     x[7] *= 1 - 1e-5
     cell = judged(x, Region(4), rng)
     assert (cell.verdict, "miss the total" in cell.notes[0]) == ("pass", True)

@@ -8,8 +8,8 @@ from .evidence import Evidence
 from .results import Marginal, ResidualMap
 from .truth import Truth
 
-_MOST_MARGINALS, _BINS = 6, 20
-_BAND = 3.48  # standard deviations that 20 bins all stay within, 99 times in 100
+_MOST_MARGINALS = 6
+_BANDS = {10: 3.29, 20: 3.48}  # standard deviations that this many bins all stay within, 99 times in 100
 
 
 def _short(values: Array) -> list[float]:
@@ -22,20 +22,20 @@ def pictures(
     """Return histograms and a residual map, led by the live coordinates in `focus`."""
     worst_first = np.argsort(-cdf_gaps(evidence).max(axis=1), kind="stable")
     rows = list(dict.fromkeys([*focus[:2], *worst_first[:_MOST_MARGINALS].tolist()]))[:_MOST_MARGINALS]
-    observed, expected = grid_shares(evidence, _BINS)
+    observed, expected = grid_shares(evidence, 10 if evidence.count < 100_000 else 20)
     marginals = [_marginal(truth, row, observed[row], expected[row], evidence.total("used")) for row in rows]
     return marginals, _residual_map(evidence, truth, rows[:2], rng) if len(rows) > 1 else None
 
 
 def _marginal(truth: Truth, row: int, observed: Array, expected: Array, count: int) -> Marginal:
     # A long tail would squeeze the picture, so the outer bins are drawn only as far as draws are likely.
-    edges = truth.quantiles(row, np.linspace(0, 1, _BINS + 1).clip(1e-4, 1 - 1e-4))
+    edges = truth.quantiles(row, np.linspace(0, 1, len(observed) + 1).clip(1e-4, 1 - 1e-4))
     if not truth.exact:
         edges[[0, -1]] = truth.pilot[truth.live[row]].min(), truth.pilot[truth.live[row]].max()
     # The arcsine of a share's root has a variance of 1 / (4 N), and twice that against another sample.
     angle, half = (
         np.arcsin(np.sqrt(expected.clip(0, 1))),
-        _BAND * np.sqrt((1 if truth.exact else 2) / (4 * count)),
+        _BANDS[len(observed)] * np.sqrt((1 if truth.exact else 2) / (4 * count)),
     )
     return Marginal(
         name=truth.names[row],

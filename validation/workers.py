@@ -1,6 +1,8 @@
 """Spreading tasks over processes or a Dask cluster, through joblib."""
 
 import logging
+import os
+import signal
 import threading
 import time
 import warnings
@@ -47,6 +49,19 @@ def _run(task: _Numbered[Result]) -> tuple[int, Result]:
     return task()
 
 
+def _end_with_parent(parent: int) -> None:
+    """Run in each new worker. Ctrl-C is the parent's to handle, and a killed parent cannot dismiss anyone."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.25)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
 class Workers:
     def __init__(self, count: int = 1, client: Any = None) -> None:
         self.count, self.client = count, client
@@ -72,7 +87,8 @@ class Workers:
     def _attempt(self, tasks: list[_Numbered[Result]]) -> Any:
         import joblib
 
-        with joblib.parallel_config(backend="dask" if self.client else "loky"):
+        local = {"backend": "loky", "initializer": _end_with_parent, "initargs": (os.getpid(),)}
+        with joblib.parallel_config(**({"backend": "dask"} if self.client else local)):
             parallel = joblib.Parallel(
                 max(self.count, 2), return_as="generator_unordered", batch_size=1, max_nbytes=None
             )

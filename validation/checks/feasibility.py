@@ -23,6 +23,11 @@ class _Judge:
         # Rounded values may have been computed in single precision, and an equality always may have been.
         self.single = _SINGLE * (4 + region.n**0.5) * self.scale
         self.loose = self.single if rounding else 1e-9 * self.scale
+        self.rare = 1.01 * _RARE_DRIFT * self.scale
+        if not rounding and region.dimension:  # neither may be a real part of a region that is small for its size
+            extent, last_digits = self.widths.sum(), 64 * _DOUBLE * region.n**0.5 * self.scale
+            self.single = min(self.single, 1e-3 * extent + last_digits)
+            self.rare = min(self.rare, 1e-3 * extent + last_digits)
         self.drift = 0.0
 
     def slack(self, limit: Array | float, width: Array | float, weight: float = 1.0) -> Array:
@@ -77,7 +82,7 @@ class _Judge:
         broken = miss > self.single
         if broken.sum() <= _RARE_SHARE * len(miss) + (len(miss) < 64):
             self.drift = float(miss.max()) if broken.any() else 0.0
-            broken = miss > 1.01 * _RARE_DRIFT * self.scale
+            broken = miss > self.rare
         if broken.any():
             yield broken, f"sums to {self.columns[:, broken.argmax()].sum():.10g}, not {region.total:.10g}"
 
