@@ -2,13 +2,13 @@
 
 import signal
 import sys
+import traceback
 
 import typer
 
 from . import calibrate, exploring, judging, paper, tile
 from .groups import with_groups
-
-BAD_INPUT = 2
+from .terminal import BAD_INPUT, NO_ANSWER
 
 app = typer.Typer(
     help="Tell whether a sampler draws uniformly from a region of fixed-sum vectors.\n\n"
@@ -56,11 +56,12 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop is a Ctrl-C
     try:
         app(prog_name="simplexcheck")
-    except ValueError as error:
+    except Exception as error:
         from ..regions import InputError
         from ..reports import plain
 
-        if not isinstance(error, InputError):
-            raise
-        typer.echo(f"Error: {plain(str(error))}", err=True)
-        sys.exit(BAD_INPUT)
+        if isinstance(error, InputError):
+            typer.echo(f"Error: {plain(str(error))}", err=True)
+            sys.exit(BAD_INPUT)
+        traceback.print_exc()
+        sys.exit(NO_ANSWER)  # Python's own code, 1, would read as a fault found in the sampler

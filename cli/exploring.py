@@ -6,9 +6,7 @@ from typing import Annotated
 import typer
 
 from .options import Alpha, Jobs, RegionFlags, SamplerFlags, Seed, Timeout, count
-from .terminal import progress_bar, say
-
-NO_ANSWER = 3
+from .terminal import NO_ANSWER, progress_bar, say
 
 
 def sample(

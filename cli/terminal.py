@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..validation import Results
     from .options import RunFlags
 
-INTERRUPTED = 130
+BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 
 
 @contextmanager

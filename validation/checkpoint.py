@@ -23,7 +23,7 @@ from .storage import RESULTS_FILE, load_results, results_json
 
 _SUBFOLDER = ".unfinished"
 # Raise this when the checks' summaries or the random streams change. A cell that was under way then starts
-# again from its first draw, since old and new sums must not be added; finished cells are kept.
+# again from its first draw, as it does when a library has changed, since old and new sums must not be added.
 _EVIDENCE_FORMAT = 1
 
 
@@ -77,6 +77,7 @@ class Checkpoint:
         evidence = progress.evidence
         facts = {
             "format": _EVIDENCE_FORMAT,
+            "versions": self.run.versions,
             "limit": progress.limit,
             "cost": progress.cost,
             "notes": progress.notes,
@@ -94,7 +95,7 @@ class Checkpoint:
         try:
             with self._path(number, ".npz").open("rb") as stream, np.load(stream) as saved:
                 facts = json.loads(saved["facts"].item())
-                if facts["format"] != _EVIDENCE_FORMAT:
+                if (facts["format"], facts["versions"]) != (_EVIDENCE_FORMAT, self.run.versions):
                     return None
                 sums, kept = (
                     {key[5:]: saved[key] for key in saved if key.startswith(part)} for part in ("sums.", "kept.")
