@@ -174,7 +174,7 @@ def test_one_alpha_covers_all_cells():
         return compare(samplers, "paper-3d", draws=10_000, rng=1).cells[0].strongest.adjusted_pvalue
 
     assert adjusted(["drs-simplified", "exact", "drsc", "randfixedsum"]) == pytest.approx(
-        3 * adjusted(["drs-simplified"])
+        3 * adjusted(["drs-simplified"]), rel=0.01, abs=0
     )
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from decimal import ROUND_DOWN, Context, Decimal
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, TypeAlias
 
@@ -105,6 +106,11 @@ def stream_key(seed: int, sampler: str, region: Region) -> int:
     return int(digest(seed, sampler, region._fingerprint)[:32], 16)
 
 
+def _part(alpha: float, cells: int) -> float:
+    """Return each cell's alpha, rounded down so that a replay command can state it briefly."""
+    return alpha if cells <= 1 else float(Context(prec=3, rounding=ROUND_DOWN).divide(Decimal(repr(alpha)), cells))
+
+
 def plan_cells(
     samplers: Sequence[Sampler],
     work: Sequence[Effort],
@@ -122,7 +128,8 @@ def plan_cells(
         [not reason or (s._fixed_region and len(work) == 1) for reason in row]
         for s, row in zip(samplers, reasons, strict=True)
     ]
-    level = Level(alpha, cell=1 / max(sum(map(sum, tried)), 1))
+    part = _part(alpha, sum(map(sum, tried)))
+    level = Level(alpha, cell=part / alpha)
     cells = []
     for row, (sampler, label) in enumerate(zip(samplers, labels, strict=True)):
         for column, effort in enumerate(work):
@@ -148,7 +155,7 @@ def plan_cells(
                         sampler._source,
                         sampler.name,
                         scenario,
-                        alpha * level.cell,
+                        part,
                         seed,
                         tolerance,
                     ),
