@@ -70,7 +70,7 @@ class Workers:
         """Yield each task's number and result as it finishes. Tasks lost with a worker are done again."""
         left = {number: _Numbered(number, task) for number, task in enumerate(tasks)}
         for attempt in range(_ATTEMPTS):
-            if not left or (self.count == 1 and not self.client):
+            if not left or self.count == 1:
                 break
             try:
                 with closing(self._attempt(list(left.values()))) as finished:
@@ -90,7 +90,7 @@ class Workers:
         local = {"backend": "loky", "initializer": _end_with_parent, "initargs": (os.getpid(),)}
         with joblib.parallel_config(**({"backend": "dask"} if self.client else local)):
             parallel = joblib.Parallel(
-                max(self.count, 2), return_as="generator_unordered", batch_size=1, max_nbytes=None
+                self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None
             )
             results = parallel(joblib.delayed(_run)(task) for task in tasks)
         try:
@@ -120,7 +120,7 @@ def start_workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
         stack.enter_context(one_thread())
         if scheduler is not None:
             client = stack.enter_context(_connect(scheduler))
-            yield Workers(sum(client.nthreads().values()), client)
+            yield Workers(max(sum(client.nthreads().values()), 2), client)  # more may yet join
         elif jobs == -1:
             import joblib
 
