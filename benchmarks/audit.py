@@ -1,0 +1,231 @@
+"""Audit every sampler, confirm the counterexamples, and rewrite the tables of docs/audit.md.
+
+pip install ".[cfs]" ProcessOptimizer hopsy
+python benchmarks/audit.py
+"""
+
+import argparse
+import os
+import random
+import re
+import secrets
+import time
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from simplexcheck.regions import get_scenario, get_suite
+from simplexcheck.reports import load_results, write_reports
+from simplexcheck.reports.wording import pvalue
+from simplexcheck.samplers.registry import BUILT_IN
+from simplexcheck.validation import CellResult, Results, certify
+from simplexcheck.validation.results import FAULTS
+
+ALPHA = 0.001
+SAMPLERS = {name: name for name in BUILT_IN} | {
+    "ProcessOptimizer": "examples/processoptimizer_drsc.py:ProcessOptimizerDRSC",
+    "hopsy": "examples/hopsy_sampler.py:hit_and_run",
+}
+PACKAGES = {
+    "drs": "drs",
+    "cfs-analytic": "convolutionalfixedsum",
+    "cfs-numeric": "convolutionalfixedsum",
+    "ProcessOptimizer": "ProcessOptimizer",
+    "hopsy": "hopsy",
+}
+ALSO_RECORDED = ("PolyRound",)  # which does hopsy's rounding
+TIMED = ("paper-4d", "random-bounds-10d", "random-bounds-50d", "equal-caps-16d", "linear-8d", "ranking-12d")
+
+
+class Counterexample(NamedTuple):
+    sampler: str
+    file: str
+    draws: int
+
+
+COUNTEREXAMPLES = (
+    Counterexample("drs", "drs-overlap", 20_000),
+    Counterexample("ProcessOptimizer", "processoptimizer-overlap", 50_000),
+    Counterexample("ProcessOptimizer", "processoptimizer-sum", 5000),
+    Counterexample("hopsy", "hopsy-rounding", 5000),
+    Counterexample("cfs-analytic", "cfsa-thin", 5000),
+    Counterexample("cfs-analytic", "cfsa-near-point", 5000),
+    Counterexample("cfs-analytic", "cfsa-negative", 5000),
+    Counterexample("cfs-analytic", "cfsa-fixed", 5000),
+    Counterexample("cfs-numeric", "cfsn-unbounded", 256),
+    Counterexample("cfs-numeric", "cfsn-thin", 2000),
+    Counterexample("cfs-numeric", "cfsn-gives-up", 2000),
+    Counterexample("cfs-numeric", "cfsn-near-point", 2000),
+    Counterexample("cfs-numeric", "cfsn-fixed", 2000),
+)
+
+
+def markdown(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def tally(cells: Iterable[CellResult]) -> str:
+    counts = Counter("too small" if "region is too small" in cell.finding else cell.verdict for cell in cells)
+    plain = [f"{counts[verdict]} {verdict}" for verdict in ("pass", "too small") if counts[verdict]]
+    bold = [f"**{counts[verdict]} {verdict}**" for verdict in (*FAULTS, "error", "inconclusive") if counts[verdict]]
+    return ", ".join(plain + bold) or "-"
+
+
+def verdict_table(runs: dict[str, Results], names: Sequence[str]) -> str:
+    families = Counter(scenario.family for scenario in get_suite("standard"))
+    rows = [
+        [f"{family} ({size})", *(tally(cell for cell in runs[name].cells if cell.family == family) for name in names)]
+        for family, size in families.items()
+    ]
+    return markdown(["family", *(f"`{name}`" for name in names)], rows)
+
+
+def speed_table(runs: dict[str, Results]) -> str:
+    rows = []
+    for name, run in runs.items():
+        costs = {cell.scenario: cell.cost for cell in run.cells}
+        speeds = [f"{float(f'{cost.draws_per_second:.2g}'):,.10g}" if (cost := costs[key]) else "-" for key in TIMED]
+        bounds = [cell.guarantee.cdf_error for cell in run.cells if cell.verdict == "pass" and cell.guarantee]
+        rows.append([f"`{name}`", *speeds, f"{np.median(bounds):.3f}, {max(bounds):.3f}" if bounds else "-"])
+    return markdown(["sampler", *TIMED, "CDF bound: median, worst"], rows)
+
+
+def unanswered_table(runs: dict[str, Results]) -> str:
+    rows = [
+        [f"`{name}`", cell.scenario, cell.verdict, re.split(r"(?<=\.) ", " ".join(cell.finding.split()))[0]]
+        for name, run in runs.items()
+        for cell in run.cells
+        if cell.verdict in ("error", "inconclusive")
+    ]
+    return markdown(["sampler", "scenario", "verdict", "reason"], rows)
+
+
+def call_directly(sampler: str, lower: list[float], upper: list[float], count: int, seed: int) -> np.ndarray:
+    """Draw from a package as its users do, with its defaults and none of simplexcheck's code."""
+    import hopsy
+    from convolutionalfixedsum import CFSAConfig, cfsa, cfsn
+    from drs import drs
+    from ProcessOptimizer.space.DRSC import DRSCGenerator
+
+    random.seed(seed)
+    np.random.seed(seed)
+    n, config = len(upper), CFSAConfig(seed=seed)
+    if sampler == "ProcessOptimizer":  # its default tolerance would widen the bounds
+        return DRSCGenerator(n, np.column_stack([lower, upper]), epsilon_ineq=0).generate_sample(count)
+    if sampler == "hopsy":
+        rows = np.vstack([-np.eye(n), np.eye(n), np.eye(n)[1] - np.eye(n)[0]])  # the last is x1 >= x2
+        problem = hopsy.Problem(rows, np.concatenate([np.negative(lower), upper, [0]]))
+        chain = hopsy.MarkovChain(hopsy.round(hopsy.add_equality_constraints(problem, np.ones((1, n)), np.ones(1))))
+        return hopsy.sample(chain, hopsy.RandomNumberGenerator(seed), count, thinning=100)[1][0]
+    function = {"drs": drs, "cfs-analytic": cfsa, "cfs-numeric": cfsn}[sampler]
+    arguments = {"drs": (upper, lower), "cfs-analytic": (lower, upper, config), "cfs-numeric": (lower, upper)}[sampler]
+    return np.array([function(n, 1.0, *arguments) for _ in range(count)])
+
+
+def plain_rejection(lower: np.ndarray, upper: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw all coordinates but the widest evenly from their ranges, and keep the draw if the remainder fits."""
+    if not lower.any() and (upper >= 1).all():  # nothing to reject
+        return rng.dirichlet(np.ones(len(upper)), count)
+    lower = np.maximum(lower, 1 - (upper.sum() - upper))
+    widest, kept = np.argmax(upper - lower), []
+    while sum(map(len, kept)) < count:
+        x = rng.uniform(lower, upper, (count, len(upper)))
+        x[:, widest] = 1 - np.delete(x, widest, axis=1).sum(axis=1)
+        kept.append(x[(lower[widest] <= x[:, widest]) & (x[:, widest] <= upper[widest])])
+    return np.vstack(kept)[:count]
+
+
+def independent_check(sampler: str, lower: np.ndarray, upper: np.ndarray, count: int, seed: int) -> str:
+    try:
+        x = call_directly(sampler, lower.tolist(), upper.tolist(), count, seed)
+    except Exception as error:
+        return f"raises `{type(error).__name__}`"
+    if (outside := ((x < lower - 1e-12) | (x > upper + 1e-12)).any(axis=1)).any():
+        return f"{outside.mean():.1%} of {count:,} draws break a bound; least value {x.min():.2g}"
+    if (drift := np.abs(x.sum(axis=1) - 1)).max() > 1e-6:
+        return f"{(drift > 1e-6).mean():.1%} of {count:,} sums are off by over 1e-6; the worst by {drift.max():.2g}"
+    reference = plain_rejection(lower, upper, 10 * count, np.random.default_rng(seed))
+    if sampler == "hopsy":
+        reference = reference[reference[:, 0] >= reference[:, 1]]
+    test = stats.ks_2samp(x, reference, method="asymp")
+    worst = np.argmax(test.statistic)
+    adjusted = pvalue(min(len(upper) * test.pvalue[worst], 1))
+    return f"CDF of x{worst + 1} off by {test.statistic[worst]:.3f} in {count:,} draws (p: {adjusted})"
+
+
+def counterexample_table(jobs: int) -> str:
+    seed, rows = 1 + secrets.randbelow(10**9), []  # never one that the counterexamples were found with
+    for sampler, name, draws in COUNTEREXAMPLES:
+        file = Path("examples/counterexamples", f"{name}.toml")
+        region = get_scenario(file).region
+        (cell,) = certify(SAMPLERS[sampler], file, draws=draws, alpha=ALPHA, rng=seed, jobs=jobs).cells
+        keys = "; ".join(line for line in file.read_text().splitlines() if not line.startswith("#"))
+        verdict = cell.verdict + f" after {cell.draws:,} draws" * bool(cell.draws)
+        direct = independent_check(sampler, region.lower, region.upper, draws, seed)
+        rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", verdict, direct])
+        print(f"{name}: {verdict}; {direct}", flush=True)
+    return markdown(["scenario", "region", "simplexcheck", "called directly"], rows) + f"\n\nSeed {seed}."
+
+
+def provenance(runs: dict[str, Results]) -> str:
+    first = next(iter(runs.values()))
+    found = first.versions | {package: version(package) for package in (*PACKAGES.values(), *ALSO_RECORDED)}
+    return f"Seed {first.seed}; " + ", ".join(f"{name} {number}" for name, number in found.items()) + "."
+
+
+def audit(name: str, folder: Path, seed: int, jobs: int) -> Results:
+    began = time.monotonic()
+    results = certify(SAMPLERS[name], suite="standard", alpha=ALPHA / len(SAMPLERS), rng=seed, jobs=jobs)
+    write_reports(results, folder)
+    print(f"{name}: {tally(results.cells)} in {time.monotonic() - began:.0f} s", flush=True)
+    return results
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--out", type=Path, help="a folder for each sampler's reports (default: out/audit)")
+    parser.add_argument("--resume", action="store_true", help="keep the samplers that are in --out already")
+    options = parser.parse_args()
+    root = Path(__file__).resolve().parent.parent
+    out = (options.out or root / "out" / "audit").resolve()
+    os.chdir(root)
+    warnings.simplefilter("ignore")  # the packages' notices on import
+    for package in PACKAGES.values():  # so that a missing one fails now, and not after the work
+        version(package)
+
+    runs = {
+        name: load_results(out / name)
+        if options.resume and (out / name / "results.json").exists()
+        else audit(name, out / name, options.seed, options.jobs)
+        for name in SAMPLERS
+    }
+    parts = {
+        "versions": provenance(runs),
+        "packages": verdict_table(runs, list(PACKAGES)),
+        "own": verdict_table(runs, [name for name in SAMPLERS if name not in PACKAGES]),
+        "unanswered": unanswered_table(runs),
+        "speeds": speed_table(runs),
+        "counterexamples": counterexample_table(options.jobs),
+    }
+    page = Path("docs/audit.md")
+    text = re.sub(
+        r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)",
+        lambda match: f"{match[1]}\n{parts[match[2]]}\n\n{match[3]}",
+        page.read_text(encoding="utf-8"),
+        flags=re.DOTALL,
+    )
+    page.write_text(text, encoding="utf-8")
+    print(f"Rewrote the tables of {page}. The reports are in {out}.")
+
+
+if __name__ == "__main__":
+    main()
