@@ -13,7 +13,7 @@ from simplexcheck.validation.checks.hull import HullBins
 from simplexcheck.validation.paper import geometry, published, reproduce
 from simplexcheck.validation.paper.binned import binned_test, most_bins
 from simplexcheck.validation.paper.cost import compare_cost
-from simplexcheck.validation.workers import Workers
+from simplexcheck.validation.workers import Workers, one_thread
 
 FOUR = get_scenario("paper-4d")
 
@@ -70,7 +70,8 @@ def test_most_bins_is_what_a_large_pilot_reaches(upper):
 def test_bins_agree_with_the_papers_delaunay_procedure():
     pilot = get_sampler("drs-fast").sample(FOUR.region, 1000, rng=1)
     corners = (np.indices((3, 25, 25)).reshape(3, -1).T[:, None] + np.indices((2, 2, 2)).reshape(3, -1).T) / 25
-    whole = (Delaunay(pilot[:, :3]).find_simplex(corners) >= 0).all(axis=1)
+    with one_thread():  # on a busy machine, BLAS threads slow its many small solves a hundredfold
+        whole = (Delaunay(pilot[:, :3]).find_simplex(corners) >= 0).all(axis=1)
     assert whole.any()
     assert np.flatnonzero(HullBins(pilot.T).whole).tolist() == np.flatnonzero(whole).tolist()
 
