@@ -85,8 +85,8 @@ _THOROUGH = [
 ]
 SUITES = {
     "quick": Suite(_QUICK, 20_000, 2.0),
-    "standard": Suite(_STANDARD, 200_000, 6.0),
-    "thorough": Suite(_THOROUGH, 2_000_000, 60.0),
+    "standard": Suite(_STANDARD, 600_000, 6.0),
+    "thorough": Suite(_THOROUGH, 4_000_000, 60.0),
 }
 
 

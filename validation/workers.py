@@ -49,7 +49,7 @@ def _run(task: _Numbered[Result]) -> tuple[int, Result]:
     return task()
 
 
-def _end_with_parent(parent: int) -> None:
+def _set_up_worker(parent: int) -> None:
     """Run in each new worker. Ctrl-C is the parent's to handle, and a killed parent cannot dismiss anyone."""
 
     def watch() -> None:
@@ -57,6 +57,8 @@ def _end_with_parent(parent: int) -> None:
             time.sleep(0.25)
         os._exit(1)
 
+    # Freeing one large block teaches glibc to keep those of a few megabytes, which saves a sixth of the time.
+    bytes(30 << 20)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
@@ -87,11 +89,9 @@ class Workers:
     def _attempt(self, tasks: list[_Numbered[Result]]) -> Any:
         import joblib
 
-        local = {"backend": "loky", "initializer": _end_with_parent, "initargs": (os.getpid(),)}
+        local = {"backend": "loky", "initializer": _set_up_worker, "initargs": (os.getpid(),)}
         with joblib.parallel_config(**({"backend": "dask"} if self.client else local)):
-            parallel = joblib.Parallel(
-                self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None
-            )
+            parallel = joblib.Parallel(self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
             results = parallel(joblib.delayed(_run)(task) for task in tasks)
         try:
             for result in results:  # noqa: UP028  (`yield from` would close it before the warning is muted)
