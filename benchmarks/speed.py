@@ -72,14 +72,23 @@ def one_core() -> Iterator[Row]:
     yield "the battery on 1,000,000 x 4", "`ks_2samp` on the four columns", 1 / 2, [ratio]
 
 
+def run_together(*commands: list[str]) -> None:
+    for run in [subprocess.Popen(command, stdout=subprocess.DEVNULL) for command in commands]:
+        if run.wait():
+            raise subprocess.CalledProcessError(run.returncode, run.args)
+
+
 def two_cores() -> Iterator[Row]:
     """Time whole commands, start-up included."""
-    for work, flags in (("the standard suite", ""), ("one cell of 10^8 draws", "--scenario paper-4d --draws 1e8")):
-        command = [sys.executable, "-m", "simplexcheck.cli", "certify", "exact", "--seed", "1", *flags.split()]
-        two, one = (
-            partial(subprocess.run, [*command, "--jobs", jobs], check=True, capture_output=True) for jobs in "21"
-        )
+    certify = [sys.executable, "-m", "simplexcheck.cli", "certify", "exact", "--seed", "1"]
+    cell = [*certify, "--scenario", "paper-4d", "--draws", "1e8"]
+    for work, command in (("the standard suite", certify), ("one cell of 10^8 draws", cell)):
+        two, one = (partial(run_together, [*command, "--jobs", jobs]) for jobs in "21")
         yield f"{work}, `--jobs 2`", "`--jobs 1`", 1.7, [speed_ratio(two, one, rounds=2)]
+    # Cores that share a cache or a host slow each other, which no program can help.
+    alone = [*cell[:-1], "2e7", "--jobs", "1"]
+    ceiling = 2 * speed_ratio(partial(run_together, alone, alone), partial(run_together, alone), rounds=2)
+    yield "the machine itself: two separate runs", "one run", 2, [ceiling]
 
 
 def shown(ratio: float) -> str:

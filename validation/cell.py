@@ -29,7 +29,7 @@ from .truth import truth_for
 from .workers import Workers
 
 _BLOCKS_PER_WORKER = 64  # in one wave, which bounds the results that wait to be merged
-_WORTH_SPREADING = 1.0  # seconds of work, which is about what starting the workers takes
+_WORTH_SPREADING = 0.6  # seconds of work: less would not pay for starting the workers
 _SUMMARISING, _DECIDING, _DRAWING_PICTURES = 1, 2, 3  # the harness's own random streams
 _MOST_PLANNED = 10**10
 _WORK_PER_SECOND = 5e7

@@ -24,12 +24,15 @@ class Interrupted(KeyboardInterrupt):
         self.results = results
 
 
+def _is_large(cell: Cell) -> bool:
+    return cell.seconds is None and (cell.sized_by_tolerance or cell.draws * cell.scenario.region.n > _LARGE_CELL)
+
+
 def _goes_whole(cell: Cell, among: int, workers: Workers) -> bool:
     """Many small cells each go to one worker. Any other stays here and spreads its blocks over them all."""
     if not isinstance(cell.source, SamplerSource) or not cell.source.portable or among < 2 * workers.count:
         return False
-    large = cell.sized_by_tolerance or cell.draws * cell.scenario.region.n > _LARGE_CELL
-    return workers.count > 1 and (cell.seconds is not None or not large)
+    return workers.count > 1 and not _is_large(cell)
 
 
 class _Run:
@@ -53,6 +56,8 @@ class _Run:
 
     def run(self, workers: Workers) -> None:
         waiting = [number for number in range(len(self.cells)) if number not in self.done]
+        if any(_is_large(self.cells[number]) for number in waiting):
+            workers.start_early()
         among = sum(self.cells[number].source is not None for number in waiting)
         whole = [number for number in waiting if _goes_whole(self.cells[number], among, workers)]
         whole.sort(key=lambda number: -self.cells[number].scenario.region.n)  # long ones first, to end together

@@ -24,7 +24,7 @@ def power_of_two_below(number: float) -> int:
 
 def blocks(start: int, stop: int, n: int) -> Iterator[tuple[int, int]]:
     """Yield the ranges of draws that are summarised together, each of a bounded size."""
-    largest = min(max(power_of_two_below(2**20 / n), FIRST_LOOK), 1 << 16)
+    largest = min(max(power_of_two_below(2**20 / n), FIRST_LOOK), 1 << 17)
     while start < stop:
         end = min(start + min(max(power_of_two_below(start / 2), FIRST_LOOK), largest), stop)
         yield start, end

@@ -1,5 +1,6 @@
 """Spreading tasks over processes or a Dask cluster, through joblib."""
 
+import importlib
 import logging
 import os
 import signal
@@ -49,6 +50,16 @@ def _run(task: _Numbered[Result]) -> tuple[int, Result]:
     return task()
 
 
+def _keep_freed_memory() -> None:
+    """Free one large block, which teaches glibc to reuse smaller ones. That saves a sixth of a run's time."""
+    bytes(31 << 20)
+
+
+def _load_libraries() -> None:
+    for name in ("scipy.interpolate", "scipy.fft", "scipy.spatial"):
+        importlib.import_module(name)
+
+
 def _set_up_worker(parent: int) -> None:
     """Run in each new worker. Ctrl-C is the parent's to handle, and a killed parent cannot dismiss anyone."""
 
@@ -57,8 +68,7 @@ def _set_up_worker(parent: int) -> None:
             time.sleep(0.25)
         os._exit(1)
 
-    # Freeing one large block teaches glibc to keep those of a few megabytes, which saves a sixth of the time.
-    bytes(30 << 20)
+    _keep_freed_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
@@ -67,6 +77,18 @@ def _set_up_worker(parent: int) -> None:
 class Workers:
     def __init__(self, count: int = 1, client: Any = None) -> None:
         self.count, self.client = count, client
+        self._starting: threading.Thread | None = None
+
+    def start_early(self) -> None:
+        """Start the processes in the background, while this one does the first small blocks."""
+        if self.count > 1 and not self.client:
+            tasks = [_load_libraries] * self.count
+            self._starting = threading.Thread(target=list, args=(Workers(self.count).run(tasks),), daemon=True)
+            self._starting.start()
+
+    def wait_until_started(self) -> None:
+        if self._starting:
+            self._starting.join()
 
     def run(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Result]]:
         """Yield each task's number and result as it finishes. Tasks lost with a worker are done again."""
@@ -74,6 +96,7 @@ class Workers:
         for attempt in range(_ATTEMPTS):
             if not left or self.count == 1:
                 break
+            self.wait_until_started()
             try:
                 with closing(self._attempt(list(left.values()))) as finished:
                     for number, result in finished:
@@ -118,15 +141,16 @@ def start_workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
         raise InputError("jobs must be at least 1, or -1 for one a core.")
     with ExitStack() as stack:
         stack.enter_context(one_thread())
+        _keep_freed_memory()
         if scheduler is not None:
             client = stack.enter_context(_connect(scheduler))
             yield Workers(max(sum(client.nthreads().values()), 2), client)  # more may yet join
-        elif jobs == -1:
+        else:
             import joblib
 
-            yield Workers(joblib.cpu_count())
-        else:
-            yield Workers(jobs)
+            workers = Workers(joblib.cpu_count() if jobs == -1 else jobs)
+            stack.callback(workers.wait_until_started)
+            yield workers
 
 
 @contextmanager
