@@ -88,7 +88,7 @@ def two_cores() -> Iterator[Row]:
     # Cores that share a cache or a host slow each other, which no program can help.
     alone = [*cell[:-1], "2e7", "--jobs", "1"]
     ceiling = 2 * speed_ratio(partial(run_together, alone, alone), partial(run_together, alone), rounds=2)
-    yield "the machine itself: two separate runs", "one run", 2, [ceiling]
+    yield "the machine itself: two separate runs", "one run", 0, [ceiling]
 
 
 def shown(ratio: float) -> str:
@@ -100,7 +100,7 @@ def report(rows: Iterator[Row]) -> None:
         median = float(np.median(ratios))
         spread = f" ({shown(min(ratios))} to {shown(max(ratios))})" * (len(ratios) > 1)
         print(
-            f"| {work} | {other} | {shown(target)} | {shown(median)}{spread}{' SHORT' * (median < target)} |",
+            f"| {work} | {other} | {shown(target) if target else ''} | {shown(median)}{spread}{' SHORT' * (median < target)} |",
             flush=True,
         )
 

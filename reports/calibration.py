@@ -87,7 +87,7 @@ def _power_figure(calibration: Calibration) -> str:
         axes.plot(draws, names, style, markersize=5 if test == "battery" else 8, label=_TEST_NAMES[test])
     axes.set(
         xscale="log",
-        xlabel="draws for 90% power (grey: never)",
+        xlabel="draws for 90% power (grey: not reached)",
         xlim=(200, 1.7 * beyond),
         ylim=(len(names) - 0.4, -0.6),
     )
