@@ -99,10 +99,8 @@ def report(rows: Iterator[Row]) -> None:
     for work, other, target, ratios in rows:
         median = float(np.median(ratios))
         spread = f" ({shown(min(ratios))} to {shown(max(ratios))})" * (len(ratios) > 1)
-        print(
-            f"| {work} | {other} | {shown(target) if target else ''} | {shown(median)}{spread}{' SHORT' * (median < target)} |",
-            flush=True,
-        )
+        speed = f"{shown(median)}{spread}{' SHORT' * (median < target)}"
+        print(f"| {work} | {other} | {shown(target) if target else ''} | {speed} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -26,6 +26,11 @@ class LinearRows:
     def __len__(self) -> int:
         return len(self.matrix)
 
+    @property
+    def most_points(self) -> int:
+        """How many points to evaluate at once, so that thousands of rows still fit in memory."""
+        return max(2**20 // max(len(self), 1), 128)
+
     def holds(self, columns: Array, slack: Array | float = 0.0) -> Array:
         """Return, for each point, whether every row holds to within its slack."""
         values = self.matrix @ columns

@@ -100,7 +100,7 @@ class Reference:
         self.nonlinear = nonlinear
         self.n = len(polytope.box.lower)
         tilted = TiltedBox(polytope.box)
-        self.block = tilted.block
+        self.block = min(tilted.block, polytope.rows.most_points)
         self.proposal: Proposal = tilted
         if not polytope.is_box:
             options: list[Proposal] = [_TiltedBasis(polytope, basis) for basis in bases(polytope)]

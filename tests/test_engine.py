@@ -187,7 +187,7 @@ def test_cells_that_cannot_be_sampled_are_unsupported():
 
 def test_evidence_does_not_grow_with_the_draws(rng):
     region, evidence, sizes = Region(3), Evidence(0, 0), []
-    for start, stop in blocks(0, 2**21, 3):
+    for start, stop in blocks(0, 2**21, region):
         evidence.absorb(summarise(region, get_sampler("exact").sample(region, stop - start, rng=rng), start, rng))
         sizes.append(sum(array.nbytes for array in [*evidence.sums.values(), *evidence.kept.values()]))
     assert max(sizes[-16:]) <= 1.1 * max(sizes[:-16])

@@ -140,7 +140,7 @@ class _Runner:
 
     def results(self, call: Any, stop: int) -> Any:
         cell, progress, workers = self.cell, self.progress, self.workers
-        ranges = blocks(progress.evidence.count, stop, self.region.n)
+        ranges = blocks(progress.evidence.count, stop, self.region)
         for start, end in ranges:
             # A sampler with a generator of its own would repeat itself in each process that it was copied to.
             spreadable = start and self.source.portable and progress.reproducible and workers.count > 1

@@ -24,7 +24,7 @@ def stream_draws(
     source = SamplerSource(sampler, region, key, None if timeout is None else positive(timeout, "timeout"), True)
     pace = 0.0
     with source.session() as call:
-        for start, stop in blocks(0, count, region.n):
+        for start, stop in blocks(0, count, region):
             fetched = source.fetch(call, start, stop, pace)
             pace = fetched.cost["seconds"] / (stop - start)
             yield fetched.rows

@@ -7,6 +7,8 @@ N draws saw just what a run of N draws sees.
 import itertools
 from collections.abc import Iterator
 
+from ..regions import Region
+
 FIRST_LOOK = 2048
 FIRST_CALL = 64
 _EARLY_ALPHA = 0.1  # the share of alpha that all looks before the last may spend
@@ -22,9 +24,10 @@ def power_of_two_below(number: float) -> int:
     return 1 << max(int(number).bit_length() - 1, 0)
 
 
-def blocks(start: int, stop: int, n: int) -> Iterator[tuple[int, int]]:
+def blocks(start: int, stop: int, region: Region) -> Iterator[tuple[int, int]]:
     """Yield the ranges of draws that are summarised together, each of a bounded size."""
-    largest = min(max(power_of_two_below(2**20 / n), FIRST_LOOK), 1 << 17)
+    values = max(region.n, len(region.constraints))  # for each draw
+    largest = min(max(power_of_two_below(2**20 / values), FIRST_LOOK), 1 << 17)
     while start < stop:
         end = min(start + min(max(power_of_two_below(start / 2), FIRST_LOOK), largest), stop)
         yield start, end
