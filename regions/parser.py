@@ -37,6 +37,8 @@ _COMPARISONS = {
 _HINTS = {
     "[": "Coordinates are written x1, x2, ...",
     ",": "Write decimals with a point, and give each constraint on its own.",
+    "<": "Comparisons are written <=, >= and ==.",
+    ">": "Comparisons are written <=, >= and ==.",
     "and": "Give each constraint on its own.",
     "or": "For 'a <= 0 or b <= 0' write min(a, b) <= 0.",
     "!=": "Leaving out a set of no volume changes nothing: drop the constraint.",
@@ -142,6 +144,8 @@ class _Parser:
         n = max(self.variables.values()) + 1
         numbered = re.fullmatch(r"x\d*", name)
         advice = f"The coordinates are x1 to x{n}." if numbered else suggestion(name, self.variables)
+        if not numbered and len(self.variables) == n and "x1" in self.variables:
+            advice += " For names of your own, set names (--names)."
         raise InputError(f"unknown variable {place}. {advice}")
 
     def call(self, function: str, place: str) -> Expression:

@@ -57,6 +57,7 @@ _CLEAR, _LOOSE = (
     {name: role for role, names in table.items() for name in names.split()} for table in (_CLEAR_NAMES, _LOOSE_NAMES)
 )
 _SEQUENCE_WORDS = ("array", "list", "sequence", "tuple", "iterable", "vector", "series", "tensor")
+_NEUTRAL = (0, 1, float("inf"))  # defaults that say "the plain simplex"
 _MEANINGS = {"total": "the total", "lower": "the lower bound", "upper": "the upper bound"}
 
 
@@ -96,12 +97,23 @@ def names_a_limit(name: str) -> bool:
 
 
 def guesses(roles: Roles) -> list[str]:
-    """Return a note for each limit that goes to a parameter whose name could mean something else."""
-    return [
-        f"Its parameter {parameter.name!r} was taken to be {_MEANINGS[role]}."
-        for role, parameter in roles.items()
-        if role in _MEANINGS and _plain(parameter.name) not in _CLEAR
-    ]
+    """Return a note for each limit whose parameter could mean something else, or has a default that it replaces."""
+    notes = []
+    for role, parameter in roles.items():
+        if role not in _MEANINGS:
+            continue
+        if _plain(parameter.name) not in _CLEAR:
+            notes.append(f"Its parameter {parameter.name!r} was taken to be {_MEANINGS[role]}.")
+        default = parameter.default
+        neutral = (
+            default is None or default is parameter.empty or (isinstance(default, int | float) and default in _NEUTRAL)
+        )
+        if not neutral:
+            notes.append(
+                f"Its parameter {parameter.name!r} was given {_MEANINGS[role]} of the region, not its default "
+                f"{default!r:.60}. To test that default, put it in the region."
+            )
+    return notes
 
 
 def read_parameters(function: Callable[..., Any], options: Collection[str]) -> list[Parameter]:

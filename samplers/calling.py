@@ -1,5 +1,6 @@
 """One timed call of a sampler, with whatever goes wrong put into words."""
 
+import sysconfig
 import time
 import traceback
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from ..regions import Region, TinyRegionError
 from .base import Draws, Sampler, SamplerError, as_rows
 from .seeding import Stream
 
+_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _OUR_FOLDERS = (Path(__file__).parent, Path(__file__).parent.with_name("regions"))
 _kept: ContextVar[list[BaseException] | None] = ContextVar("kept", default=None)
 
@@ -35,6 +37,8 @@ def describe_exception(error: BaseException) -> str:
         for frame in traceback.extract_tb(error.__traceback__)
         if Path(frame.filename).parent not in _OUR_FOLDERS and not frame.filename.startswith("<frozen")
     ]
+    # The user's own line tells more than the library's that it called.
+    frames = [frame for frame in frames if not frame.filename.startswith(_LIBRARIES)] or frames
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     message = f"{type(error).__name__}: {str(error)[:400]}".removesuffix(": ") + place
     return ". ".join([message, *(str(note)[:200] for note in getattr(error, "__notes__", [])[-2:])])

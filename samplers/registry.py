@@ -3,6 +3,7 @@
 import ast
 import copy
 import inspect
+import os
 import re
 import shlex
 import sys
@@ -108,6 +109,8 @@ def _find(name: str) -> Any:
         return load_object(where, attribute)
     if name.endswith(".py"):
         raise InputError(f"name the function too, as in {name}:my_sampler.")
+    if Path(name).suffix and os.path.isfile(name):  # noqa: PTH113  (it does not raise on an odd name)
+        raise InputError(f"{name} is a file. Saved draws go to 'simplexcheck check', and a program to --command.")
     raise InputError(
         f"unknown sampler {name!r}. {suggestion(name, descriptions())} Your own is module:function or file.py:function."
     )

@@ -131,6 +131,8 @@ def test_calibrate_writes_its_page_and_tables(run):
         ("certify exact --n 3 --option thinning=2", "no option 'thinning'"),
         ("certify exact --n 3 --backend dask", "go together"),
         ("certify exact --n 3 --out plain/out", "plain/out: cannot write"),
+        ("certify exact --n 3 --constraint 'x1 =< 0.3'", "written <="),
+        ("certify exact --n 3 --constraint 'salt <= 0.3'", "--names"),
         ("check plain", "exactly one region"),
         ("check missing.csv --n 3", "missing.csv"),
         ("sample exact --n 3 --out draws.doc", ".csv or .npy"),

@@ -170,6 +170,43 @@ def test_decimals_that_end_at_a_power_of_ten_are_not_taken_for_digits(rng):
     assert judged(short, Region(upper=[0.12, 0.5, 0.8, 1]), rng).verdict == "non-uniform"
 
 
+@pytest.mark.parametrize("decimals", [2, 4])
+def test_arithmetic_on_rounded_values_does_not_hide_their_rounding(decimals, rng):
+    x = flat(50_000, 3, rng).round(decimals)
+    assert judged((x + 7) - 7, Region(3), rng).verdict == "pass"
+    x[:, 2] = 1 - x[:, 0] - x[:, 1]
+    cell = judged(x[: 5000 if decimals == 2 else None], Region(3), rng)
+    assert (cell.verdict, f"rounded to {decimals} decimals" in cell.notes[0]) == ("pass", True)
+
+
+def test_a_fault_in_balanced_draws_points_to_the_balancing(rng):
+    x = flat(5000, 8, rng).round(2)
+    x[:, -1] = 1 - x[:, :-1].sum(axis=1)
+    cell = judged(x, Region(8), rng)
+    assert (cell.verdict, "keep their sum" in cell.notes[0]) == ("infeasible", True)
+
+
+def test_sorted_draws_are_told_so(rng):
+    x = flat(2000, 3, rng)
+    cell = judged(x[np.argsort(-x[:, 1])], Region(3), rng)
+    assert (cell.thinning, "sorted by x2" in cell.notes[-1]) == (None, True)
+
+
+def test_a_replaced_default_is_not_kept_quiet(rng):
+    def clipped(n, size, rng, min_weight=0.02):
+        x = np.maximum(flat(size, n, rng), min_weight)
+        return x / x.sum(axis=1, keepdims=True)
+
+    assert "not its default 0.02" in " ".join(
+        certify(clipped, Region(4), draws=500, rng=rng, isolate=False).cells[0].notes
+    )
+
+
+def test_an_error_is_placed_in_the_users_file():
+    cell = certify(lambda n: np.one(n), Region(3), isolate=False).cells[0]
+    assert (cell.verdict, "test_verdicts.py, line" in cell.finding) == ("error", True)
+
+
 def test_rounding_that_hides_everything_gives_no_pass(rng):
     assert judged(flat(2000, 2, rng).round(), Region(2), rng).verdict == "inconclusive"
 

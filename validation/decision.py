@@ -95,6 +95,13 @@ def _dependence(decision: Decision, threshold: float = 0.0) -> list[CheckResult]
     ]
 
 
+def _sorted_by(evidence: Evidence, truth: Truth) -> str:
+    steps = np.diff(evidence.kept["rows"][truth.live], axis=1)
+    rising, falling = (steps > 0).sum(axis=1), (steps < 0).sum(axis=1)
+    ordered = (np.minimum(rising, falling) == 0) & (rising + falling >= 10)
+    return truth.names[int(ordered.argmax())] if ordered.any() else ""
+
+
 def _judge_thinned(
     evidence: Evidence, truth: Truth, level: Level, plain: Decision, rng: np.random.Generator
 ) -> Decision:
@@ -131,6 +138,11 @@ def _judge_thinned(
         for check in plain.checks
     ]
     advice = thinning if thinning > 1 else None
+    if column := _sorted_by(evidence, truth):
+        advice = None
+        notes.append(
+            f"The draws are sorted by {column}. Give them in the order drawn, or shuffle them if that is lost."
+        )
     return Decision(verdict, finding, checks, notes, None, thinned.effective, advice, retest.shown, retest.focus)
 
 
@@ -165,6 +177,7 @@ def decide(
     source: TruthSource | None = None,
 ) -> Decision:
     """Return the verdict on all draws so far."""
+    balanced = [evidence.remarks["balanced"]] if "balanced" in evidence.remarks else []
     if evidence.outside:
         finding = (
             f"{evidence.outside:,} of {evidence.count:,} draws lie outside the region. {evidence.remarks['outside']}"
@@ -177,7 +190,7 @@ def decide(
             rejected=True,
             finding=finding,
         )
-        return Decision("infeasible", finding, [check])
+        return Decision("infeasible", finding, [check], balanced)
     if not region.dimension:
         return Decision("pass", "The region is a single point, and every draw is that point.")
     truth = truth_for(region, source)
@@ -188,7 +201,7 @@ def decide(
     decision = _run_battery(evidence, truth, level)
     if _dependence(decision, _SUSPECT if decision.verdict == "non-uniform" else 0.0):
         decision = _judge_thinned(evidence, truth, level, decision, rng)
-    decision = replace(decision, notes=notes + decision.notes)
+    decision = replace(decision, notes=notes + decision.notes + balanced * (decision.verdict == "non-uniform"))
     if decision.verdict != "pass":
         return decision
     if used < LEAST_DRAWS:

@@ -77,9 +77,9 @@ def infer_rounding(columns: Array, region: Region) -> Rounding | None:
     """Return the coarsest rounding that explains finite values, or None if they have all their digits."""
     free = region._polytope.box.free
     head = columns[free if len(free) else slice(None), :16]
-    if not _is_single(head) and np.isinf(_needed(head)[1]).all():
+    if not _is_single(head) and np.isinf(_formats(head, region)[1]).all():
         return None
-    decimals, digits = _needed(columns)
+    decimals, digits = _formats(columns, region)
     if digits.max() > 7 and _is_single(columns):
         return Rounding(decimals, digits, single=True)
     # A column of few values, such as a constant, says little about its format: it takes the finest one.
@@ -99,6 +99,19 @@ def infer_rounding(columns: Array, region: Region) -> Rounding | None:
 def _is_single(columns: Array) -> bool:
     with np.errstate(over="ignore"):
         return bool((columns.astype(np.float32) == columns).all())
+
+
+def _formats(columns: Array, region: Region) -> tuple[Array, Array]:
+    """Return `_needed`, overlooking what arithmetic on rounded values leaves, as in 1 - 0.3 - 0.6 - 0.1."""
+    decimals, digits = _needed(columns)
+    long = np.flatnonzero(np.isinf(digits))
+    places = int(np.floor(-np.log10(4e-15 * region.n**0.5 * region._scale)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        cleaned = np.nan_to_num(columns[long].round(places), posinf=0, neginf=0)
+    fewer_decimals, fewer_digits = _needed(cleaned)
+    clear = (fewer_decimals <= places - 3) & (np.ptp(cleaned, axis=1) > 0)
+    decimals[long[clear]], digits[long[clear]] = fewer_decimals[clear], fewer_digits[clear]
+    return decimals, digits
 
 
 def _needed(columns: Array) -> tuple[Array, Array]:

@@ -9,11 +9,19 @@ from .checks import CHECKS
 from .checks.feasibility import find_outside
 from .evidence import Evidence, most_pairs, row_hashes, row_stride, tally, window_hashes
 from .results import TruthSource
-from .rounding import infer_rounding
+from .rounding import Rounding, infer_rounding
 from .truth import truth_for
 
 _ALL_PAIRED = 1 << 15  # after this many draws, exact distributions let most go without a partner
 _PAIRED_SHARE = 16
+
+
+def _keeps_the_sum(region: Region, columns: Array, rounding: Rounding) -> bool:
+    """Rounding each of three or more coordinates on its own often changes the sum."""
+    if rounding.single or len(region._polytope.box.free) < 3 or columns.shape[1] < 100:
+        return False
+    step = rounding.steps(columns[:, :1]).max()
+    return bool(step > 1e-9 * region._scale and np.abs(columns.sum(axis=0) - region.total).max() < 1e-3 * step)
 
 
 def summarise(
@@ -25,6 +33,11 @@ def summarise(
     evidence = Evidence(start, start + count)
     rounding = infer_rounding(columns, region) if np.isfinite(columns).all() else None
     evidence.outside, evidence.remarks = find_outside(region, columns, rounding, start)
+    if rounding and _keeps_the_sum(region, columns, rounding):
+        evidence.remarks["balanced"] = (
+            "The draws are rounded, yet all keep their sum exactly. Such balancing can itself push a coordinate "
+            "past a bound or distort it, so try the draws before rounding too."
+        )
     if evidence.outside or not region.dimension:
         return evidence
     if rounding:
