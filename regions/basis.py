@@ -55,7 +55,7 @@ def _roomiest_columns(matrix: Array) -> Array:
     from scipy.linalg import qr
 
     orthonormal = qr(matrix.T, mode="economic")[0].T
-    return np.sort(qr(orthonormal, mode="r", pivoting=True)[1][: len(matrix)])
+    return np.asarray(np.sort(qr(orthonormal, mode="r", pivoting=True)[1][: len(matrix)]))
 
 
 def _maximum_entropy_rates(matrix: Array, target: Array) -> Array:

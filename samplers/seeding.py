@@ -4,6 +4,7 @@ import random
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Stream(np.random.Generator):
         super().__init__(np.random.SFC64(np.random.SeedSequence(key, spawn_key=(first,))))
         self.serial = (key + first) % _SEEDS
 
-    def spawn(self, n_children: int) -> list[np.random.Generator]:
+    def spawn(self, n_children: int) -> list[Any]:
         return np.random.Generator(self.bit_generator).spawn(n_children)  # NumPy would call this class
 
 

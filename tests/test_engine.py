@@ -187,11 +187,12 @@ def test_cells_that_cannot_be_sampled_are_unsupported():
 
 def test_evidence_does_not_grow_with_the_draws(rng):
     region, evidence, sizes = Region(3), Evidence(0, 0), []
-    for start, stop in blocks(0, 2**21, region):
+    for start, stop in blocks(0, 2**22, region):
         evidence.absorb(summarise(region, get_sampler("exact").sample(region, stop - start, rng=rng), start, rng))
         sizes.append(sum(array.nbytes for array in [*evidence.sums.values(), *evidence.kept.values()]))
-    assert max(sizes[-16:]) <= 1.1 * max(sizes[:-16])
-    assert evidence.sums["grid"].sum() == 3 * 2**21
+    # The draws take 100 MB. At their caps, rows and pairs take 1.6 MB each, hashes 4.2 MB and the sums 1 MB.
+    assert max(sizes) < 8.4e6
+    assert evidence.sums["grid"].sum() == 3 * 2**22
 
 
 @pytest.mark.parametrize(
