@@ -8,6 +8,7 @@ import typer
 
 from . import calibrate, exploring, judging, paper, tile
 from .groups import with_groups
+from .options import refuse_spaced_lists
 from .terminal import BAD_INPUT, NO_ANSWER
 
 app = typer.Typer(
@@ -55,6 +56,7 @@ def main() -> None:
             reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop is a Ctrl-C
     try:
+        refuse_spaced_lists(sys.argv)
         app(prog_name="simplexcheck")
     except Exception as error:
         from ..regions import InputError

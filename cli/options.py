@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -55,6 +56,14 @@ def _numbers(text: str, flag: str) -> float | list[float]:
                 f"{flag}: entry {place}, {word.strip()!r}, is not a number. Write a list as 0.1,0.5,1."
             ) from None
     return values if len(values) > 1 else values[0]
+
+
+def refuse_spaced_lists(words: list[str]) -> None:
+    """In ``--upper 0.1 0.5`` the parser would take 0.5 for a sampler or a file, and blame something else."""
+    for flag, first, second in zip(words, words[1:], words[2:], strict=False):
+        is_number = re.fullmatch(r"-?[\d.]+(e-?\d+)?,?", second)
+        if flag in ("--lower", "--upper") and is_number and not Path(second).exists():
+            raise refuse(f"{flag} takes one word, but {second!r} follows {first!r}. Write a list as 0.1,0.5,1.")
 
 
 @dataclass(frozen=True)

@@ -119,6 +119,8 @@ def test_calibrate_writes_its_page_and_tables(run):
         ("compare --n 3", "no sampler"),
         ("certify exact --upper 0.1,0.2", "sum to 0.3"),
         ("certify exact --upper 0.1,x", "--upper: entry 2, 'x'"),
+        ("compare exact drsc --upper 0.5 0.25 1", "'0.25' follows '0.5'"),
+        ("certify exact --lower 0.1, -0.2, 0", "--lower takes one word"),
         ("certify exact --upper 1,nan", "NaN"),
         ("certify exact --n 3 --upper 1,1", "lengths differ"),
         ("certify exact --n 100000000", "5,000"),
