@@ -1,11 +1,13 @@
 import json
 import os
+import pickle
 import shlex
 import shutil
 import signal
 import subprocess
 import sys
 import time
+import tracemalloc
 from dataclasses import replace
 from pathlib import Path
 
@@ -193,6 +195,29 @@ def test_evidence_does_not_grow_with_the_draws(rng):
     # The draws take 100 MB. At their caps, rows and pairs take 1.6 MB each, hashes 4.2 MB and the sums 1 MB.
     assert max(sizes) < 8.4e6
     assert evidence.sums["grid"].sum() == 3 * 2**22
+
+
+def test_a_large_file_is_not_read_far_ahead(tmp_path, rng, monkeypatch):
+    monkeypatch.setattr(cell, "_WORTH_SPREADING", -1)
+    path = tmp_path / "draws.npy"
+    np.save(path, rng.dirichlet([1, 1, 1], 2**23))
+    check_sample(rng.dirichlet([1, 1, 1], 5000), Region(3), rng=1, jobs=2)  # so that imports are not counted
+    tracemalloc.start()
+    try:
+        assert check_sample(path, Region(3), rng=1, jobs=2).verdict == "pass"
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 0.4 * path.stat().st_size
+
+
+def test_evidence_travels_small_and_arrives_whole():
+    sums = {"few": np.arange(100_000) % 256, "many": np.array([256, 2**32]), "signed": np.array([-1, 3])}
+    sums |= {"one": np.array(70_000), "none": np.zeros(0, int), "real": np.array([0.5])}
+    sent = pickle.dumps(Evidence(0, 1, sums=sums))
+    assert len(sent) < sums["few"].nbytes / 7
+    for key, arrived in pickle.loads(sent).sums.items():
+        np.testing.assert_array_equal(arrived, sums[key], strict=True)
 
 
 @pytest.mark.parametrize(

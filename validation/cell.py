@@ -29,6 +29,7 @@ from .truth import truth_for
 from .workers import Workers
 
 _BLOCKS_PER_WORKER = 64  # in one wave, which bounds the results that wait to be merged
+_SAVED_BLOCKS_PER_WORKER = 6  # the rows of a file travel with their tasks, so few of those may wait
 _WORTH_SPREADING = 0.6  # seconds of work: less would not pay for starting the workers
 _SUMMARISING, _DECIDING, _DRAWING_PICTURES = 1, 2, 3  # the harness's own random streams
 _MOST_PLANNED = 10**10
@@ -154,11 +155,10 @@ class _Runner:
             yield result
 
     def spread(self, ranges: Iterator[tuple[int, int]]) -> Iterator[tuple[Evidence, Fetched] | Exception]:
-        # The rows of a file travel with their tasks, so fewer of those may wait.
-        per_worker = _BLOCKS_PER_WORKER // (4 if isinstance(self.source, SavedSource) else 1)
+        per_worker = _SAVED_BLOCKS_PER_WORKER if isinstance(self.source, SavedSource) else _BLOCKS_PER_WORKER
         while wave := list(itertools.islice(ranges, per_worker * self.workers.count)):
-            fetches = {start: self.source.remote(start, end, self.progress.pace) for start, end in wave}
-            yield from self.workers.in_order([partial(self.summarise, *block) for block in fetches.items()])
+            remote = partial(self.source.remote, pace=self.progress.pace)
+            yield from self.workers.in_order([partial(self.summarise, a, remote(a, b)) for a, b in wave])
 
 
 def _planned_draws(cell: Cell) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -59,6 +60,12 @@ def tally(hashes: Array, count: int, copies: Array | None = None) -> Array:
     return np.stack([distinct, totals.astype(np.uint64)])
 
 
+def _narrowed(values: Array) -> Array:
+    if values.dtype != np.int64 or not values.size or values.min() < 0 or values.max() >= 2**32:
+        return values
+    return values.astype(np.min_scalar_type(values.max()))
+
+
 @dataclass
 class Evidence:
     """The draws from number `start` to `stop`. Each block's evidence is absorbed by what went before."""
@@ -71,6 +78,13 @@ class Evidence:
     # rows: every k-th draw, as it came. draws, partners: the first pairs. steps: the coarsest rounding.
     # row_hashes, window_hashes: tallies.
     kept: dict[str, Array] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Most counts of a block fit in a byte, so a worker need send only a fifth as much."""
+        return vars(self) | {"sums": {key: (_narrowed(value), value.dtype) for key, value in self.sums.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, sums={key: value.astype(dtype) for key, (value, dtype) in state["sums"].items()})
 
     @property
     def count(self) -> int:
