@@ -20,7 +20,7 @@ from simplexcheck.reports import load_results
 from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import Interrupted, cell, certify, check_sample, compare, engine, hunt, planning
 from simplexcheck.validation.evidence import Evidence
-from simplexcheck.validation.schedule import blocks
+from simplexcheck.validation.schedule import blocks, bundles
 from simplexcheck.validation.summarise import summarise
 
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
@@ -209,6 +209,14 @@ def test_a_large_file_is_not_read_far_ahead(tmp_path, rng, monkeypatch):
     finally:
         tracemalloc.stop()
     assert peak < 0.4 * path.stat().st_size
+
+
+def test_bundles_keep_every_block_in_order_and_end_small():
+    wave = [(start, start + 10) for start in range(0, 1000, 10)]
+    grouped = list(bundles(wave, 80, workers=2))
+    assert [block for bundle in grouped for block in bundle] == wave
+    assert (max(map(len, grouped)), [len(bundle) for bundle in grouped[-4:]]) == (8, [1, 1, 1, 1])
+    assert len(list(bundles(wave, 0.5, workers=2))) == len(wave)  # a slow sampler's blocks go singly
 
 
 def test_evidence_travels_small_and_arrives_whole():

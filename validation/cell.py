@@ -22,7 +22,7 @@ from .evidence import Evidence
 from .guarantee import draws_for
 from .pictures import pictures
 from .results import CellResult, Cost, TruthSource
-from .schedule import FIRST_LOOK, blocks, looks, power_of_two_below
+from .schedule import FIRST_LOOK, blocks, bundles, looks, power_of_two_below
 from .sources import Fetched, SamplerSource, SavedSource
 from .summarise import summarise
 from .truth import truth_for
@@ -30,10 +30,13 @@ from .workers import Workers
 
 _BLOCKS_PER_WORKER = 64  # in one wave, which bounds the results that wait to be merged
 _SAVED_BLOCKS_PER_WORKER = 6  # the rows of a file travel with their tasks, so few of those may wait
+_TASK_SECONDS = 0.5  # of work in one task, beside which sending it costs little
 _WORTH_SPREADING = 0.6  # seconds of work: less would not pay for starting the workers
 _SUMMARISING, _DECIDING, _DRAWING_PICTURES = 1, 2, 3  # the harness's own random streams
 _MOST_PLANNED = 10**10
 _WORK_PER_SECOND = 5e7
+
+_Summary = tuple[Evidence, Fetched] | Exception
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ def _stream(key: int, purpose: int, position: int) -> np.random.Generator:
 
 def _summarise_block(
     region: Region, truth: TruthSource | None, key: int, start: int, fetch: Callable[[], Fetched]
-) -> tuple[Evidence, Fetched] | Exception:
+) -> _Summary:
     """Errors are returned, so that the first in order of the draws is the one reported."""
     try:
         fetched = fetch()
@@ -85,6 +88,10 @@ def _summarise_block(
     except Exception as error:
         return error
     return evidence, replace(fetched, rows=np.empty(0))
+
+
+def _do_each(jobs: list[Callable[[], _Summary]]) -> list[_Summary]:
+    return [job() for job in jobs]
 
 
 class _Runner:
@@ -154,11 +161,18 @@ class _Runner:
             self.wall_pace = (time.perf_counter() - began) / (end - start) if start else progress.pace
             yield result
 
-    def spread(self, ranges: Iterator[tuple[int, int]]) -> Iterator[tuple[Evidence, Fetched] | Exception]:
+    def spread(self, ranges: Iterator[tuple[int, int]]) -> Iterator[_Summary]:
         per_worker = _SAVED_BLOCKS_PER_WORKER if isinstance(self.source, SavedSource) else _BLOCKS_PER_WORKER
         while wave := list(itertools.islice(ranges, per_worker * self.workers.count)):
-            remote = partial(self.source.remote, pace=self.progress.pace)
-            yield from self.workers.in_order([partial(self.summarise, a, remote(a, b)) for a, b in wave])
+            for results in self.workers.in_order(self.tasks(wave)):
+                yield from results
+
+    def tasks(self, wave: list[tuple[int, int]]) -> list[Callable[[], list[_Summary]]]:
+        remote = partial(self.source.remote, pace=self.progress.pace)
+        return [
+            partial(_do_each, [partial(self.summarise, start, remote(start, end)) for start, end in bundle])
+            for bundle in bundles(wave, _TASK_SECONDS / max(self.wall_pace, 1e-12), self.workers.count)
+        ]
 
 
 def _planned_draws(cell: Cell) -> int:

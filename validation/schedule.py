@@ -34,6 +34,18 @@ def blocks(start: int, stop: int, region: Region) -> Iterator[tuple[int, int]]:
         start = end
 
 
+def bundles(wave: list[tuple[int, int]], most_draws: float, workers: int) -> Iterator[list[tuple[int, int]]]:
+    """Group blocks into tasks, which shrink towards the end so that the workers finish together.
+
+    Blocks are still summarised and merged one by one, so the grouping changes no result.
+    """
+    while wave:
+        start, end = wave[0]
+        size = max(int(min(most_draws / (end - start), len(wave) / (3 * workers))), 1)
+        yield wave[:size]
+        wave = wave[size:]
+
+
 def calls(start: int, stop: int, batch: int | None) -> Iterator[tuple[int, int]]:
     """Yield the first draw and the size of each call. The first few are small, in case the sampler is slow."""
     while start < stop:
