@@ -169,9 +169,10 @@ class _Runner:
 
     def tasks(self, wave: list[tuple[int, int]]) -> list[Callable[[], list[_Summary]]]:
         remote = partial(self.source.remote, pace=self.progress.pace)
+        pace = max(self.wall_pace, self.progress.pace, 1e-12)  # only the sampler's own is known after a resume
         return [
             partial(_do_each, [partial(self.summarise, start, remote(start, end)) for start, end in bundle])
-            for bundle in bundles(wave, _TASK_SECONDS / max(self.wall_pace, 1e-12), self.workers.count)
+            for bundle in bundles(wave, _TASK_SECONDS / pace, self.workers.count)
         ]
 
 
