@@ -6,9 +6,9 @@ import traceback
 
 import typer
 
-from . import calibrate, exploring, judging, paper, tile
+from . import calibrate, check, exploring, judging, paper, tile
+from .flags.region import refuse_spaced_lists
 from .groups import with_groups
-from .options import refuse_spaced_lists
 from .terminal import BAD_INPUT, NO_ANSWER
 
 app = typer.Typer(
@@ -23,7 +23,7 @@ app = typer.Typer(
 for _command in (
     judging.certify,
     judging.compare,
-    judging.check,
+    check.check,
     exploring.sample,
     exploring.hunt,
     calibrate.calibrate,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Jobs, Seed, count
+from .flags.shared import Jobs, Seed, count
 from .terminal import progress_bar, say
 
 
@@ -32,9 +32,9 @@ def calibrate(
     A count of 0 leaves that part out. Exits 1 if false alarms exceed their level beyond sampling error.
     """
     from ..regions.files import prepare_folder
-    from ..reports.calibration import markdown, tables, write_calibration
+    from ..reports.calibration.page import markdown, tables, write_calibration
     from ..validation.calibration import study
-    from ..validation.planning import choose_seed
+    from ..validation.engine.planning import choose_seed
 
     most_draws, seed = count(draws) or 0, choose_seed(seed)
     prepare_folder(out)

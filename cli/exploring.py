@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from .options import Alpha, Jobs, RegionFlags, SamplerFlags, Seed, Timeout, count
+from .flags.region import RegionFlags
+from .flags.sampler import SamplerFlags
+from .flags.shared import Alpha, Jobs, Seed, Timeout, count
 from .terminal import NO_ANSWER, progress_bar, say
 
 
@@ -23,8 +25,8 @@ def sample(
     from ..reports import plain
     from ..reports.draws import write_draws
     from ..samplers import SamplerError
-    from ..validation.drawing import stream_draws
-    from ..validation.planning import choose_seed
+    from ..validation.engine.planning import choose_seed
+    from ..validation.engine.streaming import stream_draws
 
     chosen, scenario, total, seed = sampler.load(), region.one(), count(draws) or 0, choose_seed(seed)
     try:
@@ -81,7 +83,7 @@ def report(
 ) -> None:
     """Write the reports of a finished run again."""
     from ..reports import describe_run, load_results, write_reports
-    from ..reports.folder import write_views
+    from ..reports.run.folder import write_views
     from ..validation.storage import RESULTS_FILE
 
     loaded = load_results(results)
@@ -96,8 +98,8 @@ def report(
 
 def list_names() -> None:
     """List the samplers, scenarios and suites."""
-    from ..regions.catalogue import PAPER, SUITES
-    from ..regions.generators import FAMILIES
+    from ..regions.scenarios.catalogue import PAPER, SUITES
+    from ..regions.scenarios.families import FAMILIES
     from ..samplers.registry import descriptions
 
     sections = {

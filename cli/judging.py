@@ -1,11 +1,14 @@
-"""The commands that give verdicts."""
+"""The commands that test samplers."""
 
 from functools import partial
 from typing import Annotated
 
 import typer
 
-from .options import PROGRAM_HELP, ReadFlags, RegionFlags, RunFlags, SamplerFlags, Suite, Timeout
+from .flags.region import RegionFlags
+from .flags.run import RunFlags
+from .flags.sampler import PROGRAM_HELP, SamplerFlags
+from .flags.shared import Suite, Timeout
 from .terminal import run_and_report
 
 
@@ -38,17 +41,3 @@ def compare(
 
     chosen: list[str | Command] = [*(samplers or ()), *map(Command, programs or ())]
     run_and_report(partial(validation.compare, chosen, region.all() or None, suite=suite, timeout=timeout), run)
-
-
-def check(
-    *,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Draws in the order drawn; - for standard input.")],
-    region: RegionFlags,
-    read: ReadFlags,
-    run: RunFlags,
-) -> None:
-    """Judge saved draws."""
-    from .. import validation
-    from ..samplers import ReadOptions
-
-    run_and_report(partial(validation.check_sample, file, region.one(), read=ReadOptions(**vars(read))), run)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Jobs, Seed
+from .flags.shared import Jobs, Seed
 from .terminal import progress_bar, say
 
 
@@ -19,8 +19,8 @@ def paper(
     from textwrap import fill
 
     from ..regions.files import prepare_folder
-    from ..reports.paper import write_paper
-    from ..reports.paper_claims import claims
+    from ..reports.paper.claims import claims
+    from ..reports.paper.page import write_paper
     from ..validation.paper import reproduce
 
     prepare_folder(out)

@@ -11,7 +11,7 @@ import typer
 
 if TYPE_CHECKING:
     from ..validation import Results
-    from .options import RunFlags
+    from .flags.run import RunFlags
 
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 
@@ -42,7 +42,7 @@ def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
     """Run, print the findings, write the reports, and exit with the verdict's code."""
     from ..reports import describe_run, write_reports
     from ..validation import Interrupted
-    from ..validation.checkpoint import discard_checkpoint
+    from ..validation.engine.checkpoint import discard_checkpoint
 
     out = flags.out
     try:

@@ -20,7 +20,7 @@ def tile(
     from textwrap import fill
 
     from ..regions.files import prepare_folder
-    from ..reports import tiling_text as text
+    from ..reports.tiling import text
     from ..validation import tiling as exact
 
     if out is not None:
@@ -44,7 +44,7 @@ def tile(
     typer.echo("\n\n".join(paragraphs))
 
     if out is not None:
-        from ..reports.tiling import write_tiling
+        from ..reports.tiling.page import write_tiling
 
         page, spreadsheet = write_tiling(tiling, out)
         typer.echo(f"\nWrote {page} and {spreadsheet}")

@@ -6,22 +6,16 @@ import hashlib
 import json
 import uuid
 from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import arguments
 from .arrays import Array
-from .constraints import Constraint, compile_constraints, constraint_label
+from .constraints.compiled import Constraint, compile_constraints, constraint_label
 from .errors import InputError, suggestion
-from .marginals import exact_marginals
-from .polytope import reduce_polytope
-from .search import find_points
-
-if TYPE_CHECKING:
-    from .marginals import Marginals
+from .solid import Solid
 
 
 class Region:
@@ -58,19 +52,18 @@ class Region:
                 f"{self.upper[i]:.15g}. Swap or correct them."
             )
         self._variables = arguments.variables(self.names)
-        self._linear, self._nonlinear = compile_constraints(
+        self.linear, self.nonlinear = compile_constraints(
             self.constraints, self._variables, self._probe, self.ineq_tolerance, self.eq_tolerance
         )
-        self._polytope = reduce_polytope(self.lower, self.upper, self.total, self._linear)
-        self._fingerprint = hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
+        self.fingerprint = hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
         # Two callables may share a name, so only text identifies a region.
-        self._identity = self._fingerprint if self._is_text else uuid.uuid4().hex
-        self._known_points = find_points(self._polytope, self._nonlinear)
+        self._identity = self.fingerprint if self.is_text else uuid.uuid4().hex
+        self.solid = Solid(self._identity, self.lower, self.upper, self.total, self.linear, self.nonlinear)
 
     @property
     def dimension(self) -> int:
         """The degrees of freedom that the sum, equalities and always-tight inequalities leave."""
-        return self._polytope.dimension
+        return self.solid.dimension
 
     def contains(self, x: ArrayLike, *, tolerance: float = 1e-9) -> Array:
         """Return whether a vector, or each row of a batch, is inside, to within a relative tolerance."""
@@ -78,11 +71,11 @@ class Region:
         if points.ndim not in (1, 2) or points.shape[-1] != self.n:
             raise InputError(f"expected vectors of {self.n} coordinates, but the shape is {points.shape}.")
         columns = np.atleast_2d(points).T
-        slack = tolerance * self._scale
+        slack = tolerance * self.solid.scale
         inside = np.abs(columns.sum(axis=0) - self.total) <= slack
         inside &= ((columns >= self.lower[:, None] - slack) & (columns <= self.upper[:, None] + slack)).all(axis=0)
-        inside &= self._linear.holds(columns, slack * np.abs(self._linear.matrix).max(axis=1))
-        for constraint in self._nonlinear:
+        inside &= self.linear.holds(columns, slack * np.abs(self.linear.matrix).max(axis=1))
+        for constraint in self.nonlinear:
             inside[inside] = constraint.excess(columns[:, inside]) <= tolerance
         return np.asarray(inside.reshape(points.shape[:-1]))
 
@@ -96,9 +89,9 @@ class Region:
                 raise InputError(f"unknown coordinate {coordinate!r}. {suggestion(coordinate, self.names)}")
             coordinate = self._variables[coordinate]
         index = arguments.whole_number(coordinate, "coordinate", 0, self.n - 1)
-        if self._marginals is None:
+        if self.solid.marginals is None:
             raise InputError("this region has no exact marginals. Estimate them with the 'exact' sampler.")
-        return self._marginals.cdf(index, np.asarray(x, float))
+        return self.solid.marginals.cdf(index, np.asarray(x, float))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keys of a scenario file, leaving out defaults. Callables appear by name only."""
@@ -124,22 +117,18 @@ class Region:
     def __hash__(self) -> int:
         return hash(self._identity)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_marginals"}
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "solid" in vars(self):  # the last thing that __init__ sets
+            raise AttributeError(f"a Region cannot be changed. Make another, with the {name} that you want.")
+        super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a Region cannot be changed. Make another.")
 
     @property
-    def _is_text(self) -> bool:
+    def is_text(self) -> bool:
+        """Whether all its constraints are text, so that it can be written down."""
         return all(isinstance(constraint, str) for constraint in self.constraints)
-
-    @cached_property
-    def _scale(self) -> float:
-        """The size of the numbers that are added up, which sets the size of rounding errors."""
-        box = self._polytope.box
-        return float(np.abs(box.lower if box.sign > 0 else box.upper).sum() + box.span) or 1.0
-
-    @cached_property
-    def _marginals(self) -> Marginals | None:
-        return exact_marginals(self._polytope.box) if self._polytope.is_box and not self._nonlinear else None
 
     def _probe(self) -> Array:
         """Return plausible points, not n of them, so that a callable's axes cannot be mistaken."""

@@ -2,7 +2,7 @@
 
 from ..validation.storage import load_results
 from .escaping import plain
-from .folder import write_reports
-from .text import describe_cell, describe_run
+from .run.folder import write_reports
+from .run.text import describe_cell, describe_run
 
 __all__ = ["describe_cell", "describe_run", "load_results", "plain", "write_reports"]

@@ -1,7 +1,7 @@
 """Samplers behind one interface: the published algorithms, and adapters for outside code."""
 
+from .adapters.command import Command
 from .base import Draws, Sampler, SamplerError
-from .command import Command
 from .registry import get_sampler
 from .saved import ReadOptions
 

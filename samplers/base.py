@@ -43,12 +43,14 @@ class Sampler(ABC):
     takes: Set[str] = EVERY_FEATURE  # the features of a region that it can honour
     batch: int | None = None  # the most draws to ask for at once, if it is slow
 
-    _trusted = False  # it cannot crash or hang, and draws only from `rng`, so it needs no isolation
-    _fixed_region = False  # it is told nothing of the region, so it may have been written for this one
-    _source = ""  # the command-line words that name it, if any do
-    _stream_name = ""  # what its random streams derive from, if not its name
-    _notes: tuple[str, ...] = ()  # what was assumed about it, for the report
-    _packages: tuple[str, ...] = ()  # whose versions its draws depend on
+    # `SamplerFacts` says what these mean.
+    _trusted = False
+    _shares_reference = False
+    _fixed_region = False
+    _source = ""
+    _stream_name = ""
+    _notes: tuple[str, ...] = ()
+    _packages: tuple[str, ...] = ()
 
     @abstractmethod
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
@@ -74,6 +76,31 @@ class Sampler(ABC):
         return f"<sampler {self.name or type(self).__name__}>"
 
 
+@dataclass(frozen=True)
+class SamplerFacts:
+    """What the engine needs to know about a sampler, beyond its draws."""
+
+    trusted: bool  # it cannot crash or hang, and draws only from `rng`, so it needs no isolation
+    fixed_region: bool  # it is told nothing of the region, so it may have been written for this one
+    shares_reference: bool  # it draws with the code that would otherwise supply the truth
+    words: str  # that name it on a command line, if any do
+    stream_name: str  # what its random streams derive from
+    notes: tuple[str, ...]  # what was assumed about it, for the report
+    packages: tuple[str, ...]  # whose versions its draws depend on
+
+
+def facts_about(sampler: Sampler) -> SamplerFacts:
+    return SamplerFacts(
+        trusted=sampler._trusted,
+        fixed_region=sampler._fixed_region,
+        shares_reference=sampler._shares_reference,
+        words=sampler._source,
+        stream_name=sampler._stream_name or sampler.name,
+        notes=sampler._notes,
+        packages=sampler._packages,
+    )
+
+
 def features(region: Region) -> list[str]:
     """Return what a sampler must be told about a region, beyond its size."""
     lower = finite_lower(region)
@@ -81,15 +108,15 @@ def features(region: Region) -> list[str]:
         "total": region.total != 1,
         "lower": lower.any(),
         "upper": (region.upper < lower + (region.total - lower.sum()) * (1 - 1e-15)).any(),
-        "linear": len(region._linear),
-        "nonlinear": region._nonlinear,
+        "linear": len(region.linear),
+        "nonlinear": region.nonlinear,
     }
     return [feature for feature, found in present.items() if found]
 
 
 def finite_lower(region: Region) -> Array:
     """Return the lower bounds as given, with the implied one where there is none."""
-    return np.where(np.isfinite(region.lower), region.lower, region._polytope.box.lower)
+    return np.where(np.isfinite(region.lower), region.lower, region.solid.box.lower)
 
 
 def finite_upper(region: Region) -> Array:

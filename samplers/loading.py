@@ -12,7 +12,7 @@ from typing import Any
 
 from ..regions import InputError
 from ..regions.errors import suggestion
-from .calling import describe_exception
+from .timed_call import describe_exception
 
 
 def load_object(where: str, attribute: str) -> Any:

@@ -15,20 +15,20 @@ from typing import Any, TypeAlias
 
 from ..regions import InputError
 from ..regions.errors import suggestion
+from .adapters.cfs import AnalyticCFS, NumericCFS
+from .adapters.drs_package import PackageDRS
+from .adapters.function import FunctionSampler
+from .algorithms.drs_fast import FastDRS
+from .algorithms.drs_simplified import SimplifiedDRS
+from .algorithms.drsc import DRSC
+from .algorithms.exact import Exact
+from .algorithms.hit_and_run import HitAndRun
+from .algorithms.randfixedsum import RandFixedSum
+from .algorithms.rejection import Rejection
+from .algorithms.uunifast import UUniFast
 from .base import Sampler
-from .calling import describe_exception
-from .cfs import AnalyticCFS, NumericCFS
-from .drs_fast import FastDRS
-from .drs_package import PackageDRS
-from .drs_simplified import SimplifiedDRS
-from .drsc import DRSC
-from .exact import Exact
-from .function import FunctionSampler
-from .hit_and_run import HitAndRun
 from .loading import load_object
-from .randfixedsum import RandFixedSum
-from .rejection import Rejection
-from .uunifast import UUniFast
+from .timed_call import describe_exception
 
 SamplerLike: TypeAlias = str | Sampler | Callable[..., Any]
 

@@ -10,7 +10,7 @@ from .context import Context, Record, current
 
 if TYPE_CHECKING:
     from ..validation import Results
-    from ..validation.planning import RegionLike
+    from ..validation.engine.planning import RegionLike
 
 # Hypothesis tries hundreds of regions, and new ones in each run, so the usual alpha would make a test flaky.
 _HYPOTHESIS_ALPHA = 1e-6
@@ -32,7 +32,7 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) ->
     """
     __tracebackhide__ = True
     from ..reports import describe_cell
-    from ..samplers.calling import keeping_exceptions
+    from ..samplers.timed_call import keeping_exceptions
 
     context = current()
     if options.get("rng") is None:
@@ -67,7 +67,7 @@ def _judge(subject: Any, region: RegionLike, options: dict[str, Any], effort: fl
     from ..regions.arguments import whole_number
     from ..samplers import Sampler
     from ..validation import certify, check_sample
-    from ..validation.planning import DEFAULT_DRAWS, as_scenario
+    from ..validation.engine.planning import DEFAULT_DRAWS, as_scenario
 
     scenario = as_scenario(region)
     if not isinstance(subject, str | Sampler) and not callable(subject):

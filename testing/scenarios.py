@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pytest
 
-    from ..validation.planning import RegionLike
+    from ..validation.engine.planning import RegionLike
 
 
 def parametrize_scenarios(*scenarios: RegionLike, suite: str | None = None) -> pytest.MarkDecorator:
@@ -20,7 +20,7 @@ def parametrize_scenarios(*scenarios: RegionLike, suite: str | None = None) -> p
     import pytest
 
     from ..regions import Region, Scenario, get_suite
-    from ..validation.planning import as_scenario
+    from ..validation.engine.planning import as_scenario
 
     found = [Scenario(f"region-{s.n}d", s) if isinstance(s, Region) else as_scenario(s) for s in scenarios]
     if suite is not None or not found:

@@ -1,8 +1,8 @@
 """Checks, the decision rule and the engine."""
 
 from .api import certify, check_sample, compare
-from .engine import Interrupted
-from .hunting import Hunt, hunt
+from .engine.run import Interrupted
+from .hunting.search import Hunt, hunt
 from .results import CellResult, CheckResult, Results
 
 __all__ = ["CellResult", "CheckResult", "Hunt", "Interrupted", "Results", "certify", "check_sample", "compare", "hunt"]

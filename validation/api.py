@@ -1,9 +1,7 @@
 """Certifying, comparing and checking."""
 
 import os
-import shlex
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -12,18 +10,20 @@ from ..regions.arguments import whole_number
 from ..regions.arrays import Seed
 from ..regions.errors import suggestion
 from ..samplers import get_sampler
+from ..samplers.base import facts_about
 from ..samplers.registry import SamplerLike, source_text
-from ..samplers.saved import ReadOptions, draws_from_array, read_draws
-from . import planning
-from .cell import Cell
-from .checkpoint import Checkpoint, earlier_run
-from .decision import Level
-from .engine import run_cells
-from .planning import RegionLike
-from .replay import DEFAULT_ALPHA, Replay
+from ..samplers.saved import ReadOptions
+from .decision.rule import Level
+from .engine import planning
+from .engine.cell import Cell
+from .engine.checkpoint import Checkpoint, earlier_run
+from .engine.opening import open_saved
+from .engine.planning import RegionLike
+from .engine.replay import DEFAULT_ALPHA, Replay
+from .engine.run import run_cells
+from .engine.sources import SavedSource
+from .engine.workers import start_workers
 from .results import Results
-from .sources import SavedSource
-from .workers import start_workers
 
 
 class RunOptions(TypedDict, total=False):
@@ -101,7 +101,7 @@ def compare(
         timeout=None if timeout is None else planning.positive(timeout, "timeout"),
         isolate=isolate,
     )
-    packages = [package for sampler in chosen for package in sampler._packages]
+    packages = [package for sampler in chosen for package in facts_about(sampler).packages]
     return request.run(cells, [source_text(sampler) for sampler in chosen], packages)
 
 
@@ -126,15 +126,13 @@ def check_sample(
     They must be in the order in which they were drawn. `read` settles how an ambiguous file is read; the other
     options are those of `compare`.
     """
-    request, scenario, read = _Request(options), planning.as_scenario(region), read or ReadOptions()
-    is_file = isinstance(x, str | os.PathLike)
-    with (read_draws if is_file else draws_from_array)(x, scenario.region.names, scenario.region.total, read) as saved:
+    request = _Request(options)
+    with open_saved(x, region, read or ReadOptions()) as opened:
+        saved, scenario, words, notes = opened.draws, opened.scenario, opened.words, list(opened.notes)
         most = options.get("draws")
         count = saved.count if most is None else min(whole_number(most, "draws", 1), saved.count)
-        notes = [saved.description] * (is_file or not hasattr(x, "dtype"))
         if count < saved.count:
             notes.append(f"Only the first {count:,} of {saved.count:,} draws were judged, as asked.")
-        words = shlex.join([os.fspath(x), *_read_flags(read)]) if is_file else ""
         cell = Cell(
             sampler=saved.name,
             scenario=scenario,
@@ -147,14 +145,3 @@ def check_sample(
             replay=Replay("check", words, saved.name, scenario, request.alpha, request.seed, request.tolerance),
         )
         return request.run([cell], saved.digest)
-
-
-def _read_flags(read: ReadOptions) -> list[str]:
-    flags = []
-    for field in fields(read):
-        flag, value = field.name.replace("_", "-"), getattr(read, field.name)
-        if isinstance(value, bool):
-            flags.append(f"--{'' if value else 'no-'}{flag}")
-        elif value is not None:
-            flags.append(f"--{flag}={','.join(map(str, value)) if isinstance(value, list | tuple) else value}")
-    return flags

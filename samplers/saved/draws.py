@@ -9,6 +9,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ...regions.errors import InputError
+from ..vectors import Vectors
 from .layout import Layout
 from .messages import Refusal
 
@@ -41,6 +42,10 @@ class SavedDraws:
             return self._read(min(start, self.count), stop)
         except (Refusal, OSError) as error:
             raise InputError(f"{self.name}: {error}") from None
+
+    def vectors(self, start: int, stop: int) -> Vectors:
+        """Return the same draws as `rows`, with what the file says about each."""
+        return Vectors(self.rows(start, stop))
 
     def close(self) -> None:
         self._files.close()

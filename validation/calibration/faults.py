@@ -9,7 +9,7 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers import get_sampler
-from ...samplers.drsc import disjoint_thresholds
+from ...samplers.algorithms.drsc import disjoint_thresholds
 
 Rng: TypeAlias = np.random.Generator
 Maker: TypeAlias = Callable[[Region, int, Rng, float], Array]

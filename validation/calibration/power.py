@@ -7,12 +7,12 @@ import numpy as np
 
 from ...regions import Region
 from ..checks import hull, slices
-from ..decision import Level, decide
-from ..evidence import Evidence
+from ..decision.rule import Level, decide
+from ..decision.summarise import summarise
+from ..engine.schedule import looks
+from ..evidence.evidence import Evidence
+from ..laws.truth import truth_for
 from ..results import FAULTS
-from ..schedule import looks
-from ..summarise import summarise
-from ..truth import truth_for
 from .faults import FAULTY
 
 ALPHA, POWER = 0.001, 0.9

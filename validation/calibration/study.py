@@ -13,8 +13,8 @@ from ...regions import InputError
 from ...regions.arguments import whole_number
 from ...regions.errors import suggestion
 from ..checks import CHECKS
-from ..planning import positive, versions
-from ..workers import start_workers
+from ..engine.planning import positive, versions
+from ..engine.workers import start_workers
 from .faults import FAULTY
 from .power import ALPHA, Power, measure_power
 from .trials import BENCHMARKS, KINDS, Trial, benchmark_catches, null_trials

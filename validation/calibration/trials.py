@@ -7,8 +7,8 @@ import numpy as np
 
 from ...regions import Region, Scenario, get_scenario
 from ...samplers import Draws, Sampler, get_sampler
-from ..cell import run_cell
-from ..planning import Effort, plan_cells
+from ..engine.cell import run_cell
+from ..engine.planning import Effort, plan_cells
 from ..results import CellResult, TruthSource
 
 

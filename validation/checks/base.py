@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...regions.arrays import Array
-from ..batch import Batch
-from ..evidence import Evidence
-from ..truth import Truth
+from ..evidence.evidence import Evidence
+from ..laws.batch import Batch
+from ..laws.truth import Truth
 
 
 class Outcome(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...regions.arrays import Array
-from ..batch import Batch
-from ..evidence import Evidence
-from ..truth import Truth
-from . import tails
+from ..evidence.evidence import Evidence
+from ..laws.batch import Batch
+from ..laws.truth import Truth
+from ..statistics import tails
 from .base import Check, Outcome
 from .wording import percent, score_range, shares, value
 
@@ -29,7 +29,7 @@ class _Faces(NamedTuple):
 
 
 def _slacks(truth: Truth, columns: Array) -> Array:
-    linear, nonlinear = truth.region._linear, truth.region._nonlinear
+    linear, nonlinear = truth.region.linear, truth.region.nonlinear
     values = linear.matrix @ columns
     return np.vstack(
         [
@@ -42,15 +42,15 @@ def _slacks(truth: Truth, columns: Array) -> Array:
 
 def _faces(truth: Truth) -> _Faces:
     region = truth.region
-    labels = [*region._linear.labels] * 2 + [constraint.label for constraint in region._nonlinear]
+    labels = [*region.linear.labels] * 2 + [constraint.label for constraint in region.nonlinear]
     slacks = _slacks(truth, truth.pilot)
     finite = np.isfinite(slacks).all(axis=1)
     near, far = np.zeros((2, len(slacks)))
     if finite.any():
         near[finite], far[finite] = np.quantile(slacks[finite], [1 / 16, 15 / 16], axis=1)
     # The slack of an equality is only rounding error.
-    noise = np.append(np.tile(np.abs(region._linear.matrix).max(axis=1), 2), np.zeros(len(region._nonlinear)))
-    chosen = np.flatnonzero((near > 0) & (far > 1.01 * near) & (far > 1e-6 * region._scale * noise))
+    noise = np.append(np.tile(np.abs(region.linear.matrix).max(axis=1), 2), np.zeros(len(region.nonlinear)))
+    chosen = np.flatnonzero((near > 0) & (far > 1.01 * near) & (far > 1e-6 * region.solid.scale * noise))
     return _Faces(chosen, 16 * near[chosen], [labels[i] for i in chosen])
 
 

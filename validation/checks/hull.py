@@ -9,10 +9,10 @@ import itertools
 import numpy as np
 
 from ...regions.arrays import Array
-from ..batch import Batch
-from ..evidence import Evidence
-from ..truth import Truth
-from . import tails
+from ..evidence.evidence import Evidence
+from ..laws.batch import Batch
+from ..laws.truth import Truth
+from ..statistics import tails
 from .base import Check, Outcome
 from .ks import score_bins
 from .wording import extent, shares
@@ -58,7 +58,7 @@ def _in_hull(corners: Array, points: Array) -> Array:
 
 def _bins(truth: Truth) -> HullBins | str:
     region = truth.region
-    if region._nonlinear:
+    if region.nonlinear:
         return "the region may not be convex"
     if region.dimension > _MOST_AXES:
         return f"it takes at most {_MOST_AXES + 1} free coordinates"

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence import Evidence
-from ..truth import Truth
-from . import tails, tree
+from ..evidence.evidence import Evidence
+from ..laws.truth import Truth
+from ..statistics import tails, tree
 from .base import Check, Outcome
 from .smooth import legendre
 from .wording import between, shares, value

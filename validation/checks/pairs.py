@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...regions.arrays import Array
-from ..batch import Batch
-from ..evidence import Evidence
-from ..truth import Truth
-from . import tails
+from ..evidence.evidence import Evidence
+from ..laws.batch import Batch
+from ..laws.truth import Truth
+from ..statistics import tails
 from .base import Check, Outcome
 from .smooth import legendre
 from .wording import between, shares

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...regions.arrays import Array
-from ..batch import Batch
-from ..evidence import Evidence
-from ..truth import Truth
-from . import tails
+from ..evidence.evidence import Evidence
+from ..laws.batch import Batch
+from ..laws.truth import Truth
+from ..statistics import tails
 from .base import Check, Outcome
 from .wording import between, shares
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence import WINDOW, Evidence, hash_share, row_hashes, tally
-from ..truth import Truth
+from ..evidence.evidence import WINDOW, Evidence, hash_share, row_hashes, tally
+from ..laws.truth import Truth
 from .base import Check, Outcome
 
 _FINEST_STEP = 2.0**-22  # of a spread: a generator of 24-bit uniforms is not at fault
@@ -25,8 +25,8 @@ def collision_chance(truth: Truth, steps: Array) -> float:
     cells = np.maximum(steps[truth.live[rows]] / truth.spreads[rows], _FINEST_STEP)
     pilot = truth.standardised(truth.pilot[:, -1024:])[rows] / cells[:, None]
     spreads = np.abs(np.diag(qr(pilot.T, mode="r", pivoting=True)[0])) / pilot.shape[1] ** 0.5
-    axes = min(max(region.dimension - len(region._nonlinear), 1), _MOST_AXES)
-    margin = 10 if not region._nonlinear else 1000
+    axes = min(max(region.dimension - len(region.nonlinear), 1), _MOST_AXES)
+    margin = 10 if not region.nonlinear else 1000
     return float(np.clip(margin / np.prod(np.maximum(spreads[:axes], 1)), _HASH_COLLISION, 1.0))
 
 

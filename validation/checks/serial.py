@@ -6,9 +6,9 @@ Scores are centred on their own mean, so that independent draws pass whether or 
 import numpy as np
 
 from ...regions.arrays import Array
-from ..batch import Batch
-from ..evidence import Evidence, row_stride
-from ..truth import Truth
+from ..evidence.evidence import Evidence, row_stride
+from ..laws.batch import Batch
+from ..laws.truth import Truth
 from .base import Check, Outcome
 
 _BLOCK_LAGS = 1024  # longer ones are looked for among the kept draws

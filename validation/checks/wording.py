@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...regions.arrays import Array
-from ..truth import Truth
+from ..laws.truth import Truth
 
 
 def value(number: float, spread: float) -> str:

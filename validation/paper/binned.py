@@ -11,11 +11,11 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers import Sampler, get_sampler
-from ...samplers.calling import call_sampler
-from ..checks import tails
+from ...samplers.timed_call import call_sampler
 from ..checks.hull import BINS_PER_AXIS, HullBins
-from ..planning import stream_key
-from ..workers import Workers
+from ..engine.planning import stream_key
+from ..engine.workers import Workers
+from ..statistics import tails
 
 LEAST_DRAWS = 12_000  # which puts about 20 in each of the paper's bins, as the chi-square tail needs
 _LARGEST_CHUNK, _LARGEST_SLOW_CHUNK = 250_000, LEAST_DRAWS

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...regions import Scenario
 from ...samplers import get_sampler
-from ..planning import stream_key
+from ..engine.planning import stream_key
 
 _REPEATS = 3
 
 
 @dataclass(frozen=True)
-class Effort:
+class SamplerWork:
     """Means for one accepted draw."""
 
     candidates: float  # points checked against the constraints
@@ -25,11 +25,11 @@ class Effort:
 class CostComparison:
     scenario: Scenario
     draws: int
-    drsc: Effort
-    rejection: Effort
+    drsc: SamplerWork
+    rejection: SamplerWork
 
 
-def _effort(name: str, scenario: Scenario, size: int, seed: int) -> Effort:
+def _effort(name: str, scenario: Scenario, size: int, seed: int) -> SamplerWork:
     sampler, region = get_sampler(name), scenario.region
     rng = np.random.default_rng(stream_key(seed, f"cost {name}", region))
     candidates, restarts, seconds = 0.0, 0.0, []
@@ -40,7 +40,7 @@ def _effort(name: str, scenario: Scenario, size: int, seed: int) -> Effort:
         assert draws.candidates is not None and draws.restarts is not None
         candidates, restarts = candidates + draws.candidates, restarts + draws.restarts
     # The quickest repeat leaves out DRSC's linear programs, which are solved once for a region.
-    return Effort(candidates / (_REPEATS * size), 1 + restarts / (_REPEATS * size), 1e6 * min(seconds) / size)
+    return SamplerWork(candidates / (_REPEATS * size), 1 + restarts / (_REPEATS * size), 1e6 * min(seconds) / size)
 
 
 def compare_cost(scenario: Scenario, draws: int, seed: int) -> CostComparison:

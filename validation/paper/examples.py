@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...regions import Region, Scenario
 from ...regions.arrays import Array
 from ...samplers import get_sampler
-from ..planning import stream_key
+from ..engine.planning import stream_key
 from ..results import CellResult
 from . import published
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...regions import Region, Scenario
 from ...regions.arrays import Array
-from ...samplers.drs_package import drs_module
-from ...samplers.drsc import corner_thresholds
+from ...samplers.adapters.drs_package import drs_module
+from ...samplers.algorithms.drsc import corner_thresholds
 from ..tiling import TiledRegion, Tiling, tile
 from . import published
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from ...regions import InputError, Region, Scenario, get_scenario
 from ...regions.arrays import Seed
-from .. import planning
 from ..api import compare
-from ..replay import DEFAULT_ALPHA
+from ..engine import planning
+from ..engine.replay import DEFAULT_ALPHA
+from ..engine.workers import start_workers
 from ..results import CellResult
 from ..tiling import TiledRegion, Tiling
-from ..workers import start_workers
 from . import geometry, published
 from .binned import LEAST_DRAWS, BinnedTest, binned_test, most_bins
 from .cost import CostComparison, compare_cost

@@ -1,0 +1,1 @@
+"""Constraint text and callables, parsed and put in a common form."""

@@ -1,0 +1,1 @@
+"""Boxes and polytopes in normal form, and their exact distributions."""

@@ -1,0 +1,1 @@
+"""Named regions: files, built-in families and suites."""

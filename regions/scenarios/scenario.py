@@ -1,0 +1,92 @@
+"""Named regions, and their TOML files."""
+
+import codecs
+import inspect
+import json
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggestion
+from ..region import Region
+
+_KEYS = ["name", *inspect.signature(Region).parameters]
+_MAX_BYTES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A region with a name."""
+
+    name: str
+    region: Region
+    family: str = "custom"
+    source: str = ""  # what --scenario takes to get it again, if anything does
+
+    def to_toml(self) -> str:
+        """Return the text of its scenario file."""
+        if not self.region.is_text:
+            raise InputError("a region with callable constraints cannot be written to a file.")
+        keys = {"name": self.name} | self.region.to_dict()
+        return "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return repr(value).removesuffix(".0")
+
+
+def read_scenario(path: Path) -> Scenario:
+    try:
+        keys = _parse(_decode(path))
+        for key, value in keys.items():
+            if key not in _KEYS:
+                advice = "Keys stand at the top, under no [heading]." if isinstance(value, dict) else ""
+                raise InputError(f"unknown key {key!r}. {advice or suggestion(key.lower(), _KEYS)}")
+        name = keys.pop("name", path.stem)
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"name must be a non-empty string, not {name!r:.60}.")
+        return Scenario(name, Region(**keys), source=str(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _decode(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it ({error.strerror}).") from None
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"a scenario file may hold at most {_MAX_BYTES:,} bytes.")
+    marks = {
+        "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+        "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    }
+    encoding = next((name for name, mark in marks.items() if data.startswith(mark)), "utf-8-sig")
+    try:
+        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("it is nested too deeply.") from None
+    except ValueError as error:
+        hints = {
+            "\0": "Save the file as UTF-8.",
+            "\u201c": "Use straight quotes.",
+            "\u2018": "Use straight quotes.",
+            "\u00a0": "Replace its no-break spaces with plain ones.",
+        }
+        usual = 'Lines look like: upper = [0.5, 0.25, 1] and constraints = ["x1 <= x2"].'
+        hint = next((hint for mark, hint in hints.items() if mark in text), usual)
+        raise InputError(f"not valid TOML: {error}. {hint}") from None

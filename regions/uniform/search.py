@@ -1,0 +1,55 @@
+"""Finding points of a region, which proves that it is not empty."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..constraints.compiled import Nonlinear
+from ..errors import InputError
+from ..geometry.polytope import Polytope
+from .reference import Reference, worst_excess
+from .walk import Walk
+
+_CROWD = 128
+
+
+def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
+    """Return some points of the region, as columns. They need not be uniform."""
+    crowd = polytope.points(polytope.centre[:, None])
+    if not nonlinear:
+        return crowd
+    rng = np.random.default_rng(0)
+    if not polytope.dimension:
+        if worst_excess(nonlinear, crowd)[0] <= 1e-12:
+            return crowd
+    else:
+        reference = Reference(polytope, ())
+        for _ in range(32):
+            crowd = np.hstack([crowd, reference.propose(reference.block, rng)])
+            excess = worst_excess(nonlinear, crowd)
+            if (excess < 0).any():
+                return crowd[:, excess < 0][:, -_CROWD:]
+            crowd = crowd[:, np.argsort(excess)[:_CROWD]]
+        crowd = _descend(Walk(polytope, nonlinear), crowd, rng)
+        if (inside := worst_excess(nonlinear, crowd) < 0).any():
+            return crowd[:, inside]
+    broken = max(nonlinear, key=lambda constraint: constraint.excess(crowd).min())
+    raise InputError(
+        f"no vector was found that meets the constraint {broken.label!r} with all the others: the region is "
+        "empty or has no volume. Loosen a constraint, or set ineq_tolerance."
+    )
+
+
+def _descend(walk: Walk, crowd: Array, rng: np.random.Generator) -> Array:
+    """Copy the best few points and let them walk no further out, for as long as that closes the gap."""
+    levels: list[float] = []
+    for _ in range(400):
+        excess = worst_excess(walk.nonlinear, crowd)
+        best = np.argsort(excess)[: _CROWD // 16]
+        levels.append(float(excess[best[-1]]))
+        stalled = len(levels) > 6 and not levels[-1] < 0.98 * levels[-7]
+        if levels[-1] < 0 or stalled:
+            break
+        crowd = walk(crowd[:, np.resize(best, _CROWD)], rng, levels[-1])
+    return crowd

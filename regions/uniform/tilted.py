@@ -1,0 +1,70 @@
+"""Exact uniform draws from a box, by tilted rejection.
+
+All offsets but the two widest are drawn independently, with densities proportional to ``exp(-t y)``. Their
+joint density is then proportional to ``exp(t z)``, where z is what they leave of the span. The uniform law
+gives them a density proportional to ``room(z)``, the length of the segment on which the last two can share
+z. So accepting with probability proportional to ``exp(-t z) room(z)`` is exact for every t, and the t that
+centres the sum accepts about ``1 / sqrt(n)`` of the candidates however tight the bounds are.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.box import SumBox
+from ..geometry.exponentials import centring_rate
+
+BLOCK_VALUES = 1 << 16  # arrays of this many doubles stay in cache
+
+
+def flat_dirichlet(n: int, count: int, rng: np.random.Generator, total: float = 1.0) -> Array:
+    """Return `count` columns that are uniform on the simplex."""
+    columns = rng.standard_exponential((n, count))
+    columns *= total / columns.sum(axis=0)
+    return columns
+
+
+class TiltedBox:
+    def __init__(self, box: SumBox) -> None:
+        self.box = box
+        self.size = size = len(box.free)
+        self.block = max(BLOCK_VALUES // max(size, 4), 128)
+        if not size:
+            return
+        # Where the upper bounds seldom bite, the plain simplex wastes less.
+        self.loose = np.sum((1 - box.widths / box.span) ** (size - 1)) < (0.2 if size < 8 else 0.5)
+        order = np.argsort(box.widths, kind="stable")
+        self.drawn, (self.second, self.widest) = np.sort(order[:-2]), order[-2:]
+        self.rate = centring_rate(box.widths, box.span)
+        self.shrink = np.expm1(-self.rate * box.widths[self.drawn])[:, None]
+        # The density is log-concave, so its peak over the values that z can take is the nearest to its mode.
+        mode = min(box.widths[self.second], 1 / self.rate)
+        self.peak = self._density(np.clip(mode, box.span - box.widths[self.drawn].sum(), box.span))
+
+    def _density(self, left: Array) -> Array:
+        second, widest = self.box.widths[[self.second, self.widest]]
+        room = np.minimum(np.minimum(left, second), second + widest - left)
+        return np.asarray(room * np.exp(-self.rate * np.abs(left)))
+
+    def propose(self, count: int, rng: np.random.Generator) -> Array:
+        """Return the points accepted among `count` candidates, as columns."""
+        box = self.box
+        if not self.size:
+            return box.points(np.empty((0, count)))
+        if self.loose:
+            offsets = flat_dirichlet(self.size, count, rng, box.span)
+            if (box.widths < box.span).any():
+                offsets = offsets.compress((offsets <= box.widths[:, None]).all(axis=0), axis=1)
+            return box.points(offsets)
+        logs = rng.random((self.size - 2, count))
+        logs *= self.shrink
+        np.log1p(logs, out=logs)
+        left = box.span + logs.sum(axis=0) / self.rate
+        kept = np.flatnonzero(rng.random(count) * self.peak < self._density(left))
+        offsets = np.empty((self.size, len(kept)))
+        offsets[self.drawn] = logs.take(kept, axis=1) * (-1 / self.rate)
+        left = left[kept]
+        least = np.maximum(left - box.widths[self.widest], 0)
+        most = np.minimum(left, box.widths[self.second])
+        offsets[self.second] = least + (most - least) * rng.random(len(kept))
+        offsets[self.widest] = left - offsets[self.second]
+        return box.points(offsets)

@@ -1,0 +1,110 @@
+"""The geometry of a marginal's chart: its density above, observed over expected below."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ...validation.results import Marginal
+from .axes import Axis, drawable, round_up
+
+LEFT, RIGHT = 50, 306
+DENSITY_TOP, DENSITY_BOTTOM = 16, 92
+RATIO_TOP, RATIO_BOTTOM = 116, 192
+
+_LONGEST_TAIL = 0.4  # of the span of the inner bins
+_GREATEST_EXCESS = 9.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarginalChart:
+    """SVG paths, and ticks as (position, label)."""
+
+    name: str
+    observed: str
+    expected: str
+    density_band: str
+    ratio_band: str
+    parity: float  # the height at which observed equals expected
+    inside: str
+    outside: str
+    bins_outside: int
+    value_ticks: list[tuple[float, str]]
+    density_ticks: list[tuple[float, str]]
+    ratio_ticks: list[tuple[float, str]]
+
+
+def marginal_chart(marginal: Marginal) -> MarginalChart | None:
+    """Lay out a marginal, or return None if it has no extent to draw."""
+    edges = marginal.edges
+    shares = (marginal.observed, marginal.expected, marginal.low, marginal.high)
+    widths = [right - left for left, right in pairwise(edges)]
+    if not widths or not all(width >= 0 for width in widths):
+        return None
+    if not all(math.isfinite(share) for row in shares for share in row):
+        return None
+    first, last = _visible_range(edges)
+    densities = [[s / w if w else 0.0 for s, w in zip(row, widths, strict=True)] for row in shares]
+    peak = 1.05 * max(map(max, densities))
+    if not (drawable(first, last) and drawable(0, peak)):
+        return None
+
+    values = Axis(first, last, LEFT, RIGHT)
+    xs = [values.at(edge) for edge in edges]
+    density = Axis(0, peak, DENSITY_BOTTOM, DENSITY_TOP)
+    observed, expected, low, high = ([density.at(value) for value in row] for row in densities)
+
+    excess, least, most = (
+        list(map(_excess, row, marginal.expected)) for row in (marginal.observed, marginal.low, marginal.high)
+    )
+    # The scale follows the data, so that a bias of a few percent fills the panel.
+    reach = min(1.25 * max(1e-6, *map(abs, excess + least + most)), _GREATEST_EXCESS)
+    ratio = Axis(-min(reach, 1.1), reach, RATIO_BOTTOM, RATIO_TOP)
+    dots = [
+        f"M{(left + right) / 2:.1f} {ratio.at(value):g}h0"
+        for (left, right), value in zip(pairwise(xs), excess, strict=True)
+    ]
+    within = [a <= b <= c for a, b, c in zip(marginal.low, marginal.observed, marginal.high, strict=True)]
+
+    return MarginalChart(
+        name=marginal.name,
+        observed=f"M{xs[0]:g} {DENSITY_BOTTOM}{_steps(xs, observed)}V{DENSITY_BOTTOM}",
+        expected=f"M{xs[0]:g} {expected[0]:g}{_steps(xs, expected)}",
+        density_band=_band(xs, low, high),
+        ratio_band=_band(xs, list(map(ratio.at, least)), list(map(ratio.at, most))),
+        parity=ratio.at(0),
+        inside="".join(dot for dot, fits in zip(dots, within, strict=True) if fits),
+        outside="".join(dot for dot, fits in zip(dots, within, strict=True) if not fits),
+        bins_outside=within.count(False),
+        value_ticks=values.ticks(6),
+        density_ticks=density.ticks(3),
+        ratio_ticks=_percent_ticks(ratio),
+    )
+
+
+def _visible_range(edges: Sequence[float]) -> tuple[float, float]:
+    """Cut long end bins short: in high dimensions the last one spans nearly the whole range."""
+    if len(edges) < 10:
+        return edges[0], edges[-1]
+    tail = _LONGEST_TAIL * (edges[-2] - edges[1])
+    return max(edges[0], edges[1] - tail), min(edges[-1], edges[-2] + tail)
+
+
+def _excess(share: float, expected: float) -> float:
+    if expected > 0:
+        return share / expected - 1
+    return math.inf if share > 0 else 0.0
+
+
+def _steps(xs: Sequence[float], heights: Sequence[float]) -> str:
+    return "".join(f"V{y:g}H{x:g}" for x, y in zip(xs[1:], heights, strict=True))
+
+
+def _band(xs: Sequence[float], low: Sequence[float], high: Sequence[float]) -> str:
+    return f"M{xs[0]:g} {low[0]:g}{_steps(xs, high)}{_steps(xs[::-1], low[::-1])}Z"
+
+
+def _percent_ticks(ratio: Axis) -> list[tuple[float, str]]:
+    step = round_up(ratio.high / 2.6)
+    values = [multiple * step for multiple in range(-2, 3)]
+    return [(ratio.at(v), f"{100 * v:+.3g}%" if v else "0") for v in values if ratio.low <= v <= ratio.high]

@@ -1,0 +1,5 @@
+"""The report of a tiling."""
+
+from .page import write_tiling
+
+__all__ = ["write_tiling"]

@@ -1,0 +1,1 @@
+"""Outside code as samplers: functions, programs and published packages."""

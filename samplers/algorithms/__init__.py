@@ -1,0 +1,1 @@
+"""The built-in sampling algorithms, one a file."""

@@ -1,0 +1,1 @@
+"""Running outside code in a process of its own."""

@@ -1,0 +1,253 @@
+import json
+import os
+import pickle
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import time
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from simplexcheck.regions import InputError, Region
+from simplexcheck.reports import load_results
+from simplexcheck.samplers import get_sampler
+from simplexcheck.validation import Interrupted, certify, check_sample, compare, hunt
+from simplexcheck.validation.decision.summarise import summarise
+from simplexcheck.validation.engine import cell, planning
+from simplexcheck.validation.engine import run as engine
+from simplexcheck.validation.engine.schedule import blocks, bundles
+from simplexcheck.validation.evidence.evidence import Evidence
+
+COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
+LONG_RUN = shlex.split("compare drs-simplified exact --scenario paper-4d --draws 8000000 --seed 1")
+
+
+def findings(results):
+    """Everything but the timings."""
+    return [replace(each, cost=None) for each in results.cells]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def unbroken():
+    return findings(compare(["drs-simplified", "exact"], "paper-4d", draws=8_000_000, rng=1))
+
+
+@pytest.mark.parametrize("regions", [["paper-3d"], ["paper-3d", "paper-4d", "linear-4d", "simplex-3d"]])
+def test_results_do_not_depend_on_the_workers(regions, cluster, monkeypatch):
+    """Two cells spread their blocks; eight go whole."""
+    monkeypatch.setattr(cell, "_WORTH_SPREADING", 0)
+    alone, two, dask = (
+        findings(compare(["drs", "drsc"], regions, draws=7000, rng=5, **how))
+        for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
+    )
+    assert alone == two == dask
+    assert alone[0].checks[3].statistic > 0
+
+
+def test_saved_draws_give_the_same_results_on_any_workers(cluster, monkeypatch, rng):
+    monkeypatch.setattr(cell, "_WORTH_SPREADING", -1)
+    x = rng.dirichlet([1, 1, 1], 20_000).round(3)
+    runs = [
+        check_sample(x, Region(3), rng=1, **how) for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
+    ]
+    assert findings(runs[0]) == findings(runs[1]) == findings(runs[2])
+
+
+def test_killing_a_dask_worker_loses_nothing(cluster, unbroken):
+    victims = [psutil.Process(next(iter(cluster.workers.values())).pid)]
+
+    def kill_once(share):
+        if share > 0.6 and victims:
+            victims.pop().kill()
+
+    results = compare(
+        ["drs-simplified", "exact"],
+        "paper-4d",
+        draws=8_000_000,
+        rng=1,
+        scheduler=cluster.scheduler_address,
+        progress=kill_once,
+    )
+    assert not victims
+    assert findings(results) == unbroken
+
+
+def test_killing_a_local_worker_loses_nothing(unbroken):
+    killed = []
+
+    def kill_once(share):
+        if share > 0.75 and not killed:
+            killed.append(next(p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())))
+            killed[0].kill()
+
+    results = compare(["drs-simplified", "exact"], "paper-4d", draws=8_000_000, rng=1, jobs=2, progress=kill_once)
+    assert killed
+    assert findings(results) == unbroken
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_run_resumes_to_the_same_results(stop, unbroken, tmp_path):
+    command = [*COMMAND, *LONG_RUN, "--out", tmp_path]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen([*command, "--jobs", "2"], start_new_session=True, **pipes) as run:
+        wait_for((tmp_path / ".unfinished/cell-1.npz").exists)
+        (os.killpg if stop == signal.SIGINT else os.kill)(run.pid, stop)  # Ctrl-C reaches the workers too
+        said = run.communicate(timeout=60)[0]  # a worker that lived on would hold the pipe open
+    if stop == signal.SIGINT:
+        assert (run.returncode, "PARTIAL" in said, "Traceback" in said) == (130, True, False)
+        assert findings(load_results(tmp_path)) == unbroken[:1]
+        assert "PARTIAL" in (tmp_path / "report.html").read_text()
+    other = subprocess.run([*command, "--resume", "--alpha", "0.01"], capture_output=True, text=True)
+    assert (other.returncode, "other alpha: 0.001 there, 0.01 here" in other.stderr) == (2, True)
+    assert subprocess.run([*command, "--resume", "--jobs", "1"], capture_output=True).returncode == 1
+    assert findings(load_results(tmp_path)) == unbroken
+    assert len(list(tmp_path.iterdir())) == 5
+
+
+@pytest.mark.parametrize("damage", [False, True])
+@pytest.mark.parametrize("draws_done", [8192, 20_000])
+def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path, monkeypatch):
+    monkeypatch.setattr(engine, "_SAVE_SECONDS", 0)
+    monkeypatch.setattr(engine, "_SAVE_SHARE", 1e9)
+
+    def interrupt(share):
+        if share * 50_000 > draws_done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stopped:
+        certify("drsc", "linear-4d", draws=50_000, checkpoint=tmp_path, progress=interrupt, rng=4)
+    assert (stopped.value.results.unfinished, stopped.value.results.verdict) == (1, "inconclusive")
+    if damage:
+        (tmp_path / ".unfinished/cell-0.npz").write_bytes(b"PK torn")
+    shares = []
+    resumed = certify("drsc", "linear-4d", draws=50_000, checkpoint=tmp_path, resume=True, progress=shares.append)
+    assert (shares[0] * 50_000 > draws_done) != damage
+    assert findings(resumed) == findings(certify("drsc", "linear-4d", draws=50_000, rng=4))
+
+
+def test_a_run_stored_with_schema_1_resumes(tmp_path):
+    stored = shutil.copytree(Path(__file__).parents[1] / "data/unfinished-schema-1", tmp_path / ".unfinished")
+    finished = load_results(stored / "cell-0.json").cells[0]
+    results = compare(["drs-simplified", "exact"], "paper-4d", draws=2048, checkpoint=tmp_path, resume=True)
+    assert (results.seed, results.cells[0], results.cells[1].verdict) == (1, finished, "pass")
+
+
+def test_a_cell_cut_short_by_its_budget_replays_exactly(monkeypatch):
+    monkeypatch.setattr(planning, "DEFAULT_SECONDS", 1e-6)
+    [cut] = certify("drs", "paper-3d", rng=2).cells
+    assert cut.replay == "simplexcheck certify drs --scenario paper-3d --draws 256 --seed 2"
+    assert "time budget" in cut.notes[0]
+    assert certify("drs", "paper-3d", draws=256, rng=2).cells[0].checks == cut.checks
+
+
+def test_a_replay_command_repeats_its_cell(tmp_path):
+    region = Region(lower=[-0.1, 0, 0], upper=[0.4, 0.25, np.inf], names=["a b", "$c", "d"])
+    failed = compare(["exact", "drs-simplified"], region, rng=3).cells[1]
+    assert (
+        subprocess.run([*COMMAND, *shlex.split(failed.replay)[1:], "--out", tmp_path], capture_output=True).returncode
+        == 1
+    )
+    [again] = json.loads((tmp_path / "results.json").read_text())["cells"]
+    assert [check["pvalue"] for check in again["checks"]] == [check.pvalue for check in failed.checks]
+
+
+def test_one_alpha_covers_all_cells():
+    def adjusted(samplers):
+        return compare(samplers, "paper-3d", draws=10_000, rng=1).cells[0].strongest.adjusted_pvalue
+
+    assert adjusted(["drs-simplified", "exact", "drsc", "randfixedsum"]) == pytest.approx(
+        3 * adjusted(["drs-simplified"]), rel=0.01, abs=0
+    )
+
+
+def test_cells_that_cannot_be_sampled_are_unsupported():
+    results = compare(["rejection", "drs"], ["near-point-4d", "equality-5d"], draws=300, rng=1)
+    assert [each.verdict for each in results.cells] == ["unsupported", "unsupported", "pass", "unsupported"]
+    assert "acceptance rate" in results.cells[0].finding
+    assert (results.exit_code, certify("drs", "linear-4d").exit_code) == (0, 3)
+
+
+def test_evidence_does_not_grow_with_the_draws(rng):
+    region, evidence, sizes = Region(3), Evidence(0, 0), []
+    for start, stop in blocks(0, 2**22, region):
+        evidence.absorb(summarise(region, get_sampler("exact").sample(region, stop - start, rng=rng), start, rng))
+        sizes.append(sum(array.nbytes for array in [*evidence.sums.values(), *evidence.kept.values()]))
+    # The draws take 100 MB. At their caps, rows and pairs take 1.6 MB each, hashes 4.2 MB and the sums 1 MB.
+    assert max(sizes) < 8.4e6
+    assert evidence.sums["grid"].sum() == 3 * 2**22
+
+
+def test_a_large_file_is_not_read_far_ahead(tmp_path, rng, monkeypatch):
+    monkeypatch.setattr(cell, "_WORTH_SPREADING", -1)
+    path = tmp_path / "draws.npy"
+    np.save(path, rng.dirichlet([1, 1, 1], 2**23))
+    check_sample(rng.dirichlet([1, 1, 1], 5000), Region(3), rng=1, jobs=2)  # so that imports are not counted
+    tracemalloc.start()
+    try:
+        assert check_sample(path, Region(3), rng=1, jobs=2).verdict == "pass"
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 0.4 * path.stat().st_size
+
+
+def test_bundles_keep_every_block_in_order_and_end_small():
+    wave = [(start, start + 10) for start in range(0, 1000, 10)]
+    grouped = list(bundles(wave, 80, workers=2))
+    assert [block for bundle in grouped for block in bundle] == wave
+    assert (max(map(len, grouped)), [len(bundle) for bundle in grouped[-4:]]) == (8, [1, 1, 1, 1])
+    assert len(list(bundles(wave, 0.5, workers=2))) == len(wave)  # a slow sampler's blocks go singly
+
+
+def test_evidence_travels_small_and_arrives_whole():
+    sums = {"few": np.arange(100_000) % 256, "many": np.array([256, 2**32]), "signed": np.array([-1, 3])}
+    sums |= {"one": np.array(70_000), "none": np.zeros(0, int), "real": np.array([0.5])}
+    sent = pickle.dumps(Evidence(0, 1, sums=sums))
+    assert len(sent) < sums["few"].nbytes / 7
+    for key, arrived in pickle.loads(sent).sums.items():
+        np.testing.assert_array_equal(arrived, sums[key], strict=True)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"alpha": 0}, {"alpha": float("nan")}, {"draws": 0}, {"rng": -1}, {"jobs": 0}, {"suite": "x"}, {"resume": True}],
+    ids=str,
+)
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError, match=f"{next(iter(options))}|seed"):
+        certify("exact", "paper-3d", **options)
+
+
+def test_hunt_shrinks_and_confirms_a_counterexample():
+    found = hunt("drs-fast", budget=300, rng=1)
+    assert found.results.verdict == "non-uniform"
+    assert found.scenario.region.n == 4  # DRS is right with fewer
+    assert all(len(f"{bound:g}") <= 4 for bound in found.scenario.region.upper)
+    assert certify("drs-fast", found.scenario, draws=10**6, rng=2).verdict == "non-uniform"
+
+
+def test_hunt_finds_nothing_in_a_right_sampler():
+    found = hunt("drsc", budget=4, rng=1)
+    assert (found.scenario, found.tried > 0) == (None, True)

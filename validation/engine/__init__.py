@@ -1,0 +1,1 @@
+"""Planning cells, feeding them draws, and running them in parallel."""

@@ -1,0 +1,106 @@
+"""Saving a run as it goes, so that it can be resumed.
+
+``FOLDER/.unfinished`` holds ``run.json`` (the seed and the settings), ``cell-N.json`` for each finished cell
+and ``cell-N.npz`` for a cell under way. The JSON files have the format of ``results.json``.
+"""
+
+import json
+import shutil
+import zipfile
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...regions import InputError
+from ...regions.files import prepare_folder, replacing, write_text
+from ..evidence.evidence import Evidence
+from ..results import CellResult, Results
+from ..storage import RESULTS_FILE, load_results, results_json
+from .cell import Progress
+
+_SUBFOLDER = ".unfinished"
+# Raise this when the checks' summaries or the random streams change. A cell that was under way then starts
+# again from its first draw, as it does when a library has changed, since old and new sums must not be added.
+_EVIDENCE_FORMAT = 1
+
+
+def earlier_run(folder: Path) -> Results | None:
+    """Return the run that a folder holds: an unfinished one, with no cells, or else the last that it reports."""
+    for path in (folder / _SUBFOLDER / "run.json", folder / RESULTS_FILE):
+        if path.is_file():
+            return load_results(path)
+    return None
+
+
+def discard_checkpoint(folder: Path) -> None:
+    # Without run.json the rest means nothing, so a kill half-way through does no harm.
+    (folder / _SUBFOLDER / "run.json").unlink(missing_ok=True)
+    shutil.rmtree(folder / _SUBFOLDER, ignore_errors=True)
+
+
+class Checkpoint:
+    def __init__(self, folder: Path, run: Results, earlier: Results | None) -> None:
+        """Start saving `run`, going on from `earlier` if there is one."""
+        self.folder, self.run = folder / _SUBFOLDER, run
+        self.complete = earlier.cells if earlier and not earlier.unfinished else None
+        prepare_folder(folder)
+        if earlier is None:
+            discard_checkpoint(folder)
+        else:
+            for key, value in run.settings.items():
+                if earlier.settings.get(key) != value:
+                    raise InputError(
+                        f"{folder} holds a run with other {key}: {earlier.settings.get(key, 'unknown'):.200} there, "
+                        f"{value:.200} here. Resume with the same settings, or use another folder."
+                    )
+        prepare_folder(self.folder)
+        if self.complete is None:
+            write_text(self.folder / "run.json", results_json(run))
+
+    def _path(self, number: int, suffix: str) -> Path:
+        return self.folder / f"cell-{number}{suffix}"
+
+    def finished(self, number: int) -> CellResult | None:
+        if self.complete is not None:
+            return self.complete[number] if number < len(self.complete) else None
+        path = self._path(number, ".json")
+        return next(iter(load_results(path).cells), None) if path.is_file() else None
+
+    def save_result(self, number: int, result: CellResult) -> None:
+        write_text(self._path(number, ".json"), results_json(replace(self.run, cells=[result], unfinished=0)))
+        self._path(number, ".npz").unlink(missing_ok=True)
+
+    def save_progress(self, number: int, progress: Progress) -> None:
+        evidence = progress.evidence
+        facts = {
+            "format": _EVIDENCE_FORMAT,
+            "versions": self.run.versions,
+            "limit": progress.limit,
+            "cost": progress.cost,
+            "notes": progress.notes,
+            "count": evidence.count,
+            "outside": evidence.outside,
+            "remarks": evidence.remarks,
+        }
+        arrays: dict[str, Any] = {f"sums.{key}": value for key, value in evidence.sums.items()}
+        arrays |= {f"kept.{key}": value for key, value in evidence.kept.items()}
+        with replacing(self._path(number, ".npz")) as stream:
+            np.savez(stream, facts=json.dumps(facts), **arrays)
+
+    def progress(self, number: int) -> Progress | None:
+        """Return how far a cell had come. If that cannot be read, drawing again gives the same result."""
+        try:
+            with self._path(number, ".npz").open("rb") as stream, np.load(stream) as saved:
+                facts = json.loads(saved["facts"].item())
+                if (facts["format"], facts["versions"]) != (_EVIDENCE_FORMAT, self.run.versions):
+                    return None
+                sums, kept = (
+                    {key[5:]: saved[key] for key in saved if key.startswith(part)} for part in ("sums.", "kept.")
+                )
+            evidence = Evidence(0, facts["count"], facts["outside"], facts["remarks"], sums, kept)
+            return Progress(facts["limit"], evidence, Counter(facts["cost"]), facts["notes"])
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None

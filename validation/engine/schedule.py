@@ -1,0 +1,54 @@
+"""How a cell's draws are divided into calls, blocks and looks.
+
+No boundary depends on the number of workers or on the number of draws asked for, so a run that stopped after
+N draws saw just what a run of N draws sees.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+from ...regions import Region
+
+FIRST_LOOK = 2048
+FIRST_CALL = 64
+_EARLY_ALPHA = 0.1  # the share of alpha that all looks before the last may spend
+
+
+def looks() -> Iterator[tuple[int, float, float]]:
+    """Yield the draws at each look, and its share of alpha if it is an early look and if it is the last."""
+    for k in itertools.count():
+        yield FIRST_LOOK * 4**k, _EARLY_ALPHA / ((k + 1) * (k + 2)), 1 - _EARLY_ALPHA * k / (k + 1)
+
+
+def power_of_two_below(number: float) -> int:
+    return 1 << max(int(number).bit_length() - 1, 0)
+
+
+def blocks(start: int, stop: int, region: Region) -> Iterator[tuple[int, int]]:
+    """Yield the ranges of draws that are summarised together, each of a bounded size."""
+    values = max(region.n, len(region.constraints))  # for each draw
+    largest = min(max(power_of_two_below(2**20 / values), FIRST_LOOK), 1 << 17)
+    while start < stop:
+        end = min(start + min(max(power_of_two_below(start / 2), FIRST_LOOK), largest), stop)
+        yield start, end
+        start = end
+
+
+def bundles(wave: list[tuple[int, int]], most_draws: float, workers: int) -> Iterator[list[tuple[int, int]]]:
+    """Group blocks into tasks, which shrink towards the end so that the workers finish together.
+
+    Blocks are still summarised and merged one by one, so the grouping changes no result.
+    """
+    while wave:
+        start, end = wave[0]
+        size = max(int(min(most_draws / (end - start), len(wave) / (3 * workers))), 1)
+        yield wave[:size]
+        wave = wave[size:]
+
+
+def calls(start: int, stop: int, batch: int | None) -> Iterator[tuple[int, int]]:
+    """Yield the first draw and the size of each call. The first few are small, in case the sampler is slow."""
+    while start < stop:
+        size = min(max(start, FIRST_CALL), batch or stop, stop - start)
+        yield start, size
+        start += size

@@ -1,0 +1,193 @@
+"""Spreading tasks over processes or a Dask cluster, through joblib."""
+
+import importlib
+import logging
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+from ...regions import InputError
+from ...regions.arguments import whole_number
+
+Result = TypeVar("Result")
+
+_ATTEMPTS = 3
+_CLUSTER_WAIT = 20.0  # seconds without a scheduler, or without a worker
+_log = logging.getLogger("simplexcheck")
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_thread() -> Any:
+    """Keep BLAS to one thread, whose sums do not depend on how many there are."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+class _Numbered(Generic[Result]):
+    """A task with no arguments, so that Dask scatters no data that a dying worker could take along."""
+
+    def __init__(self, number: int, task: Callable[[], Result]) -> None:
+        self.number, self.task = number, task
+
+    def __call__(self) -> tuple[int, Result]:
+        with one_thread():
+            return self.number, self.task()
+
+
+def _run(task: _Numbered[Result]) -> tuple[int, Result]:
+    return task()
+
+
+def _keep_freed_memory() -> None:
+    """Free one large block, which teaches glibc to reuse smaller ones. That saves a sixth of a run's time."""
+    bytes(31 << 20)
+
+
+def _load_libraries() -> None:
+    for name in ("scipy.interpolate", "scipy.fft", "scipy.spatial"):
+        importlib.import_module(name)
+
+
+def _set_up_worker(parent: int) -> None:
+    """Run in each new worker. Ctrl-C is the parent's to handle, and a killed parent cannot dismiss anyone."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.25)
+        os._exit(1)
+
+    _keep_freed_memory()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+class Workers:
+    def __init__(self, count: int = 1, client: Any = None) -> None:
+        self.count, self.client = count, client
+        self._starting: threading.Thread | None = None
+
+    def start_early(self) -> None:
+        """Start the processes in the background, while this one does the first small blocks."""
+        if self.count > 1 and not self.client:
+            tasks = [_load_libraries] * self.count
+            self._starting = threading.Thread(target=list, args=(Workers(self.count).run(tasks),), daemon=True)
+            self._starting.start()
+
+    def wait_until_started(self) -> None:
+        if self._starting:
+            self._starting.join()
+
+    def run(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Result]]:
+        """Yield each task's number and result as it finishes. Tasks lost with a worker are done again."""
+        left = {number: _Numbered(number, task) for number, task in enumerate(tasks)}
+        for attempt in range(_ATTEMPTS):
+            if not left or self.count == 1:
+                break
+            self.wait_until_started()
+            try:
+                with closing(self._attempt(list(left.values()))) as finished:
+                    for number, result in finished:
+                        del left[number]
+                        yield number, result
+            except Exception as error:
+                if attempt == _ATTEMPTS - 1 or (self.client and self.client.status != "running"):
+                    _log.warning("The workers failed (%s), so the run goes on in this process.", type(error).__name__)
+                    self.count, self.client = 1, None
+        for task in left.values():
+            yield task()
+
+    def _attempt(self, tasks: list[_Numbered[Result]]) -> Any:
+        import joblib
+
+        local = {"backend": "loky", "initializer": _set_up_worker, "initargs": (os.getpid(),)}
+        with joblib.parallel_config(**({"backend": "dask"} if self.client else local)):
+            parallel = joblib.Parallel(self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+            results = parallel(joblib.delayed(_run)(task) for task in tasks)
+        try:
+            for result in results:  # noqa: UP028  (`yield from` would close it before the warning is muted)
+                yield result
+        finally:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # that tasks were cancelled
+                results.close()
+
+    def in_order(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        early: dict[int, Result] = {}
+        wanted = 0
+        for number, result in self.run(tasks):
+            early[number] = result
+            while wanted in early:
+                yield early.pop(wanted)
+                wanted += 1
+
+
+@contextmanager
+def start_workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
+    """Use `jobs` processes (-1 for one a core), or the Dask cluster at an address."""
+    if whole_number(jobs, "jobs", -1, 4096) == 0:
+        raise InputError("jobs must be at least 1, or -1 for one a core.")
+    with ExitStack() as stack:
+        stack.enter_context(one_thread())
+        _keep_freed_memory()
+        if scheduler is not None:
+            client = stack.enter_context(_connect(scheduler))
+            yield Workers(max(sum(client.nthreads().values()), 2), client)  # more may yet join
+        else:
+            import joblib
+
+            workers = Workers(joblib.cpu_count() if jobs == -1 else jobs)
+            stack.callback(workers.wait_until_started)
+            yield workers
+
+
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'a cluster needs the dask extra. Run: pip install ".[dask]" in a checkout of simplexcheck, '
+            'or: pip install "dask[distributed]"'
+        ) from None
+    factory: Any = Client
+    try:
+        client = factory(address, timeout=_CLUSTER_WAIT / 2)
+    except Exception as error:
+        raise InputError(f"no Dask scheduler answers at {address!r} ({error}). Start one: dask scheduler") from None
+    done = threading.Event()
+    try:
+        try:
+            client.wait_for_workers(1, timeout=_CLUSTER_WAIT)
+        except TimeoutError:
+            raise InputError(f"the cluster at {address!r} has no worker. Start one: dask worker {address}") from None
+        threading.Thread(target=_watch, args=(client, done), daemon=True).start()
+        yield client
+    finally:
+        done.set()
+        client.close()
+
+
+def _watch(client: Any, done: threading.Event) -> None:
+    """Close the client if all workers stay away, since Dask would wait for ever."""
+    staffed = time.monotonic()
+    while not done.wait(1.0):
+        try:
+            staffed = time.monotonic() if client.nthreads() else staffed
+        except Exception:
+            staffed -= _CLUSTER_WAIT
+        if time.monotonic() - staffed > _CLUSTER_WAIT:
+            client.close()
+            return

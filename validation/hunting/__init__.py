@@ -1,0 +1,1 @@
+"""Searching for a small scenario on which a sampler fails."""

@@ -1,0 +1,1 @@
+"""What right draws look like."""

@@ -1,0 +1,1 @@
+"""Statistical tools that know nothing of regions or checks."""
