@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,11 @@ class Vectors:
     upper: Array | None = None
     # The step that each value was rounded to, where its source shows that: 1 / period for a WCET in whole ticks.
     ticks: Array | None = None
+    partners: Array | None = None  # a reference's draw for each, or a row of NaN
+
+    @cached_property
+    def columns(self) -> Array:
+        return np.ascontiguousarray(self.rows.T)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -14,7 +14,7 @@ from simplexcheck.validation import check_sample
 from simplexcheck.validation.calibration.faults import FAULTY
 from simplexcheck.validation.calibration.study import calibrate
 from simplexcheck.validation.calibration.trials import BENCHMARKS, benchmark_catches
-from simplexcheck.validation.checks import CHECKS
+from simplexcheck.validation.checks import CHECKS, ks
 from simplexcheck.validation.decision import rule as decision
 from simplexcheck.validation.engine.schedule import looks
 from simplexcheck.validation.statistics import tails
@@ -31,10 +31,11 @@ def test_false_alarms_stay_within_their_level():
 
 def test_calibration_would_notice_a_check_that_cries_wolf(monkeypatch):
     def judge(evidence, truth):
-        outcome = CHECKS[3].judge(evidence, truth)
+        outcome = ks.CHECK.judge(evidence, truth)
         return outcome._replace(pvalue=outcome.pvalue / 20)
 
-    monkeypatch.setattr(decision, "CHECKS", [*CHECKS[:3], replace(CHECKS[3], judge=judge), *CHECKS[4:]])
+    liar = replace(ks.CHECK, judge=judge)
+    monkeypatch.setattr(decision, "CHECKS", [liar if check is ks.CHECK else check for check in CHECKS])
     assert not calibrate(**NOTHING | {"tail_runs": 45}).holds
 
 
@@ -87,8 +88,8 @@ def test_statistics_agree_with_scipy_and_statsmodels(rng):
     pvalues = rng.random(6) ** 4
     assert decision.weighted_holm(pvalues, [1] * 6) == pytest.approx(multipletests(pvalues, method="holm")[1])
     x = rng.dirichlet([1, 1], 2000)
-    [ks] = [check for check in check_sample(x, Region(2), rng=rng).cells[0].checks if check.name == "ks"]
-    assert ks.statistic == pytest.approx(stats.kstest(x[:, 0], "uniform").statistic, abs=1e-4)
+    [found] = [check for check in check_sample(x, Region(2), rng=rng).cells[0].checks if check.name == "ks"]
+    assert found.statistic == pytest.approx(stats.kstest(x[:, 0], "uniform").statistic, abs=1e-4)
 
 
 def test_the_looks_spend_exactly_alpha():

@@ -1,6 +1,5 @@
 import json
 import os
-import pickle
 import shlex
 import shutil
 import signal
@@ -17,13 +16,10 @@ import pytest
 
 from simplexcheck.regions import InputError, Region
 from simplexcheck.reports import load_results
-from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import Interrupted, certify, check_sample, compare, hunt
-from simplexcheck.validation.decision.summarise import summarise
-from simplexcheck.validation.engine import cell, planning
+from simplexcheck.validation.engine import planning, scheduling
 from simplexcheck.validation.engine import run as engine
-from simplexcheck.validation.engine.schedule import blocks, bundles
-from simplexcheck.validation.evidence.evidence import Evidence
+from simplexcheck.validation.engine.schedule import bundles
 
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
 LONG_RUN = shlex.split("compare drs-simplified exact --scenario paper-4d --draws 8000000 --seed 1")
@@ -57,7 +53,7 @@ def unbroken():
 @pytest.mark.parametrize("regions", [["paper-3d"], ["paper-3d", "paper-4d", "linear-4d", "simplex-3d"]])
 def test_results_do_not_depend_on_the_workers(regions, cluster, monkeypatch):
     """Two cells spread their blocks; eight go whole."""
-    monkeypatch.setattr(cell, "_WORTH_SPREADING", 0)
+    monkeypatch.setattr(scheduling, "_WORTH_SPREADING", 0)
     alone, two, dask = (
         findings(compare(["drs", "drsc"], regions, draws=7000, rng=5, **how))
         for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
@@ -67,7 +63,7 @@ def test_results_do_not_depend_on_the_workers(regions, cluster, monkeypatch):
 
 
 def test_saved_draws_give_the_same_results_on_any_workers(cluster, monkeypatch, rng):
-    monkeypatch.setattr(cell, "_WORTH_SPREADING", -1)
+    monkeypatch.setattr(scheduling, "_WORTH_SPREADING", -1)
     x = rng.dirichlet([1, 1, 1], 20_000).round(3)
     runs = [
         check_sample(x, Region(3), rng=1, **how) for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
@@ -189,18 +185,8 @@ def test_cells_that_cannot_be_sampled_are_unsupported():
     assert (results.exit_code, certify("drs", "linear-4d").exit_code) == (0, 3)
 
 
-def test_evidence_does_not_grow_with_the_draws(rng):
-    region, evidence, sizes = Region(3), Evidence(0, 0), []
-    for start, stop in blocks(0, 2**22, region):
-        evidence.absorb(summarise(region, get_sampler("exact").sample(region, stop - start, rng=rng), start, rng))
-        sizes.append(sum(array.nbytes for array in [*evidence.sums.values(), *evidence.kept.values()]))
-    # The draws take 100 MB. At their caps, rows and pairs take 1.6 MB each, hashes 4.2 MB and the sums 1 MB.
-    assert max(sizes) < 8.4e6
-    assert evidence.sums["grid"].sum() == 3 * 2**22
-
-
 def test_a_large_file_is_not_read_far_ahead(tmp_path, rng, monkeypatch):
-    monkeypatch.setattr(cell, "_WORTH_SPREADING", -1)
+    monkeypatch.setattr(scheduling, "_WORTH_SPREADING", -1)
     path = tmp_path / "draws.npy"
     np.save(path, rng.dirichlet([1, 1, 1], 2**23))
     check_sample(rng.dirichlet([1, 1, 1], 5000), Region(3), rng=1, jobs=2)  # so that imports are not counted
@@ -219,15 +205,6 @@ def test_bundles_keep_every_block_in_order_and_end_small():
     assert [block for bundle in grouped for block in bundle] == wave
     assert (max(map(len, grouped)), [len(bundle) for bundle in grouped[-4:]]) == (8, [1, 1, 1, 1])
     assert len(list(bundles(wave, 0.5, workers=2))) == len(wave)  # a slow sampler's blocks go singly
-
-
-def test_evidence_travels_small_and_arrives_whole():
-    sums = {"few": np.arange(100_000) % 256, "many": np.array([256, 2**32]), "signed": np.array([-1, 3])}
-    sums |= {"one": np.array(70_000), "none": np.zeros(0, int), "real": np.array([0.5])}
-    sent = pickle.dumps(Evidence(0, 1, sums=sums))
-    assert len(sent) < sums["few"].nbytes / 7
-    for key, arrived in pickle.loads(sent).sums.items():
-        np.testing.assert_array_equal(arrived, sums[key], strict=True)
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...regions import Region
+from ...samplers.vectors import Vectors
 from ..checks import hull, slices
 from ..decision.rule import Level, decide
 from ..decision.summarise import summarise
 from ..engine.schedule import looks
-from ..evidence.evidence import Evidence
-from ..laws.truth import truth_for
+from ..evidence.base import Evidence
+from ..laws.choice import law_for
 from ..results import FAULTS
 from .faults import FAULTY
 
@@ -36,7 +37,7 @@ def _rejects(test: str, evidence: Evidence, region: Region, rng: np.random.Gener
         # It pays for its early looks as a real run does, but gains nothing from them here.
         share = next(last for look, _, last in looks() if look >= evidence.count)
         return decide(evidence, region, Level(ALPHA, look=share), rng).verdict in FAULTS
-    outcome = _ALONE[test].judge(evidence, truth_for(region))
+    outcome = _ALONE[test].judge(evidence, law_for(region, None))
     return not isinstance(outcome, str) and outcome.pvalue <= ALPHA
 
 
@@ -45,13 +46,13 @@ def measure_power(name: str, scale: float, seeds: int, most_draws: int, seed: in
     fault = FAULTY[name]
     region, strength = Region(**fault.keys), min(fault.strength * scale, 1.0)
     rngs = np.random.default_rng([seed, *name.encode()]).spawn(seeds)
-    samples = [Evidence(0, 0) for _ in rngs]
+    samples = [Evidence() for _ in rngs]
     needed: dict[str, int | None] = dict.fromkeys(TESTS)
     ladder = (int(float(f"{250 * 2 ** (k / 4):.2g}")) for k in itertools.count())
     for size in [*itertools.takewhile(lambda size: size < most_draws, ladder), most_draws]:
         for evidence, rng in zip(samples, rngs, strict=True):
             rows = fault.make(region, size - evidence.count, rng, strength)
-            evidence.absorb(summarise(region, rows, evidence.count, rng))
+            evidence.absorb(summarise(region, Vectors(rows), evidence.count, rng))
         for test in (test for test in TESTS if needed[test] is None):
             misses = (
                 1 for evidence, rng in zip(samples, rngs, strict=True) if not _rejects(test, evidence, region, rng)
@@ -59,7 +60,7 @@ def measure_power(name: str, scale: float, seeds: int, most_draws: int, seed: in
             allowed = int(round(seeds * (1 - POWER), 6))
             if sum(itertools.islice(misses, allowed + 1)) <= allowed:
                 needed[test] = size
-        if all(needed[test] for test in TESTS if test != "hull" or "hull" in samples[0].sums):
+        if all(needed[test] for test in TESTS if test != "hull" or hull.HullCounts in samples[0]):
             break
     shown = ", ".join(f"{key} = {value}" for key, value in fault.keys.items())
     return Power(name, fault.description, shown, strength, seeds, most_draws, needed)

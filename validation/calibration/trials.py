@@ -7,8 +7,9 @@ import numpy as np
 
 from ...regions import Region, Scenario, get_scenario
 from ...samplers import Draws, Sampler, get_sampler
-from ..engine.cell import run_cell
 from ..engine.planning import Effort, plan_cells
+from ..engine.runner import run_cell
+from ..laws.claim import Claim
 from ..results import CellResult, TruthSource
 
 
@@ -73,7 +74,7 @@ def _run(
     sampler: Sampler, scenario: Scenario, draws: int, alpha: float, seed: int, truth: TruthSource | None
 ) -> CellResult:
     cell = plan_cells([sampler], [Effort(scenario, draws, None)], alpha=alpha, seed=seed)[0]
-    return run_cell(replace(cell, truth=truth, pictures=False))
+    return run_cell(replace(cell, claim=Claim(truth=truth), brief=True))
 
 
 def null_trials(kind: Kind, runs: int, alpha: float, sizes: tuple[int, int], seed: int) -> list[Trial]:

@@ -2,7 +2,7 @@
 
 from . import boundary, chi_square, hull, ks, learned, pairs, projections, repeats, serial, slices, smooth
 
-CHECKS = [
+CHECKS = (
     repeats.CHECK,
     serial.CHECK,
     smooth.CHECK,
@@ -14,4 +14,4 @@ CHECKS = [
     pairs.CHECK,
     projections.CHECK,
     learned.CHECK,
-]
+)

@@ -2,31 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
-from ...regions.arrays import Array
-from ..evidence.evidence import Evidence
-from ..laws.batch import Batch
-from ..laws.truth import Truth
+from ..evidence.base import Evidence, Summary
+from ..laws.base import Law
+
+
+class Kind(Enum):
+    """What a rejection means."""
+
+    BIAS = auto()  # if the draws are independent, their law is wrong
+    CORRELATION = auto()  # draws resemble others by their place in the sequence
+    REPETITION = auto()  # draws are copies of others
 
 
 class Outcome(NamedTuple):
     statistic: float
     pvalue: float  # already corrected for all that the check looked at
     finding: str
-    focus: tuple[int, ...] = ()  # the live coordinates that the finding is about
-
-
-def _nothing(batch: Batch) -> dict[str, Array]:
-    return {}
+    focus: tuple[int, ...] = ()  # the live rows that the finding is about
 
 
 @dataclass(frozen=True)
 class Check:
-    """`summarise` gives arrays that are added up over blocks. `judge` tests them, or says why it cannot."""
+    """`judge` tests the `summaries` that it names, or says why it cannot."""
 
     name: str
     weight: float  # its share of alpha, among the checks that apply
-    judge: Callable[[Evidence, Truth], Outcome | str]
-    summarise: Callable[[Batch], dict[str, Array]] = _nothing
-    tests_independence: bool = False
+    judge: Callable[[Evidence, Law], Outcome | str]
+    summaries: tuple[type[Summary], ...]
+    kind: Kind = Kind.BIAS

@@ -5,26 +5,30 @@ are those of the unit cube, and every bin has a known probability. Otherwise the
 medians, and the draws are compared with their partners.
 """
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence.evidence import Evidence
-from ..laws.batch import Batch
-from ..laws.truth import Truth
+from ..evidence.base import Evidence, Summary
+from ..laws.base import Batch, Law
 from ..statistics import tails
+from ..statistics.binning import moves, residuals, score_bins
+from ..statistics.correlation import spaced
 from .base import Check, Outcome
-from .ks import score_bins
 from .wording import extent, shares
 
 _EXACT_DEPTH, _PAIRED_DEPTH = 12, 8
+_ONE_BIN = 0.25  # the share of alpha for the emptiest and the fullest bin
 
 
 class _CubeBins:
     depth = _EXACT_DEPTH
 
-    def __init__(self, truth: Truth) -> None:
-        self.truth = truth
-        axes = truth.region.dimension
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        axes = law.dimension
         # Bits of the axes are interleaved, so that dropping the last ones merges neighbouring bins.
         self.codes: list[Array] = []
         for axis in range(axes):
@@ -33,8 +37,8 @@ class _CubeBins:
             self.codes.append(np.sum([((positions >> bit) & 1) << place for bit, place in enumerate(places)], axis=0))
 
     def __call__(self, columns: Array) -> Array:
-        assert self.truth.to_cube
-        cube = self.truth.to_cube(self.truth.box.offsets(columns))
+        assert self.law.to_cube
+        cube = self.law.to_cube(columns)
         return np.asarray(
             sum(codes.take(score_bins(axis, len(codes))) for codes, axis in zip(self.codes, cube, strict=True))
         )
@@ -43,12 +47,11 @@ class _CubeBins:
 class _MedianBins:
     depth = _PAIRED_DEPTH
 
-    def __init__(self, truth: Truth) -> None:
-        spaced = np.linspace(0, len(truth.live) - 1, min(len(truth.live), self.depth)).round().astype(int)
+    def __init__(self, law: Law) -> None:
         self.cuts: list[tuple[int, Array]] = []
-        for level, axis in enumerate(np.resize(truth.live[spaced], self.depth)):
-            bins = self(truth.pilot)
-            groups = [truth.pilot[axis, bins == node] for node in range(2**level)]
+        for level, axis in enumerate(np.resize(law.live[spaced(len(law.live), self.depth)], self.depth)):
+            bins = self(law.pilot)
+            groups = [law.pilot[axis, bins == node] for node in range(2**level)]
             self.cuts.append((axis, np.array([np.median(group) if len(group) else np.inf for group in groups])))
 
     def __call__(self, columns: Array) -> Array:
@@ -58,23 +61,30 @@ class _MedianBins:
         return bins
 
 
-def _bins(truth: Truth) -> _CubeBins | _MedianBins:
-    return _CubeBins(truth) if truth.to_cube else _MedianBins(truth)
+def _bins(law: Law) -> _CubeBins | _MedianBins:
+    return _CubeBins(law) if law.to_cube else _MedianBins(law)
 
 
-def _pilot_bins(truth: Truth) -> Array:
-    return truth.design(_bins)(truth.pilot)
+def _pilot_bins(law: Law) -> Array:
+    return law.design(_bins)(law.pilot)
 
 
-def summarise(batch: Batch) -> dict[str, Array]:
-    bins = batch.truth.design(_bins)
-    if batch.truth.to_cube:
-        return {"cells": np.bincount(bins(batch.draws), minlength=2**bins.depth)}
-    return {"cells": tails.moves(bins(batch.paired_draws)[None], bins(batch.partners)[None], 2**bins.depth)[0]}
+@dataclass
+class CellCounts(Summary):
+    """The draws in each cell of the cube, or else the pairs with the draw in cell i and the partner in cell j."""
+
+    cells: Array
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self:
+        bins = batch.law.design(_bins)
+        if batch.law.to_cube:
+            return cls(np.bincount(bins(batch.draws), minlength=2**bins.depth))
+        return cls(moves(bins(batch.paired_draws)[None], bins(batch.partners)[None], 2**bins.depth)[0])
 
 
-def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
-    cells, full = evidence.sums["cells"], truth.design(_bins).depth
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    cells, full = evidence[CellCounts].cells, law.design(_bins).depth
     count = int(cells.sum())
     finest = min(full, (count // tails.LEAST_EXPECTED).bit_length() - 1)
     if finest < 2:
@@ -87,20 +97,20 @@ def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
             statistic, pvalue = tails.equal_bins(observed)
             # The sum over all bins would dilute one empty or crowded bin.
             extreme = tails.binomial(np.array([observed.min(), observed.max()]), count, 1 / len(observed)).min()
-            pvalue = np.minimum(pvalue / 0.75, extreme * len(observed) / 0.25)
+            pvalue = np.minimum(pvalue / (1 - _ONE_BIN), extreme * len(observed) / _ONE_BIN)
         else:
             table = cells.reshape(2**depth, 2 ** (full - depth), 2**depth, -1).sum(axis=(1, 3))
             observed, expected = table.sum(axis=1), table.sum(axis=0)
             statistic, pvalue = tails.paired_bins(table)
         tests.append((float(pvalue), depth, float(statistic), observed / count, expected / count))
     _, depth, worst_statistic, observed, expected = min(tests, key=lambda test: test[:2])
-    worst = int(np.argmax(np.abs(tails.residuals(observed, expected))))
+    worst = int(np.argmax(np.abs(residuals(observed, expected))))
     # A bin is no box in the user's coordinates, so the pilot points nearest to it in the tree place it.
-    distance = (truth.design(_pilot_bins) >> (full - depth)) ^ worst
-    inside = truth.pilot[:, distance <= np.partition(distance, 1)[1]]
-    share = shares(truth, observed[worst], expected[worst], exact=cells.ndim == 1)
-    finding = f"Of {2**depth:,} cells, the one around {extent(truth, inside)} is hit {share}"
+    distance = (law.design(_pilot_bins) >> (full - depth)) ^ worst
+    inside = law.pilot[:, distance <= np.partition(distance, 1)[1]]
+    share = shares(law, observed[worst], expected[worst], exact=cells.ndim == 1)
+    finding = f"Of {2**depth:,} cells, the one around {extent(law, inside)} is hit {share}"
     return Outcome(worst_statistic, tails.least([test[0] for test in tests]), finding)
 
 
-CHECK = Check("chi-square", 0.07, judge, summarise)
+CHECK = Check("chi-square", 0.07, judge, (CellCounts,))

@@ -5,20 +5,23 @@ convex hull of 10,000 pilot points have equal volumes within a convex region.
 """
 
 import itertools
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence.evidence import Evidence
-from ..laws.batch import Batch
-from ..laws.truth import Truth
+from ..evidence.base import Evidence, Summary
+from ..evidence.kept import Resolution
+from ..laws.base import Batch, FlatChart, Law
 from ..statistics import tails
+from ..statistics.binning import score_bins
 from .base import Check, Outcome
-from .ks import score_bins
 from .wording import extent, shares
 
 BINS_PER_AXIS = 25
 _MOST_AXES = 4
+_FINE_STEP = 1e-6
 
 
 class HullBins:
@@ -56,39 +59,45 @@ def _in_hull(corners: Array, points: Array) -> Array:
     return inside
 
 
-def _bins(truth: Truth) -> HullBins | str:
-    region = truth.region
-    if region.nonlinear:
-        return "the region may not be convex"
-    if region.dimension > _MOST_AXES:
+def _bins(law: Law) -> tuple[FlatChart, HullBins] | str:
+    chart = law.flat_chart()
+    if law.dimension > _MOST_AXES and chart != "the region may not be convex":
         return f"it takes at most {_MOST_AXES + 1} free coordinates"
-    if region.dimension < len(truth.box.free) - 1:
-        return "an equality leaves the hull no volume"
-    bins = HullBins(truth.box.offsets(truth.pilot) / truth.box.span)
-    return bins if bins.size > 1 else "the region is too thin for its bins"
+    if isinstance(chart, str):
+        return chart
+    bins = HullBins(chart.to_simplex(law.pilot))
+    return (chart, bins) if bins.size > 1 else "the region is too thin for its bins"
 
 
-def summarise(batch: Batch) -> dict[str, Array]:
-    bins, box = batch.truth.design(_bins), batch.truth.box
-    return {} if isinstance(bins, str) else {"hull": bins.count(box.offsets(batch.draws) / box.span)}
+@dataclass
+class HullCounts(Summary):
+    counts: Array
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self | None:
+        if isinstance(design := batch.law.design(_bins), str):
+            return None
+        chart, bins = design
+        return cls(bins.count(chart.to_simplex(batch.draws)))
 
 
-def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
-    bins, box = truth.design(_bins), truth.box
-    if isinstance(bins, str):
-        return bins
-    if not truth.exact and evidence.kept["steps"].max() > 1e-6 * box.span:
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    if isinstance(design := law.design(_bins), str):
+        return design
+    chart, bins = design
+    # Only exact scores come with rounding that is undone exactly.
+    if not law.exact_scores and evidence[Resolution].steps.max() > _FINE_STEP * chart.span:
         return "rounding blurs its bins"
-    counts = evidence.sums["hull"]
+    counts = evidence[HullCounts].counts
     if counts.mean() < tails.LEAST_EXPECTED:
         return f"its {bins.size:,} bins need {tails.LEAST_EXPECTED} draws each"
     statistic, pvalue = tails.equal_bins(counts)
     worst = int(np.argmax(np.abs(counts - counts.mean())))
     ends = (np.argwhere(bins.whole)[worst][:, None] + np.array([0, 1])) / BINS_PER_AXIS
-    corners = box.points(box.span * np.vstack([ends, [[0, 1e3]]]))  # the last coordinate is not confined
-    share = shares(truth, counts[worst] / evidence.total("used"), counts.mean() / evidence.total("used"), exact=False)
-    finding = f"Of {bins.size:,} equal bins, the one at {extent(truth, corners)} is hit {share}"
+    corners = chart.from_simplex(np.vstack([ends, [[0, 1e3]]]))  # the last coordinate is not confined
+    share = shares(law, counts[worst] / evidence.used, counts.mean() / evidence.used, exact=False)
+    finding = f"Of {bins.size:,} equal bins, the one at {extent(law, corners)} is hit {share}"
     return Outcome(float(statistic), float(pvalue), finding)
 
 
-CHECK = Check("hull-chi-square", 0.02, judge, summarise)
+CHECK = Check("hull-chi-square", 0.02, judge, (HullCounts, Resolution))

@@ -1,12 +1,15 @@
 """A two-sample test on random projections, and on summaries of each vector's shape."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence.evidence import Evidence
-from ..laws.batch import Batch
-from ..laws.truth import Truth
+from ..evidence.base import Evidence, Summary
+from ..laws.base import Batch, Law
 from ..statistics import tails
+from ..statistics.binning import binned, moves, open_ended, residuals
 from .base import Check, Outcome
 from .wording import between, shares
 
@@ -17,13 +20,13 @@ _MOST_WHITENED = 64
 class _Views:
     """Numbers that describe a point, each cut into bins that the pilot fills evenly."""
 
-    def __init__(self, truth: Truth) -> None:
-        self.truth = truth
-        live = len(truth.live)
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        live = len(law.live)
         self.whitener = None
         self.directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, live))
         if live <= _MOST_WHITENED:  # so that a thin direction counts as much as a long one
-            variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(truth.standardised(truth.pilot))))
+            variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(law.standardised(law.pilot))))
             self.whitener = (axes[:, variances > 1e-5] / np.sqrt(variances[variances > 1e-5])).T
             self.directions = self.directions[:, : len(self.whitener)] @ self.whitener
         self.names = [self._name(direction) for direction in self.directions] + [
@@ -33,21 +36,21 @@ class _Views:
             "The sum of products of neighbouring standardised coordinates",
             "The smallest gap between standardised coordinates",
         ]
-        pilot = self.values(truth.pilot)
+        pilot = self.values(law.pilot)
         self.spreads = pilot.std(axis=1)
         # Edges are nudged off the pilot's values, which may repeat; a constant view has a single bin.
         self.edges = np.quantile(pilot, np.arange(1, _BINS) / _BINS, axis=1).T + 1e-3 * self.spreads[:, None]
         units = np.ones(len(pilot))
-        units[_DIRECTIONS + 1 : _DIRECTIONS + 3] = truth.spreads.min()
+        units[_DIRECTIONS + 1 : _DIRECTIONS + 3] = law.spreads.min()
         self.edges[self.spreads < 1e-3 * units] = np.inf
 
     def _name(self, direction: Array) -> str:
         heaviest = np.sort(np.argsort(-np.abs(direction))[:3])
-        terms = [f"{'high' if direction[i] > 0 else 'low'} {self.truth.names[i]}" for i in heaviest]
+        terms = [f"{'high' if direction[i] > 0 else 'low'} {self.law.names[i]}" for i in heaviest]
         return f"A standardised projection (mainly {', '.join(terms)})"
 
     def values(self, columns: Array) -> Array:
-        z, live = self.truth.standardised(columns), columns[self.truth.live]
+        z, live = self.law.standardised(columns), columns[self.law.live]
         radius = np.linalg.norm(z if self.whitener is None else self.whitener @ z, axis=0)
         gap = np.diff(np.sort(z[:_MOST_WHITENED], axis=0), axis=0).min(axis=0, initial=1e3)
         return np.vstack(
@@ -62,24 +65,29 @@ class _Views:
         )
 
     def bins(self, columns: Array) -> Array:
-        return tails.binned(self.values(columns), self.edges)
+        return binned(self.values(columns), self.edges)
 
 
-def summarise(batch: Batch) -> dict[str, Array]:
-    views = batch.truth.design(_Views)
-    return {"views": tails.moves(views.bins(batch.paired_draws), views.bins(batch.partners), _BINS)}
+@dataclass
+class ViewMoves(Summary):
+    tables: Array
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self:
+        views = batch.law.design(_Views)
+        return cls(moves(views.bins(batch.paired_draws), views.bins(batch.partners), _BINS))
 
 
-def judge(evidence: Evidence, truth: Truth) -> Outcome:
-    views, tables = truth.design(_Views), evidence.sums["views"]
+def judge(evidence: Evidence, law: Law) -> Outcome:
+    views, tables = law.design(_Views), evidence[ViewMoves].tables
     statistics, pvalues = tails.paired_bins(tables)
     view = int(np.argmax(statistics))
-    seen, due = (tables[view].sum(axis=axis) / evidence.total("pairs") for axis in (1, 0))
-    worst = int(np.argmax(np.abs(tails.residuals(seen, due))))
-    edges = tails.open_ended(views.edges)[view]
+    seen, due = (tables[view].sum(axis=axis) / evidence.pairs for axis in (1, 0))
+    worst = int(np.argmax(np.abs(residuals(seen, due))))
+    edges = open_ended(views.edges)[view]
     event = between(views.names[view], edges[worst], edges[worst + 1], views.spreads[view])
-    finding = f"{event} {shares(truth, seen[worst], due[worst], exact=False)}"
+    finding = f"{event} {shares(law, seen[worst], due[worst], exact=False)}"
     return Outcome(float(statistics[view]), tails.least(pvalues), finding)
 
 
-CHECK = Check("projections", 0.05, judge, summarise)
+CHECK = Check("projections", 0.05, judge, (ViewMoves,))

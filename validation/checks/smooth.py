@@ -6,42 +6,29 @@ do. They are tested for each coordinate, for all coordinates jointly, and averag
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence.evidence import Evidence
-from ..laws.batch import Batch
-from ..laws.truth import Truth
+from ..evidence.base import Evidence, Summary
+from ..evidence.grids import ScoreGrid
+from ..laws.base import Batch, Law
 from ..statistics import tails
+from ..statistics.legendre import ORDERS, legendre
 from .base import Check, Outcome
-from .ks import describe_average, describe_marginal
+from .wording import describe_average, describe_marginal
 
-_ORDERS = 4
 _MOST_JOINT = 128  # polynomials that are tested jointly
 _LEAST_DRAWS = 100
 _LEAST_VARIANCE = 0.03  # the fixed sum makes some combinations nearly constant, and those carry no signal
-_SLICE = 1 << 15  # values at a time, to stay in cache
+_SLICE, _LEAST_SLICE = 1 << 15, 64  # values at a time, to stay in cache
 
 # Shares of this check's alpha, by the highest order. Lower orders get more.
 _JOINT = {1: 0.42, 2: 0.14, 4: 0.07}
 _SINGLE = {1: 0.08, 2: 0.04, 4: 0.05}
 _POOLED = 0.2
-
-
-def legendre(scores: Array, orders: int = _ORDERS) -> Array:
-    """Return the orthonormal polynomials of orders 1, 2, ... along a new first axis."""
-    values = np.empty((orders, *scores.shape))
-    t = 2 * scores - 1
-    square = t * t
-    np.multiply(t, 3**0.5, out=values[0])
-    if orders > 1:
-        np.multiply(square - 1 / 3, 1.5 * 5**0.5, out=values[1])
-    if orders > 2:
-        np.multiply(t * (2.5 * 7**0.5), square - 0.6, out=values[2])
-        np.add(square * (square * (105 / 8) - 90 / 8), 9 / 8, out=values[3])
-    return values
 
 
 class _Design(NamedTuple):
@@ -51,11 +38,11 @@ class _Design(NamedTuple):
     pooled_variances: Array
 
 
-def _design(truth: Truth) -> _Design:
-    live = len(truth.live)
-    trends = [np.log(truth.spreads), np.arange(live) / live]
+def _design(law: Law) -> _Design:
+    live = len(law.live)
+    trends = [np.log(law.spreads), np.arange(live) / live]
     contrasts = np.array([np.ones(live)] + [(t - t.mean()) / t.std() for t in trends if t.std() > 0.1]) / live**0.5
-    values = legendre(truth.scores(truth.pilot))
+    values = legendre(law.scores(law.pilot))
     joint_orders = max((order for order in _JOINT if order * live <= _MOST_JOINT), default=0)
     whiteners = {}
     for order in (order for order in _JOINT if order <= joint_orders):
@@ -66,30 +53,43 @@ def _design(truth: Truth) -> _Design:
     return _Design(joint_orders, contrasts, whiteners, ((contrasts @ values) ** 2).mean(axis=2))
 
 
-def summarise(batch: Batch) -> dict[str, Array]:
-    design, (live, count) = batch.truth.design(_design), batch.scores.shape
-    sums: dict[str, Array] = {}
-    step = max(_SLICE // live, 64)
-    for start in range(0, count, step):
-        values = legendre(batch.scores[:, start : start + step])
-        if not batch.truth.exact:
-            values -= legendre(batch.partner_scores[:, start : start + step])
+@dataclass
+class SmoothSums(Summary):
+    """Sums of the polynomials and of their products. Without exact scores, each is less its partner's."""
+
+    sums: Array  # by order and row
+    joint: Array  # the products of those that are tested jointly
+    each: Array | None  # the products within each row, unless `joint` includes them
+    pooled: Array | None  # the squares of the averages over rows, likewise
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self:
+        live, count = batch.scores.shape
+        step = max(_SLICE // live, _LEAST_SLICE)
+        whole, *rest = (cls._of_slice(batch, slice(start, start + step)) for start in range(0, count, step))
+        for part in rest:
+            whole.absorb(part)
+        return whole
+
+    @classmethod
+    def _of_slice(cls, batch: Batch, chosen: slice) -> Self:
+        design = batch.law.design(_design)
+        values = legendre(batch.scores[:, chosen])
+        if not batch.law.exact_scores:
+            values -= legendre(batch.partner_scores[:, chosen])
         joint = values[: design.joint_orders].reshape(-1, values.shape[2])
-        parts = {"smooth": values.sum(axis=2), "smooth_joint": joint @ joint.T}
-        if design.joint_orders < _ORDERS:  # otherwise the joint products include these
-            each = values.swapaxes(0, 1)
-            parts["smooth_each"] = each @ each.swapaxes(1, 2)
-            parts["smooth_pooled"] = ((design.contrasts @ values) ** 2).sum(axis=2)
-        sums = {key: sums.get(key, 0) + part for key, part in parts.items()}
-    return sums
+        if design.joint_orders == ORDERS:
+            return cls(values.sum(axis=2), joint @ joint.T, None, None)
+        by_row = values.swapaxes(0, 1)
+        pooled = ((design.contrasts @ values) ** 2).sum(axis=2)
+        return cls(values.sum(axis=2), joint @ joint.T, by_row @ by_row.swapaxes(1, 2), pooled)
 
 
-def _tests(evidence: Evidence, truth: Truth) -> Iterator[tuple[float, Array, Array]]:
+def _tests(evidence: Evidence, law: Law) -> Iterator[tuple[float, Array, Array]]:
     """Yield each family of tests: its weight, its sums, and their products. All have unit variance."""
-    design, sums, joint = truth.design(_design), evidence.sums["smooth"], evidence.sums["smooth_joint"]
-    if design.joint_orders < _ORDERS:
-        each, pooled = evidence.sums["smooth_each"], evidence.sums["smooth_pooled"]
-    else:
+    design, summary = law.design(_design), evidence[SmoothSums]
+    sums, joint, each, pooled = summary.sums, summary.joint, summary.each, summary.pooled
+    if each is None or pooled is None:
         blocks = joint.reshape(sums.shape * 2)
         each = np.einsum("aibi->iab", blocks)
         pooled = np.einsum("ci,aiaj,cj->ac", design.contrasts, blocks, design.contrasts)
@@ -105,16 +105,16 @@ def _tests(evidence: Evidence, truth: Truth) -> Iterator[tuple[float, Array, Arr
     yield _POOLED, means[:, None], (pooled[telling] / variances)[:, None, None]
 
 
-def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
-    count = evidence.total("used")
-    if truth.exact and count < _LEAST_DRAWS:
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    count = evidence.used
+    if law.exact_scores and count < _LEAST_DRAWS:
         return f"it needs {_LEAST_DRAWS} draws"
     results, weights = [], 0.0
-    for weight, sums, products in _tests(evidence, truth):
+    for weight, sums, products in _tests(evidence, law):
         if not sums.size:
             continue
         statistics = tails.quadratic_form(sums, products, 1e-6 * count)
-        if truth.exact:
+        if law.exact_scores:
             # Skewness fattens one tail when dividing by the known variance, and the other when dividing by
             # the sample's. The lesser statistic is safe on both sides.
             statistics = np.minimum(statistics, (sums**2).sum(axis=-1) / count)
@@ -124,13 +124,13 @@ def judge(evidence: Evidence, truth: Truth) -> Outcome | str:
         results.append((tails.least(pvalues) / weight, -float(np.max(statistics))))
         weights += weight
     pvalue, statistic = min(results)
-    sums = evidence.sums["smooth"]
+    sums = evidence[SmoothSums].sums
     by_row = (sums**2).sum(axis=0)
     row = int(np.argmax(by_row))
     # Among many coordinates that lean the same way, the one that leans most does so mainly by chance.
     shared = len(by_row) > 8 and (sums.sum(axis=1) ** 2).sum() / len(by_row) > 1.5 * by_row[row]
-    finding = describe_average(evidence, truth) if shared else describe_marginal(evidence, truth, row)
+    finding = describe_average(evidence[ScoreGrid], law) if shared else describe_marginal(evidence[ScoreGrid], law, row)
     return Outcome(-statistic, min(pvalue * weights, 1.0), finding, (row,))
 
 
-CHECK = Check("smooth", 0.55, judge, summarise)
+CHECK = Check("smooth", 0.55, judge, (SmoothSums, ScoreGrid))

@@ -5,7 +5,11 @@ import math
 import numpy as np
 
 from ...regions.arrays import Array
-from ..laws.truth import Truth
+from ..evidence.grids import ScoreGrid
+from ..laws.base import Law
+from ..statistics.binning import peak
+
+_DESCRIBED_BINS = 20
 
 
 def value(number: float, spread: float) -> str:
@@ -22,12 +26,10 @@ def percent(share: float, beside: float) -> str:
     return f"{100 * share:.{min(max(1 - math.floor(math.log10(gap * 1.0001)), 1), 9) if share else 0}f}%"
 
 
-def shares(truth: Truth, observed: float, expected: float, *, exact: bool) -> str:
+def shares(law: Law, observed: float, expected: float, *, exact: bool) -> str:
     """Finish a sentence that names an event."""
     seen, due = percent(observed, expected), percent(expected, observed)
-    if truth.source == "walk":
-        return f"in {seen} of draws, but in {due} after a walk that keeps uniform draws uniform."
-    return f"in {seen} of draws; it should be in {'' if exact else 'about '}{due}."
+    return f"in {seen} of draws{law.contrast(due, exact=exact)}"
 
 
 def between(name: str, low: float, high: float, spread: float) -> str:
@@ -37,17 +39,42 @@ def between(name: str, low: float, high: float, spread: float) -> str:
     return f"{name} is between {value(low, spread)} and {value(high, spread)}"
 
 
-def score_range(truth: Truth, row: int, low: float, high: float) -> str:
+def score_range(law: Law, row: int, low: float, high: float) -> str:
     """Say that a live coordinate's score lies in a range."""
-    least, most = truth.quantiles(row, np.array([low, high]))
-    spread = min(truth.spreads[row], most - least)
-    return between(truth.names[row], least if low > 0 else -math.inf, most if high < 1 else math.inf, spread)
+    least, most = law.quantiles(row, np.array([low, high]))
+    spread = min(law.spreads[row], most - least)
+    return between(law.names[row], least if low > 0 else -math.inf, most if high < 1 else math.inf, spread)
 
 
-def extent(truth: Truth, points: Array) -> str:
+def extent(law: Law, points: Array) -> str:
     """Say where some points lie, by the coordinates that they confine most."""
-    low, high = points[truth.live].min(axis=1), points[truth.live].max(axis=1)
-    rows = np.sort(np.argsort((high - low) / truth.spreads)[: min(truth.region.dimension, 3)])
+    low, high = points[law.live].min(axis=1), points[law.live].max(axis=1)
+    rows = np.sort(np.argsort((high - low) / law.spreads)[: min(law.dimension, 3)])
     return ", ".join(
-        f"{truth.names[i]} {value(low[i], truth.spreads[i])} to {value(high[i], truth.spreads[i])}" for i in rows
+        f"{law.names[i]} {value(low[i], law.spreads[i])} to {value(high[i], law.spreads[i])}" for i in rows
     )
+
+
+def _clearest_range(observed: Array, expected: Array) -> tuple[float, float, float, float]:
+    """Return the range of scores whose share is most clearly off, then that share and the right one."""
+    cdfs = (np.append(0, np.cumsum(part)) for part in (observed, expected))
+    seen, due = (np.clip(cdf[None, :] - cdf[:, None], 0, 1) for cdf in cdfs)
+    clarity = np.abs(np.arcsin(np.sqrt(seen)) - np.arcsin(np.sqrt(due)))
+    clarity[0] *= 1.25  # a range with one end reads more easily
+    clarity[0, -1] = 0
+    low, high = peak(clarity + 1e-12 * (due > 0) * (due < 0.99))
+    return low / len(observed), high / len(observed), seen[low, high], due[low, high]
+
+
+def describe_marginal(grid: ScoreGrid, law: Law, row: int) -> str:
+    observed, expected = grid.shares(_DESCRIBED_BINS)
+    low, high, seen, due = _clearest_range(observed[row], expected[row])
+    return f"{score_range(law, row, low, high)} {shares(law, seen, due, exact=law.exact_scores)}"
+
+
+def describe_average(grid: ScoreGrid, law: Law) -> str:
+    """Describe a fault that all coordinates share."""
+    observed, expected = grid.shares(_DESCRIBED_BINS)
+    low, high, seen, due = _clearest_range(observed.mean(axis=0), expected.mean(axis=0))
+    place = f"between its {low:.0%} and {high:.0%} points" if low else f"below its {high:.0%} point"
+    return f"On average, each coordinate is {place} {shares(law, seen, due, exact=law.exact_scores)}"

@@ -1,16 +1,19 @@
 """From evidence to a verdict, under one alpha."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...regions import Region
+from ...samplers.vectors import Vectors
 from ..checks import CHECKS, ks
-from ..checks.base import Outcome
-from ..evidence.evidence import Evidence
-from ..laws.truth import Truth, truth_for
+from ..checks.base import Kind, Outcome
+from ..evidence.base import Evidence
+from ..evidence.kept import Resolution, Subsample
+from ..laws.base import Law
+from ..laws.choice import law_for
 from ..results import CheckResult, Guarantee, TruthSource, Verdict
+from ..statistics.tails import weighted_holm
 from .guarantee import guarantee
 from .summarise import summarise
 from .thinning import thin
@@ -20,7 +23,8 @@ _LEAST_TESTED = 10
 _LEAST_THINNED = 40
 _SUSPECT = 2e-3  # a serial p-value under which a rejection may be due to correlation alone
 _HARMLESS_CORRELATION = 0.03
-_INDEPENDENCE = {check.name for check in CHECKS if check.tests_independence}
+_KINDS = {check.name: check.kind for check in CHECKS}
+_INDEPENDENCE = {name for name, kind in _KINDS.items() if kind is not Kind.BIAS}
 
 
 @dataclass(frozen=True)
@@ -45,18 +49,9 @@ class Decision:
     focus: tuple[int, ...] = ()
 
 
-def weighted_holm(pvalues: Sequence[float], weights: Sequence[float]) -> list[float]:
-    """Return adjusted p-values. Each rejection passes its weight on to the tests that remain."""
-    adjusted, remaining, running = [1.0] * len(pvalues), sum(weights), 0.0
-    for i in sorted(range(len(pvalues)), key=lambda i: pvalues[i] / weights[i]):
-        adjusted[i] = running = min(max(running, pvalues[i] * max(remaining / weights[i], 1.0)), 1.0)
-        remaining -= weights[i]
-    return adjusted
-
-
-def _run_battery(evidence: Evidence, truth: Truth, level: Level) -> Decision:
+def _run_battery(evidence: Evidence, law: Law, level: Level) -> Decision:
     """Judge as if the draws were independent."""
-    answers = {check: check.judge(evidence, truth) for check in CHECKS}
+    answers = {check: check.judge(evidence, law) for check in CHECKS}
     ran = {check: answer for check, answer in answers.items() if isinstance(answer, Outcome)}
     for check, outcome in ran.items():
         if not 0 <= outcome.pvalue <= 1:  # NaN would compare as a pass
@@ -77,10 +72,10 @@ def _run_battery(evidence: Evidence, truth: Truth, level: Level) -> Decision:
             results.append(
                 CheckResult(name=check.name, rejected=rejected, finding=answer.finding, skipped="", **numbers)
             )
-    against = [check for check in ran if adjusted[check] <= level.alpha and not check.tests_independence]
+    against = [check for check in ran if adjusted[check] <= level.alpha and check.kind is Kind.BIAS]
     if not against:
         ks_level = level.alpha * level.cell * level.look * ks.CHECK.weight / sum(check.weight for check in ran)
-        bound = guarantee(evidence, truth, level.alpha, level.alpha * level.cell, ks_level)
+        bound = guarantee(evidence, law, level.alpha, level.alpha * level.cell, ks_level)
         finding = f"None of {len(ran)} checks found a departure from the uniform law."
         return Decision("pass", finding, results, guarantee=bound, shown=evidence)
     strongest = ran[min(against, key=lambda check: (adjusted[check], ran[check].pvalue))]
@@ -95,33 +90,36 @@ def _dependence(decision: Decision, threshold: float = 0.0) -> list[CheckResult]
     ]
 
 
-def _sorted_by(evidence: Evidence, truth: Truth) -> str:
-    steps = np.diff(evidence.kept["rows"][truth.live], axis=1)
+def _sorted_by(evidence: Evidence, law: Law) -> str:
+    steps = np.diff(evidence[Subsample].columns[law.live], axis=1)
     rising, falling = (steps > 0).sum(axis=1), (steps < 0).sum(axis=1)
     ordered = (np.minimum(rising, falling) == 0) & (rising + falling >= 10)
-    return truth.names[int(ordered.argmax())] if ordered.any() else ""
+    return law.names[int(ordered.argmax())] if ordered.any() else ""
 
 
 def _judge_thinned(
-    evidence: Evidence, truth: Truth, level: Level, plain: Decision, rng: np.random.Generator
+    evidence: Evidence, region: Region, law: Law, level: Level, plain: Decision, rng: np.random.Generator
 ) -> Decision:
     """Tell a bias from the mere effect of correlation, which inflates every statistic."""
     signs = _dependence(plain, _SUSPECT)
-    cause, sizes = " ".join(check.finding for check in signs), {check.name: check.statistic or 0.0 for check in signs}
-    thinned = thin(evidence, truth, correlated="serial" in sizes, repeated=sizes.get("repeats", 0.0))
+    cause, sizes = (
+        " ".join(check.finding for check in signs),
+        {_KINDS[check.name]: check.statistic or 0.0 for check in signs},
+    )
+    thinned = thin(evidence, law, correlated=Kind.CORRELATION in sizes, repeated=sizes.get(Kind.REPETITION, 0.0))
     stride, thinning = thinned.stride, thinned.thinning
-    faint = thinning == 1 and "repeats" not in sizes and abs(sizes["serial"]) < _HARMLESS_CORRELATION
+    faint = thinning == 1 and Kind.REPETITION not in sizes and abs(sizes[Kind.CORRELATION]) < _HARMLESS_CORRELATION
     if plain.verdict == "non-uniform" and faint:
         return replace(plain, notes=[f"{cause} That is too weak to explain the finding."])
     notes = [f"The draws seem to come from {thinned.chains:,} chains in turn. Thin each."] * (thinned.chains > 1)
     verdict: Verdict = "dependent"
     finding, retest = f"{cause} Too few independent draws are left to test for bias.", Decision("pass", "")
     while (columns := thinned.fresh[:, stride // 2 :: stride]).shape[1] >= _LEAST_THINNED:
-        sparse = summarise(truth.region, columns.T, 0, rng, truth.source)
-        if sparse.total("used") < _LEAST_THINNED:
+        sparse = summarise(region, Vectors(columns.T), 0, rng, law.source)
+        if sparse.used < _LEAST_THINNED:
             break
-        again = _run_battery(sparse, truth, level)
-        if any(sign.name == "serial" or not thinned.has_atoms for sign in _dependence(again, 0.01)):
+        again = _run_battery(sparse, law, level)
+        if any(_KINDS[sign.name] is Kind.CORRELATION or not thinned.has_atoms for sign in _dependence(again, 0.01)):
             stride, thinning = 2 * stride + 1, 2 * thinning + 1
             continue
         retest, finding = again, f"{cause} Thinned, the draws show no bias."
@@ -138,7 +136,7 @@ def _judge_thinned(
         for check in plain.checks
     ]
     advice = thinning if thinning > 1 else None
-    if column := _sorted_by(evidence, truth):
+    if column := _sorted_by(evidence, law):
         advice = None
         notes.append(
             f"The draws are sorted by {column}. Give them in the order drawn, or shuffle them if that is lost."
@@ -146,25 +144,21 @@ def _judge_thinned(
     return Decision(verdict, finding, checks, notes, None, thinned.effective, advice, retest.shown, retest.focus)
 
 
-def _blurred(evidence: Evidence, truth: Truth) -> list[str]:
+def _blurred(evidence: Evidence, law: Law) -> list[str]:
     """Return the coordinates that rounding leaves with hardly more than one value."""
-    coarse = evidence.kept["steps"][truth.live] > 2 * truth.spreads
-    return [truth.names[row] for row in np.flatnonzero(coarse)]
+    coarse = evidence[Resolution].steps[law.live] > 2 * law.spreads
+    return [law.names[row] for row in np.flatnonzero(coarse)]
 
 
-def _limits(evidence: Evidence, truth: Truth) -> list[str]:
-    notes = [evidence.remarks["drift"]] if "drift" in evidence.remarks else []
-    if rounding := evidence.remarks.get("rounding"):
+def _limits(evidence: Evidence, law: Law) -> list[str]:
+    notes = [evidence.screening.drift] if evidence.screening.drift else []
+    if rounding := evidence[Resolution].description:
         notes.append(f"The draws are {rounding}, and were judged at that resolution.")
-        if blurred := _blurred(evidence, truth):
+        if blurred := _blurred(evidence, law):
             notes.append(f"That hides most of the law of {', '.join(blurred[:5])}{', ...' * (len(blurred) > 5)}.")
-        if (used := evidence.total("used")) < evidence.count:
+        if (used := evidence.used) < evidence.count:
             notes.append(f"Only {used:,} draws could be placed in the region precisely enough to be walked.")
-    if truth.source == "walk":
-        notes.append("No reference can be drawn here, so each draw was compared with the end of a random walk from it.")
-        if truth.region.nonlinear:
-            notes.append("If the region is in separate parts, a walk cannot tell whether each gets its share.")
-    return notes
+    return notes + law.caveats()
 
 
 def decide(
@@ -177,11 +171,10 @@ def decide(
     source: TruthSource | None = None,
 ) -> Decision:
     """Return the verdict on all draws so far."""
-    balanced = [evidence.remarks["balanced"]] if "balanced" in evidence.remarks else []
+    balanced = [evidence.screening.advice] if evidence.screening.advice else []
     if evidence.outside:
-        finding = (
-            f"{evidence.outside:,} of {evidence.count:,} draws lie outside the region. {evidence.remarks['outside']}"
-        )
+        first = evidence.screening.first_outside
+        finding = f"{evidence.outside:,} of {evidence.count:,} draws lie outside the region. {first}"
         check = CheckResult(
             name="feasibility",
             statistic=float(evidence.outside),
@@ -193,20 +186,20 @@ def decide(
         return Decision("infeasible", finding, [check], balanced)
     if not region.dimension:
         return Decision("pass", "The region is a single point, and every draw is that point.")
-    truth = truth_for(region, source)
-    used, notes = evidence.total("used"), _limits(evidence, truth)
+    law = law_for(region, source)
+    used, notes = evidence.used, _limits(evidence, law)
     too_few = f"A pass takes at least {LEAST_DRAWS} draws, and only {used:,} could be used."
     if used < _LEAST_TESTED:
         return Decision("inconclusive", too_few, notes=notes)
-    decision = _run_battery(evidence, truth, level)
+    decision = _run_battery(evidence, law, level)
     if _dependence(decision, _SUSPECT if decision.verdict == "non-uniform" else 0.0):
-        decision = _judge_thinned(evidence, truth, level, decision, rng)
+        decision = _judge_thinned(evidence, region, law, level, decision, rng)
     decision = replace(decision, notes=notes + decision.notes + balanced * (decision.verdict == "non-uniform"))
     if decision.verdict != "pass":
         return decision
     if used < LEAST_DRAWS:
         return replace(decision, verdict="inconclusive", finding=too_few, guarantee=None)
-    if len(_blurred(evidence, truth)) == len(truth.live):
+    if len(_blurred(evidence, law)) == len(law.live):
         finding = "The draws are rounded too coarsely to show their law. Save them with more digits."
         return replace(decision, verdict="inconclusive", finding=finding, guarantee=None)
     if tolerance is not None and not (decision.guarantee and decision.guarantee.cdf_error <= tolerance):

@@ -4,14 +4,19 @@ import numpy as np
 
 from ...regions import Region
 from ...regions.arrays import Array
+from ...samplers.vectors import Vectors
 from ..checks import CHECKS
-from ..evidence.evidence import Evidence, most_pairs, row_hashes, row_stride, tally, window_hashes
-from ..laws.batch import prepare
-from ..laws.feasibility import find_outside
+from ..evidence.base import Counts, Evidence, Summary
+from ..evidence.grids import ScoreGrid
+from ..evidence.kept import FirstPairs, Resolution, Subsample
+from ..evidence.lags import LagProducts
+from ..laws.base import Batch
+from ..laws.choice import law_for
+from ..laws.feasibility import screen
 from ..laws.rounding import Rounding, infer_rounding
-from ..laws.truth import truth_for
 from ..results import TruthSource
 
+_FOR_THE_DECISION: tuple[type[Summary], ...] = (Counts, ScoreGrid, FirstPairs, Resolution, Subsample, LagProducts)
 _ALL_PAIRED = 1 << 15  # after this many draws, exact distributions let most go without a partner
 _PAIRED_SHARE = 16
 
@@ -25,16 +30,15 @@ def _keeps_the_sum(region: Region, columns: Array, rounding: Rounding) -> bool:
 
 
 def summarise(
-    region: Region, rows: Array, start: int, rng: np.random.Generator, source: TruthSource | None = None
+    region: Region, vectors: Vectors, start: int, rng: np.random.Generator, source: TruthSource | None = None
 ) -> Evidence:
     """Summarise the draws from number `start` on."""
-    columns = np.ascontiguousarray(rows.T)
+    columns = vectors.columns
     count = columns.shape[1]
-    evidence = Evidence(start, start + count)
     rounding = infer_rounding(columns, region) if np.isfinite(columns).all() else None
-    evidence.outside, evidence.remarks = find_outside(region, columns, rounding, start)
+    evidence = Evidence(count, screen(region, columns, rounding, start))
     if rounding and _keeps_the_sum(region, columns, rounding):
-        evidence.remarks["balanced"] = (
+        evidence.screening.advice = (
             "The draws are rounded, yet all keep their sum exactly. Such balancing can itself push a coordinate "
             "past a bound or distort it, so try the draws before rounding too."
         )
@@ -42,21 +46,10 @@ def summarise(
         return evidence
     if rounding:
         rounding = rounding.likeliest(columns)
-        evidence.remarks["rounding"] = rounding.describe()
     pairs = count if start < _ALL_PAIRED else -(-count // _PAIRED_SHARE)
-    batch = prepare(truth_for(region, source), columns, rounding, pairs, rng)
-    if batch.pairs:
-        evidence.sums = {"used": np.array(batch.draws.shape[1]), "pairs": np.array(batch.pairs)}
-        for check in CHECKS:
-            evidence.sums |= check.summarise(batch)
-    hashes = row_hashes(columns)
-    stride, room = row_stride(evidence.stop, region.n), max(most_pairs(region.n) - start, 0)
-    evidence.kept = {
-        "rows": columns[:, -start % stride :: stride].copy(),
-        "draws": batch.paired_draws[:, :room].copy(),
-        "partners": batch.partners[:, :room].copy(),
-        "steps": rounding.steps(np.abs(columns).max(axis=1, keepdims=True))[:, 0] if rounding else np.zeros(region.n),
-        "row_hashes": tally(hashes, evidence.stop),
-        "window_hashes": tally(window_hashes(hashes), evidence.stop),
-    }
+    law = law_for(region, source)
+    batch = Batch(law, start, columns, rounding, *law.prepare(vectors, rounding, pairs, rng))
+    for kind in dict.fromkeys([*_FOR_THE_DECISION, *(kind for check in CHECKS for kind in check.summaries)]):
+        if (batch.pairs or not kind.needs_pairs) and (summary := kind.of(batch)):
+            evidence.summaries[kind] = summary
     return evidence

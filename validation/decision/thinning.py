@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...regions.arrays import Array
-from ..checks.repeats import collision_chance
-from ..checks.serial import centred, lag_products
-from ..evidence.evidence import WINDOW, Evidence, row_hashes, row_stride, window_hashes
-from ..laws.truth import Truth
+from ..evidence.base import Evidence
+from ..evidence.kept import Resolution, Subsample
+from ..evidence.lags import LagProducts
+from ..laws.base import Law
+from ..statistics.correlation import autocorrelation_time, centred, lag_products
+from ..statistics.hashing import WINDOW, row_hashes, window_hashes
 
 _HARMLESS = 1.05  # an autocorrelation time that inflates no statistic noticeably
 _MARGIN = 2.5  # times apart, for a correlation of exp(-5) in a first-order chain
@@ -68,40 +70,27 @@ def _chains(scores: Array) -> int:
     return best if products[best] - max(products[1], 0) > 6 * products[0] / count**0.5 else 1
 
 
-def autocorrelation_time(products: Array, count: int) -> float:
-    """Return the longest integrated autocorrelation time among rows of lag products.
-
-    Correlations are summed until two in a row add up to less than noise (after Geyer, 1992).
-    """
-    if (products[:, 0] < 1e-12).any():
-        return float(count)
-    correlations = products[:, 1:] / products[:, :1]
-    both = correlations[:, :-1:2] + correlations[:, 1::2]
-    leading = np.logical_and.accumulate(both > 1 / count**0.5, axis=1)
-    return float((1 + 2 * (both * leading).sum(axis=1)).max())
-
-
 def _stride(time: float) -> int:
     return 1 if time < _HARMLESS else math.ceil(_MARGIN * time)
 
 
-def thin(evidence: Evidence, truth: Truth, *, correlated: bool, repeated: float) -> Thinned:
+def thin(evidence: Evidence, law: Law, *, correlated: bool, repeated: float) -> Thinned:
     """`correlated` and `repeated` are what the serial check and the repeats check found."""
-    kept = evidence.kept["rows"]
-    gap = row_stride(evidence.count, len(kept))
+    kept = evidence[Subsample].columns
+    gap = evidence[Subsample].stride
     fresh = _without_replays(kept, runs_only=True)
-    chains = _chains(truth.scores(fresh))
+    chains = _chains(law.scores(fresh))
     fresh = fresh[:, np.argsort(np.arange(fresh.shape[1]) % chains, kind="stable")]
-    if collision_chance(truth, evidence.kept["steps"]) * fresh.shape[1] < 0.1:  # else rounding makes ties
+    if law.tie_chance(evidence[Resolution].steps) * fresh.shape[1] < 0.1:  # else rounding makes ties
         fresh = _without_replays(fresh, runs_only=False)
     count = fresh.shape[1]
-    products = lag_products(centred(truth.scores(fresh)), max(count // 2, 2))
+    products = lag_products(centred(law.scores(fresh)), max(count // 2, 2))
     # The longest of many noisy times is over 1 by chance, which replays alone should not be blamed for.
     clear = (products[:, 1] >= 5 * products[:, 0] / count**0.5).any()
     time = autocorrelation_time(products, count) if clear or (correlated and count > kept.shape[1] * 0.99) else 1.0
     overall = time * gap
     if gap > 1 and time < 2:  # the kept draws are too far apart to show it
-        within_blocks = autocorrelation_time(evidence.sums["autocovariance"], evidence.count // 4)
+        within_blocks = autocorrelation_time(evidence[LagProducts].by_row, evidence.count // 4)
         overall = min(overall, within_blocks) if correlated else 1.0
     effective = min(evidence.count * count / kept.shape[1] / overall, evidence.count - repeated)
     hashes = row_hashes(fresh)

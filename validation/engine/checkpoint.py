@@ -16,15 +16,12 @@ import numpy as np
 
 from ...regions import InputError
 from ...regions.files import prepare_folder, replacing, write_text
-from ..evidence.evidence import Evidence
+from ..evidence.dossier import EVIDENCE_FORMAT, Dossier
 from ..results import CellResult, Results
 from ..storage import RESULTS_FILE, load_results, results_json
 from .cell import Progress
 
 _SUBFOLDER = ".unfinished"
-# Raise this when the checks' summaries or the random streams change. A cell that was under way then starts
-# again from its first draw, as it does when a library has changed, since old and new sums must not be added.
-_EVIDENCE_FORMAT = 1
 
 
 def earlier_run(folder: Path) -> Results | None:
@@ -74,19 +71,14 @@ class Checkpoint:
         self._path(number, ".npz").unlink(missing_ok=True)
 
     def save_progress(self, number: int, progress: Progress) -> None:
-        evidence = progress.evidence
         facts = {
-            "format": _EVIDENCE_FORMAT,
+            "format": EVIDENCE_FORMAT,
             "versions": self.run.versions,
             "limit": progress.limit,
             "cost": progress.cost,
             "notes": progress.notes,
-            "count": evidence.count,
-            "outside": evidence.outside,
-            "remarks": evidence.remarks,
         }
-        arrays: dict[str, Any] = {f"sums.{key}": value for key, value in evidence.sums.items()}
-        arrays |= {f"kept.{key}": value for key, value in evidence.kept.items()}
+        arrays: dict[str, Any] = progress.evidence.to_arrays()
         with replacing(self._path(number, ".npz")) as stream:
             np.savez(stream, facts=json.dumps(facts), **arrays)
 
@@ -95,12 +87,9 @@ class Checkpoint:
         try:
             with self._path(number, ".npz").open("rb") as stream, np.load(stream) as saved:
                 facts = json.loads(saved["facts"].item())
-                if (facts["format"], facts["versions"]) != (_EVIDENCE_FORMAT, self.run.versions):
+                if (facts["format"], facts["versions"]) != (EVIDENCE_FORMAT, self.run.versions):
                     return None
-                sums, kept = (
-                    {key[5:]: saved[key] for key in saved if key.startswith(part)} for part in ("sums.", "kept.")
-                )
-            evidence = Evidence(0, facts["count"], facts["outside"], facts["remarks"], sums, kept)
+                evidence = Dossier.from_arrays({key: saved[key] for key in saved if key != "facts"})
             return Progress(facts["limit"], evidence, Counter(facts["cost"]), facts["notes"])
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None

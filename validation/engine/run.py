@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from ..results import CellResult, Results
-from .cell import Cell, Progress, run_cell
+from .cell import Cell, Progress
 from .checkpoint import Checkpoint
-from .sources import SamplerSource
+from .runner import run_cell
 from .workers import Workers
 
 _LARGE_CELL = 1 << 24  # values
@@ -30,7 +30,7 @@ def _is_large(cell: Cell) -> bool:
 
 def _goes_whole(cell: Cell, among: int, workers: Workers) -> bool:
     """Many small cells each go to one worker. Any other stays here and spreads its blocks over them all."""
-    if not isinstance(cell.source, SamplerSource) or not cell.source.portable or among < 2 * workers.count:
+    if not cell.source or cell.source.saved or not cell.source.portable or among < 2 * workers.count:
         return False
     return workers.count > 1 and not _is_large(cell)
 

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
 
 from ...regions import Region
-from ...regions.arrays import Array
 from ...samplers import Draws, Sampler
 from ...samplers.base import facts_about
 from ...samplers.isolation.host import Guest, Parcel, borrow_guest, return_guest
 from ...samplers.isolation.pickling import pack
 from ...samplers.saved import SavedDraws
 from ...samplers.timed_call import call_sampler
+from ...samplers.vectors import Vectors
 from .schedule import FIRST_CALL, calls, power_of_two_below
 
 LEAST_BUDGETED = 256  # draws that a slow sampler makes, however small its budget
@@ -26,16 +27,35 @@ _PATIENCE = 60.0  # seconds that a call may take without --timeout, beyond a gen
 Call = Callable[[int, int, float], tuple[Draws, float]]  # (count, first, timeout) to draws and seconds
 
 
+NO_VECTORS = Vectors(np.empty((0, 0)))
+
+
 @dataclass
 class Fetched:
-    rows: Array
+    vectors: Vectors
     cost: Counter[str] = field(default_factory=Counter)  # seconds, and whatever the sampler counts
     notes: list[str] = field(default_factory=list)
     reproducible: bool = True
 
 
+class Source(Protocol):
+    portable: bool  # whether a worker can get its blocks
+    saved: bool  # whether the draws are already made, and only this process can read them
+
+    def session(self) -> AbstractContextManager[Any]:
+        """Open what `fetch` takes as its `call`."""
+
+    def fetch(self, call: Any, start: int, stop: int, pace: float, budget: float | None = None) -> Fetched:
+        """Return the draws in a range, or fewer if `budget` seconds run out. `pace` is a draw's seconds so far."""
+
+    def remote(self, start: int, stop: int, pace: float) -> Callable[[], Fetched]:
+        """Return a function with which a worker gets a block."""
+
+
 class SamplerSource:
-    """A sampler on a region. If `portable`, it can be sent to a worker."""
+    """A sampler on a region."""
+
+    saved = False
 
     def __init__(self, sampler: Sampler, region: Region, key: int, timeout: float | None, isolate: bool) -> None:
         self.region, self.key, self.timeout = region, key, timeout
@@ -63,20 +83,20 @@ class SamplerSource:
 
     def fetch(self, call: Call, start: int, stop: int, pace: float, budget: float | None = None) -> Fetched:
         """Return the draws in a range. `pace` is the seconds that a draw has taken so far."""
-        parts, fetched = [], Fetched(np.empty(0))
+        parts, fetched = [], Fetched(NO_VECTORS)
         for first, count in calls(start, stop, self.batch):
             if budget and first >= LEAST_BUDGETED and first == power_of_two_below(first) and 2 * first * pace > budget:
                 break
             timeout = self.timeout or _PATIENCE + 20 * pace * count
             draws, seconds = call(count, first, timeout)
-            parts.append(draws.points)
+            parts.append(Vectors(draws.points))
             counts = {"candidates": draws.candidates, "rescales": draws.rescales, "restarts": draws.restarts}
             fetched.cost.update({"seconds": seconds} | {k: v for k, v in counts.items() if v is not None})
             if not start:
                 pace = fetched.cost["seconds"] / (first + count)
             if not first and not self.trusted:
                 fetched.reproducible = np.array_equal(call(count, 0, timeout)[0].points, draws.points, equal_nan=True)
-        fetched.rows = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        fetched.vectors = Vectors.joined(parts)
         if not start:
             fetched.notes = self.notes + self._seed_notes(fetched)
         return fetched
@@ -87,7 +107,7 @@ class SamplerSource:
                 "The seed does not reproduce this sampler's draws, so a replay will see other ones. "
                 "Have it draw only from the rng or seed that it is given."
             ]
-        first, second = fetched.rows[:FIRST_CALL], fetched.rows[FIRST_CALL : 2 * FIRST_CALL]
+        first, second = fetched.vectors.rows[:FIRST_CALL], fetched.vectors.rows[FIRST_CALL : 2 * FIRST_CALL]
         if self.region.dimension and np.array_equal(first, second):
             return ["The sampler returns the same draws whatever its seed. Does it seed itself with a constant?"]
         return []
@@ -104,8 +124,10 @@ class SamplerSource:
 class SavedSource:
     """Draws that are already made. Only this process reads them."""
 
-    def __init__(self, saved: SavedDraws, region: Region) -> None:
-        self.saved = saved
+    saved = True
+
+    def __init__(self, draws: SavedDraws, region: Region) -> None:
+        self.draws = draws
         self.portable = region.is_text or bool(pack(region, []))
 
     @contextmanager
@@ -113,7 +135,7 @@ class SavedSource:
         yield
 
     def fetch(self, call: object, start: int, stop: int, pace: float, budget: float | None = None) -> Fetched:
-        return Fetched(self.saved.rows(start, stop))
+        return Fetched(self.draws.vectors(start, stop))
 
     def remote(self, start: int, stop: int, pace: float) -> Callable[[], Fetched]:
-        return partial(Fetched, self.saved.rows(start, stop))
+        return partial(Fetched, self.draws.vectors(start, stop))

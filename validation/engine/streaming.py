@@ -28,5 +28,5 @@ def stream_draws(
         for start, stop in blocks(0, count, region):
             fetched = source.fetch(call, start, stop, pace)
             pace = fetched.cost["seconds"] / (stop - start)
-            yield fetched.rows
+            yield fetched.vectors.rows
             progress(stop / count)

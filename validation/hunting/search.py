@@ -20,9 +20,10 @@ from ...samplers import Sampler, get_sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import SamplerLike
 from ..engine import planning
-from ..engine.cell import Cell, run_cell
+from ..engine.cell import Cell
 from ..engine.replay import DEFAULT_ALPHA
 from ..engine.run import run_cells
+from ..engine.runner import run_cell
 from ..engine.workers import Workers, start_workers
 from ..results import FAULTS, CellResult, Results
 from .shrinking import simpler
@@ -69,7 +70,7 @@ class _Hunter:
         usable = ((scenario, draws) for scenario, draws in trials if not self.sampler.unsupported(scenario.region))
         while self.spent < until and (batch := list(itertools.islice(usable, self.workers.count))):
             cells = [
-                replace(self.plan(*trial, _TRIAL_SHARE, _SEARCH_ALPHA, planning.choose_seed(self.rng)), pictures=False)
+                replace(self.plan(*trial, _TRIAL_SHARE, _SEARCH_ALPHA, planning.choose_seed(self.rng)), brief=True)
                 for trial in batch
             ]
             workers = self.workers if all(cell.source and cell.source.portable for cell in cells) else Workers()

@@ -7,6 +7,7 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ...regions.constraints.compiled import Nonlinear
+from .base import Screening
 from .rounding import Rounding
 
 _DOUBLE, _SINGLE = 2.0**-52, 2.0**-23
@@ -119,25 +120,24 @@ class _Judge:
         return broken
 
 
-def find_outside(region: Region, columns: Array, rounding: Rounding | None, start: int) -> tuple[int, dict[str, str]]:
-    """Return how many draws are outside, and remarks: on the first of those, and on any drift."""
+def screen(region: Region, columns: Array, rounding: Rounding | None, start: int) -> Screening:
+    """Find the draws that are outside. `start` is the number of the first."""
     if (wild := ~(np.abs(columns) < 1e100)).any():
         draw = wild.any(axis=0).argmax()
         i = wild[:, draw].argmax()
-        return int(wild.any(axis=0).sum()), {
-            "outside": f"Draw {start + draw + 1:,} has {region.names[i]} = {columns[i, draw]}."
-        }
+        remark = f"Draw {start + draw + 1:,} has {region.names[i]} = {columns[i, draw]}."
+        return Screening(int(wild.any(axis=0).sum()), remark)
     judge = _Judge(region, columns, rounding)
     faults = list(judge.faults())
     if not faults:
         drift = (
             f"The sums of a few draws miss the total, by as much as {judge.drift:.2g}; rounding error can explain that."
         )
-        return 0, {"drift": drift} if judge.drift else {}
+        return Screening(drift=drift if judge.drift else "")
     broken, what = faults[0]
     remark = f"Draw {start + broken.argmax() + 1:,} {what}."
     outside = np.logical_or.reduce([broken for broken, _ in faults])
-    return int(outside.sum()), {"outside": _another_total(judge) or remark}
+    return Screening(int(outside.sum()), _another_total(judge) or remark)
 
 
 def _another_total(judge: _Judge) -> str:

@@ -4,6 +4,7 @@ For pairs that are exchangeable, each difference is as likely as its negative. T
 every sample size, whatever the differences' law.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -30,9 +31,10 @@ def least(pvalues: Any) -> float:
 
 def holm(pvalues: Array) -> Array:
     """Return p-values adjusted for one another, by Holm's method."""
-    from statsmodels.stats.multitest import multipletests
-
-    return np.asarray(multipletests(pvalues, method="holm")[1])
+    order = np.argsort(pvalues, kind="stable")
+    adjusted = np.empty(len(pvalues))
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
+    return np.minimum(adjusted, 1)
 
 
 def equal_bins(counts: Array) -> tuple[Array, Array]:
@@ -76,30 +78,6 @@ def paired_sums_tail(statistic: Array, freedom: Any) -> Array:
     return np.asarray(np.minimum(_SEVERAL_SUMS * chi_square_tail(statistic, freedom), 1.0))
 
 
-def binned(values: Array, edges: Array) -> Array:
-    """Return the bin of each value, given a few inner edges for each row."""
-    bins = np.zeros(values.shape, np.int8)
-    for edge in edges.T:
-        bins += values > edge[:, None]
-    return bins
-
-
-def open_ended(edges: Array) -> Array:
-    """Return rows of inner edges with infinite outer ones."""
-    return np.pad(edges, ((0, 0), (1, 1)), constant_values=((0, 0), (-np.inf, np.inf)))
-
-
-def bin_counts(bins: Array, size: int) -> Array:
-    """Count each row's bin numbers."""
-    flat = bins + size * np.arange(len(bins))[:, None]
-    return np.bincount(flat.ravel(), minlength=size * len(bins)).reshape(-1, size)
-
-
-def moves(bins: Array, partner_bins: Array, size: int) -> Array:
-    """Count, for each row, the pairs with the draw in bin i and the partner in bin j."""
-    return bin_counts(bins.astype(np.intp) * size + partner_bins, size * size).reshape(-1, size, size)
-
-
 def paired_bins(tables: Array) -> tuple[Array, Array]:
     """Test that draws and partners fill the bins alike (Stuart and Maxwell); return statistics and p-values."""
     draws, partners = tables.sum(axis=-1), tables.sum(axis=-2)
@@ -116,11 +94,10 @@ def paired_cuts(tables: Array) -> Array:
     return binomial(rising, rising + falling, 0.5)
 
 
-def peak(values: Array) -> tuple[int, ...]:
-    """Return the index of the largest value."""
-    return tuple(int(i) for i in np.unravel_index(np.argmax(values), values.shape))
-
-
-def residuals(observed: Any, expected: Any) -> Array:
-    """Return excesses on a scale on which bins of any size can be compared."""
-    return np.asarray(np.sqrt(observed) - np.sqrt(expected))
+def weighted_holm(pvalues: Sequence[float], weights: Sequence[float]) -> list[float]:
+    """Return adjusted p-values. Each rejection passes its weight on to the tests that remain."""
+    adjusted, remaining, running = [1.0] * len(pvalues), sum(weights), 0.0
+    for i in sorted(range(len(pvalues)), key=lambda i: pvalues[i] / weights[i]):
+        adjusted[i] = running = min(max(running, pvalues[i] * max(remaining / weights[i], 1.0)), 1.0)
+        remaining -= weights[i]
+    return adjusted

@@ -1,0 +1,10 @@
+"""What is said of the draws, beyond their region."""
+
+from dataclasses import dataclass
+
+from ..results import TruthSource
+
+
+@dataclass(frozen=True)
+class Claim:
+    truth: TruthSource | None = None  # the best, unless calibration wants another

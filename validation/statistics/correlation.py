@@ -1,0 +1,49 @@
+"""Correlation along a series."""
+
+import numpy as np
+
+from ...regions.arrays import Array
+
+_MOST_ROWS = 16  # that are followed to every lag
+
+
+def centred(scores: Array) -> Array:
+    return np.asarray(scores - scores.mean(axis=1, keepdims=True))
+
+
+def spaced(size: int, most: int) -> Array:
+    """Return at most `most` evenly spaced indices below `size`, with both ends."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int)
+
+
+def lag_products(rows: Array, lags: int) -> Array:
+    """Return, for each row, the sums of products at lags 0, 1, ..."""
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    size = next_fast_len(rows.shape[1] + lags, real=True)
+    spectrum = rfft(rows, size)
+    return np.asarray(irfft(spectrum.real**2 + spectrum.imag**2, size)[:, : lags + 1])
+
+
+def every_lag(scores: Array, lags: int) -> tuple[Array, Array]:
+    """Return lag products by row; and their sums over rows, above the variances that these should have."""
+    live, count = scores.shape
+    some = centred(scores[spaced(live, _MOST_ROWS)])
+    products, terms = lag_products(some, lags), np.maximum(count - np.arange(lags + 1), 0)
+    covariance = some @ some.T / count
+    # Centring makes each product negative on average, by the variance over the count.
+    sums = products.sum(axis=0) + terms * np.trace(covariance) / max(count - 1, 1)
+    return products, np.stack([sums, terms * np.sum(covariance**2)])
+
+
+def autocorrelation_time(products: Array, count: int) -> float:
+    """Return the longest integrated autocorrelation time among rows of lag products.
+
+    Correlations are summed until two in a row add up to less than noise (after Geyer, 1992).
+    """
+    if (products[:, 0] < 1e-12).any():
+        return float(count)
+    correlations = products[:, 1:] / products[:, :1]
+    both = correlations[:, :-1:2] + correlations[:, 1::2]
+    leading = np.logical_and.accumulate(both > 1 / count**0.5, axis=1)
+    return float((1 + 2 * (both * leading).sum(axis=1)).max())
