@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     import pandas
 
-Verdict = Literal["unsupported", "error", "infeasible", "non-uniform", "dependent", "inconclusive", "pass"]
-TruthSource = Literal["exact", "reference", "walk"]
+Verdict = Literal["unsupported", "error", "infeasible", "non-uniform", "different", "dependent", "inconclusive", "pass"]
+TruthSource = Literal["exact", "reference", "walk", "given"]
 
-FAULTS: tuple[Verdict, ...] = ("infeasible", "non-uniform", "dependent")
+FAULTS: tuple[Verdict, ...] = ("infeasible", "non-uniform", "different", "dependent")
 
 
 @dataclass(frozen=True, kw_only=True)

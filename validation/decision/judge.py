@@ -1,7 +1,9 @@
 """One cell's way from draws to a verdict. It is small, and travels to the workers with each task."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from ..laws.base import Law
 from ..laws.choice import law_for
 from ..laws.claim import Claim
 from .rule import Decision, Level, decide
-from .summarise import summarise
+from .summarise import Summariser, summarise
 
 
 class Purpose(IntEnum):
@@ -28,6 +30,14 @@ class Judge:
     region: Region
     claim: Claim
     key: int
+    extras: tuple[Summariser, ...] = ()  # summaries beyond those that the checks name
+
+    @classmethod
+    def for_draws(
+        cls, head: Vectors, region: Region, claim: Claim, key: int, extras: Sequence[Summariser] = ()
+    ) -> Self:
+        """Return the judge of the draws that begin with `head`."""
+        return cls(region, claim, key, tuple(extras))
 
     @property
     def law(self) -> Law | None:
@@ -39,8 +49,9 @@ class Judge:
 
     def summarise(self, vectors: Vectors, start: int) -> Dossier:
         rng = self.stream(Purpose.SUMMARISING, start)
-        return Dossier([summarise(self.region, vectors, start, rng, self.claim.truth)])
+        return Dossier([summarise(self.region, vectors, start, rng, self.claim.truth, self.extras)])
 
     def decide(self, dossier: Dossier, level: Level, tolerance: float | None) -> Decision:
         rng = self.stream(Purpose.DECIDING, dossier.count)
-        return decide(dossier.readings[0], self.region, level, rng, tolerance=tolerance, source=self.claim.truth)
+        decision = decide(dossier.readings[0], self.region, level, rng, tolerance=tolerance, source=self.claim.truth)
+        return decision if decision.verdict == "infeasible" else replace(decision, law=self.law)

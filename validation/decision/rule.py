@@ -47,6 +47,8 @@ class Decision:
     thinning: int | None = None
     shown: Evidence | None = None  # what to draw pictures of
     focus: tuple[int, ...] = ()
+    law: Law | None = None  # that the draws were judged by
+    reading: int = 0  # the place of its evidence in the dossier
 
 
 def _run_battery(evidence: Evidence, law: Law, level: Level) -> Decision:

@@ -1,5 +1,7 @@
 """From a block of draws to its evidence."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from ...regions import Region
@@ -16,6 +18,8 @@ from ..laws.feasibility import screen
 from ..laws.rounding import Rounding, infer_rounding
 from ..results import TruthSource
 
+Summariser = Callable[[Batch], Summary | None]
+
 _FOR_THE_DECISION: tuple[type[Summary], ...] = (Counts, ScoreGrid, FirstPairs, Resolution, Subsample, LagProducts)
 _ALL_PAIRED = 1 << 15  # after this many draws, exact distributions let most go without a partner
 _PAIRED_SHARE = 16
@@ -30,7 +34,12 @@ def _keeps_the_sum(region: Region, columns: Array, rounding: Rounding) -> bool:
 
 
 def summarise(
-    region: Region, vectors: Vectors, start: int, rng: np.random.Generator, source: TruthSource | None = None
+    region: Region,
+    vectors: Vectors,
+    start: int,
+    rng: np.random.Generator,
+    source: TruthSource | None = None,
+    extras: Sequence[Summariser] = (),
 ) -> Evidence:
     """Summarise the draws from number `start` on."""
     columns = vectors.columns
@@ -52,4 +61,7 @@ def summarise(
     for kind in dict.fromkeys([*_FOR_THE_DECISION, *(kind for check in CHECKS for kind in check.summaries)]):
         if (batch.pairs or not kind.needs_pairs) and (summary := kind.of(batch)):
             evidence.summaries[kind] = summary
+    for extra in extras:
+        if batch.pairs and (summary := extra(batch)):
+            evidence.summaries[type(summary)] = summary
     return evidence

@@ -8,9 +8,9 @@ from ...regions import InputError, TinyRegionError
 from ...regions.files import StoreError
 from ...samplers import SamplerError
 from ...samplers.timed_call import describe_exception
-from ..decision.chart_data import chart_data
 from ..decision.judge import Judge, Purpose
 from ..decision.rule import Decision
+from ..measures.chart_data import chart_data
 from ..results import CellResult
 from .attempts import failed_attempt
 from .budget import affordable_draws, budget_notes, planned_draws
@@ -66,7 +66,7 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
     with cell.source.session() as call:
         # The first block settles how the draws are read, so a cell that is resumed fetches it again.
         head = cell.source.fetch(call, 0, min(FIRST_LOOK, cell.draws), 0.0, cell.seconds)
-        judge = Judge(cell.scenario.region, cell.claim, cell.key)
+        judge = Judge.for_draws(head.vectors, cell.scenario.region, cell.claim, cell.key)
         planned = max(planned_draws(cell, judge.law), len(head.vectors))
         if not progress.evidence.count:
             progress.limit = planned
@@ -89,7 +89,7 @@ def _look_until_decided(cell: Cell, scheduler: Scheduler, planned: int, report: 
         last = progress.evidence.count >= progress.limit
         level = replace(cell.level, look=last_share if last else early_share)
         decision = scheduler.judge.decide(progress.evidence, level, cell.tolerance)
-        if last or decision.verdict in ("infeasible", "non-uniform"):
+        if last or decision.verdict in ("infeasible", "non-uniform", "different"):
             break
     return decision
 
@@ -117,7 +117,7 @@ def _described(blank: CellResult, cell: Cell, judge: Judge, decision: Decision, 
         effective_draws=decision.effective_draws,
         thinning=decision.thinning,
     )
-    if decision.verdict == "infeasible" or not (law := judge.law):
+    if not (law := decision.law):
         return result
     result = replace(result, truth=law.source)
     if cell.brief or not decision.shown:

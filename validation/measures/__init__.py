@@ -1,0 +1,1 @@
+"""How large a bias is, and what it looks like."""
