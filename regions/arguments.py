@@ -6,16 +6,19 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sized
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from .arrays import Array
 from .errors import InputError
+from .keys import TOTAL_WORDS
 
 MAX_COORDINATES = 5_000
 MAX_CONSTRAINTS = 5_000
 MAX_MAGNITUDE = 1e50
+
+Total: TypeAlias = float | tuple[float, float] | str
 
 
 def _shown(value: object) -> str:
@@ -52,12 +55,63 @@ def is_list(value: object) -> bool:
     return isinstance(value, Sized) and not unordered_or_text and getattr(value, "ndim", 1) > 0
 
 
-def dimension(n: Any, **lists: Any) -> int:
-    """Return the number of coordinates on which `n` and all the lists agree."""
+def total(value: Any) -> Total:
+    """Return a number, a range with room in it, or one of the words."""
+    if isinstance(value, str) and value.strip().lower() in TOTAL_WORDS:
+        return value.strip().lower()
+    if isinstance(value, str) or (is_list(value) and len(value) != 2):
+        raise InputError(f'total must be a number, a range such as [0, 1], "any" or "own", not {_shown(value)}.')
+    if not is_list(value):
+        return number(value, "total")
+    first, second = value
+    least = number(first, "the least total", infinity=-math.inf) + 0.0
+    most = number(second, "the largest total", infinity=math.inf) + 0.0
+    if least > most:
+        raise InputError(f"the range of the total runs from {least:.15g} down to {most:.15g}. Swap its ends.")
+    return least if least == most else (least, most)
+
+
+def steps(value: Any, n: int) -> Array | None:
+    if value is None:
+        return None
+    array = bounds(value, "step", n, default=1.0, infinity=None)
+    if array.min() < 1 / MAX_MAGNITUDE:
+        raise InputError(
+            f"step must be positive, not {array.min():g}. Coordinates are either all on a lattice or all "
+            "continuous: give a continuous one a fine step, or leave step out."
+        )
+    return array
+
+
+def tolerance(value: Any, what: str) -> float:
+    if (size := number(value, what)) < 0:
+        raise InputError(f"{what} must not be negative, but it is {size:g}.")
+    return size
+
+
+def constraints(value: Any) -> tuple[Any, ...]:
+    if isinstance(value, str) or callable(value):
+        return (value,)
+    if value is None:
+        return ()
+    if not is_list(value):
+        raise InputError('constraints must be a list, such as ["x1 + x2 <= 0.5"].')
+    if len(value) > MAX_CONSTRAINTS:
+        raise InputError(f"there are {len(value):,} constraints; the limit is {MAX_CONSTRAINTS:,}.")
+    for place, constraint in enumerate(value, 1):
+        if not isinstance(constraint, str) and not callable(constraint):
+            raise InputError(f'constraint {place} must be text, such as "x1 + x2 <= 0.5", not {constraint!r:.60}.')
+    return tuple(value)
+
+
+def dimension(n: Any, *, optional: bool = False, **lists: Any) -> int:
+    """Return the number of coordinates on which `n` and all the lists agree; 0 if it is `optional` and not given."""
     sizes = {f"{key} has {len(value)} entries": len(value) for key, value in lists.items() if is_list(value)}
     if n is not None:
         n = whole_number(n, "n", 2, MAX_COORDINATES)
         sizes = {f"n is {n}": n} | sizes
+    if not sizes and optional:
+        return 0
     if not sizes:
         raise InputError("the number of coordinates is not given. Set n, or give a list of bounds or names.")
     if len(set(sizes.values())) > 1:
@@ -65,7 +119,7 @@ def dimension(n: Any, **lists: Any) -> int:
     return whole_number(next(iter(sizes.values())), "the number of coordinates", 2, MAX_COORDINATES)
 
 
-def bounds(value: Any, what: str, n: int, *, default: float, infinity: float) -> Array:
+def bounds(value: Any, what: str, n: int, *, default: float, infinity: float | None) -> Array:
     if value is None:
         value = default
     if is_list(value):

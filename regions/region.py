@@ -16,92 +16,230 @@ from .arrays import Array
 from .constraints.compiled import Constraint, compile_constraints, constraint_label
 from .errors import InputError, suggestion
 from .solid import Solid
+from .uniform.row_boxes import RowBoxes
+from .uniform.tilted import flat_dirichlet
 
 
 class Region:
-    """Vectors with a fixed sum, cut by bounds and by linear and nonlinear constraints.
+    """A set of vectors, on which a sampler should draw uniformly. It cannot be changed once made.
 
-    `lower` and `upper` are a number or a list. A constraint is text such as ``"x1 * x2 <= 0.1"``, or a
-    callable that takes a vector (or a batch of rows) and returns True, or a number at most 0, inside.
-    The tolerances widen the constraints, not the bounds. An empty or unbounded region is an `InputError`.
+    Parameters
+    ----------
+    n : int, optional
+        The number of coordinates, unless a list shows it. With ``total="own"`` it may be left out, and then the
+        vectors' lengths may differ and the attribute `n` is 0.
+    total : float, (float, float), "any" or "own", default 1
+        What each vector sums to: a number, a range, any sum that the bounds and constraints allow, or each draw's
+        own sum, which is taken as given.
+    lower, upper : float or sequence of float
+        One bound for all coordinates, or one each. The defaults are 0 and no upper bound.
+    step : float or sequence of float, optional
+        Makes the region a lattice: each coordinate is a multiple of its step.
+    upper_sum : float, optional
+        Gives each draw upper bounds of its own: this number times a flat Dirichlet vector.
+    names : sequence of str, optional
+        The coordinates' names, for constraints and reports. The default is ``x1``, ``x2``, ...
+    constraints : sequence of str or callable
+        Text such as ``"x1 * x2 <= 0.1"``, or a callable that takes a vector (or a batch of rows) and returns
+        True, or a number at most 0, inside the region.
+    ineq_tolerance, eq_tolerance : float, default 0
+        How much to widen each inequality and each equality among the constraints. Bounds are not widened.
+
+    Raises
+    ------
+    InputError
+        If the region is empty or unbounded, or its keys do not go together.
+
+    Examples
+    --------
+    >>> from simplexcheck.regions import Region
+    >>> region = Region(upper=[0.5, 0.25, 1])
+    >>> region.contains([[0.3, 0.2, 0.5], [0.6, 0.2, 0.2]]).tolist()
+    [True, False]
+    >>> Region(3, total=(0, 1)).dimension
+    3
     """
 
     def __init__(
         self,
         n: int | None = None,
         *,
-        total: float = 1.0,
+        total: float | Sequence[float] | str = 1.0,
         lower: ArrayLike | None = 0.0,
         upper: ArrayLike | None = None,
+        step: ArrayLike | None = None,
+        upper_sum: float | None = None,
         names: Sequence[str] | None = None,
         constraints: Sequence[Constraint] | Constraint = (),
         ineq_tolerance: float = 0.0,
         eq_tolerance: float = 0.0,
     ) -> None:
-        self.n = arguments.dimension(n, lower=lower, upper=upper, names=names)
-        self.total = arguments.number(total, "total")
-        self.lower = arguments.bounds(lower, "lower", self.n, default=0.0, infinity=-np.inf)
-        self.upper = arguments.bounds(upper, "upper", self.n, default=np.inf, infinity=np.inf)
+        self.total = arguments.total(total)
+        self.n = arguments.dimension(n, optional=self.total == "own", lower=lower, upper=upper, step=step, names=names)
+        self.lower = arguments.bounds(lower, "lower", self.n or 1, default=0.0, infinity=-np.inf)
+        self.upper = arguments.bounds(upper, "upper", self.n or 1, default=np.inf, infinity=np.inf)
+        self.step = arguments.steps(step, self.n or 1)
+        self.upper_sum = None if upper_sum is None else arguments.number(upper_sum, "upper_sum")
         self.names = arguments.coordinate_names(names, self.n)
-        self.constraints = _listed(constraints)
-        self.ineq_tolerance = _tolerance(ineq_tolerance, "ineq_tolerance")
-        self.eq_tolerance = _tolerance(eq_tolerance, "eq_tolerance")
-        for i in np.flatnonzero(self.lower > self.upper):
-            raise InputError(
-                f"the lower bound of {self.names[i]!r}, {self.lower[i]:.15g}, is above its upper bound, "
-                f"{self.upper[i]:.15g}. Swap or correct them."
-            )
-        self._variables = arguments.variables(self.names)
+        self.constraints: tuple[Constraint, ...] = arguments.constraints(constraints)
+        self.ineq_tolerance = arguments.tolerance(ineq_tolerance, "ineq_tolerance")
+        self.eq_tolerance = arguments.tolerance(eq_tolerance, "eq_tolerance")
+        self._refuse_clashes()
         self.linear, self.nonlinear = compile_constraints(
-            self.constraints, self._variables, self._probe, self.ineq_tolerance, self.eq_tolerance
+            self.constraints, arguments.variables(self.names), self._probe, self.ineq_tolerance, self.eq_tolerance
         )
         self.fingerprint = hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
         # Two callables may share a name, so only text identifies a region.
         self._identity = self.fingerprint if self.is_text else uuid.uuid4().hex
-        self.solid = Solid(self._identity, self.lower, self.upper, self.total, self.linear, self.nonlinear)
+        self._solid = None
+        if not self.varies:
+            self._solid = Solid(self._identity, self.lower, self.upper, self.total_range, self.linear, self.nonlinear)
+        self._seal()
+
+    @property
+    def total_range(self) -> tuple[float, float]:
+        """The least and the most that a vector may sum to; infinite for ``"any"`` and ``"own"``."""
+        if isinstance(self.total, str):
+            return -np.inf, np.inf
+        return self.total if isinstance(self.total, tuple) else (self.total, self.total)
+
+    @property
+    def varies(self) -> bool:
+        """Whether each draw has a region of its own, through its own total or its own bounds."""
+        return self.total == "own" or self.upper_sum is not None
+
+    @property
+    def is_text(self) -> bool:
+        """Whether all its constraints are text, so that it can be written down."""
+        return all(isinstance(constraint, str) for constraint in self.constraints)
+
+    @property
+    def solid(self) -> Solid:
+        """The continuous geometry that the harness works with. A region that varies has none."""
+        if self._solid is None:
+            raise InputError(
+                f"with {self._why_it_varies} each draw has a region of its own, and this needs one region."
+            )
+        return self._solid
 
     @property
     def dimension(self) -> int:
-        """The degrees of freedom that the sum, equalities and always-tight inequalities leave."""
-        return self.solid.dimension
+        """The degrees of freedom that the sum, equalities and always-tight inequalities leave.
+
+        For a lattice they are those of the continuous region around it, and for a region that varies those of a
+        typical draw's.
+        """
+        if not self.varies:
+            return self.solid.dimension
+        if not self.n:
+            raise InputError('with total = "own" and no n, the dimension differs from draw to draw. Set n.')
+        equalities = np.vstack([np.ones(self.n), self.linear.matrix[self.linear.low == self.linear.high]])
+        free = self.lower < self.upper
+        return int(free.sum() - np.linalg.matrix_rank(equalities * free))
+
+    def boxes(self, count: int, rng: np.random.Generator) -> RowBoxes:
+        """Return a region for each of `count` draws, with the random upper bounds that `upper_sum` asks for."""
+        if self.upper_sum is None:
+            raise InputError("only a region with upper_sum makes bounds for each draw.")
+        upper = flat_dirichlet(self.n, count, rng, self.upper_sum).T
+        return RowBoxes(np.zeros_like(upper), upper, np.full(count, self.total))
 
     def contains(self, x: ArrayLike, *, tolerance: float = 1e-9) -> Array:
-        """Return whether a vector, or each row of a batch, is inside, to within a relative tolerance."""
+        """Tell whether vectors are in the region or, if it varies, in one of the regions that a draw may have.
+
+        Parameters
+        ----------
+        x : array_like
+            A vector, or a batch with a vector in each row.
+        tolerance : float, default 1e-9
+            How far outside a vector may be, relative to the size of its coordinates.
+
+        Returns
+        -------
+        ndarray of bool
+            One value for each vector.
+
+        Examples
+        --------
+        >>> from simplexcheck.regions import Region
+        >>> Region(2, total=(0, 1)).contains([[0.2, 0.3], [0.6, 0.6]]).tolist()
+        [True, False]
+        """
         points = np.asarray(x, float)
-        if points.ndim not in (1, 2) or points.shape[-1] != self.n:
-            raise InputError(f"expected vectors of {self.n} coordinates, but the shape is {points.shape}.")
+        if points.ndim not in (1, 2) or (self.n and points.shape[-1] != self.n):
+            raise InputError(f"expected vectors of {self.n or 'some'} coordinates, but the shape is {points.shape}.")
         columns = np.atleast_2d(points).T
-        slack = tolerance * self.solid.scale
-        inside = np.abs(columns.sum(axis=0) - self.total) <= slack
+        inside = np.asarray(np.isfinite(columns).all(axis=0))
+        columns = np.where(inside, columns, 0.0)
+        slack = tolerance * (np.abs(columns).sum(axis=0) if self.varies else self.solid.scale)
+        least, most = self.total_range
+        sums = columns.sum(axis=0)
+        inside &= (sums >= least - slack) & (sums <= most + slack)
         inside &= ((columns >= self.lower[:, None] - slack) & (columns <= self.upper[:, None] + slack)).all(axis=0)
-        inside &= self.linear.holds(columns, slack * np.abs(self.linear.matrix).max(axis=1))
+        if len(self.linear):
+            values = self.linear.matrix @ columns
+            room = np.abs(self.linear.matrix).max(axis=1)[:, None] * slack
+            inside &= ((values >= self.linear.low[:, None] - room) & (values <= self.linear.high[:, None] + room)).all(
+                0
+            )
         for constraint in self.nonlinear:
             inside[inside] = constraint.excess(columns[:, inside]) <= tolerance
         return np.asarray(inside.reshape(points.shape[:-1]))
 
     def marginal_cdf(self, coordinate: int | str, x: ArrayLike) -> Array:
-        """Return the exact probability that a coordinate (an index from 0, or a name) is at most `x`.
+        """Return the exact probability that a coordinate of a uniform draw is at most `x`.
 
-        The region must come down to bounds alone.
+        Parameters
+        ----------
+        coordinate : int or str
+            An index from 0, or a name.
+        x : array_like
+            Where to evaluate the distribution function.
+
+        Returns
+        -------
+        ndarray
+            Probabilities in the shape of `x`, good to 1e-9.
+
+        Raises
+        ------
+        InputError
+            Unless the region comes down to bounds alone, and is the same for every draw.
+
+        Examples
+        --------
+        >>> from simplexcheck.regions import Region
+        >>> round(float(Region(3).marginal_cdf("x1", 0.5)), 9)
+        0.75
         """
+        solid = self.solid
         if isinstance(coordinate, str):
-            if coordinate not in self._variables:
+            variables = arguments.variables(self.names)
+            if coordinate not in variables:
                 raise InputError(f"unknown coordinate {coordinate!r}. {suggestion(coordinate, self.names)}")
-            coordinate = self._variables[coordinate]
+            coordinate = variables[coordinate]
         index = arguments.whole_number(coordinate, "coordinate", 0, self.n - 1)
-        if self.solid.marginals is None:
+        if solid.marginals is None:
             raise InputError("this region has no exact marginals. Estimate them with the 'exact' sampler.")
-        return self.solid.marginals.cdf(index, np.asarray(x, float))
+        return solid.marginals.cdf(index, np.asarray(x, float))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the keys of a scenario file, leaving out defaults. Callables appear by name only."""
-        keys: dict[str, Any] = {"n": self.n, "total": self.total}
-        for key, values, default in (("lower", self.lower, 0.0), ("upper", self.upper, np.inf)):
-            if (values != default).any():
+        """Return the keys of a scenario file, leaving out defaults. Callables appear by name only.
+
+        Examples
+        --------
+        >>> from simplexcheck.regions import Region
+        >>> Region(upper=[0.5, 0.5, 0.5]).to_dict()
+        {'n': 3, 'total': 1.0, 'upper': 0.5}
+        """
+        keys: dict[str, Any] = {"n": self.n} if self.n else {}
+        keys["total"] = list(self.total) if isinstance(self.total, tuple) else self.total
+        for key, values, default in (("lower", self.lower, 0), ("upper", self.upper, np.inf), ("step", self.step, 0)):
+            if values is not None and (values != default).any():
                 keys[key] = float(values[0]) if (values == values[0]).all() else values.tolist()
-        if self.names != arguments.numbered_names(self.n):
-            keys["names"] = list(self.names)
         optional = {
+            "upper_sum": self.upper_sum,
+            "names": list(self.names) if self.names != arguments.numbered_names(self.n) else None,
             "constraints": [constraint_label(constraint) for constraint in self.constraints],
             "ineq_tolerance": self.ineq_tolerance,
             "eq_tolerance": self.eq_tolerance,
@@ -118,41 +256,60 @@ class Region:
         return hash(self._identity)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if "solid" in vars(self):  # the last thing that __init__ sets
+        if "_sealed" in vars(self):
             raise AttributeError(f"a Region cannot be changed. Make another, with the {name} that you want.")
         super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
         raise AttributeError("a Region cannot be changed. Make another.")
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._seal()  # pickling and copying make arrays writable
+
+    def _seal(self) -> None:
+        for array in (self.lower, self.upper, self.step, self.linear.matrix, self.linear.low, self.linear.high):
+            if array is not None:
+                array.setflags(write=False)
+        vars(self)["_sealed"] = True
+
     @property
-    def is_text(self) -> bool:
-        """Whether all its constraints are text, so that it can be written down."""
-        return all(isinstance(constraint, str) for constraint in self.constraints)
+    def _why_it_varies(self) -> str:
+        return 'total = "own"' if self.total == "own" else "upper_sum"
+
+    def _refuse_clashes(self) -> None:
+        if (crossed := self.lower > self.upper).any():
+            i = crossed.argmax()
+            raise InputError(
+                f"the lower bound of {repr(self.names[i]) if self.n else 'the coordinates'}, {self.lower[i]:.15g}, is "
+                f"above its upper bound, {self.upper[i]:.15g}. Swap or correct them."
+            )
+        if self.varies and self.step is not None:
+            raise InputError(
+                f"step cannot be judged together with {self._why_it_varies}. Judge each total and set of bounds on "
+                "its own, or leave step out."
+            )
+        if self.constraints and not self.n:
+            raise InputError("constraints need the number of coordinates. Set n, or give a list of bounds or names.")
+        if self.total == "own" and np.isinf(self.lower).any():
+            raise InputError('total = "own" needs finite lower bounds. Give each coordinate one.')
+        if self.upper_sum is None:
+            return
+        if self.constraints or self.lower.any() or np.isfinite(self.upper).any():
+            raise InputError(
+                "upper_sum makes all the bounds, so it cannot be judged together with lower, upper or constraints. "
+                "Leave those out."
+            )
+        if not isinstance(self.total, float) or not 0 < self.total < self.upper_sum:
+            raise InputError(
+                f"upper_sum needs a total that is one number above 0 and below upper_sum, {self.upper_sum:g}, "
+                f"not {self.total!r}. Change one of them."
+            )
 
     def _probe(self) -> Array:
         """Return plausible points, not n of them, so that a callable's axes cannot be mistaken."""
         start = np.where(np.isfinite(self.lower), self.lower, 0.0)
         shares = np.random.default_rng(0).dirichlet(np.ones(self.n), 16 if self.n != 16 else 17)
-        return np.asarray((start + (self.total - start.sum()) * shares).T)
-
-
-def _tolerance(value: Any, what: str) -> float:
-    if (tolerance := arguments.number(value, what)) < 0:
-        raise InputError(f"{what} must not be negative, but it is {tolerance:g}.")
-    return tolerance
-
-
-def _listed(constraints: Any) -> tuple[Constraint, ...]:
-    if isinstance(constraints, str) or callable(constraints):
-        return (constraints,)
-    if constraints is None:
-        return ()
-    if not arguments.is_list(constraints):
-        raise InputError('constraints must be a list, such as ["x1 + x2 <= 0.5"].')
-    if len(constraints) > arguments.MAX_CONSTRAINTS:
-        raise InputError(f"there are {len(constraints):,} constraints; the limit is {arguments.MAX_CONSTRAINTS:,}.")
-    for place, constraint in enumerate(constraints, 1):
-        if not isinstance(constraint, str) and not callable(constraint):
-            raise InputError(f'constraint {place} must be text, such as "x1 + x2 <= 0.5", not {constraint!r:.60}.')
-    return tuple(constraints)
+        most = self.total_range[1]
+        room = most - start.sum() if np.isfinite(most) else np.where(np.isfinite(self.upper), self.upper - start, 1.0)
+        return np.asarray((start + room * shares).T)

@@ -1,23 +1,30 @@
 """The continuous geometry of a region, worked out once."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from .arrays import Array
 from .constraints.compiled import LinearRows, Nonlinear
-from .geometry.box import SumBox
+from .errors import InputError
+from .geometry.box import SumBox, as_written
+from .geometry.linear_programs import largest_sum
 from .geometry.marginals import Marginals, exact_marginals
 from .geometry.polytope import reduce_polytope
 from .uniform.reference import Reference
 from .uniform.search import find_points
 
 _REMEMBERED = 8  # solids whose costly parts a process keeps
+_SOLVER_MARGIN = 0.01  # keeps the slack clear of a linear program's error
 
 
 class Solid:
     """Vectors with a fixed sum, within bounds and constraints.
+
+    If the user's sum may vary, a last coordinate, the *slack*, takes up what is left of `total`. That map is linear
+    and one to one, so it keeps the uniform law.
 
     Solids with the same `identity` are equal and share their costly parts, so a worker that is sent a region
     with each task works them out once.
@@ -28,14 +35,30 @@ class Solid:
         identity: str,
         lower: Array,
         upper: Array,
-        total: float,
+        total_range: tuple[float, float],
         linear: LinearRows,
         nonlinear: Sequence[Nonlinear],
     ) -> None:
+        least, total = total_range
+        self.has_slack = least < total
+        if self.has_slack:
+            total = _largest_total(lower, upper, total_range, linear)
+            room = float(as_written(total) - as_written(least)) if np.isfinite(least) else np.inf
+            lower, upper = np.append(lower, 0.0), np.append(upper, room)
+            linear = replace(linear, matrix=np.column_stack([linear.matrix, np.zeros(len(linear))]))
+            nonlinear = tuple(map(_BlindToSlack, nonlinear))
         self.identity, self.n, self.total = identity, len(lower), total
         self.linear, self.nonlinear = linear, nonlinear
         self.polytope = reduce_polytope(lower, upper, total, linear)
         self.known_points = find_points(self.polytope, nonlinear)
+
+    def embed(self, columns: Array) -> Array:
+        """Return the solid's points for the user's."""
+        return np.vstack([columns, self.total - columns.sum(axis=0)]) if self.has_slack else columns
+
+    def project(self, columns: Array) -> Array:
+        """Return the user's points for the solid's."""
+        return columns[:-1] if self.has_slack else columns
 
     @property
     def box(self) -> SumBox:
@@ -71,6 +94,43 @@ class Solid:
 
     def __hash__(self) -> int:
         return hash(self.identity)
+
+
+@dataclass(frozen=True)
+class _BlindToSlack:
+    constraint: Nonlinear
+
+    @property
+    def label(self) -> str:
+        return self.constraint.label
+
+    def excess(self, columns: Array) -> Array:
+        return self.constraint.excess(columns[:-1])
+
+    def holds(self, columns: Array) -> Array:
+        return self.constraint.holds(columns[:-1])
+
+
+def _largest_total(lower: Array, upper: Array, total_range: tuple[float, float], linear: LinearRows) -> float:
+    """Return a finite number in the range of the total that no sum exceeds."""
+    least, most = total_range
+    if np.isfinite(upper).all():
+        reach = float(sum(map(as_written, upper)))
+        if reach < least - 1e-15 * np.abs(upper).sum():
+            raise InputError(
+                f"the upper bounds sum to {reach:.15g}, less than the least total {least:.15g}, so no vector "
+                "fits. Raise a bound or lower the total."
+            )
+        most = min(most, reach)
+    elif len(linear):
+        reach = largest_sum(linear, lower, upper)
+        most = min(most, reach + _SOLVER_MARGIN * abs(reach))
+    if np.isinf(most):
+        raise InputError(
+            "the region is unbounded: no total, upper bound or linear constraint limits the sum, so no uniform "
+            "law exists. Give each coordinate an upper bound."
+        )
+    return max(most, least)
 
 
 @lru_cache(maxsize=_REMEMBERED)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from .expressions import CONSTANT, Expression, evaluate, linear_form
+from .expressions import CONSTANT, Comparison, evaluate, linear_form
 from .parser import parse_constraint
 
 Constraint: TypeAlias = str | Callable[[Array], Any]
@@ -22,6 +22,7 @@ class LinearRows:
     low: Array
     high: Array
     labels: Sequence[str] = ()
+    strict: Sequence[bool] = ()  # whether `high` itself is left out, which matters only on a lattice
 
     def __len__(self) -> int:
         return len(self.matrix)
@@ -45,18 +46,25 @@ class Nonlinear(Protocol):
     def excess(self, columns: Array) -> Array:
         """Return a value for each point: at most 0 inside, positive outside, never NaN."""
 
+    def holds(self, columns: Array) -> Array:
+        """Return whether each point is inside, taking care over those on the boundary, as a lattice needs."""
+
 
 @dataclass(frozen=True)
 class _Formula:
     label: str
-    difference: Expression
-    equality: bool
+    comparison: Comparison
     tolerance: float
 
     def excess(self, columns: Array) -> Array:
         with np.errstate(all="ignore"):
-            value = evaluate(self.difference, columns)
-        return np.where(np.isnan(value), np.inf, (np.abs(value) if self.equality else value) - self.tolerance)
+            value = evaluate(self.comparison.difference, columns)
+        if self.comparison.equality:
+            value = np.abs(value)
+        return np.where(np.isnan(value), np.inf, value - self.tolerance)
+
+    def holds(self, columns: Array) -> Array:
+        return self.comparison.holds(columns, self.tolerance)
 
 
 class _Function:
@@ -98,6 +106,9 @@ class _Function:
             return np.where(answer, -1.0, 1.0)
         return np.where(np.isnan(answer), np.inf, answer - self.tolerance)
 
+    def holds(self, columns: Array) -> Array:
+        return self.excess(columns) <= 0
+
 
 def constraint_label(constraint: Constraint) -> str:
     if isinstance(constraint, str):
@@ -115,10 +126,10 @@ def compile_constraints(
     probe: Callable[[], Array],
     ineq_tolerance: float,
     eq_tolerance: float,
-) -> tuple[LinearRows, list[Nonlinear]]:
+) -> tuple[LinearRows, tuple[Nonlinear, ...]]:
     """Sort constraints into linear rows and the rest. `probe` gives points on which to try a callable."""
-    n = max(variables.values()) + 1
-    rows, limits, labels = [], [], []
+    n = max(variables.values(), default=-1) + 1
+    rows, limits, labels, strict_rows = [], [], [], []
     nonlinear: list[Nonlinear] = []
     for number, constraint in enumerate(constraints, 1):
         label = shorten(constraint_label(constraint))
@@ -126,7 +137,8 @@ def compile_constraints(
             if not isinstance(constraint, str):
                 nonlinear.append(_Function(constraint, probe(), ineq_tolerance))
                 continue
-            for difference, equality in parse_constraint(constraint, variables):
+            for comparison in parse_constraint(constraint, variables):
+                difference, equality, strict = comparison
                 tolerance = eq_tolerance if equality else ineq_tolerance
                 form = linear_form(difference)
                 if form is None:
@@ -135,7 +147,7 @@ def compile_constraints(
                             "a nonlinear equality is a curved surface, on which 'uniform' has several "
                             "meanings. Set eq_tolerance to make it a band."
                         )
-                    nonlinear.append(_Formula(label, difference, equality, tolerance))
+                    nonlinear.append(_Formula(label, comparison, tolerance))
                     continue
                 if not np.isfinite(list(form.values())).all():
                     raise InputError("a coefficient in it is too large.")
@@ -147,7 +159,8 @@ def compile_constraints(
                 rows.append(row)
                 limits.append((bound - tolerance if equality else -np.inf, bound + tolerance))
                 labels.append(label)
+                strict_rows.append(strict)
         except InputError as error:
             raise InputError(f"constraint {number}, {label!r}: {error}") from None
     low, high = np.reshape(limits, (-1, 2)).T
-    return LinearRows(np.reshape(rows, (-1, n)), low, high, labels), nonlinear
+    return LinearRows(np.reshape(rows, (len(rows), n)), low, high, tuple(labels), tuple(strict_rows)), tuple(nonlinear)

@@ -40,6 +40,39 @@ class Call(NamedTuple):
 Expression: TypeAlias = float | int | Call  # a constant, the index of a coordinate, or a call
 LinearForm: TypeAlias = dict[int, float]  # coefficients by index
 CONSTANT = -1  # the key of a linear form's constant term
+_ROUNDING = 1e-14  # the relative error that evaluating an expression may make
+
+
+class Comparison(NamedTuple):
+    """``difference <= 0``, or ``difference == 0`` for an equality."""
+
+    difference: Expression
+    equality: bool
+    strict: bool = False  # written with < or >
+
+    def holds(self, columns: Array, tolerance: float = 0.0) -> Array:
+        """Return whether it holds at each point. Sides that differ by rounding error alone are equal."""
+        with np.errstate(all="ignore"):
+            value = evaluate(self.difference, columns)
+            noise = np.nan_to_num(_ROUNDING * magnitude(self.difference, columns), posinf=0.0)
+            excess = (np.abs(value) if self.equality else value) - tolerance
+        return np.asarray(excess < -noise if self.strict else excess <= noise)
+
+
+class Quantity(NamedTuple):
+    """A number for each point: the expression's value or, if there are comparisons, whether they all hold."""
+
+    expression: Expression
+    comparisons: tuple[Comparison, ...]
+
+    def __call__(self, columns: Array) -> Array:
+        values = np.ones(columns.shape[1])
+        for comparison in self.comparisons:
+            values *= comparison.holds(columns)
+        if not self.comparisons:
+            with np.errstate(all="ignore"):
+                values *= evaluate(self.expression, columns)
+        return values
 
 
 def _apply(function: str, values: Any) -> Any:
@@ -53,6 +86,21 @@ def evaluate(expression: Expression, columns: Array) -> Any:
     if isinstance(expression, Call):
         return _apply(expression.function, (evaluate(part, columns) for part in expression.arguments))
     return columns[expression] if isinstance(expression, int) else expression
+
+
+def magnitude(expression: Expression, columns: Array) -> Any:
+    """Return the size that the value would have if no terms cancelled, which sets its rounding error."""
+    if isinstance(expression, Call) and expression.function in ("sum", "prod", "negative", "abs", "min", "max"):
+        sizes = (magnitude(part, columns) for part in expression.arguments)
+        return _apply("prod" if expression.function == "prod" else "sum", sizes)
+    return np.abs(evaluate(expression, columns))
+
+
+def variables_in(expression: Expression) -> set[int]:
+    """Return the indices of the coordinates that the expression names."""
+    if isinstance(expression, Call):
+        return set().union(*map(variables_in, expression.arguments))
+    return {expression} if isinstance(expression, int) else set()
 
 
 def linear_form(expression: Expression) -> LinearForm | None:

@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from typing import NamedTuple, NoReturn
 
 from ..errors import InputError, suggestion
-from .expressions import FUNCTIONS, VARIADIC, Call, Expression
+from .expressions import FUNCTIONS, VARIADIC, Call, Comparison, Expression, Quantity
 
 MAX_DEPTH = 100
 MAX_LENGTH = 500_000
@@ -45,13 +45,6 @@ _HINTS = {
 }
 
 
-class Comparison(NamedTuple):
-    """``difference <= 0``, or ``difference == 0`` for an equality."""
-
-    difference: Expression
-    equality: bool
-
-
 class _Token(NamedTuple):
     kind: str
     text: str
@@ -60,13 +53,36 @@ class _Token(NamedTuple):
 
 def parse_constraint(text: str, variables: Mapping[str, int]) -> list[Comparison]:
     """Parse a constraint; a chain such as ``a <= b <= c`` gives several comparisons."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"it has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
-    return _Parser(text, variables).constraint()
+    parser = _Parser(text, variables)
+    comparisons = parser.comparisons(parser.sum())
+    if not comparisons or not parser.finished:
+        parser.fail("an operator or a comparison (<=, >=, ==)")
+    return comparisons
+
+
+def parse_expression(text: str, variables: Mapping[str, int]) -> Expression:
+    """Parse arithmetic with no comparison in it, such as ``wcet / period``."""
+    parser = _Parser(text, variables)
+    expression = parser.sum()
+    if not parser.finished:
+        parser.fail("an operator (+, -, *, /, ^)")
+    return expression
+
+
+def parse_quantity(text: str, variables: Mapping[str, int]) -> Quantity:
+    """Parse arithmetic, or a comparison that counts as 1 where it holds and 0 elsewhere."""
+    parser = _Parser(text, variables)
+    expression = parser.sum()
+    comparisons = parser.comparisons(expression)
+    if not parser.finished:
+        parser.fail("an operator or a comparison (<=, >=, ==)")
+    return Quantity(expression, tuple(comparisons))
 
 
 class _Parser:
     def __init__(self, text: str, variables: Mapping[str, int]) -> None:
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"it has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
         matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY))
         tokens = [_Token(match.lastgroup or "", match.group(), match.start() + 1) for match in matches]
         self.pending = [_Token("end", "", len(text) + 1), *reversed(tokens)]
@@ -82,16 +98,18 @@ class _Parser:
         found = "the end" if token.kind == "end" else f"{token.text[:40]!r} at character {token.position}"
         raise InputError(f"expected {expected} but found {found}. {_HINTS.get(token.text, '')}".strip())
 
-    def constraint(self) -> list[Comparison]:
+    @property
+    def finished(self) -> bool:
+        return self.pending[-1].kind == "end"
+
+    def comparisons(self, left: Expression) -> list[Comparison]:
         comparisons = []
-        left = self.sum()
-        while symbol := _COMPARISONS.get(self.take(*_COMPARISONS)):
-            right = self.sum()
+        while written := self.take(*_COMPARISONS):
+            symbol, right = _COMPARISONS[written], self.sum()
             small, large = (right, left) if symbol == ">=" else (left, right)
-            comparisons.append(Comparison(Call("sum", (small, Call("negative", (large,)))), symbol == "=="))
+            difference = Call("sum", (small, Call("negative", (large,))))
+            comparisons.append(Comparison(difference, equality=symbol == "==", strict=written in ("<", ">")))
             left = right
-        if not comparisons or self.pending[-1].kind != "end":
-            self.fail("an operator or a comparison (<=, >=, ==)")
         return comparisons
 
     def sum(self) -> Expression:
@@ -141,7 +159,7 @@ class _Parser:
             return self.variables[name]
         if name == "pi":
             return math.pi
-        n = max(self.variables.values()) + 1
+        n = max(self.variables.values(), default=-1) + 1
         numbered = re.fullmatch(r"x\d*", name)
         advice = f"The coordinates are x1 to x{n}." if numbered else suggestion(name, self.variables)
         if not numbered and len(self.variables) == n and "x1" in self.variables:

@@ -5,6 +5,8 @@ import numpy as np
 from ..arrays import Array
 
 _LEAST_RATE = 1e-8  # formulas divide by the rate, and any rate gives exact draws
+_FLATTEST = 1e-3  # a rate, over a span of 1, that is as good as none
+_NEAR_ENOUGH = 0.3  # standard deviations
 
 
 def nonzero(rate: Array) -> Array:
@@ -36,3 +38,23 @@ def centring_rate(widths: Array, span: float) -> float:
             break
         rate += step
     return float(rate)
+
+
+def centring_rates(widths: Array) -> Array:
+    """Return for each column of widths a rate at which the means add up to about 1.
+
+    Near enough is a fraction of the sum's standard deviation. The sum's reciprocal is almost linear in the rate,
+    so Newton's method on it needs few steps.
+    """
+    rates = np.full(widths.shape[1], _FLATTEST)
+    waiting = np.arange(len(rates))
+    means, variances = widths.sum(axis=0) / 2, (widths**2).sum(axis=0) / 12
+    for _ in range(50):
+        rates[waiting] = np.maximum(rates[waiting] + (means - 1) * means / variances, _FLATTEST)
+        waiting = waiting[(means - 1) ** 2 > _NEAR_ENOUGH**2 * variances]
+        if not len(waiting):
+            break
+        chosen = widths.take(waiting, axis=1)
+        mean, variance = unit_moments(rates[waiting] * chosen)
+        means, variances = (chosen * mean).sum(axis=0), (chosen**2 * variance).sum(axis=0)
+    return rates

@@ -14,8 +14,8 @@ _INFEASIBLE, _UNBOUNDED = 2, 3
 class EmptyError(InputError):
     """No point meets the linear constraints."""
 
-    def __init__(self) -> None:
-        super().__init__("no vector meets the bounds, the total and the linear constraints together.")
+    def __init__(self, message: str = "no vector meets the bounds, the total and the linear constraints together."):
+        super().__init__(message)
 
 
 def _solve(cost: Array, bounds: Array, **rows: Any) -> Any:
@@ -42,18 +42,28 @@ def alike_columns(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, 
     return first, group.ravel()
 
 
-def extremes(rows: LinearRows, lower: Array, upper: Array, direction: float) -> Array:
-    """Return the largest (direction 1) or smallest (-1) value of each coordinate; infinite if it has none."""
+def _program(rows: LinearRows) -> dict[str, Any]:
     from scipy.sparse import csr_array
 
     equal = rows.low == rows.high
     above, below = np.isfinite(rows.high) & ~equal, np.isfinite(rows.low) & ~equal
-    program = {
+    return {
         "A_ub": csr_array(np.vstack([rows.matrix[above], -rows.matrix[below]])),
         "b_ub": np.concatenate([rows.high[above], -rows.low[below]]),
         "A_eq": csr_array(rows.matrix[equal]),
         "b_eq": rows.low[equal],
     }
+
+
+def largest_sum(rows: LinearRows, lower: Array, upper: Array) -> float:
+    """Return the most that the coordinates can sum to; infinite if nothing limits it."""
+    answer = _solve(-np.ones(len(lower)), np.column_stack([lower, upper]), **_program(rows))
+    return -float(answer.fun) if answer.success else np.inf
+
+
+def extremes(rows: LinearRows, lower: Array, upper: Array, direction: float) -> Array:
+    """Return the largest (direction 1) or smallest (-1) value of each coordinate; infinite if it has none."""
+    program = _program(rows)
     first, group = alike_columns(rows, lower, upper)
     values = []
     for i in first:

@@ -11,7 +11,7 @@ from ..arguments import MAX_COORDINATES, whole_number
 from ..errors import InputError, suggestion
 from ..region import Region
 from .families import FAMILIES, Keys
-from .scenario import Scenario, read_scenario
+from .scenario import Outline, Scenario, read_scenario_keys
 
 
 def _paper_example(constraint: str) -> Keys:
@@ -108,9 +108,17 @@ def get_scenario(name: str | os.PathLike[str]) -> Scenario:
     """
     if isinstance(name, str) and (scenario := _built_in(name)):
         return scenario
+    return get_outline(name).build()
+
+
+def get_outline(name: str | os.PathLike[str]) -> Outline:
+    """Return the keys of a built-in scenario or a TOML file."""
+    if isinstance(name, str) and (scenario := _built_in(name)):
+        return Outline(name, scenario.region.to_dict(), scenario.family, scenario.source)
     path = Path(name)
     if path.suffix or len(path.parts) > 1 or os.path.lexists(path):
-        return read_scenario(path)
+        keys = read_scenario_keys(path)
+        return Outline(keys.pop("name"), keys, source=str(path))
     raise InputError(
         f"unknown scenario {str(name)!r}: no built-in or file has that name. {suggestion(str(name), _THOROUGH)}"
     )

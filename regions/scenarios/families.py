@@ -120,6 +120,11 @@ def disconnected(n: int, rng: Random) -> Keys:
     return {"n": n, "constraints": [f"abs(x1 - 1.5*x2) >= {_between(rng, 0.8 / n, 1.4 / n, 2)}"]}
 
 
+def changing_bounds(n: int, rng: Random) -> Keys:
+    """Each draw has random upper bounds of its own, as in mixed-criticality task sets."""
+    return {"n": n, "total": 0.5, "upper_sum": 0.95}
+
+
 class Family(NamedTuple):
     generate: Callable[[int, Random], Keys]
     least_n: int = 3
@@ -141,4 +146,5 @@ FAMILIES = {
     "band": Family(equality_band),
     "nonlinear": Family(nonlinear),
     "disconnected": Family(disconnected),
+    "changing-bounds": Family(changing_bounds, 2),
 }

@@ -1,17 +1,18 @@
 """Named regions, and their TOML files."""
 
 import codecs
-import inspect
 import json
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..arguments import is_list
 from ..errors import InputError, suggestion
+from ..keys import KEY_TYPES
 from ..region import Region
 
-_KEYS = ["name", *inspect.signature(Region).parameters]
+_KEYS = ["name", *KEY_TYPES]
 _MAX_BYTES = 20_000_000
 
 
@@ -32,6 +33,33 @@ class Scenario:
         return "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
 
 
+@dataclass(frozen=True)
+class Outline:
+    """A scenario whose keys are not checked yet, and may leave the number of coordinates open."""
+
+    name: str
+    keys: dict[str, Any]
+    family: str = "custom"
+    source: str = ""
+
+    @property
+    def n(self) -> int | None:
+        """The number of coordinates, if the keys show it."""
+        if isinstance(n := self.keys.get("n"), int | float) and 0 < n < float("inf"):
+            return int(n)
+        lists = [self.keys.get(key) for key in ("lower", "upper", "step", "names")]
+        return next((len(value) for value in lists if value is not None and is_list(value)), None)
+
+    def build(self, **defaults: Any) -> Scenario:
+        """Return the scenario, with `defaults` for the keys that it lacks."""
+        try:
+            return Scenario(self.name, Region(**(defaults | self.keys)), self.family, self.source)
+        except InputError as error:
+            if not self.source:
+                raise
+            raise InputError(f"{self.source}: {error}") from None
+
+
 def _toml(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
@@ -40,19 +68,19 @@ def _toml(value: Any) -> str:
     return repr(value).removesuffix(".0")
 
 
-def read_scenario(path: Path) -> Scenario:
+def read_scenario_keys(path: Path) -> dict[str, Any]:
+    """Return the keys of a scenario file, its `name` among them. Their values are not checked yet."""
     try:
-        keys = _parse(_decode(path))
+        keys = {"name": path.stem} | _parse(_decode(path))
         for key, value in keys.items():
             if key not in _KEYS:
                 advice = "Keys stand at the top, under no [heading]." if isinstance(value, dict) else ""
                 raise InputError(f"unknown key {key!r}. {advice or suggestion(key.lower(), _KEYS)}")
-        name = keys.pop("name", path.stem)
-        if not isinstance(name, str) or not name.strip():
-            raise InputError(f"name must be a non-empty string, not {name!r:.60}.")
-        return Scenario(name, Region(**keys), source=str(path))
+        if not isinstance(keys["name"], str) or not keys["name"].strip():
+            raise InputError(f"name must be a non-empty string, not {keys['name']!r:.60}.")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    return keys
 
 
 def _decode(path: Path) -> str:

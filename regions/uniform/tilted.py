@@ -23,6 +23,12 @@ def flat_dirichlet(n: int, count: int, rng: np.random.Generator, total: float = 
     return columns
 
 
+def pair_density(left: Array, second: Array, widest: Array, rate: Array | float) -> Array:
+    """Return ``exp(-t z) room(z)`` for the two widest offsets; not positive where they cannot share z."""
+    room = np.minimum(np.minimum(left, second), second + widest - left)
+    return np.asarray(room * np.exp(-rate * np.abs(left)))
+
+
 class TiltedBox:
     def __init__(self, box: SumBox) -> None:
         self.box = box
@@ -42,8 +48,7 @@ class TiltedBox:
 
     def _density(self, left: Array) -> Array:
         second, widest = self.box.widths[[self.second, self.widest]]
-        room = np.minimum(np.minimum(left, second), second + widest - left)
-        return np.asarray(room * np.exp(-self.rate * np.abs(left)))
+        return pair_density(left, second, widest, self.rate)
 
     def propose(self, count: int, rng: np.random.Generator) -> Array:
         """Return the points accepted among `count` candidates, as columns."""

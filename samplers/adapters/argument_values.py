@@ -93,7 +93,7 @@ def region_arguments(roles: Roles, region: Region, style: Style) -> dict[str, An
     idle = {role for role in ("constraints", "A_ub", "b_ub", "A_eq", "b_eq") if not len(values[role])}
     if not lower.any():
         # An upper bound of None may mean 1 as well as none, which is the same only up to a total of 1.
-        idle |= {"lower", "upper", "bounds"} if np.isinf(region.upper).all() and region.total <= 1 else {"lower"}
+        idle |= {"lower", "upper", "bounds"} if np.isinf(region.upper).all() and region.solid.total <= 1 else {"lower"}
     arguments = {}
     for role in values.keys() & roles.keys():
         parameter, value = roles[role], values[role]

@@ -64,7 +64,7 @@ class Command(Sampler):
             "count": count,
             "seed": small_seeds(rng, 1)[0],
             "n": region.n,
-            "total": region.total,
+            "total": region.solid.total,
             "lower": ",".join(map(repr, lower)),
             "upper": ",".join(map(repr, upper)),
             "region": json.dumps(whole | {"lower": lower, "upper": upper, "names": region.names}),

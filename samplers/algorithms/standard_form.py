@@ -22,7 +22,7 @@ class StandardForm:
         self.lower = finite_lower(region)
         self.free = np.flatnonzero(region.upper > self.lower)
         self.size = len(self.free)
-        self.span = region.total - float(self.lower.sum())
+        self.span = region.solid.total - float(self.lower.sum())
         self.block = min(max(BLOCK_VALUES // max(self.size, 4), 64), region.linear.most_points)
         self.limits = np.minimum((region.upper - self.lower)[self.free] / (self.span or 1.0), 1.0)
         self.capped = np.flatnonzero(self.limits < 1)

@@ -97,7 +97,7 @@ def test_expressions_mean_what_they_mean_in_python(text):
         expected = eval(text, dict(zip(VARIABLES, point, strict=True)))
     except ZeroDivisionError:
         return
-    [(difference, _)] = parse_constraint(f"{text} <= 0", VARIABLES)
+    [(difference, *_)] = parse_constraint(f"{text} <= 0", VARIABLES)
     assert evaluate(difference, np.array(point)) == pytest.approx(expected, rel=1e-9, abs=1e-12)
     if form := linear_form(difference):
         assert sum(weight * [*point, 1][i] for i, weight in form.items()) == pytest.approx(expected, abs=1e-9)
@@ -213,7 +213,7 @@ def test_generated_scenarios_keep_their_meaning():
 
 
 def test_the_standard_suite_has_every_family():
-    assert {scenario.family for scenario in get_suite("standard")} == {"paper", *FAMILIES}
+    assert {scenario.family for scenario in get_suite("standard")} == {"paper", *FAMILIES} - {"changing-bounds"}
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -24,7 +24,9 @@ class Opened:
 def open_saved(x: Any, region: RegionLike, read: ReadOptions) -> Iterator[Opened]:
     scenario = as_scenario(region)
     is_file = isinstance(x, str | os.PathLike)
-    with (read_draws if is_file else draws_from_array)(x, scenario.region.names, scenario.region.total, read) as saved:
+    with (read_draws if is_file else draws_from_array)(
+        x, scenario.region.names, scenario.region.solid.total, read
+    ) as saved:
         notes = (saved.description,) if is_file or not hasattr(x, "dtype") else ()
         words = shlex.join([os.fspath(x), *_read_flags(read)]) if is_file else ""
         yield Opened(saved, scenario, notes, words)

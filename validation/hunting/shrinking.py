@@ -15,7 +15,7 @@ _NUMBER = re.compile(r"(?<![\w.])\d+\.\d+(?:e-?\d+)?")
 
 def complexity(region: Region) -> tuple[int, int, int]:
     """Order regions by coordinates, then by constraints, then by the digits that it takes to write them."""
-    numbers = [region.total - 1, *region.lower, *region.upper[np.isfinite(region.upper)]]
+    numbers = [region.solid.total - 1, *region.lower, *region.upper[np.isfinite(region.upper)]]
     digits = sum(len(f"{number:.15g}") for number in numbers if number)
     return region.n, len(region.constraints), digits + sum(len(str(text)) for text in region.constraints)
 
@@ -42,7 +42,7 @@ def _without_a_coordinate(lower: Array, upper: Array, total: float) -> Iterator[
 
 def _variants(region: Region) -> Iterator[dict[str, Any]]:
     """Yield changes to the region's keys, the boldest first."""
-    lower, upper, total, texts = region.lower, region.upper, region.total, [str(c) for c in region.constraints]
+    lower, upper, total, texts = region.lower, region.upper, region.solid.total, [str(c) for c in region.constraints]
     if not texts:
         yield from ({"n": None} | keys for keys in _without_a_coordinate(lower, upper, total))
         for digits in (1, 2, 3):

@@ -144,7 +144,7 @@ def _another_total(judge: _Judge) -> str:
     sums = judge.columns.sum(axis=0)
     noise = float((judge.high - judge.low).sum(axis=0).max()) + judge.single
     typical = float(np.median(sums))
-    if len(sums) < 2 or np.ptp(sums) > noise or abs(typical - judge.region.total) <= max(noise / 2, np.ptp(sums)):
+    if len(sums) < 2 or np.ptp(sums) > noise or abs(typical - judge.region.solid.total) <= max(noise / 2, np.ptp(sums)):
         return ""
     return (
         f"Every draw sums to {typical:.8g}, but the total is {judge.region.total:.10g}. "
