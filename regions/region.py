@@ -15,6 +15,8 @@ from . import arguments
 from .arrays import Array
 from .constraints.compiled import Constraint, compile_constraints, constraint_label
 from .errors import InputError, suggestion
+from .lattices.grid import make_grid
+from .lattices.lattice import Lattice
 from .solid import Solid
 from .uniform.row_boxes import RowBoxes
 from .uniform.tilted import flat_dirichlet
@@ -86,14 +88,25 @@ class Region:
         self.eq_tolerance = arguments.tolerance(eq_tolerance, "eq_tolerance")
         self._refuse_clashes()
         self.linear, self.nonlinear = compile_constraints(
-            self.constraints, arguments.variables(self.names), self._probe, self.ineq_tolerance, self.eq_tolerance
+            self.constraints,
+            arguments.variables(self.names),
+            self._probe,
+            self.ineq_tolerance,
+            self.eq_tolerance,
+            on_lattice=self.step is not None,
         )
         self.fingerprint = hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
         # Two callables may share a name, so only text identifies a region.
         self._identity = self.fingerprint if self.is_text else uuid.uuid4().hex
         self._solid = None
+        self.lattice: Lattice | None = None
         if not self.varies:
             self._solid = Solid(self._identity, self.lower, self.upper, self.total_range, self.linear, self.nonlinear)
+            if self.step is None:
+                _ = self._solid.known_points  # finding some proves that the region is not empty
+            else:
+                grid = make_grid(self.lower, self.upper, self.step, self.total_range[0], self._solid)
+                self.lattice = Lattice(self._identity, grid, self.nonlinear)
         self._seal()
 
     @property
@@ -172,6 +185,10 @@ class Region:
         inside = np.asarray(np.isfinite(columns).all(axis=0))
         columns = np.where(inside, columns, 0.0)
         slack = tolerance * (np.abs(columns).sum(axis=0) if self.varies else self.solid.scale)
+        if self.lattice:
+            steps = self.lattice.steps[:, None]
+            near = np.abs(columns - np.rint(columns / steps) * steps) <= np.minimum(slack, steps / 8)
+            return np.asarray((inside & near.all(axis=0) & self.lattice.holds(columns)).reshape(points.shape[:-1]))
         least, most = self.total_range
         sums = columns.sum(axis=0)
         inside &= (sums >= least - slack) & (sums <= most + slack)
@@ -219,6 +236,8 @@ class Region:
                 raise InputError(f"unknown coordinate {coordinate!r}. {suggestion(coordinate, self.names)}")
             coordinate = variables[coordinate]
         index = arguments.whole_number(coordinate, "coordinate", 0, self.n - 1)
+        if self.lattice:
+            return self.lattice.cdf(index, np.asarray(x, float))
         if solid.marginals is None:
             raise InputError("this region has no exact marginals. Estimate them with the 'exact' sampler.")
         return solid.marginals.cdf(index, np.asarray(x, float))

@@ -50,7 +50,11 @@ class Solid:
         self.identity, self.n, self.total = identity, len(lower), total
         self.linear, self.nonlinear = linear, nonlinear
         self.polytope = reduce_polytope(lower, upper, total, linear)
-        self.known_points = find_points(self.polytope, nonlinear)
+
+    @cached_property
+    def known_points(self) -> Array:
+        """Some points, as columns. It is an `InputError` if the nonlinear constraints leave no volume."""
+        return find_points(self.polytope, self.nonlinear)
 
     def embed(self, columns: Array) -> Array:
         """Return the solid's points for the user's."""

@@ -126,6 +126,7 @@ def compile_constraints(
     probe: Callable[[], Array],
     ineq_tolerance: float,
     eq_tolerance: float,
+    on_lattice: bool,
 ) -> tuple[LinearRows, tuple[Nonlinear, ...]]:
     """Sort constraints into linear rows and the rest. `probe` gives points on which to try a callable."""
     n = max(variables.values(), default=-1) + 1
@@ -142,7 +143,7 @@ def compile_constraints(
                 tolerance = eq_tolerance if equality else ineq_tolerance
                 form = linear_form(difference)
                 if form is None:
-                    if equality and not tolerance:
+                    if equality and not tolerance and not on_lattice:
                         raise InputError(
                             "a nonlinear equality is a curved surface, on which 'uniform' has several "
                             "meanings. Set eq_tolerance to make it a band."

@@ -100,5 +100,12 @@ def tight_box(lower: Array, upper: Array, total: float, slack: float = 0.0) -> S
     )
 
 
+def least_value(slope: Array, widths: Array, span: float) -> float:
+    """Minimise ``slope @ offsets`` over a box by filling the cheapest coordinates first."""
+    order = np.argsort(slope)
+    filled = np.minimum(np.cumsum(widths[order]), span)
+    return float(slope[order] @ np.diff(filled, prepend=0.0))
+
+
 def _rounding(terms: list[Fraction]) -> float:
     return 1e-15 * float(sum(map(abs, terms)))

@@ -94,3 +94,19 @@ def deepest_point(rows: LinearRows) -> tuple[Array, float, Array]:
     duals = np.zeros((2, len(rows)))
     duals[:, ~equal] = -answer.ineqlin.marginals.reshape(2, count)
     return answer.x[:-1], float(answer.x[-1]), duals
+
+
+def whole_point(rows: LinearRows, upper: Array) -> Array | None:
+    """Return whole numbers from 0 to `upper` that meet the rows, or None if a short search settles nothing."""
+    from scipy.optimize import milp
+
+    answer = milp(
+        np.zeros(len(upper)),
+        integrality=np.ones(len(upper)),
+        bounds=(0, upper),
+        constraints=(rows.matrix, rows.low, rows.high),
+        options={"node_limit": 10_000, "time_limit": 20},
+    )
+    if answer.status == _INFEASIBLE:
+        raise EmptyError
+    return None if answer.x is None else np.rint(answer.x)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..constraints.compiled import LinearRows
 from ..errors import InputError
-from .box import SumBox, tight_box
+from .box import SumBox, least_value, tight_box
 from .linear_programs import EmptyError, alike_columns, deepest_point, extremes
 
 _FLAT = 1e-9  # a direction thinner than this, relative to the box, counts as an equality
@@ -114,7 +114,7 @@ def _unit_rows(box: SumBox, linear: LinearRows) -> LinearRows:
     merged: dict[bytes, tuple[Array, float, float]] = {}
     for row, low, high, label in zip(linear.matrix, linear.low, linear.high, linear.labels, strict=True):
         slope = box.sign * row[box.free]
-        least, most = _least_value(slope, box), -_least_value(-slope, box)
+        least, most = least_value(slope, box.widths, box.span), -least_value(-slope, box.widths, box.span)
         shift = row @ corner
         noise = 1e-14 * (np.abs(row) @ (np.abs(box.lower) + np.abs(box.upper)))
         margin = _FLAT * (most - least) + noise
@@ -141,13 +141,6 @@ def _unit_rows(box: SumBox, linear: LinearRows) -> LinearRows:
     entries = [(box.widths / widest, box.span / widest, box.span / widest), *merged.values()]
     slopes, lows, highs = zip(*entries, strict=True)
     return LinearRows(np.array(slopes), np.array(lows), np.array(highs))
-
-
-def _least_value(slope: Array, box: SumBox) -> float:
-    """Minimise ``slope @ offsets`` over the box by filling the cheapest coordinates first."""
-    order = np.argsort(slope)
-    filled = np.minimum(np.cumsum(box.widths[order]), box.span)
-    return float(slope[order] @ np.diff(filled, prepend=0.0))
 
 
 def _close_tight_sides(rows: LinearRows) -> tuple[Array, LinearRows]:

@@ -1,6 +1,7 @@
 """Finding points of a region, which proves that it is not empty."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..geometry.polytope import Polytope
 from .reference import Reference, worst_excess
 from .walk import Walk
 
-_CROWD = 128
+CROWD = 128
 
 
 def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
@@ -29,9 +30,10 @@ def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
             crowd = np.hstack([crowd, reference.propose(reference.block, rng)])
             excess = worst_excess(nonlinear, crowd)
             if (excess < 0).any():
-                return crowd[:, excess < 0][:, -_CROWD:]
-            crowd = crowd[:, np.argsort(excess)[:_CROWD]]
-        crowd = _descend(Walk(polytope, nonlinear), crowd, rng)
+                return crowd[:, excess < 0][:, -CROWD:]
+            crowd = crowd[:, np.argsort(excess)[:CROWD]]
+        walk = Walk(polytope, nonlinear)
+        crowd = descend(crowd, partial(worst_excess, nonlinear), lambda crowd, level: walk(crowd, rng, level))
         if (inside := worst_excess(nonlinear, crowd) < 0).any():
             return crowd[:, inside]
     broken = max(nonlinear, key=lambda constraint: constraint.excess(crowd).min())
@@ -41,15 +43,15 @@ def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
     )
 
 
-def _descend(walk: Walk, crowd: Array, rng: np.random.Generator) -> Array:
+def descend(crowd: Array, excess_of: Callable[[Array], Array], walk: Callable[[Array, float], Array]) -> Array:
     """Copy the best few points and let them walk no further out, for as long as that closes the gap."""
     levels: list[float] = []
     for _ in range(400):
-        excess = worst_excess(walk.nonlinear, crowd)
-        best = np.argsort(excess)[: _CROWD // 16]
+        excess = excess_of(crowd)
+        best = np.argsort(excess)[: CROWD // 16]
         levels.append(float(excess[best[-1]]))
         stalled = len(levels) > 6 and not levels[-1] < 0.98 * levels[-7]
         if levels[-1] < 0 or stalled:
             break
-        crowd = walk(crowd[:, np.resize(best, _CROWD)], rng, levels[-1])
+        crowd = walk(crowd[:, np.resize(best, CROWD)], levels[-1])
     return crowd
