@@ -4,17 +4,26 @@ import numpy as np
 
 from ...regions import Region
 from ...regions.uniform.collect import collect
-from ..base import Draws, Sampler
+from ...regions.uniform.row_boxes import RowBoxes
+from ..base import EVERY_FEATURE, Draws, Sampler
 
 
 class Exact(Sampler):
     """Tilted rejection: exact, and quick however tight the bounds."""
 
+    takes = EVERY_FEATURE - {"own"}
     _trusted = True
     _shares_reference = True
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
-        reference = region.solid.reference
-        advice = "Try 'hit-and-run', or loosen the constraints."
-        columns, tries = collect(lambda size: reference.propose(size, rng), region.n, count, reference.block, advice)
-        return Draws(columns.T, candidates=tries * count, rescales=0, restarts=(tries - 1) * count)
+        if region.varies:
+            return self.draw_each(region, region.boxes(count, rng), rng)
+        if region.lattice:
+            return Draws(region.lattice.draw(count, rng).T)
+        solid, advice = region.solid, "Try 'hit-and-run', or loosen the constraints."
+        reference = solid.reference
+        columns, tries = collect(lambda size: reference.propose(size, rng), solid.n, count, reference.block, advice)
+        return Draws(solid.project(columns).T, candidates=tries * count, rescales=0, restarts=(tries - 1) * count)
+
+    def draw_each(self, region: Region, boxes: RowBoxes, rng: np.random.Generator) -> Draws:
+        return Draws(boxes.draw(rng))

@@ -38,8 +38,11 @@ class RandFixedSum(SimplexSampler):
     def unsupported(self, region: Region) -> str:
         if reason := super().unsupported(region):
             return reason
-        limits = StandardForm(region).limits
-        return "" if np.ptp(limits) <= 1e-14 * limits[0] else "it takes only bounds of equal width"
+        if not region.varies:
+            limits = StandardForm(region).limits
+            if np.ptp(limits) <= 1e-14 * limits[0]:
+                return ""
+        return "it takes only bounds of equal width"
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
         form = StandardForm(region)

@@ -7,7 +7,7 @@ from ...regions.arrays import Array
 from ...regions.constraints.compiled import LinearRows
 from ...regions.uniform.reference import worst_excess
 from ...regions.uniform.tilted import BLOCK_VALUES
-from ..base import Sampler, finite_lower
+from ..base import BOUNDS_ONLY, Sampler, finite_lower
 
 TRY_EXACT = "Try the 'exact' sampler, whose cost hardly depends on the region's size, or 'hit-and-run'."
 
@@ -50,6 +50,7 @@ class StandardForm:
 class SimplexSampler(Sampler):
     """A sampler that starts from the whole simplex, and so needs the region to have volume in it."""
 
+    takes = BOUNDS_ONLY | {"linear", "nonlinear"}
     _trusted = True
 
     def unsupported(self, region: Region) -> str:
@@ -57,6 +58,6 @@ class SimplexSampler(Sampler):
             return reason
         if not region.dimension:
             return "the region is a single point"
-        if region.dimension < StandardForm(region).size - 1:
+        if not region.varies and region.dimension < StandardForm(region).size - 1:
             return "no candidate can meet an exact equality; set a tolerance, or use the 'exact' sampler"
         return ""
