@@ -8,3 +8,4 @@ from ..results import TruthSource
 @dataclass(frozen=True)
 class Claim:
     truth: TruthSource | None = None  # the best, unless calibration wants another
+    own_code: bool = False  # the sampler is the code that would otherwise supply the partners
