@@ -3,6 +3,25 @@
 from .api import certify, check_sample, compare
 from .engine.run import Interrupted
 from .hunting.search import Hunt, hunt
-from .results import CellResult, CheckResult, Results
+from .measures.records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult
+from .results import CellResult, CheckResult, Cost, Guarantee, Results
 
-__all__ = ["CellResult", "CheckResult", "Hunt", "Interrupted", "Results", "certify", "check_sample", "compare", "hunt"]
+__all__ = [
+    "Bias",
+    "CellResult",
+    "CheckResult",
+    "Cost",
+    "Guarantee",
+    "Hunt",
+    "Interrupted",
+    "Interval",
+    "LikelyCause",
+    "LowerBound",
+    "Marginal",
+    "MetricResult",
+    "Results",
+    "certify",
+    "check_sample",
+    "compare",
+    "hunt",
+]

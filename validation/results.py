@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from .measures.records import Bias, CdfDifference, LikelyCause, MetricResult, Timeline
+from .measures.records import Marginal as Marginal
+from .measures.records import ResidualMap as ResidualMap
+
 if TYPE_CHECKING:
     import pandas
 
@@ -16,29 +20,86 @@ FAULTS: tuple[Verdict, ...] = ("infeasible", "non-uniform", "different", "depend
 
 @dataclass(frozen=True, kw_only=True)
 class CheckResult:
-    """One check on one cell. A check that does not apply has no numbers, and says why in `skipped`."""
+    """One check on one cell.
+
+    Attributes
+    ----------
+    name : str
+        Such as ``"ks"``.
+    statistic, pvalue : float or None
+        None if the check does not apply.
+    adjusted_pvalue : float or None
+        Allows for all checks, looks and cells. Compare this one with the run's alpha.
+    rejected : bool
+        Whether it is at most alpha.
+    finding : str
+        Where the draws are furthest from the truth, significant or not.
+    skipped : str
+        Why the check does not apply, if it does not.
+    about : "law" or "independence"
+        Whether it tests where the draws fall, or that they do not depend on one another.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import certify
+    >>> check = certify("drs-simplified", "paper-3d", rng=1).cells[0].strongest
+    >>> check.rejected, check.about
+    (True, 'law')
+    """
 
     name: str
     statistic: float | None = None
     pvalue: float | None = None
-    adjusted_pvalue: float | None = None  # for all checks, looks and cells: compare it with the run's alpha
+    adjusted_pvalue: float | None = None
     rejected: bool = False
-    finding: str = ""  # where the draws are furthest from the truth, significant or not
+    finding: str = ""
     skipped: str = ""
+    about: Literal["law", "independence"] = "law"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Guarantee:
-    """What a pass rules out."""
+    """What a pass rules out.
 
-    cdf_error: float  # every marginal CDF is within this of the true one ...
-    confidence: float  # ... with this confidence
-    detectable: float  # a marginal CDF off by this much is rejected in at least 90% of runs
+    Attributes
+    ----------
+    cdf_error : float
+        Every marginal CDF is within this of the true one ...
+    confidence : float
+        ... with this confidence.
+    detectable : float
+        A marginal CDF that is off by this much is rejected in at least 90% of runs.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import certify
+    >>> guarantee = certify("exact", "paper-3d", draws=20_000, rng=1).cells[0].guarantee
+    >>> guarantee.cdf_error < 0.03, guarantee.confidence
+    (True, 0.999)
+    """
+
+    cdf_error: float
+    confidence: float
+    detectable: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cost:
-    """The sampler's effort. Counts are per draw, and None where the sampler does not report them."""
+    """The sampler's effort.
+
+    Attributes
+    ----------
+    seconds, draws_per_second : float
+        The time spent in the sampler, and its speed.
+    candidates, rescales, restarts : float or None
+        Counts for each draw; None where the sampler does not report them.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import certify
+    >>> round(certify("rejection", "paper-3d", draws=20_000, rng=1).cells[0].cost.candidates)
+    4
+    """
 
     seconds: float
     draws_per_second: float
@@ -48,55 +109,76 @@ class Cost:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Marginal:
-    """A histogram of one coordinate in the user's units. Bins have unequal widths; heights are shares."""
-
-    name: str
-    edges: list[float]
-    observed: list[float]
-    expected: list[float]
-    low: list[float]  # a right sampler keeps all bins of this histogram within low..high in 99% of runs
-    high: list[float]
-
-
-@dataclass(frozen=True, kw_only=True)
-class ResidualMap:
-    """Standardised excess of draws in each bin of a grid: about N(0, 1) for a right sampler.
-
-    Each axis is cut into `divisions` equal parts between its `low` and `high`. With two axes a bin
-    ``[i, j]`` is a rectangle. With three the grid is a triangle, and ``[i, j, k]`` is a small triangle
-    that points up if ``i + j + k == divisions - 1`` and down if it is one less. Empty bins are left out.
-    """
-
-    names: list[str]
-    low: list[float]
-    high: list[float]
-    divisions: int
-    bins: list[list[int]]
-    residuals: list[float]
-
-
-@dataclass(frozen=True, kw_only=True)
 class CellResult:
-    """One sampler on one scenario."""
+    """One sampler on one scenario. It prints in a few lines, and shows its charts in a notebook.
+
+    Attributes
+    ----------
+    sampler, scenario, family : str
+        Their names, and the kind of scenario.
+    verdict : str
+        "pass", a fault ("infeasible", "non-uniform", "different", "dependent"), or no answer ("error",
+        "inconclusive", "unsupported").
+    draws : int
+        How many draws the verdict rests on.
+    finding : str
+        A sentence or two on what was found and where.
+    notes : list of str
+        The limits of the verdict, and how a file was read.
+    checks : list of CheckResult
+    region : dict
+        The keys of its scenario file.
+    law : str
+        In a few words, what the draws were judged against.
+    truth : "exact", "reference", "walk", "given" or None
+        How that law is known: by formulas, exact draws, a random walk, or the user's own reference.
+    guarantee : Guarantee or None
+        What a pass rules out.
+    bias : Bias or None
+        How far off the sampler is, where that can be measured.
+    metrics : list of MetricResult
+        One for each metric that was asked for and applies.
+    cause : LikelyCause or None
+        A known mistake, if one fits the draws.
+    effective_draws, thinning : float, int or None
+        What dependent draws are worth in independent ones, and the stride that would part them.
+    cost : Cost or None
+    marginals, cdf_differences, residuals, timeline
+        The numbers behind the charts, for a few coordinates, the furthest from the truth first.
+    replay : str
+        A shell command that repeats the cell, or a Python call for a sampler that has no name to type.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import certify
+    >>> cell = certify("drs-simplified", "paper-3d", rng=1).cells[0]
+    >>> cell.verdict, cell.bias.cdf_error.low > 0
+    ('non-uniform', True)
+    """
 
     sampler: str
     scenario: str
     verdict: Verdict
     draws: int = 0
-    finding: str = ""  # a sentence or two on what was found and where
-    notes: list[str] = field(default_factory=list)  # limits of the verdict, how a file was read
+    finding: str = ""
+    notes: list[str] = field(default_factory=list)
     checks: list[CheckResult] = field(default_factory=list)
-    family: str = ""  # the kind of scenario
-    region: dict[str, Any] = field(default_factory=dict)  # the keys of its scenario file
+    family: str = ""
+    region: dict[str, Any] = field(default_factory=dict)
+    law: str = ""
     truth: TruthSource | None = None
     guarantee: Guarantee | None = None
-    effective_draws: float | None = None  # set when the draws are dependent
+    bias: Bias | None = None
+    metrics: list[MetricResult] = field(default_factory=list)
+    cause: LikelyCause | None = None
+    effective_draws: float | None = None
     thinning: int | None = None
     cost: Cost | None = None
-    marginals: list[Marginal] = field(default_factory=list)  # a few, the furthest from the truth first
+    marginals: list[Marginal] = field(default_factory=list)
+    cdf_differences: list[CdfDifference] = field(default_factory=list)
     residuals: ResidualMap | None = None
-    replay: str = ""  # a shell command, or a Python call for a sampler that has no name to type
+    timeline: Timeline | None = None
+    replay: str = ""
 
     @property
     def strongest(self) -> CheckResult | None:
@@ -107,15 +189,40 @@ class CellResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
-    """A whole run. One `alpha` covers all its cells."""
+    """A whole run. It prints in a few lines, and shows its verdicts and charts in a notebook.
+
+    Attributes
+    ----------
+    alpha : float
+        The chance of any false alarm, in all the cells together.
+    seed : int
+        Repeats the run, if given as `rng`.
+    cells : list of CellResult
+        One for each sampler on each scenario.
+    unfinished : int
+        The cells that an interrupt left without a verdict.
+    created : str
+        When the run began.
+    versions, settings : dict
+        The packages that it used, and what another run must match to resume it.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import compare
+    >>> results = compare(["exact", "drs-simplified"], "paper-3d", draws=20_000, rng=1)
+    >>> results.verdict, results.exit_code
+    ('non-uniform', 1)
+    >>> results.to_frame()["verdict"].tolist()
+    ['pass', 'non-uniform']
+    """
 
     alpha: float
     seed: int
     cells: list[CellResult]
-    unfinished: int = 0  # cells that an interrupt left without a verdict
+    unfinished: int = 0
     created: str = ""
     versions: dict[str, str] = field(default_factory=dict)
-    settings: dict[str, str] = field(default_factory=dict)  # what another run must match to resume this one
+    settings: dict[str, str] = field(default_factory=dict)
 
     @property
     def verdict(self) -> Verdict:
@@ -135,12 +242,12 @@ class Results:
         """Return a row for each cell, with the columns of summary.csv."""
         import pandas
 
-        return pandas.DataFrame([summary_row(cell) for cell in self.cells], columns=SUMMARY_COLUMNS)
+        return pandas.DataFrame([summary_row(cell) for cell in self.cells], columns=summary_columns(self))
 
 
 def summary_row(cell: CellResult) -> dict[str, Any]:
     """Flatten a cell to plain values."""
-    return {
+    row = {
         "sampler": cell.sampler,
         "scenario": cell.scenario,
         "family": cell.family,
@@ -159,7 +266,31 @@ def summary_row(cell: CellResult) -> dict[str, Any]:
         "restarts_per_draw": cell.cost and cell.cost.restarts,
         "finding": cell.finding,
         "replay": cell.replay,
+        "law": cell.law,
+        "measured_draws": cell.bias and cell.bias.draws,
+        "cdf_error": cell.bias and cell.bias.cdf_error.estimate,
+        "cdf_error_low": cell.bias and cell.bias.cdf_error.low,
+        "cdf_error_high": cell.bias and cell.bias.cdf_error.high,
+        "misplaced": cell.bias and cell.bias.misplaced.estimate,
+        "misplaced_low": cell.bias and cell.bias.misplaced.low,
+        "cause": cell.cause and cell.cause.name,
+        "cause_parameter": cell.cause and cell.cause.parameter,
+        "advice": cell.cause and cell.cause.advice,
     }
+    for metric in cell.metrics:
+        row |= {
+            f"sampler_mean[{metric.name}]": metric.sampler,
+            f"law_mean[{metric.name}]": metric.law,
+            f"difference[{metric.name}]": metric.difference and metric.difference.estimate,
+            f"difference_low[{metric.name}]": metric.difference and metric.difference.low,
+            f"difference_high[{metric.name}]": metric.difference and metric.difference.high,
+        }
+    return row
 
 
 SUMMARY_COLUMNS = list(summary_row(CellResult(sampler="", scenario="", verdict="pass")))
+
+
+def summary_columns(results: Results) -> list[str]:
+    """Return the columns that every run has, and then those of its metrics."""
+    return list(dict.fromkeys([*SUMMARY_COLUMNS, *(key for cell in results.cells for key in summary_row(cell))]))

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -10,10 +10,12 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from ..regions.errors import InputError
-from .results import Marginal, ResidualMap, Results
+from ..regions.keys import KEY_TYPES
+from .measures.records import CdfDifference, Marginal, ResidualMap, Timeline
+from .results import CheckResult, Results
 
 RESULTS_FILE = "results.json"
-SCHEMA = 1
+SCHEMA = 2
 
 _NON_FINITE = ("inf", "-inf", "nan")  # JSON has no such numbers, so they are stored as these strings
 _MOST_DIVISIONS = 1000
@@ -25,16 +27,6 @@ _KIND_NAMES = {
     list: "a list",
     dict: "an object",
 }
-_REGION_TYPES: dict[str, Any] = {
-    "n": int,
-    "total": float,
-    "lower": float | list[float | None] | None,
-    "upper": float | list[float | None] | None,
-    "names": list[str] | None,
-    "constraints": list[str],
-    "ineq_tolerance": float,
-    "eq_tolerance": float,
-}
 _field_types = cache(get_type_hints)
 
 
@@ -45,7 +37,32 @@ def results_json(results: Results) -> str:
 
 
 def load_results(path: str | PathLike[str]) -> Results:
-    """Read a results.json, or the one in a folder. Raise InputError if it cannot be used."""
+    """Read the results that a run stored, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        A results.json, or the folder that holds it.
+
+    Returns
+    -------
+    Results
+
+    Raises
+    ------
+    InputError
+        If the file cannot be used. The message says where it is amiss.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from simplexcheck.reports import load_results, write_reports
+    >>> from simplexcheck.validation import certify
+    >>> with TemporaryDirectory() as folder:
+    ...     write_reports(certify("exact", "paper-3d", draws=1000, rng=1), folder)
+    ...     load_results(folder).verdict
+    'pass'
+    """
     file = Path(path)
     try:
         if file.is_dir():
@@ -69,7 +86,16 @@ def load_results(path: str | PathLike[str]) -> Results:
         results: Results = _decode(document, Results, "results")
     except InputError as error:
         raise InputError(f"{file}: {error}. Restore the file or repeat the run.") from None
-    return results
+    return _from_first_schema(results) if schema == 1 else results
+
+
+def _from_first_schema(results: Results) -> Results:
+    """Schema 1 did not say what a check is about, but it had only two checks of independence."""
+
+    def labelled(check: CheckResult) -> CheckResult:
+        return replace(check, about="independence") if check.name in ("serial", "repeats") else check
+
+    return replace(results, cells=[replace(cell, checks=list(map(labelled, cell.checks))) for cell in results.cells])
 
 
 def _encode(value: Any) -> Any:
@@ -112,8 +138,17 @@ def _decode(value: Any, kind: Any, place: str) -> Any:
     assert origin in (Union, UnionType), kind
     if value is None and NoneType in parts:
         return None
-    lists = [part for part in parts if get_origin(part) is list]
-    return _decode(value, lists[0] if lists and isinstance(value, list) else parts[0], place)
+    return _decode(value, _likeliest(parts, value), place)
+
+
+def _likeliest(kinds: tuple[Any, ...], value: Any) -> Any:
+    """Return the member of a union that the value is meant to be."""
+    for kind in kinds:
+        if get_origin(kind) is list and isinstance(value, list):
+            return kind
+        if get_origin(kind) is Literal and value in get_args(kind):
+            return kind
+    return kinds[0]
 
 
 def _decode_record(value: Any, kind: Any, place: str) -> Any:
@@ -133,9 +168,9 @@ def _decode_record(value: Any, kind: Any, place: str) -> Any:
 
 def _decode_region(region: dict[str, Any], place: str) -> dict[str, Any]:
     return {
-        key: _decode(value, _REGION_TYPES[key], f"{place}.{key}") if key in _REGION_TYPES else value
+        key: _decode(value, KEY_TYPES[key], f"{place}.{key}") if key in KEY_TYPES else value
         for key, value in region.items()
-        if key in _REGION_TYPES or not isinstance(value, list | dict)
+        if key in KEY_TYPES or not isinstance(value, list | dict)
     }
 
 
@@ -150,6 +185,12 @@ def _flaw(record: object) -> str:
         heights = (record.observed, record.expected, record.low, record.high)
         if any(len(shares) != len(record.edges) - 1 for shares in heights):
             return "should have one more edge than it has values in observed, expected, low and high"
+    if isinstance(record, CdfDifference) and not len(record.differences) == len(record.low) == len(record.high):
+        return "should have as many differences as values in low and high"
+    if isinstance(record, Timeline) and {len(record.means), len(record.low), len(record.high)} != {
+        len(record.edges) - 1
+    }:
+        return "should have one more edge than it has values in means, low and high"
     if isinstance(record, ResidualMap):
         axes = len(record.names)
         if axes not in (2, 3) or {len(record.low), len(record.high), *map(len, record.bins)} != {axes}:

@@ -64,7 +64,7 @@ def test_json_is_strict_whatever_the_numbers(tmp_path):
     write_reports(Results(alpha=0.01, seed=0, cells=[cell]), tmp_path)
 
     document = json.loads((tmp_path / "results.json").read_text(), parse_constant=pytest.fail)
-    assert (document["schema"], document["verdict"]) == (1, "pass")
+    assert (document["schema"], document["verdict"]) == (2, "pass")
     loaded = load_results(tmp_path).cells[0]
     assert math.isnan(loaded.checks[0].statistic)
     assert (loaded.checks[1], loaded.region, loaded.draws) == (checks[1], region, 5)
@@ -84,7 +84,7 @@ def test_unknown_keys_are_ignored(tmp_path, place):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (("schema",), 2, "schema 2.*Upgrade"),
+        (("schema",), 3, "schema 3.*Upgrade"),
         (("schema",), True, 'no "schema"'),
         (("alpha",), 7, "alpha between 0 and 1"),
         (("cells", 0), {"sampler": "a"}, r'cells\[0\] has no "scenario"'),

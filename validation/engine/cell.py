@@ -8,6 +8,7 @@ from ...regions import Scenario
 from ..decision.rule import Level
 from ..evidence.dossier import Dossier
 from ..laws.claim import Claim
+from ..measures.request import Measuring
 from ..results import Cost
 from .sources import Fetched, Source
 
@@ -29,7 +30,8 @@ class Cell:
     notes: tuple[str, ...] = ()
     replay: Callable[[int], str] = lambda draws: ""
     claim: Claim = field(default_factory=Claim)
-    brief: bool = False  # whether only the verdict is wanted, with no charts
+    brief: bool = False  # whether only the verdict is wanted, with no charts or measures
+    measuring: Measuring = field(default_factory=Measuring)
 
 
 @dataclass
