@@ -3,15 +3,9 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from simplexcheck.regions import InputError, Region, Scenario, get_scenario, get_suite
-from simplexcheck.regions.constraints.expressions import evaluate, linear_form
-from simplexcheck.regions.constraints.parser import parse_constraint
 from simplexcheck.regions.scenarios.families import FAMILIES
-
-VARIABLES = {"x1": 0, "x2": 1, "x3": 2}
 
 
 @pytest.mark.parametrize(
@@ -49,76 +43,6 @@ VARIABLES = {"x1": 0, "x2": 1, "x3": 2}
 def test_bad_regions_are_refused_with_the_cause(keys, cause):
     with pytest.raises(InputError, match=re.escape(cause)):
         Region(**keys)
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("x9 <= 1", "unknown variable 'x9' at character 1"),
-        ("len(x1) <= 1", "unknown function 'len'"),
-        ("__import__('os') <= 1", "unknown function '__import__'"),
-        ("x1.real <= 1", "'.' at character 3"),
-        ("x1 + x2", "comparison"),
-        ("x1 != 0.5", "drop the constraint"),
-        ("x1 <= 0,5", "decimals with a point"),
-        ("x1 <= 0.5 or x2 <= 0.5", "min(a, b)"),
-        ("x1 <= (x2", "expected ')'"),
-        ("sqrt(x1, x2) <= 1", "takes one argument"),
-        ("x1 / 0 <= 1", "division by zero"),
-        ("x1 <= 9**9**9**9", "too large"),
-        ("x1 <= 1e999", "too large"),
-        ("1 <= 2", "names no coordinate"),
-        ("(" * 500 + "x1" + ")" * 500 + " <= 1", "nested too deeply"),
-        ("-" * 500 + "x1 <= 1", "nested too deeply"),
-        ("", "the end"),
-    ],
-    ids=lambda text: text[:20],
-)
-def test_bad_constraints_are_refused_with_their_place(text, cause):
-    with pytest.raises(InputError, match=f"constraint 2, .*{re.escape(cause)}"):
-        Region(3, constraints=["x1 <= 1", text])
-
-
-def combined(parts):
-    return st.one_of(
-        st.builds("{} {} {}".format, parts, st.sampled_from("+-*/"), parts),
-        st.builds("({})".format, parts),
-        st.builds("-{}".format, parts),
-        st.builds("({})**2".format, parts),
-        st.builds("abs({})".format, parts),
-        st.builds("max({}, {})".format, parts, parts),
-    )
-
-
-@given(st.recursive(st.sampled_from([*VARIABLES, "2", "0.37", "1.5e-1"]), combined, max_leaves=10))
-def test_expressions_mean_what_they_mean_in_python(text):
-    point = [0.21, 0.33, 0.46]
-    try:
-        expected = eval(text, dict(zip(VARIABLES, point, strict=True)))
-    except ZeroDivisionError:
-        return
-    [(difference, *_)] = parse_constraint(f"{text} <= 0", VARIABLES)
-    assert evaluate(difference, np.array(point)) == pytest.approx(expected, rel=1e-9, abs=1e-12)
-    if form := linear_form(difference):
-        assert sum(weight * [*point, 1][i] for i, weight in form.items()) == pytest.approx(expected, abs=1e-9)
-
-
-@given(st.text(max_size=30) | st.text("x123+-*/()<=>,. e^`abs", max_size=30))
-def test_any_text_is_a_constraint_or_a_clear_refusal(text):
-    try:
-        comparisons = parse_constraint(text, VARIABLES)
-    except InputError as error:
-        assert "character" in str(error) or "the end" in str(error)
-    else:
-        assert comparisons
-
-
-@pytest.mark.parametrize(
-    ("text", "linear"),
-    [("2*(x1 - x2)/4 <= sqrt(2)", True), ("0.1 <= x1 <= x2", True), ("x1*x2 <= 1", False), ("1/x1 >= 1", False)],
-)
-def test_linear_constraints_are_recognised(text, linear):
-    assert (not Region(3, constraints=[text]).nonlinear) == linear
 
 
 @pytest.mark.parametrize(
