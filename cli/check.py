@@ -1,7 +1,7 @@
 """The ``check`` command."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,13 +13,16 @@ from .terminal import run_and_report
 
 def check(
     *,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Draws in the order drawn; - for standard input.")],
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Files or a folder of draws or tasks; - for standard input.")
+    ],
     region: RegionFlags,
     read: ReadFlags,
     run: RunFlags,
 ) -> None:
-    """Judge saved draws."""
+    """Judge saved draws or task sets."""
     from .. import validation
     from ..samplers import ReadOptions
 
-    run_and_report(partial(validation.check_sample, file, region.one(), read=ReadOptions(**vars(read))), run)
+    outline: Any = region.outline()
+    run_and_report(partial(validation.check_sample, files, outline, read=ReadOptions(**vars(read))), run)

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .shared import option
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -25,4 +22,8 @@ class ReadFlags:
     ] = None
     columns: Annotated[str | None, option("A,B,...", "File: the columns to use, by name or number.")] = None
     skip_rows: Annotated[int | None, option("N", "File: lines to skip at the top.")] = None
-    sheet: Annotated[str | None, option("NAME", "File: the sheet, JSON key or archive member.")] = None
+    sheet: Annotated[str | None, option("NAME", "File: the sheet, key, variable or archive member.")] = None
+    value: Annotated[str | None, option("EXPR", "Tasks: each one's utilisation, such as wcet/period or c1/c2.")] = None
+    group: Annotated[str | None, option("FIELD", "Tasks: the field that those of one set share.")] = None
+    lower_value: Annotated[str | None, option("EXPR", "Tasks: each one's own lower bound.")] = None
+    upper_value: Annotated[str | None, option("EXPR", "Tasks: each one's own upper bound.")] = None

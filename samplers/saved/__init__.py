@@ -1,10 +1,13 @@
 """Draws that were made elsewhere: files, standard input, arrays and the output of programs.
 
-Each format is read into a `Table`; `layout` then decides which of its cells are the draws.
+Each format is read into a `Table`, and `finding` then decides which of its cells are the vectors.
 """
 
 from .draws import SavedDraws
 from .options import ReadOptions
 from .reading import draws_from_array, parse_output, read_draws
+from .reading import vectors_from_output as vectors_from_output
+from .reading import vectors_from_result as vectors_from_result
+from .reading import vectors_from_results as vectors_from_results
 
 __all__ = ["ReadOptions", "SavedDraws", "draws_from_array", "parse_output", "read_draws"]

@@ -1,8 +1,10 @@
 """Draws that have been read and checked, handed out a block at a time."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,44 +12,80 @@ import numpy as np
 from ...regions.arrays import Array
 from ...regions.errors import InputError
 from ..vectors import Vectors
-from .layout import Layout
+from .finding import Found
 from .messages import Refusal
 
-_BLOCK_CELLS = 1 << 18
+_BLOCK_CELLS = 1 << 17
 
 
 class SavedDraws:
-    """Finite vectors from a file or an array. Close it, or use `with`, to release its files."""
+    """Finite vectors from files or an array, as `read_draws` and `draws_from_array` return them.
 
-    name: str
-    count: int
-    description: str
-    """One sentence on how the draws were read."""
-    digest: str
-    """A hash of the numbers alone, the same whatever form they were saved in."""
+    Close it, or use `with`, to release its files.
 
-    def __init__(self, name: str, layout: Layout, description: str, files: ExitStack) -> None:
+    Attributes
+    ----------
+    name : str
+        The file's name, or "draws".
+    count : int
+        How many vectors there are.
+    n, shortest : int
+        The lengths of the longest and the shortest.
+    names : tuple of str
+        The input's own names for the coordinates, if none were given and it has any.
+    are_sets : bool
+        Whether each coordinate was a record of its own, as a task is.
+    description : str
+        One sentence on how the draws were read.
+
+    Examples
+    --------
+    >>> from simplexcheck.samplers.saved import draws_from_array
+    >>> with draws_from_array([[0.25, 0.75], [0.5, 0.5], [1.0, 0.0]], ["a", "b"], 1) as draws:
+    ...     draws.count, draws.rows(0, 1).tolist()
+    (3, [[0.25, 0.75]])
+    """
+
+    def __init__(self, name: str, found: Found, description: str, files: ExitStack) -> None:
         self.name = name
-        self.count = layout.grid.height
+        self.count, self.n, self.shortest = found.count, found.n, found.shortest
+        self.names = tuple(found.names)
+        self.are_sets = found.are_sets
         self.description = description
-        self.digest = _checked_digest(layout)
-        self._read: Callable[[int, int], Array] = layout.rows
+        self._read = found.vectors
+        for start, block in self._blocks():
+            _check_finite(block, start, self.are_sets)
         self._files = files.pop_all()
 
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the numbers alone, the same whatever form they were saved in. It takes a pass over them."""
+        digest = hashlib.sha256(b"%d:" % self.n)
+        for _, block in self._blocks():
+            for part in (block.rows, block.lower, block.upper, block.ticks):
+                if part is not None:
+                    digest.update(np.ascontiguousarray(part, "<f8").data)
+        return digest.hexdigest()
+
     def rows(self, start: int, stop: int) -> Array:
-        """Return a new float64 array of the draws from `start` up to `stop`, or up to the last."""
+        """Return a new float64 array of the draws from `start` up to `stop`, or up to the last.
+
+        Vectors that are shorter than `n` are padded with NaN.
+        """
+        return self.vectors(start, stop).rows
+
+    def vectors(self, start: int, stop: int) -> Vectors:
+        """Return the same draws as `rows`, with their lengths, bounds and ticks where the input shows them."""
         if not 0 <= start <= stop:
             raise IndexError(f"no draws run from {start} to {stop}")
         try:
-            return self._read(min(start, self.count), stop)
+            block = self._read(min(start, self.count), min(stop, self.count))
         except (Refusal, OSError) as error:
             raise InputError(f"{self.name}: {error}") from None
-
-    def vectors(self, start: int, stop: int) -> Vectors:
-        """Return the same draws as `rows`, with what the file says about each."""
-        return Vectors(self.rows(start, stop))
+        return replace(block, rows=np.array(block.rows, order="C"))
 
     def close(self) -> None:
+        """Release the files. The draws cannot be read afterwards."""
         self._files.close()
 
     def __enter__(self) -> Self:
@@ -56,17 +94,22 @@ class SavedDraws:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def _blocks(self) -> Iterator[tuple[int, Vectors]]:
+        step = max(1, _BLOCK_CELLS // self.n)
+        return ((start, self._read(start, min(start + step, self.count))) for start in range(0, self.count, step))
 
-def _checked_digest(layout: Layout) -> str:
-    digest = hashlib.sha256(b"%d:" % len(layout.picks))
-    step = max(1, _BLOCK_CELLS // layout.grid.width)
-    for start in range(0, layout.grid.height, step):
-        rows = layout.rows(start, start + step)
-        if not np.isfinite(rows).all():
-            row, column = np.argwhere(~np.isfinite(rows))[0]
+
+def _check_finite(block: Vectors, start: int, are_sets: bool) -> None:
+    for what, values in (("", block.rows), ("the lower bound of ", block.lower), ("the upper bound of ", block.upper)):
+        if values is None:
+            continue
+        good = ~np.isnan(values) if what else np.isfinite(values)
+        if block.lengths is not None:
+            good |= np.arange(values.shape[1]) >= block.lengths[:, None]
+        if not good.all():
+            row, column = np.argwhere(~good)[0]
+            part, whole = ("task", "set") if are_sets else ("coordinate", "draw")
             raise Refusal(
-                f"coordinate {column + 1} of draw {start + row + 1} is {rows[row, column]}",
-                "Every value must be a finite number.",
+                f"{what}{part} {column + 1} of {whole} {start + row + 1} is {values[row, column]}",
+                "Every value must be a finite number" + (", and a period must not be 0." if are_sets else "."),
             )
-        digest.update(rows.astype("<f8", copy=False).data)
-    return digest.hexdigest()

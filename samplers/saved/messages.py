@@ -1,17 +1,29 @@
 """The wording that refusals and descriptions share."""
 
+import re
 from collections.abc import Sequence
 
 from ...regions.errors import InputError
 
+DEEPEST = 32  # levels of nesting, in any format
+
 
 class Refusal(InputError):
-    """Why input cannot be read. The remedy is kept apart, since no flag applies to a program's output."""
+    """Why input cannot be read. The remedy is kept apart, since few flags apply to a program's output."""
 
     def __init__(self, cause: str, remedy: str = "") -> None:
         super().__init__(f"{cause}. {remedy}".rstrip())
         self.cause = cause
         self.remedy = remedy
+
+    def within(self, place: str) -> "Refusal":
+        return Refusal(f"{place}: {self.cause}", self.remedy)
+
+    def for_code(self) -> str:
+        """Return the message with only the advice that applies to a program or a function."""
+        sentences = re.split(r"(?<=\.) (?=[A-Z])", self.remedy)
+        kept = [sentence for sentence in sentences if re.search(r"--value|--group|^The fields", sentence)]
+        return " ".join([f"{self.cause}.", *kept])
 
 
 def quoted(text: str, limit: int = 60) -> str:
@@ -26,6 +38,14 @@ def listed(texts: Sequence[str], limit: int = 6) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def too_deep() -> Refusal:
+    return Refusal(f"it is nested too deeply to be draws; the limit is {DEEPEST} levels")
+
+
+def needs_extra(kind: str, extra: str, package: str) -> Refusal:
+    return Refusal(f"reading {kind} needs the {extra} extra", f"Run: pip install {package}")
 
 
 def truncated(place: str, text: str) -> Refusal:

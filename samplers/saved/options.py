@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
 from ...regions.errors import InputError
 from .messages import Refusal, quoted
 
@@ -15,22 +17,53 @@ _DECIMALS = {name: mark for mark, name in DECIMAL_NAMES.items()} | {"dot": "."}
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read saved draws. Whatever is None is detected."""
+    """How to read saved draws. Whatever is None is detected.
+
+    Parameters
+    ----------
+    delimiter : str, optional
+        One character, or "tab", "space", "comma", "semicolon" or "pipe".
+    decimal : str, optional
+        The decimal mark, "." or ",".
+    encoding : str, optional
+        Any Python codec.
+    orientation : str, optional
+        Whether the vectors are "rows" or "columns".
+    header, index : bool, optional
+        Whether the first row names the columns, and whether the first column is an index.
+    columns : sequence of str or int, optional
+        Where the coordinates are, in their order: names, or numbers that count every column from 1.
+    skip_rows : int, optional
+        How many lines to pass over first.
+    sheet : str, optional
+        The sheet of a workbook, the key of an object, the variable of a data file or the member of an archive.
+    value : str, optional
+        Makes each record, such as a task, one coordinate with this value. Fields go by name, or as
+        c1, c2, ... by position.
+    group : str, optional
+        The field whose value the records of one vector share.
+    lower_value, upper_value : str or array_like, optional
+        Each coordinate's own bounds: an expression like `value`, or an array shaped like the draws.
+
+    Examples
+    --------
+    >>> ReadOptions(value="wcet / period", delimiter="semicolon").delimiter
+    ';'
+    """
 
     delimiter: str | None = None
-    """One character, or "tab", "space", "comma", "semicolon" or "pipe"."""
     decimal: str | None = None
     encoding: str | None = None
     orientation: str | None = None
-    """Whether the vectors are "rows" or "columns"."""
     header: bool | None = None
     index: bool | None = None
-    """Whether the first column is an index."""
     columns: Sequence[str | int] | None = None
-    """Where the coordinates are, in their order: names, or numbers that count every column from 1."""
     skip_rows: int | None = None
     sheet: str | None = None
-    """The sheet of a workbook, the key of a JSON object or the member of an archive."""
+    value: str | None = None
+    group: str | None = None
+    lower_value: str | ArrayLike | None = None
+    upper_value: str | ArrayLike | None = None
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:
@@ -48,6 +81,18 @@ class ReadOptions:
         for switch in ("header", "index"):
             if getattr(self, switch) not in (None, True, False):
                 raise InputError(f"{switch} is True, False or None; skip_rows and columns take positions.")
+        for key in ("value", "group"):
+            text = getattr(self, key)
+            if text is not None and not (isinstance(text, str) and text.strip()):
+                raise InputError(f"--{key} takes text, such as a field's name or c1, not {quoted(str(text))}.")
+        if self.columns is not None and asks_for_records(self):
+            raise InputError("--columns makes each row a vector, and --value or --group one coordinate. Drop one.")
+
+
+def asks_for_records(options: ReadOptions) -> bool:
+    """Tell whether the user has said that each record is one coordinate."""
+    texts = (options.value, options.group, options.lower_value, options.upper_value)
+    return any(isinstance(text, str) for text in texts)
 
 
 def forbid(options: ReadOptions, kind: str, *fields: str) -> None:

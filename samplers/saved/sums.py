@@ -7,7 +7,7 @@ import numpy as np
 from ...regions.arrays import Array
 
 # Loose enough for draws rounded to two digits; a wrong reading is usually off by far more.
-_CLOSE = 0.03
+CLOSE = 0.03
 
 
 def misfit(rows: Array, total: float) -> float:
@@ -20,12 +20,17 @@ def misfit(rows: Array, total: float) -> float:
 
 
 def fits(rows: Array, total: float) -> bool:
-    return misfit(rows, total) <= _CLOSE
+    return misfit(rows, total) <= CLOSE
 
 
 def fits_better(rows: Array, others: Array, total: float) -> bool:
     """Tell whether `rows` sum to the total and `others` clearly do so less well."""
     return fits(rows, total) and misfit(others, total) > 4 * misfit(rows, total) + 1e-12
+
+
+def has_one_sum(rows: Array) -> bool:
+    """Tell whether the rows share a sum, whatever it is."""
+    return fits(rows, typical_sum(rows))
 
 
 def typical_sum(rows: Array) -> float:

@@ -1,14 +1,16 @@
 """What every format is read into: a grid of numbers, wherever it is stored, and the text around it."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ...regions.arguments import MAX_COORDINATES
 from ...regions.arrays import Array
 from ...regions.errors import suggestion
 from .messages import Refusal, listed, quoted
@@ -16,6 +18,11 @@ from .options import ReadOptions
 
 _SPOOL_BYTES = 1 << 22
 _NARROW_ROW_BYTES = 1 << 12
+_BLOCK_CELLS = 1 << 17
+
+# What may stand between a row and the one before it.
+NEW_BLOCK = 1  # a blank line, a heading, or the start of another list
+NEW_FILE = 2
 
 
 @dataclass
@@ -23,9 +30,12 @@ class Job:
     """One reading: what is expected, what was found, and the files to close afterwards."""
 
     names: Sequence[str]
+    """Empty when the draws are to show how many coordinates they have."""
     total: float
     """NaN when it is not known."""
     options: ReadOptions
+    largest_sum: float = 0.0
+    """The most that a vector may sum to, where the region has a range of totals or none."""
     finite_only: bool = True
     guessed_encoding: bool = False
     notes: list[str] = field(default_factory=list)
@@ -43,7 +53,7 @@ class Job:
         """Return the sheet, key or member that holds the draws, given how many numbers each has."""
         if chosen is None:
             # Seeds and bounds are often saved beside the draws, and are far smaller.
-            large = [name for name, size in sizes.items() if size > 4 * self.n]
+            large = [name for name, size in sizes.items() if size > (4 * self.n or max(sizes.values()) / 10)]
             candidates = large or [name for name, size in sizes.items() if size]
             if not candidates:
                 raise Refusal(f"no {kind} holds numbers")
@@ -76,6 +86,14 @@ class Grid:
 
     def rows(self, start: int, stop: int) -> Array:
         return self.block(range(start, min(stop, self.height)), range(self.width))
+
+    def column(self, column: int, start: int, stop: int) -> Array:
+        return self.block(range(start, min(stop, self.height)), range(column, column + 1))[:, 0]
+
+    def spans(self) -> Iterator[tuple[int, int]]:
+        """Yield the start and stop of each of the blocks of rows in which to pass over it."""
+        step = max(1, _BLOCK_CELLS // self.width)
+        return ((start, min(start + step, self.height)) for start in range(0, self.height, step))
 
     def transposed(self) -> "Grid":
         return Grid(self.width, self.height, lambda rows, columns: self.block(columns, rows).T)
@@ -131,15 +149,63 @@ class Table:
     """The names of the rows, when they are few enough to be the coordinates."""
     titles: Sequence[str] = ()
     text_columns: dict[int, str] = field(default_factory=dict)
-    """An example from each column that holds no numbers; "" for a blank one."""
+    """An example from each column that holds no numbers; "" for a blank one. The grid has its `text_code`s."""
     faults: dict[int, Refusal] = field(default_factory=dict)
     """Each column's first bad cell, earliest first. It matters only if the column is used."""
+    breaks: Grid | None = None
+    """One column: NEW_BLOCK, NEW_FILE or 0 for each row. None if nothing stands between any two rows."""
+    holds_values: bool = False
+    """Whether the format has found the vectors already, and laid them end to end in one column."""
+
+    def field_name(self, column: int) -> str:
+        return (self.header[column] if self.header else "") or f"c{column + 1}"
+
+    def check_columns(self, columns: Container[int]) -> None:
+        """Refuse the first bad cell in any of these columns."""
+        for column, fault in self.faults.items():
+            if column in columns:
+                raise fault
+
+    def check_numeric(self, columns: Iterable[int]) -> None:
+        for column in columns:
+            if column in self.text_columns:
+                name = quoted(self.header[column]) if self.header else column + 1
+                example = self.text_columns[column]
+                content = f"holds {quoted(example)}, not numbers" if example else "is empty"
+                raise Refusal(f"column {name} {content}")
 
     def numeric_columns(self) -> Sequence[int]:
         columns = range(self.grid.width)
         return [k for k in columns if k not in self.text_columns] if self.text_columns else columns
 
 
+class TableWriter:
+    """Gathers rows in scratch files, so that memory does not grow with them."""
+
+    def __init__(self, job: Job, width: int) -> None:
+        self.height = 0
+        self.width = width
+        self._cells = job.scratch_file()
+        self._breaks = job.scratch_file()
+        self._has_breaks = False
+
+    def add(self, rows: Array, breaks: ArrayLike) -> None:
+        marks = np.asarray(breaks, np.int8)
+        self._has_breaks = self._has_breaks or bool(marks[0 if self.height else 1 :].any())
+        self._cells.write(rows.tobytes())
+        self._breaks.write(marks.tobytes())
+        self.height += len(rows)
+
+    def table(self) -> Table:
+        breaks = file_grid(self._breaks, 0, np.dtype(np.int8), self.height, 1) if self._has_breaks else None
+        return Table(file_grid(self._cells, 0, np.dtype(np.float64), self.height, self.width), breaks=breaks)
+
+
+def text_code(text: str) -> float:
+    """Return a number that stands for a text cell, so that rows can be grouped by it."""
+    return float(hash(text.strip()) % (1 << 53))
+
+
 def most_labels(n: int) -> int:
     """Return the most rows that a table with one coordinate a row is taken to have."""
-    return n + 64
+    return (n or MAX_COORDINATES) + 64

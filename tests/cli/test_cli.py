@@ -135,7 +135,7 @@ def test_calibrate_writes_its_page_and_tables(run):
         ("certify exact --n 3 --out plain/out", "plain/out: cannot write"),
         ("certify exact --n 3 --constraint 'x1 =< 0.3'", "written <="),
         ("certify exact --n 3 --constraint 'salt <= 0.3'", "--names"),
-        ("check plain", "exactly one region"),
+        ("check plain --scenario paper-3d --scenario paper-4d", "exactly one region"),
         ("check missing.csv --n 3", "missing.csv"),
         ("sample exact --n 3 --out draws.doc", ".csv or .npy"),
         ("report plain", "not valid JSON"),

@@ -1,15 +1,29 @@
 """Opening draws that are already made, together with the region that they are judged against."""
 
+import math
 import os
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypeAlias
 
-from ...regions import Scenario
-from ...samplers.saved import ReadOptions, SavedDraws, draws_from_array, read_draws
+import numpy as np
+
+from ...regions import Scenario, arguments
+from ...regions.errors import InputError, suggestion
+from ...regions.keys import KEYS
+from ...regions.scenarios.catalogue import get_outline
+from ...regions.scenarios.scenario import Outline
+from ...samplers.saved import ReadOptions, SavedDraws
+from ...samplers.saved.reading import open_draws, paths_in
+from ...samplers.saved.sums import CLOSE
+from ...samplers.saved.table import Job
 from .planning import RegionLike, as_scenario
+
+OpenRegion: TypeAlias = RegionLike | Outline | Mapping[str, Any] | None
+"""A region, or keys for one that may leave the number of coordinates to the draws."""
+_SETS_TO_SUM = 200
 
 
 @dataclass(frozen=True)
@@ -21,15 +35,84 @@ class Opened:
 
 
 @contextmanager
-def open_saved(x: Any, region: RegionLike, read: ReadOptions) -> Iterator[Opened]:
-    scenario = as_scenario(region)
-    is_file = isinstance(x, str | os.PathLike)
-    with (read_draws if is_file else draws_from_array)(
-        x, scenario.region.names, scenario.region.solid.total, read
-    ) as saved:
-        notes = (saved.description,) if is_file or not hasattr(x, "dtype") else ()
-        words = shlex.join([os.fspath(x), *_read_flags(read)]) if is_file else ""
+def open_saved(x: Any, region: OpenRegion, read: ReadOptions) -> Iterator[Opened]:
+    """Open an array, a data frame, nested records, a file, a folder, or a list of files and folders."""
+    given = _as_given(region)
+    with open_draws(x, _job(given, read)) as saved:
+        scenario = _completed(given, saved) if isinstance(given, Outline) else given
+        paths = paths_in(x)
+        notes = (saved.description,) if saved.are_sets or not hasattr(x, "dtype") else ()
+        has_arrays = not all(isinstance(bounds, str | None) for bounds in (read.lower_value, read.upper_value))
+        words = shlex.join([*paths, *_read_flags(read)]) if paths and not has_arrays else ""
         yield Opened(saved, scenario, notes, words)
+
+
+def _as_given(region: OpenRegion) -> Scenario | Outline:
+    """Return the scenario, or its outline if the draws are to supply n."""
+    if region is None or isinstance(region, Mapping):
+        region = Outline("region", _known_keys(region or {}))
+    elif isinstance(region, str | os.PathLike):
+        region = get_outline(region)
+    if isinstance(region, Outline):
+        return region if region.keys.get("n") is None and region.n is None else region.build()
+    scenario = as_scenario(region)
+    if scenario.region.n:
+        return scenario
+    keys = {key: value for key, value in scenario.region.to_dict().items() if key != "n"}
+    return Outline(scenario.name, keys, scenario.family, scenario.source)
+
+
+def _known_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
+    known = [key.name for key in KEYS]
+    for key in keys:
+        if key not in known:
+            raise InputError(f"unknown key {key!r} for a region. {suggestion(str(key), known)}")
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _job(given: Scenario | Outline, read: ReadOptions) -> Job:
+    names: tuple[str, ...] = ()
+    if isinstance(given, Outline):
+        total = arguments.total(given.keys.get("total", 1.0))
+    else:
+        names, total = given.region.names, given.region.total
+    if isinstance(total, float):
+        return Job(names, total, read)
+    if isinstance(total, str):
+        return Job(names, math.nan, read, largest_sum=math.inf if total == "any" else 0.0)
+    return Job(names, math.nan, read, largest_sum=max(map(abs, total)))
+
+
+def _completed(outline: Outline, saved: SavedDraws) -> Scenario:
+    """Return the scenario, with the size that the draws show."""
+    total = arguments.total(outline.keys.get("total", 1.0))
+    if saved.are_sets and "total" not in outline.keys:
+        _check_default_total(saved)
+    if saved.shortest < saved.n:
+        if total == "own":
+            return outline.build()
+        if not isinstance(total, float) or outline.keys.get("constraints"):
+            raise InputError(
+                f"{saved.name}: the vectors have from {saved.shortest:,} to {saved.n:,} coordinates, which allows "
+                "no constraints or range of totals. Judge each length alone, or pass --total own and bounds only."
+            )
+    if saved.names:
+        with suppress(InputError):  # the constraints may go by x1, x2, ... where the header has those in another order
+            return outline.build(names=saved.names)
+    return outline.build(n=saved.n)
+
+
+def _check_default_total(saved: SavedDraws) -> None:
+    """Task sets seldom sum to 1, so the default total must not convict them."""
+    first = saved.vectors(0, _SETS_TO_SUM)
+    sums = np.nansum(first.rows, axis=1)
+    rounding = 0.0 if first.ticks is None else np.nansum(first.ticks, axis=1)
+    if (np.abs(sums - 1) > rounding + CLOSE).mean() > 0.5:
+        raise InputError(
+            f"{saved.name}: no total is given, and the first sets sum to between {sums.min():.4g} and "
+            f"{sums.max():.4g}. Pass the total that they were drawn for with --total, or --total own to judge each "
+            "given its own sum."
+        )
 
 
 def _read_flags(read: ReadOptions) -> list[str]:

@@ -97,7 +97,6 @@ REFUSED = {
     "json cut short": (FORMS["json records"][:-9], "not valid JSON"),
     "json key twice": (FORMS["json index"].replace('"7":', '"6":'), "'6' twice"),
     "json key missing": (json_lines([*RECORDS[:6], {"acid": 1}]), "line 7 lacks"),
-    "json key added": (json_lines([*RECORDS[:6], RECORDS[6] | {"salt": 0.1}]), "line 7.*'salt'"),
     "json uneven columns": (json.dumps(SHUFFLED.to_dict("list") | {"acid": [0.1]}), "'acid'"),
     "json two tables": (json.dumps({"a": X.tolist(), "b": X.tolist()}), "--sheet"),
     "npy nan": (saved(np.save, with_nan()), "coordinate 3 of draw 7 is nan"),

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...regions.arrays import Array
-from .messages import Refusal, counted, listed, quoted
-from .names import locate, locate_coordinates, numbering, words
-from .sums import fits, fits_better
-from .table import Job, Table, offer
+from ....regions.arrays import Array
+from ..messages import Refusal, counted, listed, quoted
+from ..names import locate, locate_coordinates, numbering, words
+from ..sums import fits, fits_better
+from ..table import Job, Table, offer
 
+SAMPLE_ROWS = 200
 _INDEX_NAMES = {"", "index", "idx", "id", "unnamed", "draw", "sample", "row", "iteration", "no", "nr"}
+_MOST_OTHER_COLUMNS = 10_000  # a wider table has a draw in each column
 _SAY_WHICH = "Give the coordinates' columns, in the scenario's order, with --columns."
 
 
@@ -31,7 +33,7 @@ class Selection:
 
 
 def first_rows(table: Table) -> Array:
-    return table.grid.rows(0, max(1, min(200, (1 << 20) // table.grid.width)))
+    return table.grid.rows(0, max(1, min(SAMPLE_ROWS, (1 << 20) // table.grid.width)))
 
 
 def is_whole(values: Array) -> bool:
@@ -52,7 +54,7 @@ def select(table: Table, job: Job, index: bool | None) -> Selection:
     """Choose the coordinates of a table whose rows are the draws."""
     if job.options.columns is not None:
         return Selection(_requested(table, job, job.options.columns), "columns as given by --columns")
-    if table.grid.width > 10_000 + 2 * job.n:
+    if table.grid.width > _MOST_OTHER_COLUMNS + 2 * job.n:
         raise WrongSize
     candidates = [column for column in table.numeric_columns() if column or not index]
     if picks := _named(table, job, candidates):
@@ -60,11 +62,11 @@ def select(table: Table, job: Job, index: bool | None) -> Selection:
     if len(candidates) < job.n:
         raise WrongSize
     surplus, picks = candidates[: -job.n], candidates[-job.n :]
-    if surplus and (index is False or not _are_indices(table, job, surplus, picks)):
+    if surplus and (index is False or not are_indices(table, job, surplus, picks)):
         raise WrongSize
     if index is None and not surplus:
         _check_not_index(table, job, picks)
-    return Selection(picks, _in_file_order(table, job, picks), [0] * bool(index) + surplus)
+    return Selection(picks, _in_file_order(table, job, picks), [0, *surplus] if index else surplus)
 
 
 def _requested(table: Table, job: Job, wanted: Sequence[str | int]) -> list[int]:
@@ -88,17 +90,8 @@ def _requested(table: Table, job: Job, wanted: Sequence[str | int]) -> list[int]
         picks.append(places[0])
     if len(set(picks)) < len(picks):
         raise Refusal("--columns lists a column twice", "List one for each coordinate.")
-    _check_numeric(table, picks)
+    table.check_numeric(picks)
     return picks
-
-
-def _check_numeric(table: Table, picks: Sequence[int]) -> None:
-    for column in picks:
-        if column in table.text_columns:
-            name = quoted(table.header[column]) if table.header else column + 1
-            example = table.text_columns[column]
-            content = f"holds {quoted(example)}, not numbers" if example else "is empty"
-            raise Refusal(f"column {name} {content}")
 
 
 def _named(table: Table, job: Job, candidates: list[int]) -> list[int] | None:
@@ -108,7 +101,7 @@ def _named(table: Table, job: Job, candidates: list[int]) -> list[int] | None:
     picks = [places[0] for places in found]
     if any(len(places) > 1 for places in found) or len(set(picks)) < job.n:
         raise Refusal(f"the header {listed(table.header)} names a coordinate more than once", _SAY_WHICH)
-    _check_numeric(table, picks)
+    table.check_numeric(picks)
     if job.options.index and 0 in picks and table.header[0] in job.names:
         raise Refusal(f"--index drops the column {quoted(table.header[0])}, which is a coordinate")
     sample = first_rows(table)
@@ -122,7 +115,7 @@ def _named(table: Table, job: Job, candidates: list[int]) -> list[int] | None:
     return picks
 
 
-def _are_indices(table: Table, job: Job, surplus: list[int], picks: list[int]) -> bool:
+def are_indices(table: Table, job: Job, surplus: list[int], picks: list[int]) -> bool:
     sample = first_rows(table)
     if fits(sample[:, surplus + picks], job.total) and not fits_better(
         sample[:, picks], sample[:, surplus + picks], job.total

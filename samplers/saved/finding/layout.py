@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...regions.arrays import Array
-from .coordinates import Selection, WrongSize, counts_up, first_rows, is_whole, select, titled_as_index
-from .messages import Refusal, counted, listed, quoted
-from .names import named_count
-from .sums import fits, fits_better, misfit, typical_sum
-from .table import Grid, Job, Table, most_labels
+from ....regions.arrays import Array
+from ..messages import Refusal, counted, listed, quoted
+from ..names import named_count
+from ..sums import fits, fits_better, misfit, typical_sum
+from ..table import Grid, Job, Table, most_labels
+from .coordinates import SAMPLE_ROWS, Selection, WrongSize, counts_up, first_rows, is_whole, select, titled_as_index
+from .suspicion import refuse_tasks
 
 
 @dataclass(frozen=True)
@@ -25,23 +26,24 @@ class Layout:
     notes: list[str]
 
     def rows(self, start: int, stop: int) -> Array:
-        return np.ascontiguousarray(self.grid.rows(start, stop).take(self.picks, axis=1))
+        """Return the draws, which may be a view of the user's own array."""
+        rows = self.grid.rows(start, stop)
+        return rows if self.picks == list(range(self.grid.width)) else rows.take(self.picks, axis=1)
 
     def sample(self) -> Array:
-        return self.rows(0, 200)
+        return self.rows(0, SAMPLE_ROWS)
 
 
 def arrange(table: Table, job: Job) -> Layout:
     """Find the draws in a table, or say why it cannot be done safely."""
-    if not table.grid.height or not table.numeric_columns():
-        raise Refusal("there are no draws in it")
     try:
         layout = _orient(table, job)
     except WrongSize:
+        refuse_tasks(table, job, table.numeric_columns())
         raise next(iter(table.faults.values()), _wrong_size(table, job)) from None
-    for column, fault in table.faults.items():
-        if column in layout.used:
-            raise fault
+    table.check_columns(layout.used)
+    if not job.options.columns and not fits(layout.sample(), job.total):
+        refuse_tasks(table, job, layout.picks if layout.grid is table.grid else layout.used, layout.sample())
     job.notes += layout.notes
     return layout
 
@@ -109,25 +111,33 @@ def _as_rows(table: Table, job: Job) -> Layout:
     if not job.options.index and not job.options.columns:
         # A word among the row numbers, such as "Total", marks a row that is no draw.
         first = table.numeric_columns()[0]
-        used += selection.index + [first] * is_whole(first_rows(table)[:, first])
+        used += selection.index
+        if is_whole(first_rows(table)[:, first]):
+            used.append(first)
     notes = [*_dropped(table, selection, "column"), "one vector a row", selection.how]
     return Layout(table.grid, selection.picks, used, notes)
 
 
-def _as_columns(table: Table, job: Job) -> Layout:
+def turned_table(table: Table, job: Job) -> tuple[Table, range]:
+    """Return the table with its rows as columns, and which of its own columns are in that."""
     numeric = table.numeric_columns()
     start, stop = numeric[0], numeric[-1] + 1
     if stop - start != len(numeric):
         raise WrongSize
-    indexed = stop - start > 1 and _has_row_numbers(table, job, start)
-    start += indexed
-    grid = table.grid.between_columns(start, stop).transposed()
-    turned = Table(grid, header=table.labels)
+    if stop - start > 1 and _has_row_numbers(table, job, start):
+        start += 1
+    return Table(table.grid.between_columns(start, stop).transposed(), header=table.labels), range(start, stop)
+
+
+def _as_columns(table: Table, job: Job) -> Layout:
+    turned, used = turned_table(table, job)
+    indexed = used[0] > table.numeric_columns()[0]
     selection = select(turned, job, None)
-    notes = ["index column dropped"] * indexed
-    notes += [f"row names {listed(table.labels)}"] * bool(table.labels)
+    notes = ["index column dropped"] if indexed else []
+    if table.labels:
+        notes.append(f"row names {listed(table.labels)}")
     notes += [*_dropped(turned, selection, "row"), "one vector a column", selection.how]
-    return Layout(grid, selection.picks, range(start, stop), notes)
+    return Layout(turned.grid, selection.picks, used, notes)
 
 
 def _has_row_numbers(table: Table, job: Job, column: int) -> bool:
@@ -167,4 +177,6 @@ def _wrong_size(table: Table, job: Job) -> Refusal:
         remedy = "Check the scenario, or pick the coordinates with --columns or --index."
     else:
         remedy = "Check the scenario, and --delimiter if the rows were split wrongly."
+    if table.header:
+        remedy += " If each row is one coordinate, give its value with --value."
     return Refusal(f"{cause}, but a vector has {counted(job.n, 'coordinate')}", remedy)

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...regions.arrays import Array
+from ....regions.arrays import Array
+from ..messages import Refusal, quoted
+from ..options import DECIMAL_NAMES, SEPARATOR_NAMES
+from ..sums import fits
+from ..table import Job
 from .cells import Dialect
-from .messages import Refusal, quoted
-from .options import DECIMAL_NAMES, SEPARATOR_NAMES
-from .sums import fits
-from .table import Job
 
 _SAMPLE_CHARACTERS = 600
 

@@ -1,31 +1,37 @@
-"""Lines of cells. Every text format, and a worksheet, is brought to this form."""
+"""Lines of cells as a table. Delimited text, printed lists and worksheets are brought to this form."""
 
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
 
-from ...regions.arrays import Array
+from ....regions.arrays import Array
+from ..messages import Refusal, counted, listed, quoted, truncated
+from ..options import DECIMAL_NAMES, SEPARATOR_NAMES, WHITESPACE
+from ..table import Job, Table, TableWriter, most_labels, text_code
 from .cells import ELLIPSES, Dialect
 from .dialect import detect_dialect
 from .heading import Heading, Shape, find_heading, find_shape, no_numbers
-from .lines import Line, Lines, take, take_head
-from .messages import Refusal, counted, listed, quoted, truncated
-from .options import DECIMAL_NAMES, SEPARATOR_NAMES, WHITESPACE
-from .table import Job, Table, file_grid, most_labels
+from .lines import Line, Lines, Opener, take, take_head
 
 _ONLY_SEPARATORS = re.compile(r'[\s,;|"]*+')
 _SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average|median|std|min|max", re.IGNORECASE)
+
+
+class UnevenRows(Refusal):
+    """A row is longer or shorter than the others."""
 
 
 def read_delimited(
     content: Iterable[Line], source: Lines, job: Job, delimiter: str | None, unit: str = "line"
 ) -> Table:
     """Read a table as people save it, which may have titles and rows of empty cells."""
-    lines = iter(content)
-    head = take_head(line for line in lines if not _skip_if_empty(line[1], source))
+    lines = source.without(content, _ONLY_SEPARATORS.fullmatch, "empty row")
+    head = take_head(lines)
     if not head:
         raise no_numbers(head)
     dialect = detect_dialect([text for _, text in head], job, delimiter)
@@ -71,23 +77,17 @@ def note_titles(titles: Sequence[str], job: Job) -> None:
         job.notes.append(f"{counted(len(titles), 'title line')} skipped ({shown})")
 
 
-def _skip_if_empty(text: str, source: Lines | None) -> bool:
-    if source is None or not _ONLY_SEPARATORS.fullmatch(text):
-        return False
-    source.skipped["empty row"] += 1
-    return True
-
-
-def _ignored(cell: str) -> float:
+@lru_cache(maxsize=1 << 12)
+def _text(cell: str) -> float:
     if cell in ELLIPSES or _SUMMARY.fullmatch(cell.strip()):
         raise ValueError(cell)
-    return math.nan
+    return text_code(cell)
 
 
 def _blank(cell: str) -> float:
     if cell.strip():
         raise ValueError(cell)
-    return math.nan
+    return text_code("")
 
 
 class _Body:
@@ -110,40 +110,34 @@ class _Body:
         if not first:
             raise Refusal("there is a header but no draws")
         self.first_line = first[0][0]
-        spool, height = self.job.scratch_file(), 0
+        writer = TableWriter(self.job, self.shape.width)
         lines = self._without_headers(chain(first, rest))
         while block := take(lines, 8192, 1 << 19):
             self._collect_labels(block)
             values = self._parse_clean(block)
             if values is None:
                 values = self._parse_cells(block)
-            spool.write(values.tobytes())
-            height += len(values)
+            writer.add(values, [type(line) is Opener for line in block])
         if self.summary:
             raise self.summary
         if self.has_percent:
             self.job.notes.append(f"1% read as {10.0**self.dialect.percent_exponent:g}")
         header = self.heading.header
         self.job.notes.append(f"header {listed(header)}" if header else "no header")
-        grid = file_grid(spool, 0, np.dtype(np.float64), height, self.shape.width)
-        labels = self.labels if len(self.labels) == height <= most_labels(self.job.n) else []
-        return Table(grid, header, labels, self.heading.titles, self.shape.text_columns, self.faults)
+        return replace(
+            writer.table(),
+            header=header,
+            labels=self.labels if len(self.labels) == writer.height <= most_labels(self.job.n) else [],
+            titles=self.heading.titles,
+            text_columns=self.shape.text_columns,
+            faults=self.faults,
+        )
 
     def _without_headers(self, lines: Iterator[Line]) -> Iterator[Line]:
         """Pass over the header where it comes again, as it does in files joined end to end."""
-        if self.heading.header_line is None:
+        if self.heading.header_line is None or self.source is None:
             return lines
-        header, source = self.heading.header_line[1], self.source
-
-        def is_new(line: Line) -> bool:
-            if line[1] != header:
-                return True
-            if source is None:
-                raise Refusal(f"{self.unit} {line[0]} repeats the header {quoted(header)}", "Remove it.")
-            source.skipped["repeated header"] += 1
-            return False
-
-        return filter(is_new, lines)
+        return self.source.without(lines, self.heading.header_line[1].__eq__, "repeated header")
 
     def _collect_labels(self, block: Sequence[Line]) -> None:
         if self.label_column is None:
@@ -151,8 +145,7 @@ class _Body:
         for _, text in block:
             if len(self.labels) > most_labels(self.job.n):
                 return
-            if not _ONLY_SEPARATORS.fullmatch(text):
-                self.labels += self.dialect.split(text[:4096])[self.label_column :][:1]
+            self.labels += self.dialect.split(text[:4096])[self.label_column :][:1]
 
     def _parse_clean(self, block: Sequence[Line]) -> Array | None:
         """Parse with NumPy's C reader, which rounds correctly; return None if anything is unusual."""
@@ -166,7 +159,7 @@ class _Body:
         if not all(map(str.strip, texts)):
             return None
         converters: dict[int | str, Callable[[str], float]] = {
-            column: _ignored if text else _blank for column, text in self.shape.text_columns.items()
+            column: _text if text else _blank for column, text in self.shape.text_columns.items()
         }
         try:
             values: Array = np.loadtxt(
@@ -181,11 +174,10 @@ class _Body:
             return None
         if values.shape != (len(block), self.shape.width):
             return None
-        finite = np.count_nonzero(np.isfinite(values)) + len(block) * len(converters)
-        return values if finite == values.size or not self.job.finite_only else None
+        return values if np.isfinite(values).all() or not self.job.finite_only else None
 
     def _parse_cells(self, block: Sequence[Line]) -> Array:
-        rows = [self._parse_row(*line) for line in block if not _skip_if_empty(line[1], self.source)]
+        rows = [self._parse_row(*line) for line in block]
         return np.array(rows, dtype=np.float64).reshape(len(rows), self.shape.width)
 
     def _parse_row(self, number: int, text: str) -> list[float]:
@@ -193,13 +185,14 @@ class _Body:
         if not ELLIPSES.isdisjoint(cells) or "⋮" in text:
             raise truncated(f"{self.unit} {number}", text)
         if len(cells) < self.needed or any(cells[self.shape.width :]):
-            raise self._refusal(
-                number, f"{quoted(text)} has {counted(len(cells), 'cell')} where most have {self.shape.width}"
-            )
+            problem = f"{quoted(text)} has {counted(len(cells), 'cell')} where most have {self.shape.width}"
+            refusal = self._refusal(number, problem)
+            raise UnevenRows(refusal.cause, refusal.remedy)
         row = [math.nan] * self.shape.width
         for column, cell in enumerate(cells[: self.shape.width]):
             if column in self.shape.text_columns:
                 self._check_text(number, column, cell)
+                row[column] = text_code(cell)
                 continue
             value = self.dialect.number(cell)
             if value is not None and (math.isfinite(value) or not self.job.finite_only):

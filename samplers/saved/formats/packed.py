@@ -1,8 +1,7 @@
-"""Telling a file's format from its first bytes, and unpacking it if it is compressed."""
+"""Compressed files and archives."""
 
 import bz2
 import gzip
-import io
 import lzma
 import math
 import zipfile
@@ -11,40 +10,26 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import IO, Any
 
-from .messages import Refusal, quoted
-from .numpy_arrays import read_npy, read_npy_header
-from .options import forbid
-from .table import Job, Table
-from .text import read_text
-from .workbook import read_workbook
+from ..messages import Refusal, quoted
+from ..table import Job
+from .npy import read_npy_header
 
-_NPY = b"\x93NUMPY"
 _COMPRESSIONS: dict[bytes | tuple[bytes, ...], tuple[str, Callable[[IO[bytes]], Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
     tuple(b"BZh%d1AY" % level for level in range(1, 10)): ("bzip2", bz2.open),
     b"\xfd7zXZ": ("xz", lzma.open),
 }
-_UNREAD: dict[bytes | tuple[bytes, ...], str] = {
-    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which could run code when loaded",
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
-    b"MATLAB 5.0 MAT": "a MATLAB .mat file",
-    (b"\x89HDF", b"MATLAB 7.3 MAT"): "an HDF5 file",
-    b"PAR1": "a Parquet file",
-    b"ARROW1": "an Arrow file",
-    (b"RDX2\n", b"RDX3\n", b"X\n\0\0"): "an R data file",
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
-    b"%PDF": "a PDF",
-}
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
 # Random numbers pack about threefold, and rounded ones tenfold.
 _MOST_EXPANSION = 100
 _ALWAYS_UNPACKED = 1 << 23
+_MOST_LAYERS = 2
 
 
-def read_table(stream: IO[bytes], job: Job) -> Table:
-    """Read a seekable stream in whatever format it has."""
-    limit = max(_ALWAYS_UNPACKED, _MOST_EXPANSION * stream.seek(0, io.SEEK_END))
-    for _ in range(3):
+def unpacked(stream: IO[bytes], job: Job) -> IO[bytes]:
+    """Return what is inside, if it is packed. A workbook is left as it is."""
+    limit = max(_ALWAYS_UNPACKED, _MOST_EXPANSION * stream.seek(0, 2))
+    for _ in range(_MOST_LAYERS + 1):
         stream.seek(0)
         start = stream.read(16)
         stream.seek(0)
@@ -52,19 +37,12 @@ def read_table(stream: IO[bytes], job: Job) -> Table:
             job.notes.append(f"unpacked from {compression[0]}")
             with compression[1](stream) as packed:
                 stream = _unpack(packed, limit, job)
-        elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            member = _unzip(stream, limit, job)
-            if member is None:
-                return read_workbook(stream, job)
+        elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")) and (member := _unzip(stream, limit, job)):
             stream = member
             job.options = replace(job.options, sheet=None)
-        elif start.startswith(_NPY):
-            forbid(job.options, "a single array", "sheet")
-            return read_npy(stream, job)
-        elif kind := next((kind for magic, kind in _UNREAD.items() if start.startswith(magic)), None):
-            raise Refusal(f"it is {kind}", "Save the draws as CSV, JSON, .npy or .xlsx.")
         else:
-            return read_text(stream, job)
+            stream.seek(0)
+            return stream
     raise Refusal("it is packed several times over", "Unpack it first.")
 
 
@@ -76,16 +54,16 @@ def _too_large() -> Refusal:
 
 
 def _unpack(packed: IO[bytes], limit: int, job: Job) -> IO[bytes]:
-    unpacked = job.scratch_file()
+    copy = job.scratch_file()
     while True:
         try:
             data = packed.read(1 << 20)
         except (*_DAMAGE, OSError) as error:
             raise Refusal(f"the compressed data is damaged or cut short ({quoted(str(error))})") from None
         if not data:
-            return unpacked
-        unpacked.write(data)
-        if unpacked.tell() > limit:
+            return copy
+        copy.write(data)
+        if copy.tell() > limit:
             raise _too_large()
 
 

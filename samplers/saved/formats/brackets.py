@@ -6,10 +6,15 @@ between them, so that nothing else is lost there.
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
-from .heading import is_mostly_numbers
-from .lines import Line
-from .messages import Refusal, quoted, truncated
+from ..messages import DEEPEST, Refusal, quoted, truncated
+from ..options import forbid
+from ..table import Job, Table
+from ..text.heading import is_mostly_numbers
+from ..text.lines import Line, Opener, Text
+from ..text.rows import UnevenRows, note_titles, read_records
+from ..text.uneven import read_uneven
 
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _BRACKET = re.compile(r"[\[\](){}]")
@@ -32,6 +37,36 @@ def without_scalar_types(text: str) -> str:
     return _SCALAR.sub(r"\1", text) if "(" in text else text
 
 
+def is_bracketed(text: Text) -> bool:
+    return find_opening(text.head) is not None
+
+
+def read_bracketed(text: Text, job: Job) -> Table:
+    forbid(job.options, "lists in brackets", "sheet")
+    job.notes.insert(0, "lists in brackets")
+    start = find_opening(text.head) or 0
+    pass_over(text.head[:start], job)
+    try:
+        table = read_records(_bracketed_rows(text.lines(start)), job, ",")
+    except UnevenRows as uneven:
+        return read_uneven(_bracketed_rows(islice(text.again(), start, None)), job, ",", uneven)
+    table.titles = [title for _, title in text.head[:start]]
+    job.notes += text.source.notes()
+    return table
+
+
+def pass_over(titles: Sequence[Line], job: Job) -> None:
+    """Note the lines above the first list, unless one of them may be a damaged draw."""
+    for number, text in titles:
+        unlabelled = re.match(r"\s*+[\[({]", text) and re.search(r"\d\.\d", text)
+        if unlabelled or is_mostly_numbers(text):
+            raise Refusal(
+                f"line {number}: {quoted(text)} is not a list of numbers",
+                f"Correct it, or pass --skip-rows {number} to skip it.",
+            )
+    note_titles([text for _, text in titles], job)
+
+
 def find_opening(head: Sequence[Line]) -> int | None:
     """Return where the first list begins, if most of the digits are in brackets."""
     texts = [text[:2000] + text[2000:][-200:] for _, text in head]
@@ -48,14 +83,17 @@ def find_opening(head: Sequence[Line]) -> int | None:
     return start if balance >= 0 else None
 
 
-def bracketed_rows(lines: Iterable[Line]) -> Iterator[Line]:
-    """Yield each innermost list as a line of cells between commas."""
+def _bracketed_rows(lines: Iterable[Line]) -> Iterator[Line]:
+    """Yield each innermost list as a line of cells between commas. The first in a list of them opens a block."""
     opened: list[tuple[str, int]] = []
     pending: list[str] = []  # what has come since the last bracket, a piece a line
     innermost = False
     form: tuple[int, str] | None = None
     label = ""
-    for number, text in lines:
+    opens_block = False
+    for line in lines:
+        number, text = line
+        opens_block = opens_block or (isinstance(line, Opener) and not opened)
         text = without_scalar_types(_ATTRIBUTE.sub("", text) if "=" in text else text)
         position = text.find(":") + 1 if text.startswith("Out[") else 0
         for match in _BRACKET.finditer(text, position):
@@ -66,7 +104,7 @@ def bracketed_rows(lines: Iterable[Line]) -> Iterator[Line]:
                 found = _check_gap(pending, number, _BEFORE_OPENING, labelled=not opened)
                 label = label if opened else re.sub(r"[\d\s]", "", found)
                 opened.append((bracket, number))
-                if len(opened) > 32:
+                if len(opened) > DEEPEST:
                     raise Refusal(f"line {number}: the brackets are nested too deeply to be draws")
             elif not opened or _CLOSERS[opened[-1][0]] != bracket:
                 raise Refusal(f"line {number}: the {bracket!r} in {quoted(text)} closes nothing")
@@ -78,10 +116,13 @@ def bracketed_rows(lines: Iterable[Line]) -> Iterator[Line]:
                         f"line {number}: {quoted(text)} is not nested or labelled like the first list",
                         "Keep only the draws, or pass over what comes before them with --skip-rows.",
                     )
-                yield from _rows(pending, opened.pop()[1], outermost=not opened)
+                for row in _rows(pending, opened.pop()[1], outermost=not opened):
+                    yield Opener(*row) if opens_block else row
+                    opens_block = False
             else:
                 _check_gap(pending, number, _PUNCTUATION)
                 opened.pop()
+                opens_block = True
             innermost = bracket in _CLOSERS
             pending = []
         pending.append(text[position:])

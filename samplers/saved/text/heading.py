@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..messages import Refusal, quoted
+from ..names import named_count
+from ..options import WHITESPACE
+from ..sums import fits
+from ..table import Job
+from ..task_fields import task_evidence
 from .cells import Dialect
 from .lines import Line
-from .messages import Refusal, quoted
-from .names import named_count
-from .options import WHITESPACE
-from .sums import fits
-from .table import Job
 
 # Transposed tables have a cell a draw; beyond this many, cells are taken to be numbers unseen.
 _INSPECTED = 2048
@@ -166,9 +167,17 @@ def _commented_header(text: str, below: Sequence[list[str]], shape: Shape, diale
     text = _COMMENT_PREFIX.sub("", text, count=1)
     for cells in (dialect.split(text), re.split(r"[\s,;]+", text.strip())):
         header = _aligned(cells, below, shape)
-        if 2 * _named(header, job) > job.n or (header and job.options.header and _named(header, job)):
+        if (
+            2 * _named(header, job) > job.n
+            or _names_task_fields(header, job)
+            or (header and job.options.header and _named(header, job))
+        ):
             return header
     return []
+
+
+def _names_task_fields(header: Sequence[str], job: Job) -> bool:
+    return bool(header) and task_evidence(tuple(header), job.options.value) > 0
 
 
 def _is_numeric_header(

@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from .options import WHITESPACE
+from ..options import WHITESPACE
 
 ELLIPSES = frozenset(("..", "...", "…", "⋮", "⋯", "⋱"))
 
@@ -29,6 +29,8 @@ _NUMBERS = {
     ",": re.compile(_NUMBER.replace("GROUP", ".").replace("FRACTION", r",\d++"), re.VERBOSE | re.ASCII),
 }
 _NOT_FINITE = re.compile(r"([+-]?(?:nan|inf))(?:inity|\(\w*\))?", re.IGNORECASE | re.ASCII)
+_PLAIN_NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+_EXACT_DIGITS = 20
 _MISSING = re.compile(r"<?n/?a>?|null|none|nil|missing|undefined|#[a-z/0]+[!?]|#n/[av]|##+|\?", re.IGNORECASE)
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//)\s[^\"]*+$")
@@ -82,3 +84,10 @@ class Dialect:
     def is_fraction(self, cell: str) -> bool:
         value = self.number(cell)
         return value is not None and math.isfinite(value) and not cell.lstrip("+-").isdigit()
+
+
+def typed(text: str) -> float | int | str:
+    """Return a plainly written number as one, and any other text as it is."""
+    if not _PLAIN_NUMBER.fullmatch(text):
+        return text
+    return int(text) if text.isdigit() and len(text) < _EXACT_DIGITS else float(text)

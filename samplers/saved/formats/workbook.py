@@ -6,11 +6,11 @@ from contextlib import closing
 from itertools import islice
 from typing import IO, Any
 
-from .delimited import read_delimited
-from .lines import Line, Lines
-from .messages import Refusal, quoted
-from .options import forbid
-from .table import Job, Table
+from ..messages import Refusal, needs_extra, quoted
+from ..options import forbid
+from ..table import Job, Table
+from ..text.lines import Line, Lines
+from ..text.rows import read_delimited
 
 _MOST_ROWS = 1 << 20
 _TOP_ROWS = 300
@@ -22,7 +22,7 @@ def read_workbook(stream: IO[bytes], job: Job) -> Table:
     try:
         import openpyxl
     except ImportError:
-        raise Refusal("reading .xlsx needs the excel extra", "Run: pip install openpyxl") from None
+        raise needs_extra(".xlsx", "excel", "openpyxl") from None
     job.notes.insert(0, "an Excel workbook")
     try:
         # openpyxl warns of styles and extensions that have no bearing on the values.

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from .cells import ELLIPSES, Dialect
-from .delimited import note_titles, read_records
-from .heading import is_mostly_numbers
-from .lines import Line
-from .messages import Refusal, quoted, truncated
-from .options import WHITESPACE
-from .table import Job, Table
+from ..messages import Refusal, quoted, truncated
+from ..options import WHITESPACE, forbid
+from ..table import Job, Table
+from ..text.cells import ELLIPSES, Dialect
+from ..text.heading import is_mostly_numbers
+from ..text.lines import Line, Opener, Text
+from ..text.rows import UnevenRows, note_titles, read_records
+from ..text.uneven import read_uneven
 
 _R_ROW = re.compile(r"\s*+\[\d+,\]")
 _R_COLUMNS = re.compile(r"\s*+\[,(\d{1,9})\](?:\s++\[,\d+\])*+\s*+$")
@@ -22,8 +23,8 @@ _MARKERS = (_R_ROW, _R_COLUMNS, _R_VECTOR, _COLUMNS, _FACTOR)
 _CELLS = Dialect(WHITESPACE)
 
 
-def is_display(head: Sequence[Line]) -> bool:
-    texts = [text for _, text in head]
+def is_display(file: Text) -> bool:
+    texts = [text for _, text in file.head]
     if sum(bool(_VARIABLE.match(text)) for text in texts) > 1 and not any("[" in text for text in texts):
         return True
     return any(marker.match(text) for text in texts for marker in _MARKERS)
@@ -60,7 +61,14 @@ class _Matrix:
         self.filled += 1
 
 
-def read_display(lines: Sequence[Line], job: Job) -> Table:
+def read_display(text: Text, job: Job) -> Table:
+    forbid(job.options, "a printed matrix", "sheet")
+    table = _read(list(text.lines()), job)
+    job.notes += text.source.notes()
+    return table
+
+
+def _read(lines: Sequence[Line], job: Job) -> Table:
     job.notes.insert(0, "a printed matrix")
     matrices, titles = [_Matrix()], []
     has_row_names = False
@@ -97,7 +105,10 @@ def read_display(lines: Sequence[Line], job: Job) -> Table:
     if any(matrix.names != matrices[0].names for matrix in matrices):
         raise Refusal("the printed matrices name their columns differently", "Keep only the draws.")
     note_titles(titles, job)
-    return read_records(_joined(matrices), job, "\t", matrices[0].names)
+    try:
+        return read_records(_joined(matrices), job, "\t", matrices[0].names)
+    except UnevenRows as uneven:
+        return read_uneven(_joined(matrices), job, "\t", uneven)
 
 
 def _start(matrices: list[_Matrix], column: int | None, number: int) -> _Matrix:
@@ -112,4 +123,6 @@ def _start(matrices: list[_Matrix], column: int | None, number: int) -> _Matrix:
 
 
 def _joined(matrices: Sequence[_Matrix]) -> Iterator[Line]:
-    return ((number, "\t".join(cells)) for matrix in matrices for number, cells in matrix.rows)
+    for matrix in matrices:
+        for place, (number, cells) in enumerate(matrix.rows):
+            yield (number, "\t".join(cells)) if place else Opener(number, "\t".join(cells))

@@ -4,13 +4,22 @@ import codecs
 import io
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
-from typing import IO, TypeAlias
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import IO, NamedTuple, TypeAlias
 
-from .messages import Refusal, counted
-from .table import Job
+from ..messages import Refusal, counted
+from ..table import Job
 
 Line: TypeAlias = tuple[int, str]
+
+
+class Opener(NamedTuple):
+    """A line that opens a block: a blank, a comment or a heading was passed over just before it."""
+
+    number: int
+    text: str
+
 
 _LONGEST_LINE = 1 << 29
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -27,11 +36,34 @@ _COMMENT = re.compile(r'\s*"?(?:#(?!N/[AV]|[A-Z/0]+[!?]|#*+[,;]\s*[^\s,;]|##++\s
 _NUMBER_STARTS = frozenset("0123456789-[")
 
 
-def decode(stream: IO[bytes], job: Job) -> Iterator[Line]:
-    start = stream.read(1 << 16)
+class Text:
+    """A text file, whose first lines with content are at hand to tell its format from."""
+
+    def __init__(self, stream: IO[bytes], job: Job) -> None:
+        self._stream = stream
+        self._skip = job.options.skip_rows or 0
+        self._encoding = job.options.encoding or _detect_encoding(stream.read(1 << 16), job)
+        self._job = job
+        job.notes.append(f"encoding {self._encoding}{' (guessed)' * job.guessed_encoding}")
+        self.source = Lines(_decode(stream, self._encoding, job), self._skip)
+        self.rest = iter(self.source)
+        self.head = take_head(self.rest)
+
+    def lines(self, start: int = 0) -> Iterator[Line]:
+        """Return the lines with content, from this one of the head. They can be read once."""
+        return chain(self.head[start:], self.rest)
+
+    def again(self) -> "Lines":
+        return Lines(_decode(self._stream, self._encoding, self._job), self._skip)
+
+    def whole(self) -> str:
+        """Return all of it, comments too, for a format that has a parser of its own."""
+        lines = _decode(self._stream, self._encoding, self._job)
+        return "\n".join(text if number > self._skip else "" for number, text in lines)
+
+
+def _decode(stream: IO[bytes], encoding: str, job: Job) -> Iterator[Line]:
     stream.seek(0)
-    encoding = job.options.encoding or _detect_encoding(start, job)
-    job.notes.append(f"encoding {encoding}{' (guessed)' * job.guessed_encoding}")
     # An undecodable byte spoils only its own cell, which is refused if it was to be a number.
     text = job.files.enter_context(io.TextIOWrapper(stream, encoding, errors="replace"))
     try:
@@ -80,25 +112,44 @@ class Lines:
         return self._content
 
     def _filter(self, lines: Iterable[Line], skip: int) -> Iterator[Line]:
-        at_top = True
+        at_top, passed_over = True, False
         for line in lines:
             number, text = line
             if number <= skip:
-                self.skipped["leading line"] += 1
+                kind = "leading line"
             elif text[:1] in _NUMBER_STARTS:
-                at_top = False
-                yield line
+                kind, at_top = "", False
             elif not text.strip():
-                self.skipped["empty line"] += 1
+                kind = "empty line"
             elif _COMMENT.match(text):
-                self.skipped["comment line"] += 1
+                kind = "comment line"
                 if at_top:
                     self.top_comments.append(line)
             else:
-                yield line
+                kind = ""
+            if kind:
+                self.skipped[kind] += 1
+            else:
+                yield Opener(*line) if passed_over else line
+            passed_over = bool(kind)
+
+    def without(self, lines: Iterable[Line], unwanted: Callable[[str], object], kind: str) -> Iterator[Line]:
+        """Pass over some more of the lines, and count them as of this kind."""
+        passed_over = False
+        for line in lines:
+            if unwanted(line[1]):
+                self.skipped[kind] += 1
+                passed_over = True
+            else:
+                yield Opener(*line) if passed_over else line
+                passed_over = False
 
     def notes(self) -> list[str]:
         return [f"{counted(count, kind)} skipped" for kind, count in self.skipped.items() if count]
+
+
+def reworded(line: Line, text: str) -> Line:
+    return Opener(line[0], text) if isinstance(line, Opener) else (line[0], text)
 
 
 def take(lines: Iterator[Line], count: int, characters: int, at_least: int = 1) -> list[Line]:

@@ -1,0 +1,131 @@
+"""Which rows of a table of tasks form a set."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....regions.arrays import Array
+from ..messages import Refusal, quoted
+from ..sums import CLOSE
+from ..table import NEW_BLOCK, NEW_FILE, Job, Table, array_grid
+from ..task_fields import find_field, usual_fields
+from .values import known_fields
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A set starts at a break of at least `level`, and wherever `starts` says."""
+
+    table: Table
+    how: str
+    level: int
+    starts: Callable[[int, int], Array] | None = None
+
+    def openings(self, start: int, stop: int) -> Array:
+        """Return the rows, from `start` up to `stop`, at which a set starts."""
+        opens = np.zeros(stop - start, bool) if self.starts is None else self.starts(start, stop)
+        if self.table.breaks is not None:
+            opens |= self.table.breaks.column(0, start, stop) >= self.level
+        opens[0] |= start == 0
+        return start + np.flatnonzero(opens)
+
+
+def choose_grouping(table: Table, job: Job, measure: Callable[[Table], tuple[Array, Array]]) -> Grouping:
+    """Return the first grouping that gives sets of the right size and sum, or else the first that gives sets.
+
+    `measure` returns the values of a table's first tasks, and how far rounding may have moved each.
+    """
+    fallback = None
+    for grouping, is_guess in _candidates(table, job):
+        if is_guess and fallback is not None:
+            break
+        values, slack = measure(grouping.table)
+        starts = grouping.openings(0, len(values))
+        if len(starts) < 2 or 3 * len(starts) > 2 * len(values):  # one set, or mostly sets of one task
+            continue
+        if _suits(values, slack, starts, job, complete=len(values) == table.grid.height):
+            return grouping
+        if fallback is None and not is_guess:
+            fallback = grouping
+    return fallback or Grouping(table, "the file" if table.breaks is None else "the files", NEW_FILE)
+
+
+def _suits(values: Array, slack: Array, starts: Array, job: Job, complete: bool) -> bool:
+    whole = slice(None if complete else -1)  # the last set of a sample may be cut short
+    lengths = np.diff(starts, append=len(values))[whole]
+    if job.n and np.median(lengths) != job.n:
+        return False
+    if math.isnan(job.total):
+        return True
+    with np.errstate(all="ignore"):
+        errors = np.abs(np.add.reduceat(values, starts) - job.total) - np.add.reduceat(slack, starts)
+    return bool((errors[whole] <= CLOSE * abs(job.total)).mean() > 0.5)
+
+
+def _candidates(table: Table, job: Job) -> Iterator[tuple[Grouping, bool]]:
+    """Yield the ways to group, the finest first, and whether each is a guess that must prove itself."""
+    usual = usual_fields(tuple(table.header))
+    group = job.options.group
+    column = usual.set_id if group is None else find_field(group, list(table.header) or [""] * table.grid.width)
+    if group is not None and column is None:
+        if group != "file":
+            raise Refusal(f"--group names {quoted(group)}, which is not one field", known_fields(table))
+        return
+    if column is not None:
+        table.check_columns([column])
+        how = f"the field {quoted(table.field_name(column))}"
+        for level in (NEW_BLOCK, NEW_FILE):
+            yield Grouping(table, how, level, _changes(table, column)), False
+        if (gathered := _gathered(table, column)) is not None:
+            yield Grouping(gathered, f"{how}, wherever its rows stand", NEW_FILE, _changes(gathered, column)), False
+    if group is not None:
+        return
+    for numbered in [usual.task_id] if table.header else [0]:
+        if numbered is not None and (restarts := _restarts(table, numbered)):
+            how = f"{quoted(table.field_name(numbered))} starting again"
+            yield from ((Grouping(table, how, level, restarts), False) for level in (NEW_BLOCK, NEW_FILE))
+    yield Grouping(table, "blank lines, nesting or files", NEW_BLOCK), False
+    yield Grouping(table, "the files", NEW_FILE), False
+    if job.n and table.grid.height % job.n == 0:
+        how = f"taking {job.n} rows at a time"
+        yield Grouping(table, how, NEW_FILE, lambda start, stop: np.arange(start, stop) % job.n == 0), True
+
+
+def _changes(table: Table, column: int) -> Callable[[int, int], Array]:
+    def starts(start: int, stop: int) -> Array:
+        keys = table.grid.column(column, max(start - 1, 0), stop)
+        changed = keys[1:] != keys[:-1]
+        return changed if start else np.append(True, changed)
+
+    return starts
+
+
+def _restarts(table: Table, column: int) -> Callable[[int, int], Array] | None:
+    """Return where the tasks' ids begin again, if each set lists them in the same order."""
+    ids = table.grid.column(column, 0, 20_000)
+    again = np.flatnonzero(ids == ids[0])
+    if len(again) < 2:
+        return None
+    places = np.arange(len(ids)) - np.repeat(again, np.diff(again, append=len(ids)))
+    longest = ids[places.argmax() - places.max() :][: places.max() + 1]
+    if len(np.unique(longest)) < len(longest) or not np.array_equal(ids, longest[places]):
+        return None
+    return lambda start, stop: table.grid.column(column, start, stop) == ids[0]
+
+
+def _gathered(table: Table, column: int) -> Table | None:
+    """Return the table with each set's rows together, in memory, if any of them stand apart."""
+    grid = table.grid
+    blocks = (grid.column(column, max(start - 1, 0), stop) for start, stop in grid.spans())
+    if all((np.diff(keys) >= 0).all() for keys in blocks):
+        return None
+    keys = np.concatenate([grid.column(column, *span) for span in grid.spans()])
+    breaks = np.zeros(grid.height) if table.breaks is None else table.breaks.column(0, 0, grid.height)
+    new_file = breaks * (breaks == NEW_FILE)
+    _, first_seen, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.lexsort((first_seen[inverse], new_file.cumsum()))
+    if np.array_equal(order, np.arange(grid.height)):
+        return None
+    return replace(table, grid=array_grid(grid.rows(0, grid.height)[order]), breaks=array_grid(new_file[:, None]))

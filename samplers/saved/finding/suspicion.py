@@ -1,0 +1,83 @@
+"""Telling a table of tasks from a table of vectors, so that ids and periods are never added up."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....regions.arrays import Array
+from ..messages import Refusal, listed
+from ..names import named_count
+from ..options import asks_for_records
+from ..sums import CLOSE, fits, has_one_sum, misfit, typical_sum
+from ..table import Job, Table
+from ..task_fields import task_evidence, usual_fields
+from .coordinates import first_rows, is_whole
+
+MOST_FIELDS = 256
+_NEARLY_ALL = 0.9
+_SAME_SUM = 1e-3
+
+
+def is_task_table(table: Table, job: Job) -> bool:
+    """Tell whether each row is one coordinate, because the user, the format or the header says so."""
+    if table.holds_values or asks_for_records(job.options):
+        return True
+    if job.options.columns or table.grid.width > MOST_FIELDS or 0 < job.n == named_count(job.names, table.header):
+        return False
+    if len(table.numeric_columns()) == 1 and table.breaks is not None and not job.options.orientation:
+        return not table.breaks.rows(1, 1000).all()
+    if not task_evidence(tuple(table.header), None):
+        return False
+    # The coordinates of a vector may be called u, v, w or A, C, G, T.
+    sample, usual = first_rows(table), usual_fields(tuple(table.header))
+    numeric = list(table.numeric_columns())
+    shares = [column for column in numeric if not is_whole(sample[:, column])]
+    readings = [sample[:, columns] for columns in (numeric, shares) if len(columns) > 1]
+    if usual.wcet is not None and usual.period is not None and _within(sample, usual.wcet, usual.period):
+        return not any(misfit(rows, job.total) < _SAME_SUM for rows in readings)
+    return not any(fits(rows, job.total) or misfit(rows, typical_sum(rows)) < _SAME_SUM for rows in readings[-1:])
+
+
+def _within(sample: Array, wcet: int, period: int) -> bool:
+    return bool(((sample[:, wcet] >= 0) & (sample[:, wcet] <= sample[:, period])).mean() >= _NEARLY_ALL)
+
+
+def refuse_tasks(table: Table, job: Job, columns: Sequence[int], vectors: Array | None = None) -> None:
+    """Refuse columns that look like tasks' fields. `vectors` is what they would be read as, if anything."""
+    if job.options.orientation or not 1 < len(columns) <= MOST_FIELDS or table.grid.height < 2:
+        return
+    if job.n and named_count(job.names, table.header) == job.n:
+        return
+    sample = first_rows(table)
+    rows = sample[:, list(columns)] if vectors is None else vectors
+    if abs(typical_sum(rows)) <= (1 + CLOSE) * job.largest_sum:
+        return
+    # Equal periods give nearly equal sums, so whole numbers must agree more closely.
+    if misfit(rows, typical_sum(rows)) < _SAME_SUM or (has_one_sum(rows) and not is_whole(rows.max(axis=1))):
+        return
+    in_blocks = table.breaks is not None and 0 < table.breaks.rows(1, len(sample)).astype(bool).mean() <= 0.5
+    has_period = usual_fields(tuple(table.header)).period is not None
+    periods = [column for column in columns if in_blocks or has_period or is_whole(sample[:, column])]
+    if any(_within(sample, wcet, period) for period in periods for wcet in columns if wcet != period):
+        raise unknown_value(table, "its rows look like tasks, and do not add up as vectors do")
+
+
+def unknown_value(table: Table, cause: str) -> Refusal:
+    """Return the refusal that lists the fields, and shows the flag with two of them that could be right."""
+    numeric = list(table.numeric_columns())
+    sample = first_rows(table)
+    with np.errstate(all="ignore"):
+        by_size = sorted(numeric, key=lambda column: float(np.nan_to_num(np.median(sample[:, column]))))
+    period = by_size[-1]
+    smaller = [column for column in by_size if (sample[:, column] < sample[:, period]).mean() > 0.5]
+    example = "/".join(_as_typed(table, column) for column in [*smaller[-1:], period])
+    return Refusal(
+        f"{cause}; the fields are {listed([table.field_name(column) for column in numeric], 12)}",
+        f"Give each task's utilisation with --value, such as --value {example}. "
+        "If each row is a vector, name its coordinates with --columns.",
+    )
+
+
+def _as_typed(table: Table, column: int) -> str:
+    name = table.field_name(column)
+    return name if name.isidentifier() and len(name) < 40 else f"c{column + 1}"

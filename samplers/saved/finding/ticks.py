@@ -1,0 +1,79 @@
+"""The step to which a field was rounded, as its values show it."""
+
+import numpy as np
+
+from ....regions.arrays import Array
+
+_MOST_DECIMALS = 9
+_MOST_DIGITS = 9
+# Above this, a double has too few spare bits to show that it is a short decimal.
+_LARGEST_MULTIPLE = 2.0**40
+# With fewer different values than this, a common divisor may be chance.
+_ENOUGH_FOR_A_DIVISOR = 12
+
+
+class FieldStep:
+    """Takes in a field's values a block at a time, and then gives the step of each."""
+
+    def __init__(self) -> None:
+        self._decimals = 0
+        self._digits = 1
+        self._divisor = 0  # of the values, if they are whole numbers
+        self._examples = np.empty(0)
+
+    def add(self, values: Array) -> None:
+        values = np.abs(values[np.isfinite(values) & (values != 0)])
+        if len(self._examples) < _ENOUGH_FOR_A_DIVISOR:
+            self._examples = np.union1d(self._examples, values[:1000])
+        while self._decimals <= _MOST_DECIMALS and not _are_multiples(values, 10.0**-self._decimals):
+            self._decimals += 1
+        if self._decimals == 0:
+            exact = values[values < 2.0**53]
+            self._divisor = int(np.gcd.reduce(np.rint(exact).astype(np.int64), initial=self._divisor))
+        while self._digits <= _MOST_DIGITS and not _are_multiples(values, _last_digit(values, self._digits)):
+            self._digits += 1
+
+    @property
+    def decimal_step(self) -> float:
+        """The step that all values share, or 0."""
+        if self._decimals == 0 and len(self._examples) >= _ENOUGH_FOR_A_DIVISOR:
+            return float(self._divisor or 1)
+        return 10.0**-self._decimals if self._decimals <= _MOST_DECIMALS else 0.0
+
+    @property
+    def _goes_by_digits(self) -> bool:
+        """Whether the values have a fixed count of significant digits, as %g gives them."""
+        if self._digits > _MOST_DIGITS or len(self._examples) < _ENOUGH_FOR_A_DIVISOR:
+            return False
+        return bool(np.median(_last_digit(self._examples, self._digits)) > 2 * self.decimal_step)
+
+    @property
+    def is_even(self) -> bool:
+        return not self._goes_by_digits
+
+    @property
+    def is_rounded(self) -> bool:
+        return self.decimal_step > 0 or self._goes_by_digits
+
+    def of(self, values: Array) -> Array:
+        steps = np.full(len(values), self.decimal_step)
+        return np.fmax(steps, _last_digit(np.abs(values), self._digits)) if self._goes_by_digits else steps
+
+
+def step_of(values: Array) -> Array:
+    step = FieldStep()
+    step.add(values)
+    return step.of(values)
+
+
+def _last_digit(sizes: Array, digits: int) -> Array:
+    with np.errstate(all="ignore"):
+        return np.asarray(10.0 ** (np.floor(np.log10(sizes)) + 1 - digits))
+
+
+def _are_multiples(sizes: Array, step: float | Array) -> bool:
+    with np.errstate(all="ignore"):
+        multiples = sizes / step
+        errors = np.abs(multiples - np.rint(multiples))
+        is_close = (errors <= 8 * np.finfo(float).eps * multiples) & (multiples < _LARGEST_MULTIPLE)
+    return bool((is_close | ((errors == 0) & (step == 1))).all())

@@ -1,0 +1,102 @@
+"""YAML. The tree is built from the parser's events, so no tag is ever acted on."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..messages import DEEPEST, Refusal, quoted, too_deep
+from ..nested.trees import tree_table
+from ..options import forbid
+from ..table import Job, Table
+from ..task_fields import task_evidence
+from ..text.cells import typed
+from ..text.lines import Text
+from .json_text import unique_keys
+
+_LINE = re.compile(r"""\s*+(?:---|- |-$|(?:[^\s:,;\[{][^:,;\t]{0,80}|"[^"]*+"):(?: |$))""")
+_NESTING = re.compile(r"\s*+- (?![\d.]++\s++[-\d.])|\s++\S[^:]{0,80}:(?: |$)")
+_ALIASED_NODES = 1_000_000
+_EXPANSION = 100
+
+
+def is_yaml(text: Text) -> bool:
+    """Tell it by items or indented keys: "draw 1: 0.2 0.8" alone is a labelled row."""
+    lines = [line[:200] for _, line in text.head]
+    keyed = [line for line in lines if _LINE.match(line)]
+    if not lines or not _LINE.match(lines[0]) or 2 * len(keyed) < len(lines):
+        return False
+    opens = any(line.rstrip().endswith(":") or line.lstrip().startswith("- ") for line in keyed)
+    is_flow = any(": {" in line or ": [{" in line or ": [[" in line for line in keyed)
+    has_columns = task_evidence(tuple(line.partition(":")[0] for line in keyed), None) > 1 and ": [" in "".join(keyed)
+    return is_flow or has_columns or (opens and any(map(_NESTING.match, keyed)))
+
+
+def read_yaml(text: Text, job: Job) -> Table:
+    import yaml
+
+    forbid(job.options, "YAML", "delimiter")
+    job.notes.insert(0, "YAML")
+    try:
+        events = yaml.parse(text.whole(), Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        documents = [document for document in _Builder(events).documents() if document != ""]
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"line {mark.line + 1}: " if mark else ""
+        raise Refusal(f"{place}not valid YAML ({quoted(getattr(error, 'problem', None) or str(error))})") from None
+    return tree_table(documents[0] if len(documents) == 1 else documents, job)
+
+
+class _Builder:
+    def __init__(self, events: Iterator[Any]) -> None:
+        self.events = ((type(event).__name__.removesuffix("Event"), event) for event in events)
+        self.anchors: dict[str, tuple[Any, int]] = {}  # each node, and how many it has once expanded
+        self.written = 0
+        self.aliased = 0
+
+    def documents(self) -> Iterator[Any]:
+        for kind, _ in self.events:
+            if kind == "DocumentStart":
+                yield from self._nodes(0)
+
+    def _nodes(self, depth: int) -> Iterator[Any]:
+        """Yield the nodes up to the end of the present sequence, mapping or document."""
+        if depth > DEEPEST:
+            raise too_deep()
+        for kind, event in self.events:
+            if kind.endswith("End"):
+                return
+            if kind == "Alias":
+                yield self._aliased(event)
+                continue
+            before = self.written + self.aliased
+            self.written += 1
+            if kind == "Scalar":
+                node: Any = typed(event.value)
+            else:
+                node = list(self._nodes(depth + 1))
+                node = _mapping(node) if kind == "MappingStart" else node
+            if event.anchor:
+                self.anchors[event.anchor] = node, self.written + self.aliased - before
+            yield node
+
+    def _aliased(self, event: Any) -> Any:
+        if event.anchor not in self.anchors:
+            raise Refusal(f"line {event.start_mark.line + 1}: the alias {quoted(event.anchor)} has no finished anchor")
+        node, size = self.anchors[event.anchor]
+        self.aliased += size
+        if self.aliased > max(_ALIASED_NODES, _EXPANSION * self.written):
+            raise Refusal(
+                f"its aliases expand to over {_ALIASED_NODES:,} values and {_EXPANSION} times its size",
+                "Save it without aliases.",
+            )
+        return node
+
+
+def _mapping(nodes: list[Any]) -> dict[str, Any]:
+    keys = [str(key) if not isinstance(key, list | dict) else "?" for key in nodes[::2]]
+    own = unique_keys(list(zip(keys, nodes[1::2], strict=True)))
+    bases = own.pop("<<", [])
+    for base in bases if isinstance(bases, list) else [bases]:
+        if isinstance(base, dict):
+            own |= {key: item for key, item in base.items() if key not in own}
+    return own

@@ -1,0 +1,1 @@
+"""What the text formats share: lines, cells, dialects, headings, and rows of cells as a table."""
