@@ -2,71 +2,99 @@
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from ..arrays import Array
 from .box import SumBox
+from .curves import Curve
 from .fourier import fourier_curves
-from .volumes import Curve, TooCostlyError, volume_curve
+from .tables import Table
+from .volumes import TooCostlyError, volume_curve
 
 FEW_COORDINATES = 10  # inclusion-exclusion has up to 2**n terms
 
-
-@dataclass(frozen=True)
-class _Reversed:
-    curve: Curve
-
-    def __call__(self, share: Array) -> Array:
-        return 1 - self.curve(1 - share)
+_TABLE_ERROR = 2e-10
+_TAIL_ERROR, _LEAST_TAIL = 1e-4, 1e-9  # the relative error of a tail probability, and the least that it holds for
+_VOLUME_WORK = 10**7  # multiplications of integers, for all coordinates together
 
 
-@dataclass(frozen=True, eq=False)
 class Marginals:
-    box: SumBox
-    curves: list[Curve]  # for each free coordinate, the CDF of offset / width
+    """The distribution of each coordinate of a box. Those of equal width share one curve."""
+
+    def __init__(self, box: SumBox, curves: list[Curve], which: Array) -> None:
+        self.box = box
+        self.curves = curves  # the CDFs of offset / width
+        self.which = which  # the curve of each free coordinate
+
+    @cached_property
+    def means(self) -> Array:
+        """The mean of each free coordinate."""
+        shares = np.array([curve.mean for curve in self.curves])[self.which]
+        return np.asarray(self.box.origin + self.box.sign * self.box.widths * shares)
+
+    @cached_property
+    def _table(self) -> Table:
+        widths = np.empty(len(self.curves))
+        widths[self.which] = self.box.widths
+        return Table(self.curves, widths, _score_tolerance)
 
     def scores(self, offsets: Array) -> Array:
         """Return each free coordinate's CDF at each point: uniform on [0, 1] for a right sampler."""
-        scores = np.empty_like(offsets)
-        for row, (curve, width) in enumerate(zip(self.curves, self.box.widths, strict=True)):
-            scores[row] = curve(offsets[row] / width)
-        return np.clip(scores if self.box.sign > 0 else 1 - scores, 0, 1)
+        if not offsets.size:
+            return np.empty(offsets.shape)
+        scores = self._table(self.which, offsets)
+        if self.box.sign < 0:
+            np.subtract(1, scores, out=scores)
+        return np.clip(scores, 0, 1, out=scores)
 
     def cdf(self, index: int, x: Array) -> Array:
         box = self.box
         if index not in box.free:
             return np.asarray(x >= box.lower[index], float)
         row = int(np.searchsorted(box.free, index))
-        share = self.curves[row](np.clip(box.sign * (x - box.origin[row]) / box.widths[row], 0, 1))
+        share = self.curves[self.which[row]](np.clip(box.sign * (x - box.origin[row]) / box.widths[row], 0, 1))
         return np.asarray(np.clip(share if box.sign > 0 else 1 - share, 0, 1))
 
     def quantiles(self, index: int, levels: Array) -> Array:
-        low, high = (np.full(len(levels), bound[index]) for bound in (self.box.lower, self.box.upper))
-        for _ in range(40):
-            middle = (low + high) / 2
-            short = self.cdf(index, middle) < levels
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.where(levels <= 0, low, np.where(levels >= 1, self.box.upper[index], high))
+        box, levels = self.box, np.asarray(levels, float)
+        low, high = box.lower[index], box.upper[index]
+        if index not in box.free:
+            return np.full(len(levels), low)
+        row = int(np.searchsorted(box.free, index))
+        shares = _inverse(self.curves[self.which[row]], (levels if box.sign > 0 else 1 - levels).tobytes())
+        values = np.clip(box.origin[row] + box.sign * box.widths[row] * shares, low, high)
+        return np.asarray(np.where(levels <= 0, low, np.where(levels >= 1, high, values)))
+
+
+@lru_cache(maxsize=64)
+def _inverse(curve: Curve, levels: bytes) -> Array:
+    return curve.inverse(np.frombuffer(levels))
+
+
+def _score_tolerance(values: Array) -> Array:
+    tails = np.maximum(np.minimum(values, 1 - values), _LEAST_TAIL)
+    return np.asarray(np.minimum(_TAIL_ERROR * tails, _TABLE_ERROR))
 
 
 def exact_marginals(box: SumBox) -> Marginals | None:
     """Return marginals good to 1e-9, or None where neither method can afford that."""
     copies = Counter(box.exact_widths)
+    places = {width: place for place, width in enumerate(copies)}
+    which = np.array([places[width] for width in box.exact_widths], np.intp)
     methods = [_by_volumes] if len(box.free) <= FEW_COORDINATES else [_by_fourier, _by_volumes]
     for method in methods:
         with suppress(TooCostlyError):
-            curves = dict(zip(copies, method(copies, box.exact_span), strict=True))
-            return Marginals(box, [curves[width] for width in box.exact_widths])
+            return Marginals(box, method(copies, box.exact_span), which)
     return None
 
 
 def _by_volumes(copies: Counter[Fraction], span: Fraction) -> list[Curve]:
     # An offset is at most y when the others sum to at least span - y.
     return [
-        _Reversed(volume_curve(list((copies - Counter([width])).elements()), span - width, span, 10**7 // len(copies)))
+        volume_curve(list((copies - Counter([width])).elements()), span, span - width, _VOLUME_WORK // len(copies))
         for width in copies
     ]
 
@@ -84,19 +112,28 @@ class Rosenblatt:
 
     def __init__(self, box: SumBox) -> None:
         self.order = np.argsort(-box.widths, kind="stable")
-        self.widths = box.widths[self.order]
+        self.widths, self.span = box.widths[self.order], box.span
         widths = [box.exact_widths[i] for i in self.order]
-        reaches = [min(sum(widths[k:], Fraction(0)), box.exact_span) for k in range(1, len(widths))]
-        self.volumes = [volume_curve(widths[k:], Fraction(0), reach) for k, reach in enumerate(reaches, 1)]
-        self.reaches = [float(reach) for reach in reaches]
+        self.volumes = []
+        for k in range(1, len(widths)):
+            reach = min(sum(widths[k:]), box.exact_span)
+            curve = volume_curve(widths[k:], Fraction(0), Fraction(reach))
+            tolerance = partial(_volume_tolerance, levels_off=reach == sum(widths[k:]))
+            self.volumes.append(Table([curve], np.array([float(reach)]), tolerance))
 
     def __call__(self, offsets: Array) -> Array:
         cube = np.empty((len(self.volumes), offsets.shape[1]))
-        rest = offsets[self.order[-1]]
+        rest = offsets[self.order[-1]] if len(cube) else offsets
         for k in reversed(range(len(cube))):
             shared = rest + offsets[self.order[k]]
-            sums = np.stack([shared, rest, shared - self.widths[k]])
-            most, here, least = self.volumes[k](np.clip(sums / self.reaches[k], 0, 1))
-            cube[k] = (most - here) / np.maximum(most - least, 1e-300)
+            sums = [shared, rest] if self.widths[k] >= self.span else [shared, rest, shared - self.widths[k]]
+            most, here, *least = self.volumes[k](np.zeros(len(sums), np.intp), np.stack(sums))
+            np.subtract(most, here, out=cube[k])
+            cube[k] /= np.maximum(most - least[0] if least else most, 1e-300)
             rest = shared
         return np.clip(cube, 0, 1, out=cube)
+
+
+def _volume_tolerance(values: Array, levels_off: bool) -> Array:
+    """Differences of volumes are divided by one another, so their errors must be relative."""
+    return np.asarray(_TABLE_ERROR / 2 * (np.minimum(values, 1.001 - values) if levels_off else values))

@@ -12,7 +12,7 @@ from ..constraints.compiled import LinearRows, Nonlinear
 from ..geometry.basis import Basis, bases
 from ..geometry.exponentials import log_mass, nonzero, unit_moments
 from ..geometry.polytope import Polytope
-from .tilted import TiltedBox
+from .staged import box_proposal
 
 _PILOT_VALUES = 1 << 21
 
@@ -25,13 +25,13 @@ class Proposal(Protocol):
 class _CutBox:
     """Plain rejection from the box, which is best when the rows cut off little."""
 
-    def __init__(self, polytope: Polytope, tilted: TiltedBox) -> None:
-        rows, self.tilted = polytope.rows, tilted
+    def __init__(self, polytope: Polytope, whole_box: Proposal) -> None:
+        rows, self.box, self.whole_box = polytope.rows, polytope.box, whole_box
         self.cuts = LinearRows(rows.matrix[1:] / polytope.box.widths, rows.low[1:], rows.high[1:])
 
     def propose(self, count: int, rng: np.random.Generator) -> Array:
-        columns = self.tilted.propose(count, rng)
-        return columns.compress(self.cuts.holds(self.tilted.box.offsets(columns)), axis=1)
+        columns = self.whole_box.propose(count, rng)
+        return columns.compress(self.cuts.holds(self.box.offsets(columns)), axis=1)
 
 
 class _TiltedBasis:
@@ -95,12 +95,12 @@ class Reference:
     def __init__(self, polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> None:
         self.nonlinear = nonlinear
         self.n = len(polytope.box.lower)
-        tilted = TiltedBox(polytope.box)
-        self.block = min(tilted.block, polytope.rows.most_points)
-        self.proposal: Proposal = tilted
+        whole_box = box_proposal(polytope.box)
+        self.block = min(whole_box.block, polytope.rows.most_points)
+        self.proposal: Proposal = whole_box
         if not polytope.is_box:
             options: list[Proposal] = [_TiltedBasis(polytope, basis) for basis in bases(polytope)]
-            options.append(_CutBox(polytope, tilted))
+            options.append(_CutBox(polytope, whole_box))
             self.proposal = max(options, key=lambda option: self._pilot(option.propose, _PILOT_VALUES // 4))
 
     def _pilot(self, propose: Callable[[int, np.random.Generator], Array], values: int) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.exponentials import centring_rates
-from .tilted import BLOCK_VALUES, pair_density
+from .tilted import BLOCK_VALUES, draw_columns
 
 _ROUNDING = 1e-15  # a total that misses a corner by this much of the bounds' size is at that corner
 _LEAST_ROUNDS = 6
@@ -95,7 +95,8 @@ class RowBoxes:
         order, widths = self._ranked
         offsets = np.empty(widths.shape)
         for part in self._slices:
-            ranked = _draw_offsets(widths[:, part], self._rates[part], rng)
+            rates = self._rates[part]
+            ranked = draw_columns(widths[:, part], np.ones(len(rates)), rates, rng)
             np.put_along_axis(offsets[:, part], order[:, part], ranked, axis=0)
         return self.points((offsets * self.spans).T)
 
@@ -136,25 +137,3 @@ class RowBoxes:
             share = least + (most - least) * rng.random(shared.shape)
             offsets[first], offsets[second] = share, shared - share
         return self.points(offsets.reshape(self.widths.shape))
-
-
-def _draw_offsets(widths: Array, rates: Array, rng: np.random.Generator) -> Array:
-    """Return offsets that sum to 1, for columns of rising widths. `tilted` has the proof."""
-    second, widest = widths[-2:]
-    mode = np.clip(np.minimum(second, 1 / rates), 1 - widths[:-2].sum(axis=0), 1)
-    peak = pair_density(mode, second, widest, rates)
-    shrink = np.expm1(-rates * widths[:-2])
-    offsets = np.empty(widths.shape)
-    waiting = np.arange(len(rates))
-    while len(waiting):
-        rate = rates[waiting]
-        logs = np.log1p(rng.random((len(shrink), len(waiting))) * shrink.take(waiting, axis=1))
-        left = 1 + logs.sum(axis=0) / rate
-        kept = rng.random(len(waiting)) * peak[waiting] < pair_density(left, second[waiting], widest[waiting], rate)
-        offsets[:-2, waiting[kept]] = logs.compress(kept, axis=1) / -rate[kept]
-        waiting = waiting[~kept]
-    left = 1 - offsets[:-2].sum(axis=0)
-    least, most = np.maximum(left - widest, 0), np.minimum(left, second)
-    offsets[-2] = least + (most - least) * rng.random(len(left))
-    offsets[-1] = left - offsets[-2]
-    return offsets

@@ -23,7 +23,7 @@ def flat_dirichlet(n: int, count: int, rng: np.random.Generator, total: float = 
     return columns
 
 
-def pair_density(left: Array, second: Array, widest: Array, rate: Array | float) -> Array:
+def _pair_density(left: Array, second: Array, widest: Array, rate: Array | float) -> Array:
     """Return ``exp(-t z) room(z)`` for the two widest offsets; not positive where they cannot share z."""
     room = np.minimum(np.minimum(left, second), second + widest - left)
     return np.asarray(room * np.exp(-rate * np.abs(left)))
@@ -48,7 +48,7 @@ class TiltedBox:
 
     def _density(self, left: Array) -> Array:
         second, widest = self.box.widths[[self.second, self.widest]]
-        return pair_density(left, second, widest, self.rate)
+        return _pair_density(left, second, widest, self.rate)
 
     def propose(self, count: int, rng: np.random.Generator) -> Array:
         """Return the points accepted among `count` candidates, as columns."""
@@ -73,3 +73,25 @@ class TiltedBox:
         offsets[self.second] = least + (most - least) * rng.random(len(kept))
         offsets[self.widest] = left - offsets[self.second]
         return box.points(offsets)
+
+
+def draw_columns(widths: Array, spans: Array, rates: Array, rng: np.random.Generator) -> Array:
+    """Return one draw for each column of rising widths, with its own span and its own positive rate."""
+    second, widest = widths[-2:]
+    mode = np.clip(np.minimum(second, 1 / rates), spans - widths[:-2].sum(axis=0), spans)
+    peak = _pair_density(mode, second, widest, rates)
+    shrink = np.expm1(-rates * widths[:-2])
+    offsets = np.empty(widths.shape)
+    waiting = np.arange(len(rates))
+    while len(waiting):
+        rate = rates[waiting]
+        logs = np.log1p(rng.random((len(shrink), len(waiting))) * shrink.take(waiting, axis=1))
+        left = spans[waiting] + logs.sum(axis=0) / rate
+        kept = rng.random(len(waiting)) * peak[waiting] < _pair_density(left, second[waiting], widest[waiting], rate)
+        offsets[:-2, waiting[kept]] = logs.compress(kept, axis=1) / -rate[kept]
+        waiting = waiting[~kept]
+    left = spans - offsets[:-2].sum(axis=0)
+    least, most = np.maximum(left - widest, 0), np.minimum(left, second)
+    offsets[-2] = least + (most - least) * rng.random(len(left))
+    offsets[-1] = left - offsets[-2]
+    return offsets

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from simplexcheck.regions import InputError, Region
+from simplexcheck.regions.lattices.proposals import proposals
 
 LEVEL = 1e-5
 
@@ -93,8 +94,6 @@ def test_points_are_those_of_plain_enumeration(small, rng):
 
 
 def test_every_method_of_drawing_is_even(small, rng):
-    from simplexcheck.regions.lattices.proposals import proposals
-
     region, points, _ = small
     lattice = region.lattice
     for method in proposals(lattice.grid):

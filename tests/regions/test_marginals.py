@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from independent import plain_rejection, rational_cdf
@@ -137,3 +140,74 @@ def test_the_rosenblatt_map_fills_the_cube_evenly(upper, rng):
     cube = Rosenblatt(box)(box.offsets(plain_rejection(100_000, upper, rng).T))
     counts = np.histogramdd(cube.T, bins=6, range=[(0, 1)] * len(cube))[0]
     assert stats.chisquare(counts.ravel()).pvalue > 1e-4
+
+
+TAILS = 10.0 ** np.arange(-9, 0)
+BOXES = {
+    "triangle": [1, 1, 1],
+    "paper": [0.1, 0.5, 0.8, 1],
+    "mirrored": [0.25, 0.25, 0.375, 0.375],
+    "a kink near each end": [1, 0.75, 2**-20],
+    "ten": [0.3, 0.25, 0.125, 0.5, 0.0625, 1, 0.2, 0.1, 0.15, 0.05],
+    "by Fourier": [1, 0.25, 0.125, 0.5, 0.0625, 1, 0.2, 0.1, 0.15, 0.05, 0.7],
+}
+
+
+@pytest.mark.parametrize("name", BOXES)
+def test_scores_and_quantiles_keep_their_digits_in_both_tails(name):
+    upper = BOXES[name]
+    solid = Region(upper=upper).solid
+    levels = np.concatenate([TAILS[::2], [0.5], 1 - TAILS[::2]])
+    columns = np.array([solid.marginals.quantiles(i, levels) for i in range(len(upper))])
+    scores = solid.marginals.scores(solid.box.offsets(columns))
+    for i in (0, len(upper) - 1):
+        expected = np.array([rational_cdf(upper, i, x) for x in columns[i]])
+        for found in (scores[i], levels):
+            assert found == pytest.approx(expected, abs=1e-9)
+            assert (np.abs(found - expected) <= 1e-3 * np.minimum(expected, 1 - expected)).all()
+
+
+@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize("count", [50, 20_000])
+def test_scores_are_the_cdf_everywhere(name, count, rng):
+    region = KNOWN[name][0]
+    box = region.solid.box
+    offsets = box.widths[:, None] * np.append(rng.random(count), [0, 1])
+    scores = region.solid.marginals.scores(offsets)
+    for i, x in list(enumerate(box.points(offsets)))[:: region.n // 4]:
+        assert np.abs(scores[i] - region.marginal_cdf(i, x)).max() < 1e-9
+
+
+@pytest.mark.parametrize("n", [3, 11, 1000])
+def test_scores_in_the_tails_of_the_simplex(n):
+    law, marginals = stats.beta(1, n - 1), Region(n).solid.marginals
+    assert marginals.scores(np.tile(law.ppf(TAILS), (n, 1)))[-1] == pytest.approx(TAILS, rel=1e-3, abs=0)
+    assert 1 - marginals.scores(np.tile(law.isf(TAILS), (n, 1)))[-1] == pytest.approx(TAILS, rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_means_are_the_integrals_of_the_cdf_and_sum_to_the_total(name):
+    region = KNOWN[name][0]
+    box, means = region.solid.box, region.solid.marginals.means
+    x = np.linspace(box.lower[0], box.upper[0], 20_001)
+    assert x[-1] - means[0] == pytest.approx(np.trapezoid(region.marginal_cdf(0, x), x), rel=1e-7)
+    assert means.sum() == pytest.approx(region.total, rel=1e-10)
+
+
+@pytest.mark.parametrize("upper", [[1, 0.8, 0.5, 0.1], [0.5, 0.5, 0.45, 0.4, 0.3, 0.2, 0.01], [1] * 7])
+def test_the_rosenblatt_map_is_the_conditional_cdf(upper, rng):
+    box, x = Region(upper=upper).solid.box, plain_rejection(20, upper, rng)
+    cube = Rosenblatt(box)(box.offsets(x.T))
+    for k, found in enumerate(cube):
+        left = x[:, k:].sum(axis=1)
+        expected = [rational_cdf(upper[k:] / total, 0, row[k] / total) for row, total in zip(x, left, strict=True)]
+        assert found == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_box_needs_no_scipy():
+    code = (
+        "import sys, numpy; from simplexcheck.regions import Region\n"
+        "for n in (4, 30): Region(n, upper=0.4).solid.marginals.scores(numpy.full((n, 1), 0.1))\n"
+        "sys.exit('scipy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
