@@ -1,4 +1,4 @@
-"""Spreading tasks over processes or a Dask cluster, through joblib."""
+"""Spreading tasks over processes or a Dask cluster."""
 
 import importlib
 import logging
@@ -7,24 +7,26 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Generic, TypeVar
 
 from ...regions import InputError
 from ...regions.arguments import whole_number
+from .cluster import connect, run_on_cluster
 
 Result = TypeVar("Result")
 
 _ATTEMPTS = 3
-_CLUSTER_WAIT = 20.0  # seconds without a scheduler, or without a worker
+_EVERY_CORE, _MOST_JOBS = -1, 4096
+_TASKS_PER_WORKER = 2  # sent ahead, so that none waits for its next
 _log = logging.getLogger("simplexcheck")
 
 
 @cache
 def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be loaded to be found)
+    import scipy.special  # noqa: F401  (it brings SciPy's own BLAS, which must be loaded to be found)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
@@ -36,7 +38,7 @@ def one_thread() -> Any:
 
 
 class _Numbered(Generic[Result]):
-    """A task with no arguments, so that Dask scatters no data that a dying worker could take along."""
+    """A task that says which one it was, since results arrive in any order."""
 
     def __init__(self, number: int, task: Callable[[], Result]) -> None:
         self.number, self.task = number, task
@@ -44,10 +46,6 @@ class _Numbered(Generic[Result]):
     def __call__(self) -> tuple[int, Result]:
         with one_thread():
             return self.number, self.task()
-
-
-def _run(task: _Numbered[Result]) -> tuple[int, Result]:
-    return task()
 
 
 def _keep_freed_memory() -> None:
@@ -75,9 +73,20 @@ def _set_up_worker(parent: int) -> None:
 
 
 class Workers:
+    """`count` local processes (-1 for one a core), or as many threads of the cluster behind a Dask `client`."""
+
     def __init__(self, count: int = 1, client: Any = None) -> None:
-        self.count, self.client = count, client
+        self._asked, self.client = count, client
         self._starting: threading.Thread | None = None
+
+    @cached_property
+    def count(self) -> int:
+        """Cores are counted only when asked for, since a small run would spend much of its time on loading joblib."""
+        if self._asked != _EVERY_CORE:
+            return self._asked
+        import joblib
+
+        return int(joblib.cpu_count())
 
     def start_early(self) -> None:
         """Start the processes in the background, while this one does the first small blocks."""
@@ -104,18 +113,21 @@ class Workers:
                         yield number, result
             except Exception as error:
                 if attempt == _ATTEMPTS - 1 or (self.client and self.client.status != "running"):
-                    _log.warning("The workers failed (%s), so the run goes on in this process.", type(error).__name__)
+                    cause = f"{type(error).__name__}: {error}".splitlines()[0]
+                    _log.warning("The workers failed (%.200s), so the run goes on in this process.", cause)
                     self.count, self.client = 1, None
         for task in left.values():
             yield task()
 
-    def _attempt(self, tasks: list[_Numbered[Result]]) -> Any:
+    def _attempt(self, tasks: list[_Numbered[Result]]) -> Generator[tuple[int, Result], None, None]:
+        if self.client:
+            yield from run_on_cluster(self.client, tasks, _TASKS_PER_WORKER * self.count)
+            return
         import joblib
 
-        local = {"backend": "loky", "initializer": _set_up_worker, "initargs": (os.getpid(),)}
-        with joblib.parallel_config(**({"backend": "dask"} if self.client else local)):
+        with joblib.parallel_config(backend="loky", initializer=_set_up_worker, initargs=(os.getpid(),)):
             parallel = joblib.Parallel(self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-            results = parallel(joblib.delayed(_run)(task) for task in tasks)
+            results = parallel(joblib.delayed(task)() for task in tasks)
         try:
             for result in results:  # noqa: UP028  (`yield from` would close it before the warning is muted)
                 yield result
@@ -137,57 +149,15 @@ class Workers:
 @contextmanager
 def start_workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
     """Use `jobs` processes (-1 for one a core), or the Dask cluster at an address."""
-    if whole_number(jobs, "jobs", -1, 4096) == 0:
+    if whole_number(jobs, "jobs", _EVERY_CORE, _MOST_JOBS) == 0:
         raise InputError("jobs must be at least 1, or -1 for one a core.")
     with ExitStack() as stack:
         stack.enter_context(one_thread())
         _keep_freed_memory()
         if scheduler is not None:
-            client = stack.enter_context(_connect(scheduler))
+            client = stack.enter_context(connect(scheduler))
             yield Workers(max(sum(client.nthreads().values()), 2), client)  # more may yet join
         else:
-            import joblib
-
-            workers = Workers(joblib.cpu_count() if jobs == -1 else jobs)
+            workers = Workers(jobs)
             stack.callback(workers.wait_until_started)
             yield workers
-
-
-@contextmanager
-def _connect(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'a cluster needs the dask extra. Run: pip install ".[dask]" in a checkout of simplexcheck, '
-            'or: pip install "dask[distributed]"'
-        ) from None
-    factory: Any = Client
-    try:
-        client = factory(address, timeout=_CLUSTER_WAIT / 2)
-    except Exception as error:
-        raise InputError(f"no Dask scheduler answers at {address!r} ({error}). Start one: dask scheduler") from None
-    done = threading.Event()
-    try:
-        try:
-            client.wait_for_workers(1, timeout=_CLUSTER_WAIT)
-        except TimeoutError:
-            raise InputError(f"the cluster at {address!r} has no worker. Start one: dask worker {address}") from None
-        threading.Thread(target=_watch, args=(client, done), daemon=True).start()
-        yield client
-    finally:
-        done.set()
-        client.close()
-
-
-def _watch(client: Any, done: threading.Event) -> None:
-    """Close the client if all workers stay away, since Dask would wait for ever."""
-    staffed = time.monotonic()
-    while not done.wait(1.0):
-        try:
-            staffed = time.monotonic() if client.nthreads() else staffed
-        except Exception:
-            staffed -= _CLUSTER_WAIT
-        if time.monotonic() - staffed > _CLUSTER_WAIT:
-            client.close()
-            return
