@@ -3,13 +3,15 @@
 import signal
 import sys
 import traceback
+from contextlib import redirect_stderr, redirect_stdout
+from typing import Any
 
 import typer
 
 from . import calibrate, check, exploring, judging, paper, tile
 from .flags.region import refuse_spaced_lists
 from .groups import with_groups
-from .terminal import BAD_INPUT, NO_ANSWER
+from .terminal import BAD_INPUT, NO_ANSWER, ForgivingOutput
 
 app = typer.Typer(
     help="Tell whether a sampler draws uniformly from a region of fixed-sum vectors.\n\n"
@@ -55,6 +57,13 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop is a Ctrl-C
+    output: Any = sys.stdout and ForgivingOutput(sys.stdout)
+    errors: Any = sys.stderr and ForgivingOutput(sys.stderr)
+    with redirect_stdout(output), redirect_stderr(errors):
+        _run()
+
+
+def _run() -> None:
     try:
         refuse_spaced_lists(sys.argv)
         app(prog_name="simplexcheck")

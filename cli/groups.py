@@ -13,9 +13,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     groups: dict[str, Any] = {name: kind for name, kind in hints.items() if is_dataclass(kind)}
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
-        parameters += (
-            inspect.signature(groups[name], eval_str=True).parameters.values() if name in groups else [parameter]
-        )
+        if name in groups:
+            parameters += inspect.signature(groups[name], eval_str=True).parameters.values()
+        else:
+            parameters.append(parameter)
 
     @functools.wraps(command)
     def flat(**values: Any) -> None:

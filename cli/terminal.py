@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
 
@@ -14,6 +17,36 @@ if TYPE_CHECKING:
     from .flags.run import RunFlags
 
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
+
+
+class ForgivingOutput:
+    """A stream whose reader may leave, as ``head`` does. The command goes on, and exits with its verdict's code."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+
+    def write(self, text: str) -> int:
+        with self._forgiving():
+            self.stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._forgiving():
+            self.stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stream, name)
+
+    @contextmanager
+    def _forgiving(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is what Windows says
+                raise
+            # Python flushes the stream again as it exits, and a failure then would change the exit code.
+            with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), self.stream.fileno())
 
 
 @contextmanager
@@ -41,18 +74,27 @@ def say(text: str) -> None:
 def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
     """Run, print the findings, write the reports, and exit with the verdict's code."""
     from ..reports import describe_run, write_reports
+    from ..reports.run.folder import withdraw_reports
     from ..validation import Interrupted
     from ..validation.engine.checkpoint import discard_checkpoint
 
-    out = flags.out
+    out, started = flags.out, False
+
+    def progress(share: float) -> None:
+        nonlocal started
+        if out is not None and not started:  # only now is the input known to be good
+            withdraw_reports(out)
+        started = True
+        show(share)
+
     try:
-        with progress_bar("Testing") as progress:
+        with progress_bar("Testing") as show:
             results = run(**flags.keywords(), progress=progress)
     except Interrupted as interrupt:
         results = interrupt.results
     try:
         typer.echo(describe_run(results))
-    finally:  # a closed pipe must not cost the reports
+    finally:  # output that fails must not cost the reports
         if out is not None:
             write_reports(results, out)
     if out is not None:

@@ -1,11 +1,14 @@
 """The five files that a run leaves in its output folder."""
 
+import os
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, fields
 from os import PathLike
 from pathlib import Path
 
-from ...regions.files import prepare_folder, write_text
-from ...validation.results import SUMMARY_COLUMNS, CheckResult, Results, summary_row
+from ...regions.files import StoreError, prepare_folder, write_text
+from ...validation.results import CheckResult, Results, summary_columns, summary_row
 from ...validation.storage import RESULTS_FILE, results_json
 from ..tables import csv_text
 from .junit import junit_xml
@@ -13,20 +16,80 @@ from .page import run_page
 
 
 def write_reports(results: Results, folder: str | PathLike[str]) -> None:
-    """Write results.json, summary.csv, checks.csv, junit.xml and report.html, each replaced atomically."""
+    """Write results.json, summary.csv, checks.csv, junit.xml and report.html.
+
+    Each file appears whole or not at all, and no file of an earlier run stays beside them.
+
+    Parameters
+    ----------
+    results : Results
+        What `certify`, `compare` or `check_sample` returned.
+    folder : path
+        Where to write. It is created if need be.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be written. The others are written first.
+
+    Examples
+    --------
+    >>> import os, tempfile
+    >>> from simplexcheck.reports import write_reports
+    >>> from simplexcheck.validation import certify
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_reports(certify("exact", "paper-3d", draws=500, rng=1), folder)
+    ...     sorted(os.listdir(folder))
+    ['checks.csv', 'junit.xml', 'report.html', 'results.json', 'summary.csv']
+    """
     folder = Path(folder)
     prepare_folder(folder)
-    # The other four can be made again from this one, so it goes first.
-    write_text(folder / RESULTS_FILE, results_json(results))
-    write_views(results, folder)
+    for name in _views():  # before results.json changes, so that even a kill cannot mix two runs
+        _withdraw(folder / name)
+    _write_each(results, folder, {RESULTS_FILE: results_json} | _views())
 
 
 def write_views(results: Results, folder: Path) -> None:
-    """Write all the files but results.json."""
-    write_text(folder / "summary.csv", csv_text(list(map(summary_row, results.cells)), SUMMARY_COLUMNS))
-    write_text(folder / "checks.csv", _checks_csv(results))
-    write_text(folder / "junit.xml", junit_xml(results))
-    write_text(folder / "report.html", run_page(results))
+    """Write all the files but results.json, from which they can be made again."""
+    _write_each(results, folder, _views())
+
+
+def withdraw_reports(folder: Path) -> None:
+    """Remove an earlier run's files, which would pass for those of a newer run that never gets to write its own."""
+    for name in [*_views(), RESULTS_FILE]:
+        _withdraw(folder / name)
+
+
+def _views() -> dict[str, Callable[[Results], str]]:
+    return {"summary.csv": _summary_csv, "checks.csv": _checks_csv, "junit.xml": junit_xml, "report.html": run_page}
+
+
+def _write_each(results: Results, folder: Path, files: dict[str, Callable[[Results], str]]) -> None:
+    complaints = []
+    for name, render in files.items():
+        try:
+            write_text(folder / name, render(results))
+        except StoreError as error:
+            complaints.append(str(error))
+            if not _withdraw(folder / name):
+                complaints.append(f"The {name} there is that of an earlier run.")
+    if complaints:
+        raise StoreError(" ".join(complaints))
+
+
+def _withdraw(path: Path) -> bool:
+    """Remove a file, or else empty it. Return whether its text is gone."""
+    try:
+        path.unlink(missing_ok=True)
+    except OSError:
+        with suppress(OSError):
+            if not path.is_symlink():  # a file that is held open or mounted cannot be removed, but may be written
+                os.truncate(path, 0)
+    return not path.is_file() or not path.stat().st_size
+
+
+def _summary_csv(results: Results) -> str:
+    return csv_text(list(map(summary_row, results.cells)), summary_columns(results))
 
 
 def _checks_csv(results: Results) -> str:
