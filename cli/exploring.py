@@ -10,6 +10,8 @@ from .flags.sampler import SamplerFlags
 from .flags.shared import Alpha, Jobs, Seed, Timeout, count
 from .terminal import NO_ANSWER, progress_bar, say
 
+_HUNT = Path("hunt")
+
 
 def sample(
     *,
@@ -32,11 +34,14 @@ def sample(
     try:
         with progress_bar("Drawing") as progress:
             blocks = stream_draws(chosen, scenario.region, total, seed, timeout, progress)
-            write_draws(blocks, total, scenario.region.names, out)
+            flags = write_draws(blocks, total, scenario.region.names, out)
+    except BrokenPipeError:  # the reader has all that it wants
+        return
     except (SamplerError, TinyRegionError) as error:
         typer.echo(plain(f"{chosen.name} could not sample {scenario.name}: {error}"), err=True)
         raise typer.Exit(NO_ANSWER) from None
-    typer.echo(plain(f"Wrote {total:,} draws of {chosen.name} to {out} (seed = {seed})."), err=str(out) == "-")
+    advice = f" Each line is one coordinate, so check reads it with {flags}." if flags else ""
+    typer.echo(plain(f"Wrote {total:,} draws of {chosen.name} to {out} (seed = {seed}).{advice}"), err=str(out) == "-")
 
 
 def hunt(
@@ -47,14 +52,13 @@ def hunt(
     seed: Seed = None,
     jobs: Jobs = -1,
     timeout: Timeout = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where counterexample.toml and its report go.")] = Path(
-        "hunt"
-    ),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where counterexample.toml and its report go.")] = _HUNT,
 ) -> None:
     """Search for a small scenario on which a sampler fails."""
     from .. import validation
     from ..regions.files import prepare_folder, write_text
     from ..reports import describe_run, write_reports
+    from ..reports.run.folder import withdraw_reports
 
     chosen, file = sampler.load(), out / "counterexample.toml"
     prepare_folder(out)
@@ -64,12 +68,13 @@ def hunt(
         )
     say(f"Tried {found.tried:,} scenarios in {found.seconds:.0f} s (seed = {found.seed}).")
     if not found.scenario or not found.results:
-        say(
-            f"No counterexample was found for {chosen.name}."
-            if found.tried
-            else "It could sample none of the scenarios."
-        )
-        raise typer.Exit(0 if found.tried else NO_ANSWER)
+        withdraw_reports(out)
+        if not found.tried:
+            say("It could sample none of the scenarios.")
+            raise typer.Exit(NO_ANSWER)
+        earlier = f" {file} is that of an earlier hunt." if file.exists() else ""
+        say(f"No counterexample was found for {chosen.name}.{earlier}")
+        return
     write_text(file, found.scenario.to_toml())
     write_reports(found.results, out)
     say(f"Found a counterexample, confirmed on fresh draws, and wrote it to {file}:")

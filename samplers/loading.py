@@ -4,6 +4,7 @@ import ast
 import hashlib
 import importlib
 import importlib.util
+import itertools
 import sys
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
@@ -13,6 +14,8 @@ from typing import Any
 from ..regions import InputError
 from ..regions.errors import suggestion
 from .timed_call import describe_exception
+
+_PROJECT_MARKS = (".git", "pyproject.toml", "setup.py")
 
 
 def load_object(where: str, attribute: str) -> Any:
@@ -77,29 +80,76 @@ def _origin(name: str) -> Path | None:
 
 def _load_file(path: Path) -> ModuleType:
     """Import by the file's own name, within its package, if that name is free or already means it."""
-    root, parts = path.parent, [] if path.stem == "__init__" else [path.stem]
-    while root.name.isidentifier() and (root / "__init__.py").is_file():
-        root, parts = root.parent, [root.name, *parts]
+    imports = _imports(path)
+    root = _import_root(path, imports)
+    parts = [*path.parent.relative_to(root).parts, *([] if path.stem == "__init__" else [path.stem])]
+    _search_last([path.parent, *_project_folders(path)])
+    if not (path.parent / "__init__.py").is_file():
+        _search_first(path.parent)
     _search_first(root)
-    _refuse_namesakes(path, root, package=parts[0] if root != path.parent else None)
+    own_names = {module.partition(".")[0] if not level else parts[0] for module, level in imports}
+    _refuse_namesakes(path, root, own_names)
     name = ".".join(parts)
     if all(part.isidentifier() for part in parts) and name != "__main__" and _origin(name) == path:
         return importlib.import_module(name)
     return load_module(f"_sampler_{hashlib.sha256(bytes(path)).hexdigest()[:12]}", path)
 
 
-def _refuse_namesakes(path: Path, root: Path, package: str | None) -> None:
-    """Two copies of a project would share whichever helper module was imported first, and so be mixed up."""
-    names = set()
+def _imports(path: Path) -> set[tuple[str, int]]:
+    """Return each name that a file imports, with the number of dots before it."""
+    found = set()
     for node in ast.walk(ast.parse(path.read_bytes(), path.name)):
         if isinstance(node, ast.Import):
-            names |= {alias.name.partition(".")[0] for alias in node.names}
+            found |= {(alias.name, 0) for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
-            names.add((package if node.level else node.module or "") or "")
-    for name in sorted({name.partition(".")[0] for name in names} & sys.modules.keys() - sys.stdlib_module_names):
+            found |= {(f"{node.module or ''}.{alias.name}".lstrip("."), node.level) for alias in node.names}
+    return found
+
+
+def _import_root(path: Path, imports: set[tuple[str, int]]) -> Path:
+    """Return the folder that holds the file's package. One with no __init__.py shows in the file's own imports."""
+    folders = list(itertools.takewhile(lambda folder: folder.name.isidentifier(), path.parents))
+    depth = min(max((level for _, level in imports), default=0), len(folders))
+    for name, level in imports:
+        package, _, inner = name.partition(".")
+        for height, folder in enumerate(folders, 1):
+            member = folder / inner.partition(".")[0]
+            holds = member.is_dir() or member.with_suffix(".py").is_file()
+            shadowed = (path.parent / package).is_dir() or (path.parent / f"{package}.py").is_file()
+            if not level and inner and folder.name == package and holds and not shadowed:
+                depth = max(depth, height)
+                break
+    while depth < len(folders) and (folders[depth] / "__init__.py").is_file():
+        depth += 1
+    return path.parents[depth]
+
+
+def _project_folders(path: Path) -> list[Path]:
+    """Return the folders above a file up to the top of its project, from any of which it may be meant to run."""
+    for height, folder in enumerate(path.parents, 1):
+        if any((folder / mark).exists() for mark in _PROJECT_MARKS) or folder == Path.cwd():
+            return list(path.parents[:height])
+    return []
+
+
+def _search_last(folders: list[Path]) -> None:
+    sys.path += [str(folder) for folder in dict.fromkeys(folders) if str(folder) not in sys.path]
+
+
+def _refuse_namesakes(path: Path, root: Path, names: set[str]) -> None:
+    """Two copies of a project would share whichever helper module was imported first, and so be mixed up."""
+    for name in sorted(names & sys.modules.keys() - sys.stdlib_module_names):
         own = [file.resolve() for file in (root / f"{name}.py", root / name / "__init__.py") if file.is_file()]
-        if own and path not in own and (other := _origin(name)) not in own:
+        if own:
+            clashes = path not in own and _origin(name) not in own
+            needed, other = own[0], _origin(name)
+        else:  # a package with no __init__.py is known by the modules that were loaded from it
+            needed = root / name
+            loaded = (_origin(module) for module in list(sys.modules) if module.startswith(f"{name}."))
+            other = next((file for file in loaded if file and not file.is_relative_to(needed)), None)
+            clashes = path.is_relative_to(needed) and other is not None
+        if clashes:
             raise ImportError(
-                f"it needs {own[0]}, but the name {name!r} already means {other}. "
+                f"it needs {needed}, but the name {name!r} already means {other}. "
                 "Rename one of them, or test the two in separate runs"
             )

@@ -1,11 +1,9 @@
 """From a name, a function or a class to a sampler."""
 
-import ast
 import copy
 import inspect
 import os
 import re
-import shlex
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -18,6 +16,7 @@ from ..regions.errors import suggestion
 from .adapters.cfs import AnalyticCFS, NumericCFS
 from .adapters.drs_package import PackageDRS
 from .adapters.function import FunctionSampler
+from .adapters.outside import OutsideCode
 from .algorithms.drs_fast import FastDRS
 from .algorithms.drs_simplified import SimplifiedDRS
 from .algorithms.drsc import DRSC
@@ -26,8 +25,11 @@ from .algorithms.hit_and_run import HitAndRun
 from .algorithms.randfixedsum import RandFixedSum
 from .algorithms.rejection import Rejection
 from .algorithms.uunifast import UUniFast
-from .base import Sampler
+from .base import Sampler, label
 from .loading import load_object
+from .options import option_text, parse_options
+from .saved import ReadOptions
+from .shell import quote_word
 from .timed_call import describe_exception
 
 SamplerLike: TypeAlias = str | Sampler | Callable[..., Any]
@@ -55,9 +57,36 @@ def descriptions() -> dict[str, str]:
 
 
 def get_sampler(sampler: SamplerLike, /, **options: Any) -> Sampler:
-    """Return a sampler for a name, ``module:function``, ``file.py:function`` or a callable.
+    """Return a sampler for a name, an address or a callable.
 
-    Options go to the sampler or the function. Text may carry them too: ``hit-and-run:thinning=50``.
+    Parameters
+    ----------
+    sampler : str, callable or Sampler
+        A built-in or registered name, ``module:function``, ``file.py:function``, a function, or a subclass or an
+        instance of `Sampler`. Text may carry options too: ``hit-and-run:thinning=50``.
+    **options
+        Passed to the function or the class. For a function, a value such as ``"{total}"`` stands for that part
+        of each region.
+
+    Returns
+    -------
+    Sampler
+        Its method `sample` draws from a region, and `certify` and `compare` take it.
+
+    Raises
+    ------
+    InputError
+        If it cannot be found, has no such option, or has a parameter whose meaning is unknown.
+
+    Examples
+    --------
+    >>> from simplexcheck.regions import Region
+    >>> from simplexcheck.samplers import get_sampler
+    >>> def split(n, load, rng):
+    ...     return load * rng.dirichlet([1] * n)
+    >>> draws = get_sampler(split, load="{total}").sample(Region(4, total=0.8), 2, rng=1)
+    >>> draws.sum(axis=1).round(6).tolist()
+    [0.8, 0.8]
     """
     if isinstance(sampler, str):
         match = re.fullmatch(r"(.+?):(\w+=.*)", sampler, re.DOTALL)
@@ -65,13 +94,13 @@ def get_sampler(sampler: SamplerLike, /, **options: Any) -> Sampler:
         options = (parse_options(match[2]) if match else {}) | options
         return _build(_find(name), name, name, options)
     if isinstance(sampler, Sampler) and not options:
-        sampler.name = sampler.name or type(sampler).__name__
+        label(sampler, name=sampler.name or type(sampler).__name__)
         return sampler
     # Keywords that a partial fixes are options by another name, and as such a command line can repeat them.
     while isinstance(sampler, partial) and not sampler.args:
         options = sampler.keywords | options
         sampler = sampler.func
-    return _build(sampler, _name(sampler), _address(sampler), options)
+    return _build(sampler, _name(sampler), address_of(sampler), options)
 
 
 def _name(function: Any) -> str:
@@ -80,20 +109,6 @@ def _name(function: Any) -> str:
     if inspect.ismethod(function):
         return ".".join(function.__qualname__.split(".")[-2:])
     return str(getattr(function, "__name__", f"{type(function).__name__}()")).strip("<>")
-
-
-def parse_options(text: str) -> dict[str, Any]:
-    """Read ``key=value,key=value``. A value is a Python literal, true or false, or else text."""
-    options = {}
-    for item in re.split(r",\s*(?=\w+=)", text):
-        key, equals, value = item.partition("=")
-        if not equals or not key.isidentifier():
-            raise InputError(f"the option {item!r} is not of the form key=value.")
-        try:
-            options[key] = ast.literal_eval({"true": "True", "false": "False"}.get(value, value))
-        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            options[key] = value
-    return options
 
 
 def _find(name: str) -> Any:
@@ -116,18 +131,8 @@ def _find(name: str) -> Any:
     )
 
 
-def _literal(value: Any) -> str | None:
-    """Return the text that `parse_options` would read as this value, if there is one."""
-    text = repr(value)
-    try:
-        read = parse_options(f"key={text}")["key"]
-    except InputError:
-        return None
-    return text if type(read) is type(value) and repr(read) == text else None
-
-
 def _build(found: Any, name: str, address: str, options: dict[str, Any]) -> Sampler:
-    literals = {key: _literal(value) for key, value in options.items()}
+    literals = {key: option_text(value) for key, value in options.items()}
     # Any other value's repr may hold a memory address, which would change the streams from run to run.
     shown = ",".join(f"{key}={text or f'<{type(options[key]).__name__}>'}" for key, text in literals.items())
     suffix = f":{shown}" if options else ""
@@ -149,18 +154,17 @@ def _build(found: Any, name: str, address: str, options: dict[str, Any]) -> Samp
     else:
         raise InputError(f"a sampler is a name, a function or a Sampler, not {found!r:.60}.")
     # The same streams whether it was given as an object or by its address, so that a failure replays.
-    sampler._stream_name = sampler._stream_name or stream
-    sampler.name = name + suffix
-    sampler._source = shlex.quote(address + suffix) if address and all(literals.values()) else ""
+    words = quote_word(address + suffix) if address and all(literals.values()) else ""
+    label(sampler, name=name + suffix, _stream_name=sampler._stream_name or stream, _source=words)
     return sampler
 
 
 def _instance(kind: type[Sampler], name: str, options: dict[str, Any]) -> Sampler:
     parameters = inspect.signature(kind).parameters
-    if not any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters.values()):
-        for option in options.keys() - parameters.keys():
-            advice = suggestion(option, parameters) if parameters else "It has none."
-            raise InputError(f"{name} has no option {option!r}. {advice}")
+    unknown = [option for option in options if option not in parameters]
+    if unknown and not any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters.values()):
+        advice = suggestion(unknown[0], parameters) if parameters else "It has none."
+        raise InputError(f"{name} has no option {unknown[0]!r}. {advice}")
     try:
         return kind(**options)
     except InputError:
@@ -169,7 +173,7 @@ def _instance(kind: type[Sampler], name: str, options: dict[str, Any]) -> Sample
         raise InputError(f"{name} could not be set up: {describe_exception(error)}.") from None
 
 
-def _address(function: Any) -> str:
+def address_of(function: Any) -> str:
     """Return the text that would load this function again, if any would."""
     module = sys.modules.get(getattr(function, "__module__", ""))
     name, file = getattr(function, "__name__", ""), getattr(module, "__file__", None)
@@ -180,6 +184,15 @@ def _address(function: Any) -> str:
     # Its name may depend on a search path that only this process has, as under pytest.
     path = Path(file)
     return f"{path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path}:{name}"
+
+
+def reading_records(sampler: Sampler, options: ReadOptions) -> Sampler:
+    """Return a sampler whose records become vectors as `options` say. One that returns no records stays as it is."""
+    if not isinstance(sampler, OutsideCode) or options == sampler.read:
+        return sampler
+    reading = copy.copy(sampler)
+    reading.read = options
+    return reading
 
 
 def source_text(sampler: Sampler) -> str:

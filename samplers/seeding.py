@@ -28,7 +28,10 @@ def small_seeds(rng: np.random.Generator, count: int) -> list[int]:
 
     Among 100,000 random ones two would be equal, and make a right sampler repeat a draw.
     """
-    first = rng.serial if isinstance(rng, Stream) else int(rng.integers(_SEEDS))
+    if isinstance(rng, Stream):
+        first, rng.serial = rng.serial, rng.serial + count
+    else:
+        first = int(rng.integers(_SEEDS))
     seeds = (first + np.arange(count, dtype=np.int64)) % _SEEDS
     for odd in (0x2C1B3C6D, 0x297A2D39):  # each step is a bijection, and together they scatter neighbours
         seeds = (seeds ^ (seeds >> 15)) * odd % _SEEDS

@@ -6,12 +6,13 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 
 from ..regions import Region, TinyRegionError
-from .base import Draws, Sampler, SamplerError, as_rows
+from ..regions.uniform.row_boxes import RowBoxes
+from .base import Sampler
+from .draws import ReadDraws, SamplerError, as_vectors
 from .seeding import Stream
 
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
@@ -54,12 +55,14 @@ def _from_outside_code(entry: TracebackType | None) -> TracebackType | None:
     return entry
 
 
-def call_sampler(sampler: Sampler, region: Region, count: int, key: int, first: int) -> tuple[Draws, float]:
-    """Return the draws from number `first` on, and the seconds that they took."""
+def call_sampler(
+    sampler: Sampler, region: Region, count: int, key: int, first: int, boxes: RowBoxes | None = None
+) -> tuple[ReadDraws, float]:
+    """Return the draws from number `first` on, and the seconds that they took. `boxes` are their own regions."""
     rng = Stream(key, first)
     start = time.perf_counter()
     try:
-        draws = sampler.draw(region, count, rng)
+        draws = sampler.draw(region, count, rng) if boxes is None else sampler.draw_each(region, boxes, rng)
     except (SamplerError, TinyRegionError):
         raise
     except (Exception, SystemExit) as error:
@@ -67,6 +70,7 @@ def call_sampler(sampler: Sampler, region: Region, count: int, key: int, first: 
             raised.append(error.with_traceback(_from_outside_code(error.__traceback__)))
         raise SamplerError(f"it raised {describe_exception(error)}.") from error
     seconds = time.perf_counter() - start
-    if not isinstance(draws, Draws):
-        raise SamplerError(f"its draw method returned {type(draws).__name__}, not Draws.")
-    return replace(draws, points=as_rows(draws.points, count, region.n)), seconds
+    vectors = as_vectors(draws, count, region.n)
+    if not isinstance(draws, ReadDraws):
+        draws = ReadDraws(vectors.rows, draws.candidates, draws.rescales, draws.restarts, vectors=vectors)
+    return draws, seconds

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..regions.arrays import Array
 
+_SAYS_NOTHING = {"lower": -np.inf, "upper": np.inf, "ticks": 0.0}
+
 
 @dataclass(frozen=True, eq=False)
 class Vectors:
@@ -32,13 +34,25 @@ class Vectors:
         return len(self.rows)
 
     def __getitem__(self, chosen: slice | Array) -> Vectors:
-        parts = (getattr(self, field.name) for field in fields(self))
-        return Vectors(self.rows[chosen], *(None if part is None else part[chosen] for part in list(parts)[1:]))
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return Vectors(**{name: part[chosen] for name, part in parts.items() if part is not None})
 
     @staticmethod
     def joined(parts: Sequence[Vectors]) -> Vectors:
-        """Return the runs one after another. They must be equally wide, and have the same arrays set."""
+        """Return the runs one after another, padded to the widest. An array that a run lacks says nothing there."""
         if len(parts) == 1:
             return parts[0]
-        names = [field.name for field in fields(Vectors) if getattr(parts[0], field.name) is not None]
-        return Vectors(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
+        width = max(part.rows.shape[1] for part in parts)
+        names = [field.name for field in fields(Vectors) if any(getattr(p, field.name) is not None for p in parts)]
+        return Vectors(**{name: np.concatenate([part._padded(name, width) for part in parts]) for name in names})
+
+    def _padded(self, name: str, width: int) -> Array:
+        count, own_width = self.rows.shape
+        values: Array | None = getattr(self, name)
+        if values is None:
+            if name == "lengths":
+                return np.full(count, own_width)
+            values = np.full(count if name == "totals" else self.rows.shape, _SAYS_NOTHING.get(name, np.nan))
+        if values.ndim == 1 or own_width == width:
+            return values
+        return np.hstack([values, np.full((count, width - own_width), np.nan)])

@@ -18,20 +18,45 @@ _LEAST_SCALED_DRAWS = 1000
 
 
 def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) -> Results:
-    """Raise AssertionError unless the verdict is ``pass``, and return the results.
-
-    A sampler is anything that `certify` takes. Draws are an array, a DataFrame or the `Path` of a file. The
-    options are those of `certify` and `check_sample`, with defaults that suit a test:
-
-    draws: 100,000 for a sampler, with no time budget, times pytest's ``--simplexcheck-effort``.
-    rng: derived from the test's id and ``--simplexcheck-seed``.
-    alpha: 0.001 for this call, or 1e-6 inside a Hypothesis test.
-    isolate: only if `timeout`, `jobs` or `scheduler` needs it.
+    """Raise AssertionError unless the verdict is ``pass``.
 
     An ``unsupported`` verdict fails too, unless the test is marked ``skip_unsupported``.
+
+    Parameters
+    ----------
+    sampler_or_draws : sampler, array_like, Path or list of Path
+        Anything that `certify` takes as a sampler, or draws: an array, a DataFrame, a file, a folder or several
+        files. Text always names a sampler.
+    region : Region, Scenario, str or Path
+        A region, the name of a scenario, or its file.
+    **options
+        Any option of `certify` or `check_sample`. Some defaults differ, to suit a test:
+
+        draws
+            100,000 for a sampler, with no time budget, times pytest's ``--simplexcheck-effort``.
+        rng
+            Derived from the test's id and ``--simplexcheck-seed``.
+        alpha
+            0.001 for this call, or 1e-6 inside a Hypothesis test.
+        isolate
+            Only if `timeout`, `jobs` or `scheduler` needs it.
+
+    Returns
+    -------
+    Results
+        Those of the pass.
+
+    Examples
+    --------
+    >>> from simplexcheck.testing import assert_uniform
+    >>> def flat(n, size, rng):
+    ...     return rng.dirichlet([1] * n, size)
+    >>> assert_uniform(flat, "simplex-3d", draws=2000).verdict
+    'pass'
     """
     __tracebackhide__ = True
     from ..reports import describe_cell
+    from ..samplers.shell import join_words
     from ..samplers.timed_call import keeping_exceptions
 
     context = current()
@@ -40,7 +65,7 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) ->
     if _inside_hypothesis():
         options.setdefault("alpha", _HYPOTHESIS_ALPHA)
     with keeping_exceptions() as raised:
-        results = _judge(sampler_or_draws, region, options, context.effort)
+        results = _judge(sampler_or_draws, region, options, context)
     _record(results, context)
     if results.verdict == "pass":
         return results
@@ -49,7 +74,7 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) ->
         import pytest
 
         pytest.skip(f"{cell.sampler} on {cell.scenario} is unsupported. {' '.join([cell.finding, *cell.notes])}")
-    rerun = f"\n  Rerun: {context.rerun}" if context.rerun else ""
+    rerun = f"\n  Rerun: {join_words(context.rerun)}" if context.rerun else ""
     raise AssertionError(describe_cell(cell) + rerun) from (raised[-1] if raised else None)
 
 
@@ -62,12 +87,12 @@ def _is_data_file(path: Path) -> bool:
     return path.suffix not in ("", ".py") and path.is_file()
 
 
-def _judge(subject: Any, region: RegionLike, options: dict[str, Any], effort: float) -> Results:
+def _judge(subject: Any, region: RegionLike, options: dict[str, Any], context: Context) -> Results:
     from ..regions import InputError
     from ..regions.arguments import whole_number
     from ..samplers import Sampler
     from ..validation import certify, check_sample
-    from ..validation.engine.planning import DEFAULT_DRAWS, as_scenario
+    from ..validation.engine.planning import DEFAULT_DRAWS, SuiteScenario, as_scenario
 
     scenario = as_scenario(region)
     if not isinstance(subject, str | Sampler) and not callable(subject):
@@ -79,11 +104,13 @@ def _judge(subject: Any, region: RegionLike, options: dict[str, Any], effort: fl
     if options.get("tolerance") is None:  # a tolerance sets the draws itself, and has no time budget either
         asked = options.get("draws")
         draws = DEFAULT_DRAWS if asked is None else whole_number(asked, "draws", 1)
-        options["draws"] = max(round(draws * effort), min(draws, _LEAST_SCALED_DRAWS))
+        options["draws"] = max(round(draws * context.effort), min(draws, _LEAST_SCALED_DRAWS))
     timed = options.get("timeout") is not None
     spread = options.get("jobs", 1) != 1 or options.get("scheduler") is not None
     if not options.setdefault("isolate", timed or spread) and timed:
         raise InputError("only an isolated sampler can be stopped. Leave out timeout or isolate=False.")
+    if context.in_suite:
+        scenario = SuiteScenario(**vars(scenario))
     return certify(subject, scenario, **options)
 
 

@@ -23,8 +23,9 @@ class Context:
     test: str = ""
     seed: int = 0
     effort: float = 1.0
-    rerun: str = ""
+    rerun: tuple[str, ...] = ()  # the words of the command that runs this test again
     skips_unsupported: bool = False
+    in_suite: bool = False  # whether its scenario came with a suite, and was not named
     reporting: bool = False
     records: list[Record] | None = None
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import secrets
-import shlex
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,19 +16,21 @@ import pytest
 
 from .context import Context, Record, current, within
 
-_SETTINGS = {
-    "seed": ("N|random", "What each test's seed derives from, with the test's id. Default: 0."),
-    "effort": ("X", "Multiply the draws of every sampler by this. Default: 1."),
-    "report": ("DIR", "Write one report on all uniformity assertions here."),
+_SETTINGS: dict[str, tuple[str, Any, str]] = {
+    "seed": ("N|random", str | int, "What each test's seed derives from, with the test's id. Default: 0."),
+    "effort": ("X", str | float, "Multiply the draws of every sampler by this. Default: 1."),
+    "report": ("DIR", "string", "Write one report on all uniformity assertions here."),
 }
 _MOST_EFFORT = 1e6
+_PYTEST = tuple(map(int, re.findall(r"\d+", pytest.__version__)[:2]))
+_HAS_UNION_TYPES = _PYTEST >= (9, 2)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("simplexcheck", "uniformity assertions")
-    for name, (metavar, text) in _SETTINGS.items():
+    for name, (metavar, kind, text) in _SETTINGS.items():
         group.addoption(f"--simplexcheck-{name}", metavar=metavar, help=text)
-        parser.addini(f"simplexcheck_{name}", text, default="")
+        parser.addini(f"simplexcheck_{name}", text, type=kind if _HAS_UNION_TYPES else None, default="")
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -40,7 +42,14 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _setting(config: pytest.Config, name: str) -> str:
     key = f"simplexcheck_{name}"
-    return str(config.getoption(key) or config.getini(key))
+    if given := config.getoption(key):
+        return str(given)
+    try:
+        return str(config.getini(key))
+    except TypeError as error:
+        if _HAS_UNION_TYPES:
+            raise pytest.UsageError(str(error)) from None
+        return str(config.inicfg[key])  # pytest 9.0 and 9.1 refuse a TOML number where text is allowed too
 
 
 def _seed(config: pytest.Config) -> int:
@@ -75,7 +84,10 @@ def _names_in_file(item: pytest.Item) -> list[str]:
 
 
 class _Session:
-    """Runs in each xdist worker too. Outcomes reach the controller on the tests' reports."""
+    """Runs in each xdist worker too. Outcomes reach the controller on the tests' reports.
+
+    Its wrappers are of the older kind, since pluggy 1.0 knows no other and would refuse to start any test.
+    """
 
     def __init__(self, config: pytest.Config) -> None:
         self.config, self.folder = config, _report_folder(config)
@@ -88,42 +100,44 @@ class _Session:
     def pytest_configure_node(self, node: Any) -> None:
         node.workerinput["simplexcheck_seed"] = self.context.seed  # so that "random" is drawn once
 
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, object, object]:
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Iterator[None]:
         names = _names_in_file(item)
+        marker = item.get_closest_marker("skip_unsupported")
         context = replace(
             self.context,
             test="::".join([item.path.name, *names]),
             rerun=self._rerun(item.path, names),
-            skips_unsupported=item.get_closest_marker("skip_unsupported") is not None,
+            skips_unsupported=marker is not None,
+            in_suite=marker is not None and marker.kwargs.get("in_suite", False),
             records=self.pending,
         )
         with within(context):
-            return (yield)
+            yield
 
-    @pytest.hookimpl(wrapper=True)
-    def pytest_fixture_setup(self, fixturedef: pytest.FixtureDef[Any]) -> Generator[None, object, object]:
-        if fixturedef.scope == "function":
-            return (yield)
-        # Which test asks first for a shared fixture depends on the selection and on xdist.
-        with within(replace(current(), test=fixturedef.argname, skips_unsupported=False)):
-            return (yield)
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_fixture_setup(self, fixturedef: pytest.FixtureDef[Any]) -> Iterator[None]:
+        context = current()
+        if fixturedef.scope != "function":
+            # Which test asks first for a shared fixture depends on the selection and on xdist.
+            context = replace(context, test=fixturedef.argname, skips_unsupported=False, in_suite=False)
+        with within(context):
+            yield
 
-    def _rerun(self, path: Path, names: list[str]) -> str:
+    def _rerun(self, path: Path, names: list[str]) -> tuple[str, ...]:
         here = self.config.invocation_params.dir
         file = os.fspath(path.relative_to(here) if path.is_relative_to(here) else path)
         words = ["pytest", "::".join([file, *names]), f"--simplexcheck-seed={self.context.seed}"]
         if _setting(self.config, "effort"):
             words.append(f"--simplexcheck-effort={_setting(self.config, 'effort')}")
-        return shlex.join(words)
+        return tuple(words)
 
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_makereport(self) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-        report = yield
-        if self.pending:
-            vars(report)["simplexcheck"] = self.pending.copy()
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_makereport(self) -> Generator[None, Any, None]:
+        outcome = yield
+        if self.pending and outcome.excinfo is None:
+            vars(outcome.get_result())["simplexcheck"] = self.pending.copy()
             self.pending.clear()
-        return report
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         self.finished += [(report.nodeid, record) for record in getattr(report, "simplexcheck", ())]

@@ -12,7 +12,7 @@ from .shared import option, refuse
 if TYPE_CHECKING:
     from ...samplers import Sampler
 
-PROGRAM_HELP = "A program as a sampler, with {count}, {seed}, {n}, {total}, {lower}, {upper}, {region} or {scenario}."
+PROGRAM_HELP = "A program as a sampler, with placeholders such as {count}, {seed}, {n}, {total}, {upper} and {step}."
 
 
 @dataclass(frozen=True)
@@ -22,13 +22,13 @@ class SamplerFlags:
         typer.Argument(metavar="SAMPLER", help="A built-in name, module:function or file.py:function."),
     ] = None
     program: Annotated[str | None, option("TEXT", PROGRAM_HELP, "--command")] = None
-    options: Annotated[list[str] | None, option("KEY=VALUE", "An option of the sampler. Repeatable.", "--option")] = (
-        None
-    )
+    options: Annotated[
+        list[str] | None, option("KEY=VALUE", "An option of the sampler, such as load={total}. Repeatable.", "--option")
+    ] = None
 
     def load(self) -> Sampler:
         from ...samplers import Command, get_sampler
-        from ...samplers.registry import parse_options
+        from ...samplers.options import parse_options
 
         if self.name is not None and self.program is None:
             options = {key: value for text in self.options or () for key, value in parse_options(text).items()}

@@ -1,5 +1,6 @@
 """The `convolutionalfixedsum` package from PyPI (Griffin and Davis, 2025)."""
 
+import importlib
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ...regions import InputError, Region
 from ...regions.arguments import number, whole_number
 from ..base import BOUNDS_ONLY, Draws, Sampler, finite_lower, finite_upper
+from ..limits import implied_upper
 from ..seeding import seeded_globals
 
 
@@ -22,7 +24,7 @@ def _package() -> Any:
 
 
 class _Convolutional(Sampler):
-    takes = BOUNDS_ONLY
+    takes = BOUNDS_ONLY | {"step", "range"}
     batch = 128
     _packages = ("convolutionalfixedsum",)
 
@@ -30,26 +32,44 @@ class _Convolutional(Sampler):
         _package()  # so that a new process imports it before it is timed
         vars(self).update(state)
 
-    def _repeat(self, function: Any, region: Region, count: int, **options: Any) -> Draws:
-        lower, upper = finite_lower(region), finite_upper(region)
-        rows = [function(region.n, region.total, lower.tolist(), upper.tolist(), **options) for _ in range(count)]
+    def unsupported(self, region: Region) -> str:
+        if region.total == "any" or (isinstance(region.total, tuple) and region.step is None):
+            return "it takes a range of totals only on a lattice, and only a finite one"
+        return super().unsupported(region)
+
+    def _repeat(self, continuous: Any, discrete: Any, region: Region, count: int, **options: Any) -> Draws:
+        """Call the package as its users do: what the region does not have is left to the package's defaults."""
+        least, most = region.total_range
+        needs_upper = np.isfinite(region.upper).any() or (implied_upper(region) > most).any()
+        lower = finite_lower(region).tolist() if region.lower.any() else None
+        upper = finite_upper(region).tolist() if needs_upper else None
+        function = continuous
+        if region.step is not None:
+            function = discrete
+            options |= {"lattice_spacing": region.step.tolist(), "lattice_origin": [0.0] * region.n}
+            options["tolerance"] = (most - least) / 2
+        rows = [function(region.n, (least + most) / 2, lower, upper, **options) for _ in range(count)]
         return Draws(np.array(rows, float))
 
 
 class AnalyticCFS(_Convolutional):
-    """ConvolutionalFixedSum's cfsa (extra: cfs); option: epsilon."""
+    """ConvolutionalFixedSum's cfsa, or dcfsa on a lattice (extra: cfs); option: epsilon."""
 
     def __init__(self, *, epsilon: float | None = None) -> None:
         _package()
-        self.options = {} if epsilon is None else {"epsilon": number(epsilon, "epsilon")}
+        self.epsilon = None if epsilon is None else number(epsilon, "epsilon")
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
-        config = _package().CFSAConfig(seed=int(rng.integers(1, 2**63)), **self.options)
-        return self._repeat(_package().cfsa, region, count, config=config)
+        package, seed = _package(), int(rng.integers(1, 2**63))
+        # Any CFSAConfig turns relative_epsilon off, so without one the package's own generator is seeded instead.
+        config = None if self.epsilon is None else package.CFSAConfig(seed=seed, epsilon=self.epsilon)
+        with seeded_globals(rng):  # for one thread at a time
+            importlib.import_module("convolutionalfixedsum.cfsa").ivorfixedsum_default_seed(seed)
+            return self._repeat(package.cfsa, package.dcfsa, region, count, config=config)
 
 
 class NumericCFS(_Convolutional):
-    """ConvolutionalFixedSum's cfsn (extra: cfs); option: signal_size."""
+    """ConvolutionalFixedSum's cfsn, or dcfsn on a lattice (extra: cfs); option: signal_size."""
 
     def __init__(self, *, signal_size: int | None = None) -> None:
         _package()
@@ -57,4 +77,4 @@ class NumericCFS(_Convolutional):
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
         with seeded_globals(rng):
-            return self._repeat(_package().cfsn, region, count, **self.options)
+            return self._repeat(_package().cfsn, _package().dcfsn, region, count, **self.options)

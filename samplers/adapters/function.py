@@ -1,111 +1,228 @@
 """Any Python function as a sampler."""
 
+import itertools
+import math
 import random
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...regions import Region
-from ...regions.arrays import Array
-from ..base import Draws, Sampler, SamplerError, as_numbers
-from ..seeding import seeded_globals, small_seeds
+from ..draws import Draws, ReadDraws, SamplerError, as_vectors
+from ..options import read_value
+from ..saved import ReadOptions
+from ..seeding import Stream, seeded_globals, small_seeds
+from ..vectors import Vectors
 from .argument_values import (
-    Style,
-    common_bounds,
+    Form,
     fresh,
     generator_for,
-    in_order_of,
-    receivable,
+    lacking,
+    misfits,
+    missing_for_constraints,
+    possible_forms,
     region_arguments,
-    unreceivable,
+    role_values,
 )
-from .parameter_roles import annotation_text, bind_roles, guesses, names_a_limit, read_parameters
+from .outside import OutsideCode, carried
+from .parameter_names import wants_integers, wants_sequence
+from .parameter_roles import bind_roles, guesses, option_placeholders, read_parameters
+from .placeholders import filled, why_lacking
+from .returned import is_plain, kept, read_results, tuple_hint
 
-# What Python and NumPy say when code that was written for a list or a number is given something else.
-_WRONG_CONTAINER = re.compile(
+# What Python and NumPy say when code that was written for a list, a number or an integer is given something else.
+_WRONG_FORM = re.compile(
     r"truth value of an array|'numpy\.ndarray' object|arrays can be converted to Python scalars"
     r"|(supported|must be).*('list'|not list)|can only concatenate list|multiply sequence"
+    r"|interpreted as an integer|indices must be integers|Cannot cast .*(float64.*int64)"
 )
+_SINGLE_CALLS = 256  # in one batch, of a function with no parameter for the count
+_MOST_TRIAL_DRAWS = 16
 
 
-class FunctionSampler(Sampler):
+@dataclass(frozen=True)
+class Habits:
+    """What a function's signature leaves open, and only calling it shows."""
+
+    form: Form
+    counted_by: str | None  # the role that says how many draws to make, if one does
+    batch: int = 1  # the draws that a call makes, if none does
+
+
+class FunctionSampler(OutsideCode):
     """Calls a function once for a batch, or once for each vector if it has no parameter for the count."""
 
+    slot = "parameter"
+
     def __init__(self, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
-        self.function, self.options = function, dict(options)
-        fixed = options.keys() | getattr(function, "keywords", {}).keys()  # those of a partial stay as they are
+        self.function = function
         parameters = read_parameters(function, options)
-        self.roles = bind_roles(parameters, fixed)
+        preset = dict.fromkeys(getattr(function, "keywords", ()))  # those of a partial stay as they are
+        self.slots = bind_roles(parameters, preset | dict(options))
+        bound = {slot.parameter.name for slot in self.slots}
+        self.options = {name: value for name, value in options.items() if name not in bound}
+        self.templates = {name: text for name, text in self.options.items() if option_placeholders(text)}
+        self.in_templates = set().union(*map(option_placeholders, self.templates.values()))
         self.positional = [(p.name, p.default) for p in parameters if p.kind == p.POSITIONAL_ONLY]
-        self.takes = receivable(self.roles)
-        self.batch = None if "count" in self.roles else 256
-        told = self.roles.keys() & {"region", "n", "dimension", "upper", "bounds"}
-        self._fixed_region = not told or any(map(names_a_limit, fixed))
-        self._notes = tuple(guesses(self.roles))
+        self.told = frozenset({slot.role for slot in self.slots} | self.in_templates)
+        self.takes = carried(self.told)
+        if any(slot.role == "total" and wants_sequence(slot.parameter) for slot in self.slots):
+            self.takes |= {"range"}
+        self.batch = None if "count" in self.told else _SINGLE_CALLS
+        self._habits: dict[tuple[Any, ...], Habits] = {}
+        self._notes = tuple(guesses(self.slots))
         self._packages = (str(getattr(function, "__module__", "")).partition(".")[0],)
 
-    def unsupported(self, region: Region) -> str:
-        if reason := super().unsupported(region):
-            return reason.replace("does not take", "has no parameter for")
-        return unreceivable(self.roles, region)
+    def _code(self) -> list[Any]:
+        return [self.function, *self.options.values()]
+
+    def obstacle(self, region: Region) -> str:
+        if slot := lacking(self.slots, region, self.told):
+            name = slot.parameter.name
+            example = "{max_total}" if slot.role == "total" and isinstance(region.total, tuple) else "VALUE"
+            return (
+                f"its parameter {name!r} needs {why_lacking(slot.role, region)}. "
+                f"To try it all the same, set the option {name}={example}"
+            )
+        if absent := self.in_templates - role_values(region, self.told).keys() - {"count", "seed", "rng"}:
+            return f"an option of it needs {why_lacking(min(absent), region)}"
+        if "contains" in self.told and "region" not in self.told and region.n and region.dimension < region.n - 1:
+            told_otherwise = self.told & {"upper", "bounds"} and not missing_for_constraints(set(self.told), region)
+            return "" if told_otherwise else "no candidate can pass its test of a region with no volume"
+        return ""
+
+    def gaps(self, region: Region) -> dict[str, str]:
+        missing = super().gaps(region)
+        return missing | {limit: why for limit, why in misfits(self.slots, region).items() if limit not in missing}
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
-        # Nothing tells how a bare parameter wants its bounds, but for the complaints that the wrong form causes.
-        # No other exception is followed by a second try, which could hide a fault.
-        styles: list[Style] = ["array"]
-        if self.roles.keys() & {"lower", "upper", "bounds"}:
-            bounds = self.roles.keys() & {"lower", "upper"}
-            styles += ["list", "number"] if bounds and bounds <= common_bounds(region).keys() else ["list"]
-        with seeded_globals(rng):
-            while True:
-                arguments = region_arguments(self.roles, region, styles.pop(0))
-                try:
-                    return Draws(self._rows(arguments, region, count, rng))
-                except (AttributeError, TypeError, ValueError) as error:
-                    if not styles or not _WRONG_CONTAINER.search(str(error)):
-                        _add_advice(error)
-                        raise
+        try:
+            habits = self._settled(region, count)
+            with seeded_globals(rng):
+                return self._draws(habits, region, count, rng)
+        except (AttributeError, TypeError, ValueError) as error:
+            _add_advice(error)
+            raise
+
+    def _draws(self, habits: Habits, region: Region, count: int, rng: np.random.Generator) -> Draws:
+        call = self._caller(habits.form, region, rng)
+        notes: list[str] = []
+        if habits.counted_by:
+            result = call({habits.counted_by: count, "seed": small_seeds(rng, 1)[0]})
+            if region.n and is_plain(result) and self.read == ReadOptions():
+                return Draws(_counted_rows(result, count, region.n))
+            vectors = read_results([result], region, self.read, notes)
+        else:
+            seeds, parts, drawn = iter(small_seeds(rng, count)), [], 0
+            while drawn < count:
+                calls = math.ceil((count - drawn) / habits.batch)
+                results = [call({"seed": seed}) for seed in itertools.islice(seeds, calls)]
+                if not results:
+                    raise SamplerError("it returned no draws.")
+                parts.append(read_results(results, region, self.read, notes))
+                drawn += len(parts[-1])
+            vectors = Vectors.joined(parts)[:count]
+        return ReadDraws(vectors.rows, vectors=vectors, notes=tuple(notes[:1]))
+
+    def _caller(self, form: Form, region: Region, rng: np.random.Generator) -> Callable[[dict[str, int]], Any]:
+        """Return a function that makes one call, given the count and the seed by role."""
+        values = role_values(region, self.told)
+        arguments = region_arguments(self.slots, region, values, form)
+        generators = self._generators(rng)
+
+        def call(varying: dict[str, int]) -> Any:
+            varying = {"count": region.n} | varying  # a size that does not count the draws is the dimension
+            keywords = {name: fresh(value) for name, value in arguments.items()}
+            keywords |= {slot.parameter.name: varying[slot.role] for slot in self.slots if slot.role in varying}
+            keywords |= generators | self.options
+            keywords |= {name: read_value(filled(text, values | varying)) for name, text in self.templates.items()}
+            result = self.function(*[keywords.pop(name, default) for name, default in self.positional], **keywords)
+            return kept(result, region, self.read)
+
+        return call
 
     def _generators(self, rng: np.random.Generator) -> dict[str, Any]:
         found = {}
-        if parameter := self.roles.get("rng"):
-            found["rng"] = generator_for(parameter, rng) or np.random.Generator(rng.bit_generator)
-        parameter = self.roles.get("seed")
-        if parameter and not re.search(r"\bint\b", annotation_text(parameter)):
-            found |= {"seed": generator} if (generator := generator_for(parameter, rng)) else {}
+        for parameter, role, _ in self.slots:
+            if role == "rng":
+                found[parameter.name] = generator_for(parameter, rng) or np.random.Generator(rng.bit_generator)
+            elif role == "seed" and not wants_integers(parameter) and (generator := generator_for(parameter, rng)):
+                found[parameter.name] = generator
         return found
 
-    def _call(self, arguments: dict[str, Any], region: Region) -> Array:
-        keywords = {self.roles[role].name: fresh(value) for role, value in arguments.items() if role in self.roles}
-        keywords |= self.options
-        result = self.function(*[keywords.pop(name, default) for name, default in self.positional], **keywords)
-        if isinstance(result, Iterator):
-            raise SamplerError("it returned a generator or an iterator. Return a list or an array.")
-        return as_numbers(in_order_of(region.names, result)).copy()  # the function may reuse its buffer
+    def _settled(self, region: Region, count: int) -> Habits:
+        """Return the function's habits. They come from trials with a fixed seed, whose draws never count.
 
-    def _rows(self, arguments: dict[str, Any], region: Region, count: int, rng: np.random.Generator) -> Array:
-        n, arguments = region.n, arguments | self._generators(rng)
-        if "count" in self.roles:
-            rows = self._call({"seed": small_seeds(rng, 1)[0], "count": count} | arguments, region)
-            sized = self.roles.keys() & {"n", "dimension", "region"}
-            if sized or rows.shape != (count,) or not np.isclose(rows.sum(), region.total):
-                return rows
-            arguments["count"] = n  # it split the total that many ways, so its size is the dimension
-        parts: list[Array] = []
-        drawn = 0
-        for seed in small_seeds(rng, count):
-            part = self._call({"seed": seed} | arguments, region)
-            if part.shape == (n, n) and "n" in self.roles:  # so its n is the number of draws
-                return self._call({"seed": seed} | arguments | {"n": count}, region)
-            if part.ndim not in (1, 2) or part.shape[-1] != n or not part.size:
-                raise SamplerError(f"it returned shape {part.shape}, not a vector of {n} coordinates.")
-            parts.append(part)
-            drawn += part.size // n
-            if drawn >= count:
-                break
-        return np.vstack(parts)[:count]
+        So every process finds the same habits, and no failure of a call that counts is followed by a second try.
+        """
+        forms = possible_forms(self.slots, region)
+        kind = (region.n, self.read, *forms)
+        if kind not in self._habits:
+            self._habits[kind] = self._observe(region, forms, min(max(count, 2), _MOST_TRIAL_DRAWS))
+        return self._habits[kind]
+
+    def _trial(self, region: Region, form: Form, **sizes: int) -> Any:
+        rng = Stream(0, 0)
+        with seeded_globals(rng):
+            return self._caller(form, region, rng)({"seed": 1, **sizes})
+
+    def _observe(self, region: Region, forms: list[Form], count: int) -> Habits:
+        n = region.n
+        form, result = _first_that_works(forms, partial(self._trial, region, count=count))
+        habits = Habits(form, None)
+        if "count" in self.told:
+            sized = self.told & {"n", "dimension", "region"}
+            is_vector = is_plain(result) and result.shape == (count,) and not sized
+            # If it split the total that many ways, its size is the dimension.
+            if is_vector and n and _may_be_total(result.sum(), region):
+                return habits
+            return replace(habits, counted_by="count")
+        batch = len(read_results([result], region, self.read, []))
+        if batch == n and "n" in self.told and self._answers_n_with_n_draws(region, form):
+            return replace(habits, counted_by="n")
+        return replace(habits, batch=max(batch, 1))
+
+    def _answers_n_with_n_draws(self, region: Region, form: Form) -> bool:
+        """Tell a function whose n is the count from one whose batches just happen to hold n vectors."""
+        try:
+            result = self._trial(region, form, n=region.n + 1)
+            return len(read_results([result], region, self.read, [])) == region.n + 1
+        except Exception:  # the other arguments did not go with that dimension
+            return False
+
+
+def _may_be_total(value: float, region: Region) -> bool:
+    least, most = region.total_range
+    return bool(least <= value <= most or np.isclose(value, most))
+
+
+def _first_that_works(forms: list[Form], trial: Callable[[Form], Any]) -> tuple[Form, Any]:
+    """Only the complaints that a wrong form causes lead to the next, and only if that form always causes them."""
+    complaints: list[Exception] = []
+    for form in forms:
+        try:
+            return form, trial(form)
+        except (AttributeError, TypeError, ValueError) as error:
+            if not _WRONG_FORM.search(str(error)):
+                raise
+            complaints.append(error)
+        try:
+            trial(form)
+        except (AttributeError, TypeError, ValueError):
+            continue
+        break
+    raise complaints[-1] if len(complaints) < len(forms) else complaints[0]
+
+
+def _counted_rows(result: Any, count: int, n: int) -> Any:
+    try:
+        return as_vectors(Draws(result), count, n).rows
+    except SamplerError as error:
+        raise SamplerError(f"{error}{tuple_hint(result, n) if result.ndim == 3 else ''}") from None
 
 
 def _add_advice(error: Exception) -> None:
@@ -113,5 +230,5 @@ def _add_advice(error: Exception) -> None:
         if hasattr(random.Random, error.name) or hasattr(np.random.RandomState, error.name):
             # Both have a randint, with different meanings, so the kind cannot be guessed.
             error.add_note("Annotate the parameter as random.Random or np.random.RandomState to be given one")
-    elif _WRONG_CONTAINER.search(str(error)):
-        error.add_note("If a bound is one number for all coordinates, annotate its parameter as float")
+    elif _WRONG_FORM.search(str(error)):
+        error.add_note("If it was given a limit in the wrong form, annotate that parameter as float, int or list")

@@ -1,4 +1,4 @@
-"""Working out from a function's parameter names which role each plays.
+"""Working out which role each of a function's parameters plays.
 
 A mistake about the dimension or the count shows in the shape of the result. A mistake about the total or a
 bound would be judged as the sampler's fault, so a doubtful name is refused and not guessed.
@@ -6,168 +6,124 @@ bound would be judged as the sampler's fault, so a doubtful name is refused and 
 
 import inspect
 import math
-import numbers
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from difflib import get_close_matches
 from inspect import Parameter
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ...regions import InputError
+from .parameter_names import clear_meaning, is_required, loose_meaning, wants_number, wants_sequence
+from .placeholders import PLACEHOLDERS, placeholders_in
 
 Roles: TypeAlias = dict[str, Parameter]
 
-# Names are compared in lower case, without underscores.
-_SINGLE_LOWER = "umin minu minutil minutilisation minutilization minweight minvalue minval minshare"
-_SINGLE_UPPER = "umax maxu maxutil maxutilisation maxutilization maxweight maxvalue maxval maxshare"
-_CLEAR_NAMES = {
-    "region": "region scenario",
-    "dimension": "dim dims ndim ndims numdims dimension dimensions ndimensions length ntasks numtasks tasks nassets "
-    "numassets ncomponents numcomponents nvars numvars nparts",
-    "count": "size count draws ndraws numdraws samples nsamples numsamples nsets numsets npoints numpoints "
-    "nvectors numvectors nportfolios numportfolios",
-    "total": "total sum sumu fixedsum totalsum targetsum utotal utot totalu usum utilisation utilization util "
-    "totalutilisation totalutilization totalutil",
-    "lower": "lower lowers lowerbound lowerbounds lowerlimit lowerlimits lowerconstraints lb lbs lows mins minima "
-    f"floors minweights {_SINGLE_LOWER}",
-    "upper": "upper uppers upperbound upperbounds upperlimit upperlimits upperconstraints ub ubs highs maxs maxima "
-    f"caps maxweights {_SINGLE_UPPER}",
-    "bounds": "bounds",
-    "rng": "rng prng",
-    "seed": "seed randomseed rngseed randomstate",
-    "constraints": "constraints",
-    "contains": "contains isfeasible",
-    "ineq_tolerance": "ineqtolerance",
-    "eq_tolerance": "eqtolerance",
-    "A_ub": "aub",
-    "b_ub": "bub",
-    "A_eq": "aeq",
-    "b_eq": "beq",
-}
-# These have other meanings too, such as a budget of tries or a scale.
-_LOOSE_NAMES = {
-    "dimension": "d",
-    "count": "num batchsize",
-    "total": "s target budget",
-    "lower": "l lc lo low min minimum floor",
-    "upper": "uc hi high max maximum cap",
-    "rng": "generator gen",
-    "contains": "feasible",
-}
-_SINGLE_NAMES = f"{_SINGLE_LOWER} {_SINGLE_UPPER} floor cap".split()
-_CLEAR, _LOOSE = (
-    {name: role for role, names in table.items() for name in names.split()} for table in (_CLEAR_NAMES, _LOOSE_NAMES)
-)
-_SEQUENCE_WORDS = ("array", "list", "sequence", "tuple", "iterable", "vector", "series", "tensor")
-_NEUTRAL = (0, 1, float("inf"))  # defaults that say "the plain simplex"
+_OPTION_PLACEHOLDERS = (*PLACEHOLDERS, "rng")
+_NEUTRAL = (0, 1, math.inf)  # defaults that say "the plain simplex"
 _MEANINGS = {"total": "the total", "lower": "the lower bound", "upper": "the upper bound"}
+_TYPO = 0.8  # how alike a word in braces must be to a placeholder, to be taken for a slip
 
 
-def _plain(name: str) -> str:
-    return name.lower().replace("_", "")
+class Slot(NamedTuple):
+    """A parameter, and what it receives."""
 
-
-def annotation_text(parameter: Parameter) -> str:
-    """Return the annotation in lower case, the same whether or not its evaluation was postponed."""
-    annotation = parameter.annotation
-    if annotation is Parameter.empty:
-        return ""
-    return (annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)).lower()
-
-
-def is_required(parameter: Parameter) -> bool:
-    return parameter.default is Parameter.empty
-
-
-def _is_sequence(parameter: Parameter) -> bool:
-    annotated = any(word in annotation_text(parameter) for word in _SEQUENCE_WORDS)
-    return annotated or (hasattr(parameter.default, "__len__") and not isinstance(parameter.default, str))
-
-
-def wants_number(parameter: Parameter) -> bool:
-    """Return whether a parameter takes one bound for all coordinates."""
-    if _is_sequence(parameter):
-        return False
-    annotated = any(word in annotation_text(parameter) for word in ("float", "int", "real"))
-    return annotated or isinstance(parameter.default, numbers.Real) or _plain(parameter.name) in _SINGLE_NAMES
-
-
-def names_a_limit(name: str) -> bool:
-    """Return whether a parameter of this name would usually receive a total, a bound or a constraint."""
-    role = (_CLEAR | _LOOSE | {"u": "total"}).get(_plain(name))
-    return role not in (None, "dimension", "count", "rng", "seed")
-
-
-def guesses(roles: Roles) -> list[str]:
-    """Return a note for each limit whose parameter could mean something else, or has a default that it replaces."""
-    notes = []
-    for role, parameter in roles.items():
-        if role not in _MEANINGS:
-            continue
-        if _plain(parameter.name) not in _CLEAR:
-            notes.append(f"Its parameter {parameter.name!r} was taken to be {_MEANINGS[role]}.")
-        default = parameter.default
-        neutral = (
-            default is None or default is parameter.empty or (isinstance(default, int | float) and default in _NEUTRAL)
-        )
-        if not neutral:
-            notes.append(
-                f"Its parameter {parameter.name!r} was given {_MEANINGS[role]} of the region, not its default "
-                f"{default!r:.60}. To test that default, put it in the region."
-            )
-    return notes
+    parameter: Parameter
+    role: str
+    stated: bool = False  # by an option, so not guessed
 
 
 def read_parameters(function: Callable[..., Any], options: Collection[str]) -> list[Parameter]:
-    """Return the parameters that have names, having checked that `options` can be passed."""
+    """Return the parameters that have names, and one for each option that ``**kwargs`` takes."""
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
         raise InputError("its parameters cannot be read. Wrap it: lambda n, size, rng: ...") from None
     named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    if parameters and not named:
+    if parameters and not named and not any(p.kind == p.VAR_KEYWORD and options for p in parameters):
         raise InputError(
             "it takes only *args or **kwargs, which do not say what it needs. Wrap it: lambda n, size, rng: ... "
             "If a decorator hides its parameters, use functools.wraps."
         )
     names = [parameter.name for parameter in named]
-    for option in options:
-        if option not in names and not any(p.kind == p.VAR_KEYWORD for p in parameters):
-            raise InputError(f"it has no option {option!r}. Its parameters are: {', '.join(names) or 'none'}.")
-    return named
+    others = [option for option in options if option not in names]
+    if others and not any(p.kind == p.VAR_KEYWORD for p in parameters):
+        raise InputError(f"it has no option {others[0]!r}. Its parameters are: {', '.join(names) or 'none'}.")
+    return named + [Parameter(option, Parameter.KEYWORD_ONLY) for option in others if option.isidentifier()]
 
 
-def bind_roles(parameters: list[Parameter], options: Collection[str]) -> Roles:
-    """Return the parameter that plays each role. One that an option sets is left out, and its role stays empty."""
-    roles: Roles = {}
+def option_placeholders(value: Any) -> set[str]:
+    """Return the placeholders in an option's value. Other words in braces are the user's own text."""
+    found = placeholders_in(value) if isinstance(value, str) else set()
+    for word in sorted(found.difference(_OPTION_PLACEHOLDERS)):
+        if close := get_close_matches(word, _OPTION_PLACEHOLDERS, n=1, cutoff=_TYPO):
+            raise InputError(
+                f"the option {value!r} has the unknown placeholder {{{word}}}. Did you mean {{{close[0]}}}?"
+            )
+    return found.intersection(_OPTION_PLACEHOLDERS)
+
+
+def bind_roles(parameters: list[Parameter], options: Mapping[str, Any]) -> list[Slot]:
+    """Return the parameters that receive something. One whose option is just a placeholder receives that."""
+    stated, roles = [], {}
+    for parameter in parameters:
+        value = options.get(parameter.name)
+        for name in option_placeholders(value):
+            role = "dimension" if name == "n" else name
+            roles[role] = parameter
+            if value == f"{{{name}}}":
+                stated.append(Slot(parameter, role, stated=True))
+    by_option = dict(roles)
     # A switch or a word is a setting, whatever its name.
     left = [p for p in parameters if not isinstance(p.default, bool | str)]
+    left = [p for p in left if not option_placeholders(options.get(p.name))]
     left.sort(key=lambda p: not is_required(p))
+    guessed: Roles = {}
     for guess in (_clear_role, _loose_role, _letter_role):
         for parameter in list(left):
-            role = guess(parameter, roles, parameters)
-            if not role or role in roles or (guess is not _clear_role and parameter.name in options):
-                continue
-            if guess is _loose_role and not _default_fits(role, parameter):
-                continue
-            roles[role] = parameter
-            left.remove(parameter)
+            meaning = guess(parameter, by_option | guessed, parameters)
+            doubtful = guess is not _clear_role and (parameter.name in options or meaning in by_option)
+            if meaning and meaning not in guessed and not doubtful:
+                guessed[meaning] = parameter
+                left.remove(parameter)
+    roles = by_option | guessed
     for parameter in left:
         if parameter.name not in options:
             _check_unbound(parameter, roles)
-    if "n" in roles and "dimension" in roles and "count" not in roles:
-        roles["count"] = roles.pop("n")
-    return {role: parameter for role, parameter in roles.items() if parameter.name not in options}
+    if "n" in guessed and "dimension" in roles and "count" not in roles:
+        guessed["count"] = guessed.pop("n")
+    return stated + [Slot(parameter, role) for role, parameter in guessed.items() if parameter.name not in options]
+
+
+def guesses(slots: list[Slot]) -> list[str]:
+    """Return a note for each limit whose parameter could mean something else, or has a default that it replaces."""
+    notes = []
+    for parameter, role, stated in slots:
+        if stated or role not in _MEANINGS:
+            continue
+        if not clear_meaning(parameter):
+            notes.append(f"Its parameter {parameter.name!r} was taken to be {_MEANINGS[role]}.")
+        default = parameter.default
+        if is_required(parameter) or default is None or (isinstance(default, int | float) and default in _NEUTRAL):
+            continue
+        notes.append(
+            f"Its parameter {parameter.name!r} was given {_MEANINGS[role]} of the region, not its default "
+            f"{default!r:.60}. To test that default, put it in the region."
+        )
+    return notes
 
 
 def _clear_role(parameter: Parameter, roles: Roles, parameters: list[Parameter]) -> str | None:
     if parameter.name == "n" or (parameter.name == "N" and all(other.name != "n" for other in parameters)):
         return "n"
-    return _CLEAR.get(_plain(parameter.name))
+    return clear_meaning(parameter)
 
 
 def _loose_role(parameter: Parameter, roles: Roles, parameters: list[Parameter]) -> str | None:
-    role = _LOOSE.get(_plain(parameter.name))
-    settled = role == "dimension" and {"n", "count"} <= roles.keys()  # so this d is something else
-    return None if settled else role
+    role = loose_meaning(parameter)
+    if role == "dimension" and {"n", "count"} <= roles.keys():  # so this d is something else
+        return None
+    if role == "total_tolerance" and not {"total", "step"} <= roles.keys():  # elsewhere it is a solver's
+        return None
+    return role if role and _default_fits(role, parameter) else None
 
 
 def _default_fits(role: str, parameter: Parameter) -> bool:
@@ -176,14 +132,11 @@ def _default_fits(role: str, parameter: Parameter) -> bool:
         return True
     if not isinstance(default, int | float):
         return role in ("lower", "upper", "rng", "contains")
-    fits = {
-        "dimension": isinstance(default, int),
-        "count": default == 1,
-        "total": default == 1,
-        "lower": abs(default) <= 1 or math.isinf(default),
-        "upper": abs(default) <= 1 or math.isinf(default),
-    }
-    return fits.get(role, False)
+    if role in ("lower", "upper"):
+        return abs(default) <= 1 or math.isinf(default)
+    if role in ("count", "total"):
+        return default == 1
+    return role == "dimension" and isinstance(default, int)
 
 
 def _letter_role(parameter: Parameter, roles: Roles, parameters: list[Parameter]) -> str | None:
@@ -193,7 +146,7 @@ def _letter_role(parameter: Parameter, roles: Roles, parameters: list[Parameter]
         if {"u", "U"} <= names:
             return "total" if name == "U" else "upper"
         sized = roles.keys() & {"n", "dimension", "upper", "bounds"} or names & {"k", "m"}
-        if "total" in roles or _is_sequence(parameter) or names & {"l", "L"}:
+        if "total" in roles or wants_sequence(parameter) or names & {"l", "L"}:
             return "upper"
         # With nothing else to give the dimension, it must be the vector that does.
         return "total" if sized or wants_number(parameter) else "upper"
@@ -208,13 +161,13 @@ def _check_unbound(parameter: Parameter, roles: Roles) -> None:
     name = parameter.name
     if is_required(parameter):
         raise InputError(
-            f"there is no value for its parameter {name!r}. Set it as an option ({name}=VALUE), or use one of "
-            "the usual names: region, n, size, total, lower, upper, constraints, rng, seed."
+            f"there is no value for its parameter {name!r}. Set it as an option: {name}=VALUE, or {name}={{total}} "
+            "to pass it the total, and likewise {n}, {count}, {lower}, {upper}, {step} or {seed}."
         )
-    role = _LOOSE.get(_plain(name))
+    role = loose_meaning(parameter)
     if role in _MEANINGS and role not in roles and "region" not in roles:
         setting = f"{name}={parameter.default!r:.30}"
         raise InputError(
-            f"its parameter {setting} may or may not be {_MEANINGS[role]}. If it is, call it {role!r}, here or "
-            f"in a wrapper. If not, set it as an option ({setting})."
+            f"its parameter {setting} may or may not be {_MEANINGS[role]}. Say which with an option: "
+            f"{name}={{{role}}} if it is, or {setting} if it is not."
         )

@@ -1,4 +1,4 @@
-"""The child process in which outside code runs. See `isolation` for the other end."""
+"""The child process in which outside code runs. See `host` for the other end."""
 
 import os
 import pickle

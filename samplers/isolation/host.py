@@ -13,7 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from ...regions import Region
-from ..base import Draws, Sampler, SamplerError
+from ...regions.uniform.row_boxes import RowBoxes
+from ..base import Sampler
+from ..draws import ReadDraws, SamplerError
 from .pickling import module_files, pack
 from .processes import OutputTail, describe_exit
 
@@ -57,8 +59,8 @@ class Guest:
         threading.Thread(target=self._listen, daemon=True).start()
         self._ask((parcel.path + sys.path, parcel.files, parcel.pickles), _START_SECONDS, "to start")
 
-    def call(self, count: int, key: int, first: int, timeout: float) -> tuple[Draws, float]:
-        answer: tuple[Draws, float] = self._ask((count, key, first), timeout, f"for {count:,} draws")
+    def call(self, count: int, key: int, first: int, boxes: RowBoxes | None, timeout: float) -> tuple[ReadDraws, float]:
+        answer: tuple[ReadDraws, float] = self._ask((count, key, first, boxes), timeout, f"for {count:,} draws")
         return answer
 
     def _listen(self) -> None:

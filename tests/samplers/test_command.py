@@ -9,9 +9,12 @@ from pathlib import Path
 import psutil
 import pytest
 
-from simplexcheck.regions import InputError, Region
+from simplexcheck.regions import InputError, Region, get_scenario
 from simplexcheck.samplers import Command
 from simplexcheck.validation import certify, compare
+from simplexcheck.validation.engine.planning import Effort, plan_cells
+from simplexcheck.validation.engine.runner import run_cell
+from simplexcheck.validation.engine.streaming import stream_draws
 
 FLAT = """
 import random, sys
@@ -73,7 +76,7 @@ print(0.5, 0.5, 1)
     region = Region(total=2, lower=[-1, 0, 0], upper=[1, 1, float("inf")], constraints="x1 <= x2")
     assert command.sample(region, 1).tolist() == [[0.5, 0.5, 1]]
     *words, whole = json.loads(Path("words.json").read_text())
-    assert words == ["1", "--n=3", "2.0", "-1.0,0.0,0.0", "1.0,1.0,3.0", "$HOME;*", "{n}"]
+    assert words == ["1", "--n=3", "2", "-1,0,0", "1,1,3", "$HOME;*", "{n}"]
     assert json.loads(whole) == {
         "n": 3,
         "total": 2,
@@ -91,15 +94,44 @@ print(0.5, 0.5, 1)
 @pytest.mark.parametrize(
     ("placeholders", "region", "reason"),
     [
-        ("{count} {n}", "paper-4d", "no placeholder for upper bounds"),
-        ("{count} {lower} {upper}", "linear-4d", "no placeholder for linear constraints"),
-        ("{count} {region}", Region(3, constraints=lambda x: x[0] <= 0.5), "callable constraint"),
+        ("", "paper-4d", "no placeholder for upper bounds"),
+        ("{lower} {upper}", Region(4, constraints="x1 <= x2"), "no placeholder for linear constraints"),
+        ("{region}", Region(3, constraints=lambda x: x[0] <= 0.5), "callable constraint"),
+        ("{total}", Region(3, total=(0, 1)), "passed as {min_total} and {max_total}"),
+        ("{step}", Region(3), "needs a step"),
+        ("{constraints}", Region(3, constraints="x1 <= x2", ineq_tolerance=0.1), "{ineq_tolerance}"),
     ],
 )
 def test_a_program_that_cannot_be_told_the_region_is_unsupported(program, placeholders, region, reason):
-    cell = judge(program("", placeholders), region)
+    cell = judge(program(FLAT + PRINT, f"{{count}} {{seed}} {{n}} {placeholders}"), region)
     assert cell.verdict == "unsupported"
     assert reason in cell.finding
+
+
+def test_a_program_is_told_steps_and_ranges(program):
+    source = "import json, sys; json.dump(sys.argv[2:], open('words.json', 'w')); print(1, 2, 3)"
+    command = program(source, "{count} {step} {min_total} {max_total} {names} {region}")
+    command.sample(Region(3, total=(5, 7.5), step=1), 1)
+    *words, whole = json.loads(Path("words.json").read_text())
+    assert words == ["1", "5", "7.5", "x1,x2,x3"]
+    assert repr([json.loads(whole)[key] for key in ("total", "step")]) == "[[5, 7.5], 1]"
+
+
+def test_starting_up_does_not_use_the_budget(program):
+    """Six starts make the first look, and here they alone take three times the budget."""
+    command = program(f"import time; time.sleep(0.1){FLAT}{PRINT}")
+    [cell] = plan_cells([command], [Effort(get_scenario("simplex-2d"), 4096, 0.2)], alpha=0.001, seed=1, isolate=False)
+    assert run_cell(cell).draws > 256
+
+
+def test_no_call_asks_for_more_than_r_would_print(program):
+    command = program(FLAT + "for row in rows[: 99_999 // n]: print(*row)")
+    assert sum(map(len, stream_draws(command, Region(200), 2048, seed=1))) == 2048
+
+
+def test_a_backslash_in_a_path_stays(program):
+    Path("tools\\gen.py").write_text(FLAT + PRINT)
+    assert Command(f"{sys.executable} tools\\gen.py {{count}} 1 3").sample(Region(3), 2).shape == (2, 3)
 
 
 def test_a_program_that_ignores_its_seed_gets_a_note(program):

@@ -1,14 +1,18 @@
 """Python callables, written as their users write them."""
 
 import functools
+import itertools
 import random
+import re
+import shlex
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from simplexcheck.regions import InputError, Region
+from simplexcheck.regions import InputError, Region, get_scenario
 from simplexcheck.samplers import Draws, Sampler, get_sampler
 from simplexcheck.validation import certify
 
@@ -32,7 +36,8 @@ def received(signature, region, count=7):
 
 
 def function_with(signature):
-    return eval(f"lambda {signature}: None")
+    exec(f"def f({signature}): pass", scope := {})
+    return scope["f"]
 
 
 def flat(n, size, rng, power=1):
@@ -77,6 +82,9 @@ def uunifast(n, u):
         ("n, batch_size=1024, size=1", [3, 1024, 7]),
         ("n, batch_size=1024, feasible=True, m=4", [3, 1024, True, 4]),
         ("n, **kwargs", [3, {}]),
+        ("num_tasksets, number_of_tasks, target_util", [7, 3, 2]),
+        ("taskCount, u_total, nbSets", [3, 2, 7]),
+        ("n, step=0.3, tolerance=None, max_sum=9", [3, 0.3, None, 9]),
     ],
 )
 def test_each_parameter_gets_what_its_name_means(signature, values):
@@ -101,8 +109,8 @@ def test_a_doubtful_parameter_is_refused(signature, complaint):
 
 
 def test_a_guessed_role_is_noted():
-    assert get_sampler(uunifast)._notes == ("Its parameter 'u' was taken to be the total.",)
-    assert not get_sampler(lambda n, total, upper: None)._notes
+    assert judge(uunifast, "simplex-3d", 200).notes == ["Its parameter 'u' was taken to be the total."]
+    assert not judge(lambda n, total: uunifast(n, total), "simplex-3d", 200).notes
 
 
 def test_an_option_settles_a_doubtful_parameter():
@@ -116,6 +124,28 @@ def test_each_bound_comes_in_the_form_that_its_parameter_names():
     assert [type(value) for value in got.values()] == [list, np.ndarray, list]
     assert received("u_min, upper: float", EVEN) == {"u_min": 0.1, "upper": 0.9}
     assert received("n, bounds=(0, 1)", EVEN)["bounds"] == (0.1, 0.9)
+
+
+@pytest.mark.parametrize(
+    ("signature", "region", "values"),
+    [
+        ("total: int, upper: list[int]", Region(total=9, upper=[4, 5, 6]), "[9, [4, 5, 6]]"),
+        ("total: 'int | None', cap: int", Region(3, total=9, upper=5), "[9, 5]"),
+        ("total, u_max: float", Region(3, total=9, upper=5), "[9.0, 5.0]"),
+        ("total, step, u_max: float", Region(3, total=9, upper=5, step=1), "[9, 1, 5.0]"),
+        ("step, lattice_origin: list", Region(3, step=0.25), "[0.25, [0.0, 0.0, 0.0]]"),
+        ("step: list[float]", Region(3, step=0.25), "[[0.25, 0.25, 0.25]]"),
+        ("min_total, max_total", Region(3, total=(0.5, 2)), "[0.5, 2.0]"),
+        ("total: tuple[float, float]", Region(3, total=(0.5, 2)), "[(0.5, 2.0)]"),
+        ("total, sum_tolerance", Region(3, total=(0.5, 2)), "[1.25, 0.75]"),
+        ("n, total=0.7", Region(3, total="own"), "[3, 0.7]"),
+        ("lower=None, upper=None", Region(2, lower=-1), "[array([-1., -1.]), array([2., 2.])]"),
+        ("upper=None", Region(3, lower=0.2), "[None]"),
+        ("upper: list", Region(3, lower=0.2), "[[1.0, 1.0, 1.0]]"),
+    ],
+)
+def test_totals_and_steps_come_in_the_type_that_is_asked_for(signature, region, values):
+    assert repr(list(received(signature, region).values())) == values
 
 
 def test_none_is_left_only_where_it_cannot_be_misread():
@@ -144,12 +174,23 @@ def test_linear_constraints_come_as_matrices_widened_by_their_tolerance():
         ("n, cap", "paper-4d", "'cap' is one number"),
         ("n, upper=1.0", "paper-4d", "'upper' is one number"),
         ("n, bounds=(0, 1)", "paper-4d", "one pair"),
+        ("n, total", Region(3, step=0.1), "no parameter for a step"),
+        ("n, step", Region(3), "needs a step"),
+        ("n, step=0.3", Region(3, step=0.1), "set the option step={step}"),
+        ("n, step: float", Region(step=[0.1, 0.2, 0.1]), "the steps differ"),
+        ("n", Region(3, total=(0, 1)), "no parameter for a range"),
+        ("n, total=1", Region(3, total=(0, 1)), "set the option total={max_total}"),
+        ("n, max_total", Region(3, total=(0.5, 1)), "no parameter for a range"),
+        ("n, min_total, max_total", Region(3), "for a range of totals"),
+        ("n, total", Region(3, total="own"), "leaves to the sampler"),
+        ("n", Region(total="own"), "leaves open"),
+        ("n, total: int", Region(3, total=0.8), "is an integer"),
+        ("n, total, cap", Region(4, total=0.5, upper_sum=0.95), "'cap' is one number"),
     ],
 )
-def test_a_function_that_cannot_be_told_the_region_is_unsupported(signature, region, reason):
-    cell = judge(function_with(signature), region)
-    assert cell.verdict == "unsupported"
-    assert reason in cell.finding
+def test_a_function_says_what_it_cannot_be_told(signature, region, reason):
+    region = get_scenario(region).region if isinstance(region, str) else region
+    assert reason in get_sampler(function_with(signature)).unsupported(region)
 
 
 def keep_if(allowed, propose):
@@ -203,6 +244,14 @@ class Subclass(Sampler):
         return Draws(flat(region.n, count, rng.spawn(1)[0], self.power), candidates=count)
 
 
+@dataclass(frozen=True)
+class Frozen(Sampler):
+    power: int = 1
+
+    def draw(self, region, count, rng):
+        return Draws(flat(region.n, count, rng, self.power))
+
+
 RIGHT = {
     "uunifast": (uunifast, Region(5, total=0.8)),
     "list": (with_a_list, Region(total=1.5, upper=[0.9, 0.8, 1])),
@@ -225,6 +274,11 @@ RIGHT = {
     "partial-fixing-the-total": (functools.partial(uunifast, u=0.8), Region(3, total=0.8)),
     "decorated": (functools.wraps(flat)(lambda *args, **kwargs: flat(*args, **kwargs)), "simplex-3d"),
     "subclass": (Subclass, "simplex-3d"),
+    "frozen-class": (Frozen, "simplex-3d"),
+    "frozen-instance": (Frozen(power=1), "simplex-3d"),
+    "batches-of-n": (lambda n, rng: flat(n, 3, rng), "simplex-3d"),
+    "batches-of-n-with-bounds": (lambda n, upper, rng: flat(n, 3, rng) * upper, "simplex-3d"),
+    "bare-integer": (lambda n, total: np.sum([uunifast(n, 1) for _ in range(total)], axis=0), "simplex-3d"),
 }
 
 
@@ -313,12 +367,54 @@ def test_a_useless_result_is_an_error_with_its_cause(sampler, cause):
     assert cause in cell.finding
 
 
-def test_an_exception_is_not_hidden_by_a_second_try():
-    failures = [ValueError("once")]
+@pytest.mark.parametrize("text", ["once", "The truth value of an array is ambiguous"])
+@pytest.mark.parametrize("failing_call", [0, 1, 700])
+def test_an_exception_is_not_hidden_by_a_second_try(text, failing_call):
+    calls = itertools.count()
 
     def fails_once(n, upper):
-        if failures:
-            raise failures.pop()
+        if next(calls) == failing_call:
+            raise ValueError(text)
         return uunifast(n, 1)
 
-    assert "ValueError: once" in judge(fails_once, "simplex-3d").finding
+    cell = judge(fails_once, "simplex-3d")
+    assert (cell.verdict, f"ValueError: {text}" in cell.finding) == ("error", True)
+
+
+def test_a_rare_branch_that_wants_another_form_is_an_error():
+    cell = judge(lambda n, upper: uunifast(n, 1) if random.random() < 0.995 or upper else None, "simplex-3d")
+    assert (cell.verdict, "annotate that parameter" in cell.finding) == ("error", True)
+
+
+def scaled(n, load, rng):
+    return load * rng.dirichlet(np.ones(n))
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (scaled, {"load": "{total}"}),
+        (scaled, {"load": 0.8}),
+        (lambda k, n, m, rng: m * flat(k, n, rng), {"k": "{n}", "m": "{total}"}),
+        (lambda shape, u, rng: u * flat(*shape[::-1], rng), {"shape": "({count}, {n})", "u": "{total}"}),
+        (lambda **given: scaled(**given), {"n": "{n}", "load": "{total}", "rng": "{rng}"}),
+    ],
+)
+def test_options_take_placeholders(function, options):
+    cell = judge(get_sampler(function, **options), Region(4, total=0.8), 500)
+    assert cell.verdict == "pass", cell.finding
+
+
+def test_a_placeholder_replays_and_a_slip_in_one_is_refused():
+    cell = judge(get_sampler(scaled, load="{total}"), Region(3, total=2), 300)
+    assert judge(shlex.split(cell.replay)[2], Region(3, total=2), 300).checks == cell.checks
+    with pytest.raises(InputError, match=r"Did you mean \{total\}"):
+        get_sampler(scaled, load="{totl}")
+
+
+@pytest.mark.parametrize("function", [scaled, lambda n, rng, budget=100: scaled(n, budget, rng)])
+def test_the_advice_of_a_refusal_works(function):
+    with pytest.raises(InputError) as refusal:
+        get_sampler(function)
+    name = re.search(r"(\w+)=\{total\}", str(refusal.value))[1]
+    assert judge(get_sampler(function, **{name: "{total}"}), Region(3, total=0.8), 500).verdict == "pass"

@@ -1,13 +1,30 @@
-"""A sampler that could not be told all of a region, and was tried in case it was written for it."""
+"""A sampler that cannot be told all of a region, and is tried in case it has the rest built in."""
 
 from dataclasses import replace
 
+from ...regions import Region
+from ...samplers import Sampler
+from ...samplers.base import untold_limits
 from ..results import CellResult
 from .cell import Cell
+from .sources import SamplerSource
+
+
+def worth_trying(sampler: Sampler, region: Region, *, named: bool) -> bool:
+    """Return whether to run a sampler on a region, which the user has `named` or else a suite brings."""
+    if not sampler.unsupported(region):
+        return True
+    untold = untold_limits(sampler, region)
+    if named:
+        return bool(untold)
+    # Generators of multiprocessor task sets are told a total above 1, and cap each task at 1 by themselves.
+    return untold == {"upper"} and bool((region.upper == 1).all()) and region.total_range[0] > 1
 
 
 def failed_attempt(cell: Cell, unsupported: CellResult, judged: CellResult) -> CellResult | None:
-    """Return the result `unsupported`, with a note, if that is what the draws show."""
-    if cell.unsupported and judged.verdict in ("infeasible", "error"):
-        return replace(unsupported, notes=[f"It was tried in case it was written for this region. {judged.finding}"])
-    return None
+    """Return the result `unsupported`, with a note, if the draws break a limit that the sampler was not told."""
+    if not cell.unsupported or judged.verdict != "infeasible":
+        return None
+    if isinstance(cell.source, SamplerSource) and not cell.source.breaks_untold:
+        return None
+    return replace(unsupported, notes=[f"It was tried in case it was written for this region. {judged.finding}"])

@@ -1,12 +1,17 @@
 """How many draws a cell may use."""
 
+import itertools
+
 from ..decision.guarantee import draws_for
 from ..laws.base import Law
 from .cell import Cell, Progress
-from .schedule import FIRST_LOOK, power_of_two_below
+from .schedule import FIRST_LOOK, call_ends, power_of_two_below
+from .sources import SamplerSource
 
 _MOST_PLANNED = 10**10
 _WORK_PER_SECOND = 5e7
+_LEAST_PACE = 1e-12  # seconds
+_LEAST_STARTS = 16  # that a program is allowed, however long each takes: enough for the quick suite's draws
 
 
 def planned_draws(cell: Cell, law: Law | None) -> int:
@@ -28,7 +33,25 @@ def affordable_draws(cell: Cell, progress: Progress, planned: int, look: int) ->
         return progress.limit
     if count < look:  # the time ran out within the first block
         return count
-    return min(planned, max(power_of_two_below(cell.seconds / max(progress.pace, 1e-12)), count))
+    if isinstance(cell.source, SamplerSource) and cell.source.start_seconds:
+        affordable = _affordable_from_program(cell.source, cell.seconds, progress, planned)
+    else:
+        affordable = _draws_within(cell.seconds, progress.pace)
+    return min(planned, max(affordable, count))
+
+
+def _draws_within(seconds: float, pace: float) -> int:
+    return power_of_two_below(seconds / max(pace, _LEAST_PACE))
+
+
+def _affordable_from_program(source: SamplerSource, seconds: float, progress: Progress, planned: int) -> int:
+    """A program's start-up says nothing of its pace, so it has an allowance of its own."""
+    count = progress.evidence.count
+    starts = sum(1 for _ in call_ends(source.region, source.batch, count))
+    working = progress.cost["seconds"] - starts * source.start_seconds
+    allowed = max(int(seconds / source.start_seconds), _LEAST_STARTS)
+    reached = max(itertools.islice(call_ends(source.region, source.batch, planned), allowed))
+    return min(_draws_within(seconds, working / count), reached)
 
 
 def budget_notes(cell: Cell, progress: Progress) -> list[str]:

@@ -20,6 +20,7 @@ from ..evidence.dossier import EVIDENCE_FORMAT, Dossier
 from ..results import CellResult, Results
 from ..storage import RESULTS_FILE, load_results, results_json
 from .cell import Progress
+from .planning import USED_CODE
 
 _SUBFOLDER = ".unfinished"
 
@@ -38,21 +39,28 @@ def discard_checkpoint(folder: Path) -> None:
     shutil.rmtree(folder / _SUBFOLDER, ignore_errors=True)
 
 
+def _refuse_other_settings(folder: Path, there: dict[str, str], here: dict[str, str]) -> None:
+    for key in here | there:
+        if key == USED_CODE and key not in there:  # the first release did not record it
+            continue
+        if there.get(key) != here.get(key):
+            raise InputError(
+                f"{folder} holds a run with other {key}: {there.get(key, 'none'):.200} there, "
+                f"{here.get(key, 'none'):.200} here. Leave out --resume to start afresh, or use another folder."
+            )
+
+
 class Checkpoint:
     def __init__(self, folder: Path, run: Results, earlier: Results | None) -> None:
         """Start saving `run`, going on from `earlier` if there is one."""
         self.folder, self.run = folder / _SUBFOLDER, run
         self.complete = earlier.cells if earlier and not earlier.unfinished else None
+        self.is_fresh = earlier is None
         prepare_folder(folder)
         if earlier is None:
             discard_checkpoint(folder)
         else:
-            for key, value in run.settings.items():
-                if earlier.settings.get(key) != value:
-                    raise InputError(
-                        f"{folder} holds a run with other {key}: {earlier.settings.get(key, 'unknown'):.200} there, "
-                        f"{value:.200} here. Resume with the same settings, or use another folder."
-                    )
+            _refuse_other_settings(folder, earlier.settings, run.settings)
         prepare_folder(self.folder)
         if self.complete is None:
             write_text(self.folder / "run.json", results_json(run))

@@ -1,6 +1,7 @@
 """From what the user asked for to cells."""
 
 import hashlib
+import itertools
 import os
 import platform
 import secrets
@@ -21,10 +22,14 @@ from ...regions.arrays import Seed
 from ...regions.scenarios.catalogue import find_suite
 from ...samplers import Sampler
 from ...samplers.base import facts_about
+from ...samplers.fingerprint import code_checksum
+from ...samplers.source_files import files_named
 from ..decision.rule import Level
+from ..laws.claim import Claim
 from ..results import Results
+from .attempts import worth_trying
 from .cell import Cell
-from .replay import Replay
+from .replay import Replay, shown_option
 from .sources import SamplerSource
 
 RegionLike: TypeAlias = Region | Scenario | str | os.PathLike[str]
@@ -32,6 +37,7 @@ RegionLike: TypeAlias = Region | Scenario | str | os.PathLike[str]
 DEFAULT_DRAWS, DEFAULT_SECONDS = 100_000, 60.0
 _FULL_EFFORT_N = 8  # above this, suites draw fewer vectors, so that cells take about equally long
 MOST_DRAWS = 10**12
+USED_CODE = "scripts, helpers or callables (by checksum)"
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,12 @@ class Effort:
     scenario: Scenario
     draws: int
     seconds: float | None
+    named: bool = True  # by the user, and not just brought by a suite
+
+
+@dataclass(frozen=True)
+class SuiteScenario(Scenario):
+    """A suite's scenario that is run on its own, as under pytest."""
 
 
 def digest(*parts: object) -> str:
@@ -90,15 +102,19 @@ def efforts(regions: RegionLike | Iterable[RegionLike] | None, suite: str | None
     if regions is None:
         regions, suite = [], suite or "standard"
     listed = list(regions) if isinstance(regions, Iterable) and not isinstance(regions, str) else [regions]
-    found = [Effort(as_scenario(region), DEFAULT_DRAWS, DEFAULT_SECONDS) for region in listed]
+    found = [
+        Effort(scenario, DEFAULT_DRAWS, DEFAULT_SECONDS, named=not isinstance(scenario, SuiteScenario))
+        for scenario in map(as_scenario, listed)
+    ]
     if suite is not None:
         names, most, budget = find_suite(suite)
         for scenario in map(get_scenario, names):
-            found.append(Effort(scenario, int(round(most * min(_FULL_EFFORT_N / scenario.region.n, 1), -3)), budget))
+            fewer = min(_FULL_EFFORT_N / scenario.region.n, 1)
+            found.append(Effort(scenario, int(round(most * fewer, -3)), budget, named=False))
     if not found:
         raise InputError("there is no scenario to test. Give a region or a suite.")
     if draws is not None:
-        found = [Effort(effort.scenario, whole_number(draws, "draws", 1, MOST_DRAWS), None) for effort in found]
+        found = [replace(effort, draws=whole_number(draws, "draws", 1, MOST_DRAWS), seconds=None) for effort in found]
     labels = distinct(effort.scenario.name for effort in found)
     return [replace(e, scenario=replace(e.scenario, name=label)) for e, label in zip(found, labels, strict=True)]
 
@@ -112,6 +128,13 @@ def _part(alpha: float, cells: int) -> float:
     return alpha if cells <= 1 else float(Context(prec=3, rounding=ROUND_DOWN).divide(Decimal(repr(alpha)), cells))
 
 
+def sampler_source(
+    sampler: Sampler, region: Region, seed: int, timeout: float | None, isolate: bool = True
+) -> SamplerSource:
+    key = stream_key(seed, facts_about(sampler).stream_name, region)
+    return SamplerSource(sampler, region, key, seed, timeout, isolate)
+
+
 def plan_cells(
     samplers: Sequence[Sampler],
     work: Sequence[Effort],
@@ -122,46 +145,30 @@ def plan_cells(
     timeout: float | None = None,
     isolate: bool = True,
 ) -> list[Cell]:
+    """Return a cell for each sampler on each scenario. Those that are run share `alpha` equally."""
     labels = distinct(sampler.name for sampler in samplers)
-    reasons = [[sampler.unsupported(effort.scenario.region) for effort in work] for sampler in samplers]
-    # A sampler that is told nothing of the region may have been written for it, if there is just one.
-    tried = [
-        [not reason or (facts_about(s).fixed_region and len(work) == 1) for reason in row]
-        for s, row in zip(samplers, reasons, strict=True)
-    ]
-    part = _part(alpha, sum(map(sum, tried)))
-    level = Level(alpha, cell=part / alpha)
+    pairs = list(itertools.product(zip(samplers, labels, strict=True), work))
+    tried = [worth_trying(sampler, effort.scenario.region, named=effort.named) for (sampler, _), effort in pairs]
+    part = _part(alpha, sum(tried))
     cells = []
-    for row, (sampler, label) in enumerate(zip(samplers, labels, strict=True)):
-        for column, effort in enumerate(work):
-            scenario = effort.scenario
-            key = stream_key(seed, facts_about(sampler).stream_name, scenario.region)
-            sized = tolerance is not None and effort.seconds is not None
-            cells.append(
-                Cell(
-                    sampler=label,
-                    scenario=scenario,
-                    source=SamplerSource(sampler, scenario.region, key, timeout, isolate)
-                    if tried[row][column]
-                    else None,
-                    key=key,
-                    draws=effort.draws,
-                    level=level,
-                    seconds=None if sized else effort.seconds,
-                    tolerance=tolerance,
-                    sized_by_tolerance=sized,
-                    unsupported=reasons[row][column],
-                    replay=Replay(
-                        "certify",
-                        facts_about(sampler).words,
-                        sampler.name,
-                        scenario,
-                        part,
-                        seed,
-                        tolerance,
-                    ),
-                )
-            )
+    for ((sampler, label), effort), is_tried in zip(pairs, tried, strict=True):
+        facts, scenario, region = facts_about(sampler), effort.scenario, effort.scenario.region
+        sized = tolerance is not None and effort.seconds is not None
+        cell = Cell(
+            sampler=label,
+            scenario=scenario,
+            source=sampler_source(sampler, region, seed, timeout, isolate) if is_tried else None,
+            key=stream_key(seed, facts.stream_name, region),
+            draws=effort.draws,
+            level=Level(alpha, cell=part / alpha),
+            seconds=None if sized else effort.seconds,
+            tolerance=tolerance,
+            sized_by_tolerance=sized,
+            unsupported=sampler.unsupported(region),
+            replay=Replay("certify", facts.words, sampler.name, scenario, part, seed, tolerance, read=facts.read),
+            claim=Claim(own_code=facts.shares_reference),
+        )
+        cells.append(cell)
     return cells
 
 
@@ -171,6 +178,17 @@ def versions(packages: Iterable[str] = ()) -> dict[str, str]:
         with suppress(PackageNotFoundError, ValueError):
             found[package] = version(package)
     return found
+
+
+def _code_in(option: Any) -> list[Any]:
+    """Return the user's objects and files that an option, such as a reference or a metric, stands for."""
+    if isinstance(option, list | tuple):
+        return [item for entry in option for item in _code_in(entry)]
+    if isinstance(option, Sampler):
+        return facts_about(option).code
+    if isinstance(option, str):
+        return list(files_named([option]))
+    return [] if isinstance(option, int | float) else [option]
 
 
 def blank_results(cells: Sequence[Cell], seed: int, code: object, packages: Iterable[str] = ()) -> Results:
@@ -184,11 +202,20 @@ def blank_results(cells: Sequence[Cell], seed: int, code: object, packages: Iter
         "scenarios": listed(cell.scenario.name for cell in cells),
         "regions (by checksum)": digest([cell.scenario.region.fingerprint for cell in cells])[:16],
         "code or data (by checksum)": digest(code)[:16],
-        "draws": listed(f"{cell.draws}{' or fewer' * bool(cell.seconds)}" for cell in cells),
+        "draws": listed(f"{cell.draws} or fewer" if cell.seconds else cell.draws for cell in cells),
         "alpha": repr(cells[0].level.alpha),
         "tolerance": repr(cells[0].tolerance),
         "seed": str(seed),
     }
+    replays = [cell.replay for cell in cells if isinstance(cell.replay, Replay)]
+    options = {name: value for replay in replays for name, value in replay.given_options().items()}
+    if options:
+        settings["options"] = listed(f"{name}={shown_option(name, value)}" for name, value in options.items())
+    used = [item for cell in cells if isinstance(cell.source, SamplerSource) for item in cell.source.code]
+    used += [each for cell in cells for each in cell.scenario.region.constraints if callable(each)]
+    used += [item for value in options.values() for item in _code_in(value)]
+    if checksum := code_checksum(used):
+        settings[USED_CODE] = checksum
     return Results(
         alpha=cells[0].level.alpha,
         seed=seed,

@@ -1,13 +1,44 @@
 """The command that repeats a cell."""
 
-import shlex
-from dataclasses import dataclass
+import numbers
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ...regions import Scenario
+from ...regions.keys import KEYS
+from ...samplers import Sampler
+from ...samplers.base import facts_about
+from ...samplers.registry import address_of
+from ...samplers.shell import quote_word, split_words
 
 DEFAULT_ALPHA = 0.001
 _LONGEST_REGION = 4000  # characters
+_REPEATED = {"metrics": "--metric"}  # options whose flag is given once for each entry
+
+
+def _plain(value: Any) -> Any:
+    """Return a value as numbers and text that mean the same, or None if it cannot be written down."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if value.ndim <= 1 else None
+    if isinstance(value, str | numbers.Real):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, list | tuple):
+        entries = [_plain(entry) for entry in value]
+        return None if any(entry is None or isinstance(entry, list) for entry in entries) else entries
+    if isinstance(value, Sampler):
+        return _address(facts_about(value).words)
+    return (address_of(value) or None) if callable(value) else None
+
+
+def _address(words: str) -> str | None:
+    """Return the text that `get_sampler` takes for a sampler's words on a command line, if there is one."""
+    return split_words(words)[0] if words and not words.startswith("--") else None
 
 
 def _text(value: Any) -> str:
@@ -16,52 +47,80 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else repr(value).removesuffix(".0")
 
 
-def _flag(name: str, value: Any) -> str:
+def _flag(flag: str, value: Any) -> str:
+    if value is True:
+        return flag
     text = _text(value)
-    return f"--{name.replace('_', '-')}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
+    return f"{flag}{'=' if text.startswith('-') else ' '}{quote_word(text)}"
+
+
+def _option_flags(name: str, value: Any) -> list[str]:
+    if name in _REPEATED:
+        return [_flag(_REPEATED[name], entry) for entry in (value if isinstance(value, list) else [value])]
+    return [_flag(f"--{name.replace('_', '-')}", value)]
 
 
 def _region_flags(scenario: Scenario) -> str | None:
     if scenario.source:
-        return _flag("scenario", scenario.source)
-    keys = scenario.region.to_dict()
-    if not scenario.region.is_text or any("," in name for name in keys.get("names", ())):
+        return _flag("--scenario", scenario.source)
+    values = scenario.region.to_dict()
+    if not scenario.region.is_text or any("," in name for name in values.get("names", ())):
         return None
-    if keys["total"] == 1:
-        del keys["total"]
-    constraints = [_flag("constraint", constraint) for constraint in keys.pop("constraints", ())]
-    flags = " ".join([*(_flag(key, value) for key, value in keys.items()), *constraints])
-    return flags if len(flags) <= _LONGEST_REGION else None
+    if values["total"] == 1:
+        del values["total"]
+    flags = []
+    for key in KEYS:
+        if key.name in values:
+            entries = values[key.name] if key.written == "texts" else [values[key.name]]
+            flags += [_flag(key.flag, entry) for entry in entries]
+    line = " ".join(flags)
+    return line if len(line) <= _LONGEST_REGION else None
+
+
+def shown_option(name: str, value: Any) -> str:
+    """Return an option's value as Python, or its name where it cannot be written down."""
+    plain = _plain(value)
+    return name if plain is None else repr(plain)
+
+
+def _is_set(value: Any) -> bool:
+    return value is not None and value is not False and not (isinstance(value, list | tuple) and not value)
 
 
 @dataclass(frozen=True)
 class Replay:
-    """`words` name the sampler or the file on a command line, if it has such a name."""
+    """Called with a cell's draws, it returns a command line, or else a Python call in which to fill in the names."""
 
     verb: str
-    words: str
+    words: str  # that name the sampler or the file on a command line, if it has such a name
     name: str
     scenario: Scenario
     alpha: float  # this cell's part
     seed: int
     tolerance: float | None
+    options: Mapping[str, Any] = field(default_factory=dict)  # further keywords, such as sorted or metrics
+    read: Mapping[str, Any] = field(default_factory=dict)  # those that turn a sampler's records into vectors
+
+    def given_options(self) -> dict[str, Any]:
+        return {name: value for name, value in {**self.read, **self.options}.items() if _is_set(value)}
 
     def __call__(self, draws: int) -> str:
-        options = {
-            "draws": draws,
-            "alpha": None if self.alpha == DEFAULT_ALPHA else self.alpha,
-            "tolerance": self.tolerance,
-        }
-        given = {key: value for key, value in options.items() if value is not None}
-        if self.words and (region := _region_flags(self.scenario)):
-            flags = [_flag(key, value) for key, value in (given | {"seed": self.seed}).items()]
-            return " ".join(["simplexcheck", self.verb, self.words, region, *flags])
+        alpha = None if self.alpha == DEFAULT_ALPHA else self.alpha
+        options = {**self.given_options(), "draws": draws, "alpha": alpha, "tolerance": self.tolerance}
+        given = {name: _plain(value) for name, value in options.items() if _is_set(value)}
+        region = _region_flags(self.scenario)
+        if not self.words or not region or None in given.values():
+            return self._python_call(given)
+        flags = [flag for name, value in given.items() for flag in _option_flags(name, value)]
+        return " ".join(["simplexcheck", self.verb, self.words, region, *flags, f"--seed {self.seed}"])
+
+    def _python_call(self, given: dict[str, Any]) -> str:
         shown = repr(self.scenario.region)
         region = shown if self.scenario.region.is_text and len(shown) <= _LONGEST_REGION else "region"
-        keywords = "".join(f"{key}={value!r}, " for key, value in given.items())
+        keywords = "".join(f"{name}={shown_option(name, value)}, " for name, value in given.items())
         if self.verb == "check":
             return f"check_sample(x, {region}, {keywords}rng={self.seed})"
         sampler = self.name if self.name.isidentifier() and self.name != "lambda" else "sampler"
-        if self.words and not self.words.startswith("--"):
-            sampler = repr(shlex.split(self.words)[0])
+        if address := _address(self.words):
+            sampler = repr(address)
         return f"certify({sampler}, {region}, {keywords}rng={self.seed})"

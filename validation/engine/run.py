@@ -30,9 +30,9 @@ def _is_large(cell: Cell) -> bool:
 
 def _goes_whole(cell: Cell, among: int, workers: Workers) -> bool:
     """Many small cells each go to one worker. Any other stays here and spreads its blocks over them all."""
-    if not cell.source or cell.source.saved or not cell.source.portable or among < 2 * workers.count:
+    if not cell.source or cell.source.saved or not cell.source.portable or among == 1:
         return False
-    return workers.count > 1 and not _is_large(cell)
+    return 1 < workers.count <= among / 2 and not _is_large(cell)
 
 
 class _Run:
@@ -56,6 +56,8 @@ class _Run:
 
     def run(self, workers: Workers) -> None:
         waiting = [number for number in range(len(self.cells)) if number not in self.done]
+        if self.checkpoint and self.checkpoint.is_fresh:
+            self.show(0.0)  # from here on, whatever else the folder holds is out of date
         if any(_is_large(self.cells[number]) for number in waiting):
             workers.start_early()
         among = sum(self.cells[number].source is not None for number in waiting)

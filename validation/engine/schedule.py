@@ -11,6 +11,8 @@ from ...regions import Region
 
 FIRST_LOOK = 2048
 FIRST_CALL = 64
+_BLOCK_VALUES, _LARGEST_BLOCK = 1 << 20, 1 << 17
+_USUAL_LENGTH = 32  # of vectors whose lengths the region leaves open
 _EARLY_ALPHA = 0.1  # the share of alpha that all looks before the last may spend
 
 
@@ -26,8 +28,8 @@ def power_of_two_below(number: float) -> int:
 
 def blocks(start: int, stop: int, region: Region) -> Iterator[tuple[int, int]]:
     """Yield the ranges of draws that are summarised together, each of a bounded size."""
-    values = max(region.n, len(region.constraints))  # for each draw
-    largest = min(max(power_of_two_below(2**20 / values), FIRST_LOOK), 1 << 17)
+    values = max(region.n or _USUAL_LENGTH, len(region.constraints))  # for each draw
+    largest = min(max(power_of_two_below(_BLOCK_VALUES / values), FIRST_LOOK), _LARGEST_BLOCK)
     while start < stop:
         end = min(start + min(max(power_of_two_below(start / 2), FIRST_LOOK), largest), stop)
         yield start, end
@@ -46,9 +48,14 @@ def bundles(wave: list[tuple[int, int]], most_draws: float, workers: int) -> Ite
         wave = wave[size:]
 
 
-def calls(start: int, stop: int, batch: int | None) -> Iterator[tuple[int, int]]:
-    """Yield the first draw and the size of each call. The first few are small, in case the sampler is slow."""
-    while start < stop:
-        size = min(max(start, FIRST_CALL), batch or stop, stop - start)
-        yield start, size
-        start += size
+def call_size(first: int, stop: int, batch: int | None) -> int:
+    """Return the draws of the call that begins at `first`. The first few are small, in case the sampler is slow."""
+    return min(max(first, FIRST_CALL), batch or stop, stop - first)
+
+
+def call_ends(region: Region, batch: int | None, stop: int) -> Iterator[int]:
+    """Yield the draws that have been made after each call."""
+    for first, end in blocks(0, stop, region):
+        while first < end:
+            first += call_size(first, end, batch)
+            yield first

@@ -11,7 +11,7 @@ from ..decision.judge import Judge
 from ..evidence.dossier import Dossier
 from .cell import Progress
 from .schedule import blocks, bundles
-from .sources import NO_VECTORS, Fetched, Source
+from .sources import NO_VECTORS, Fetched, SamplerSource, Source
 from .workers import Workers
 
 _BLOCKS_PER_WORKER = 64  # in one wave, which bounds the results that wait to be merged
@@ -57,15 +57,18 @@ class Scheduler:
 
     def _worth_spreading(self, draws: int) -> bool:
         # A sampler with a generator of its own would repeat itself in each process that it was copied to.
-        if self.workers.count == 1 or not self.source.portable or not self.progress.reproducible:
+        if not self.source.portable or not self.progress.reproducible:
             return False
-        return bool(self.workers.client) or draws * self.wall_pace > _WORTH_SPREADING
+        return (bool(self.workers.client) or draws * self.wall_pace > _WORTH_SPREADING) and self.workers.count > 1
 
     def _spread(self, ranges: Iterator[tuple[int, int]]) -> Iterator[Summarised]:
         per_worker = _SAVED_BLOCKS_PER_WORKER if self.source.saved else _BLOCKS_PER_WORKER
         while wave := list(itertools.islice(ranges, per_worker * self.workers.count)):
             for results in self.workers.in_order(self._tasks(wave)):
-                yield from results
+                for summarised in results:
+                    if isinstance(self.source, SamplerSource) and not isinstance(summarised, Exception):
+                        self.source.breaks_untold = summarised[1].breaks_untold  # the worker had only a copy
+                    yield summarised
 
     def _tasks(self, wave: list[tuple[int, int]]) -> list[Callable[[], list[Summarised]]]:
         remote = partial(self.source.remote, pace=self.progress.pace)

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from ...regions import Region
-from ...regions.arrays import Array
 from ...samplers import Sampler, SamplerError
-from ...samplers.base import facts_about
-from .planning import positive, stream_key
+from ...samplers.limits import plainly_break
+from ...samplers.vectors import Vectors
+from .attempts import worth_trying
+from .planning import positive, sampler_source
 from .schedule import blocks
-from .sources import SamplerSource
 
 
 def stream_draws(
@@ -18,15 +18,17 @@ def stream_draws(
     seed: int,
     timeout: float | None = None,
     progress: Callable[[float], None] = lambda share: None,
-) -> Iterator[Array]:
-    if (reason := sampler.unsupported(region)) and not facts_about(sampler).fixed_region:
-        raise SamplerError(f"{reason}.")
-    key = stream_key(seed, facts_about(sampler).stream_name, region)
-    source = SamplerSource(sampler, region, key, None if timeout is None else positive(timeout, "timeout"), True)
+) -> Iterator[Vectors]:
+    refusal = SamplerError(f"{sampler.unsupported(region)}.")
+    if not worth_trying(sampler, region, named=True):
+        raise refusal
+    source = sampler_source(sampler, region, seed, None if timeout is None else positive(timeout, "timeout"))
     pace = 0.0
     with source.session() as call:
         for start, stop in blocks(0, count, region):
             fetched = source.fetch(call, start, stop, pace)
+            if source.untold and plainly_break(source.untold, region, fetched.vectors):
+                raise refusal
             pace = fetched.cost["seconds"] / (stop - start)
-            yield fetched.vectors.rows
+            yield fetched.vectors
             progress(stop / count)

@@ -1,0 +1,60 @@
+"""What functions and programs have in common: they are told a region piece by piece, and may return records."""
+
+from abc import abstractmethod
+from collections.abc import Set
+from typing import Any
+
+from ...regions import Region
+from ..base import Sampler
+from ..limits import EVERY_FEATURE, FEATURE_NAMES, features, finite_lower
+from ..saved import ReadOptions
+
+# The features that a role carries, where that is not just the feature of its own name.
+_CARRIED: dict[str, Set[str]] = {
+    "region": EVERY_FEATURE,
+    "scenario": EVERY_FEATURE,
+    "bounds": {"lower", "upper"},
+    "constraints": {"linear", "nonlinear"},
+    "contains": {"upper", "linear", "nonlinear"},
+    "A_ub": {"linear"},
+    "A_eq": {"linear"},
+    "total_range": {"range"},
+}
+_RANGE_PAIRS = ({"min_total", "max_total"}, {"total", "total_tolerance"})
+
+
+def carried(roles: Set[str]) -> frozenset[str]:
+    """Return the features of a region that code with these roles can be told. Any may choose its own totals."""
+    found = {"own"}.union(*(_CARRIED.get(role, {role}) for role in roles))
+    if any(pair <= roles for pair in _RANGE_PAIRS):
+        found.add("range")
+    return EVERY_FEATURE & found
+
+
+class OutsideCode(Sampler):
+    """A user's function or program."""
+
+    slot: str  # what it is told things through, for messages
+    told: frozenset[str]  # the roles that it has a slot for
+    read = ReadOptions()  # how its records become vectors
+
+    @abstractmethod
+    def obstacle(self, region: Region) -> str:
+        """Return why it cannot even be called on this region, or an empty string."""
+
+    def gaps(self, region: Region) -> dict[str, str]:
+        """Return each feature of the region that it cannot be told, with the reason."""
+        missing = [feature for feature in features(region) if feature not in self.takes]
+        if "range" in missing and "max_total" in self.told and region.total_range[0] <= finite_lower(region).sum():
+            missing.remove("range")  # the least total cuts nothing off
+        reason = f"it has no {self.slot} for {' or '.join(FEATURE_NAMES[feature] for feature in missing)}"
+        return dict.fromkeys(missing, reason)
+
+    def unsupported(self, region: Region) -> str:
+        return self.obstacle(region) or next(iter(self.gaps(region).values()), "")
+
+    def _read_options(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self.read).items() if value is not None}
+
+    def _untold(self, region: Region) -> frozenset[str]:
+        return frozenset() if self.obstacle(region) else frozenset(self.gaps(region))

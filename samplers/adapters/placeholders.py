@@ -1,0 +1,98 @@
+"""The pieces of a region under their names, which programs and options write in braces."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...regions import Region
+from ...regions.keys import KEYS
+from ..limits import finite_lower, finite_upper
+
+_PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
+_REGION_KEYS = [key.name for key in KEYS if key.name != "upper_sum"]  # a sampler sees only the bounds that it makes
+RANGE_NAMES = ("min_total", "max_total", "total_range", "total_tolerance")
+PLACEHOLDERS = ("count", "seed", *_REGION_KEYS, *RANGE_NAMES, "region")
+_EXACT_INTEGERS = 2**53
+_SUM_ERROR = 1e-9  # of a step: more than adding steps up can lose, and too little to admit another point
+
+
+def placeholders_in(text: str) -> set[str]:
+    return {match[2] for match in _PLACEHOLDER.finditer(text) if match[2]}
+
+
+def filled(text: str, values: Mapping[str, Any]) -> str:
+    """Replace each ``{name}`` among `values`, and each ``{{word}}`` with ``{word}``."""
+
+    def replacement(match: re.Match[str]) -> str:
+        if match[1]:
+            return f"{{{match[1]}}}"
+        return as_text(values[match[2]]) if match[2] in values else match[0]
+
+    return _PLACEHOLDER.sub(replacement, text)
+
+
+def region_values(region: Region, told: frozenset[str]) -> dict[str, Any]:
+    """Return the region's pieces for code with the roles `told`. One that this region lacks is left out."""
+    values = {key: getattr(region, key) for key in _REGION_KEYS}
+    values |= {"lower": finite_lower(region), "upper": finite_upper(region), "total": None, "region": region}
+    values |= {"names": list(region.names), "constraints": list(region.constraints)}
+    if not region.n:  # the same bounds hold for however many coordinates
+        values |= {"n": None, "names": None, "lower": float(region.lower[0]), "upper": float(region.upper[0])}
+    if region.step is not None and not np.ptp(region.step):
+        values["step"] = float(region.step[0])
+    least, most = region.total_range
+    if least == most:
+        values["total"] = most
+    if region.total != "own":
+        values |= {"min_total": least, "max_total": most, "total_range": (least, most)}
+    if np.isfinite(most) and "total_tolerance" in told:
+        slack = 0.0 if region.step is None else _SUM_ERROR * float(region.step.min())
+        values |= {"total": (least + most) / 2, "total_tolerance": (most - least) / 2 + slack}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def why_lacking(role: str, region: Region) -> str:
+    """Return why `region_values` has no value for a role."""
+    if role in ("step", "origin"):
+        return "a step, and the region has none"
+    if role in ("n", "dimension", "names"):
+        return "the number of coordinates, which the region leaves open"
+    if region.total == "own":
+        return "a total, which the region leaves to the sampler"
+    return "one total, and the region has a range"
+
+
+def whole(value: Any) -> Any:
+    """Return a number, or an array or a list of them, as integers if all are whole."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and abs(value) <= _EXACT_INTEGERS else value
+    if isinstance(value, list | tuple):
+        return type(value)(map(whole, value))
+    if isinstance(value, np.ndarray) and (value == np.rint(value)).all() and (np.abs(value) <= _EXACT_INTEGERS).all():
+        return value.astype(np.int64)
+    return value
+
+
+def as_text(value: Any) -> str:
+    """Return a value as a program reads it: lists with commas, and whole numbers with no decimal point."""
+    if isinstance(value, Region):
+        return _as_json(value)
+    if isinstance(value, np.ndarray | list | tuple):
+        entries = value.tolist() if isinstance(value, np.ndarray) else value
+        # Constraints may have commas of their own.
+        separator = ";" if any(isinstance(entry, str) and re.search("[<>=]", entry) for entry in entries) else ","
+        return separator.join(map(as_text, entries))
+    return str(whole(value))
+
+
+def _as_json(region: Region) -> str:
+    keys = {"constraints": [], "ineq_tolerance": 0, "eq_tolerance": 0, **region.to_dict()}
+    if region.n:
+        upper = [bound if np.isfinite(bound) else None for bound in finite_upper(region).tolist()]
+        keys |= {"lower": finite_lower(region).tolist(), "upper": upper, "names": region.names}
+    if region.step is not None:
+        keys = {key: whole(value) for key, value in keys.items()}
+    return json.dumps(keys)
