@@ -11,7 +11,7 @@ from ..arrays import Array
 from .box import SumBox
 from .curves import Curve
 from .fourier import fourier_curves
-from .tables import Table
+from .tables import CubicTable
 from .volumes import TooCostlyError, volume_curve
 
 FEW_COORDINATES = 10  # inclusion-exclusion has up to 2**n terms
@@ -36,10 +36,10 @@ class Marginals:
         return np.asarray(self.box.origin + self.box.sign * self.box.widths * shares)
 
     @cached_property
-    def _table(self) -> Table:
+    def _table(self) -> CubicTable:
         widths = np.empty(len(self.curves))
         widths[self.which] = self.box.widths
-        return Table(self.curves, widths, _score_tolerance)
+        return CubicTable(self.curves, widths, _score_tolerance)
 
     def scores(self, offsets: Array) -> Array:
         """Return each free coordinate's CDF at each point: uniform on [0, 1] for a right sampler."""
@@ -119,7 +119,7 @@ class Rosenblatt:
             reach = min(sum(widths[k:]), box.exact_span)
             curve = volume_curve(widths[k:], Fraction(0), Fraction(reach))
             tolerance = partial(_volume_tolerance, levels_off=reach == sum(widths[k:]))
-            self.volumes.append(Table([curve], np.array([float(reach)]), tolerance))
+            self.volumes.append(CubicTable([curve], np.array([float(reach)]), tolerance))
 
     def __call__(self, offsets: Array) -> Array:
         cube = np.empty((len(self.volumes), offsets.shape[1]))

@@ -21,7 +21,7 @@ _NODES, _PROBES = np.array([0, 2, 6, 8]), np.array([1, 4, 7])
 _FIT = np.linalg.inv(np.vander(_NODES / 8))
 
 
-class Table:
+class CubicTable:
     """Evaluates ``curves[k]`` at ``x / lengths[k]``, and gives 0 or 1 beyond the ends.
 
     `tolerance` returns the error that is allowed in each of some values.

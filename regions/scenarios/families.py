@@ -58,6 +58,48 @@ def two_sided(n: int, rng: Random) -> Keys:
     }
 
 
+def high_floors(n: int, rng: Random) -> Keys:
+    """Lower bounds that take up much of the total, with upper bounds close above them."""
+    lower = _shares(n, _between(rng, 0.4, 0.7), rng)
+    widths = _shares(n, _between(rng, 2.2, 2.8) * (1 - math.fsum(lower)), rng)
+    return {"lower": lower, "upper": [round(low + width, 12) for low, width in zip(lower, widths, strict=True)]}
+
+
+def floors_alone(n: int, rng: Random) -> Keys:
+    """Unequal lower bounds, and no upper ones."""
+    return {"lower": _shares(n, _between(rng, 0.3, 0.6), rng)}
+
+
+def part_load(n: int, rng: Random) -> Keys:
+    """A total below 1 and no bounds: task utilisations on one processor."""
+    return {"n": n, "total": _between(rng, 0.3, 0.9, 2)}
+
+
+def heavy_load(n: int, rng: Random) -> Keys:
+    """Caps of 1, and a total of over half of their sum."""
+    return {"n": n, "total": _between(rng, 0.55 * n, 0.65 * n), "upper": 1.0}
+
+
+def _with_total(n: int, total: float, rng: Random) -> Keys:
+    return {"total": total, "upper": _shares(n, 2.5 * total, rng)}
+
+
+def large_total(n: int, rng: Random) -> Keys:
+    """Upper bounds and a total in the millions."""
+    return _with_total(n, _between(rng, 2e6, 9e6, 2), rng)
+
+
+def tiny_total(n: int, rng: Random) -> Keys:
+    """Upper bounds and a total of a few millionths."""
+    return _with_total(n, _between(rng, 2e-6, 9e-6, 2), rng)
+
+
+def negative_total(n: int, rng: Random) -> Keys:
+    """A total below 0, with bounds on both sides of 0."""
+    total = _between(rng, 0.5, 2, 2)
+    return {"total": -total, "lower": [-x for x in _shares(n, 2.5 * total, rng)], "upper": _shares(n, total / 2, rng)}
+
+
 def fixed_coordinates(n: int, rng: Random) -> Keys:
     """A third of the coordinates are fixed by equal bounds."""
     fixed = [_between(rng, 0.3 / n, 1 / n, 2) for _ in range(n // 3)]
@@ -125,6 +167,48 @@ def changing_bounds(n: int, rng: Random) -> Keys:
     return {"n": n, "total": 0.5, "upper_sum": 0.95}
 
 
+def whole_numbers(n: int, rng: Random) -> Keys:
+    """Whole numbers with a fixed sum."""
+    return {"n": n, "total": round(_between(rng, 4 * n, 20 * n)), "step": 1}
+
+
+def bounded_steps(n: int, rng: Random) -> Keys:
+    """A recipe in small steps, with lower and upper bounds."""
+    parts = 20 * math.ceil(n / 4)
+    lower = [math.floor(share) for share in _shares(n, 0.3 * parts, rng)]
+    upper = [low + 1 + math.ceil(share) for low, share in zip(lower, _shares(n, 1.5 * parts, rng), strict=True)]
+    return {"total": 5 * parts, "lower": [5 * k for k in lower], "upper": [5 * k for k in upper], "step": 5}
+
+
+def mixed_steps(n: int, rng: Random) -> Keys:
+    """A step for each coordinate, and a total within a band."""
+    centre = round(_between(rng, 0.25 * n, 0.35 * n), 1)
+    total = [round(centre - 0.06, 2), round(centre + 0.06, 2)]
+    return {"total": total, "upper": 1.0, "step": [(0.05, 0.1, 0.2)[i % 3] for i in range(n)]}
+
+
+def linear_steps(n: int, rng: Random) -> Keys:
+    """Small steps, cut by half-spaces."""
+    return linear(n, rng) | {"step": 0.02 / 10 ** math.floor(math.log10(n))}
+
+
+def at_most(n: int, rng: Random) -> Keys:
+    """A sum of at most 1."""
+    return {"n": n, "total": [0.0, 1.0]}
+
+
+def total_band(n: int, rng: Random) -> Keys:
+    """Random upper bounds, and a sum within a few percent of 1."""
+    margin = _between(rng, 0.01, 0.05, 1)
+    return {"total": [round(1 - margin, 2), round(1 + margin, 2)], "upper": _shares(n, 2.0, rng)}
+
+
+def any_total(n: int, rng: Random) -> Keys:
+    """A mixture beside a free variable, with no sum over them all."""
+    upper = [1.0] * (n - 1) + [_between(rng, 100, 300, 2)]
+    return {"total": "any", "lower": [0] * (n - 1) + [20], "upper": upper, "constraints": [f"sum(x1..x{n - 1}) == 1"]}
+
+
 class Family(NamedTuple):
     generate: Callable[[int, Random], Keys]
     least_n: int = 3
@@ -136,6 +220,13 @@ FAMILIES = {
     "random-bounds": Family(random_bounds, 2),
     "equal-caps": Family(equal_caps),
     "two-sided": Family(two_sided, 2),
+    "high-floors": Family(high_floors, 2),
+    "floors": Family(floors_alone, 2),
+    "part-load": Family(part_load, 2),
+    "heavy-load": Family(heavy_load, 2),
+    "large-total": Family(large_total, 2),
+    "tiny-total": Family(tiny_total, 2),
+    "negative-total": Family(negative_total, 2),
     "fixed": Family(fixed_coordinates),
     "thin": Family(thin_bounds),
     "near-point": Family(nearly_a_point, 2),
@@ -147,4 +238,11 @@ FAMILIES = {
     "nonlinear": Family(nonlinear),
     "disconnected": Family(disconnected),
     "changing-bounds": Family(changing_bounds, 2),
+    "whole-numbers": Family(whole_numbers, 2),
+    "bounded-steps": Family(bounded_steps, 2),
+    "mixed-steps": Family(mixed_steps, 2),
+    "linear-steps": Family(linear_steps),
+    "at-most": Family(at_most, 2),
+    "total-band": Family(total_band, 2),
+    "any-total": Family(any_total),
 }

@@ -13,9 +13,8 @@ from functools import partial
 
 import numpy as np
 
-from ...regions import InputError, Region, Scenario, get_scenario
+from ...regions import InputError, Region, Scenario, get_scenario, get_suite
 from ...regions.arrays import Seed
-from ...regions.scenarios.families import FAMILIES
 from ...samplers import Sampler, get_sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import SamplerLike
@@ -83,9 +82,10 @@ class _Hunter:
 
     def candidates(self) -> Iterator[tuple[Scenario, int]]:
         """Yield ever more scenarios, with ever more draws."""
+        families = dict.fromkeys(scenario.family for scenario in get_suite("standard") if scenario.family != "paper")
         for turn, n in enumerate(itertools.cycle(_SIZES)):
             draws = min(_FIRST_DRAWS << (turn // 3), _MOST_DRAWS) * 4 // max(n, 4)
-            for family in FAMILIES:
+            for family in families:
                 if self.spent >= 1:
                     return
                 with suppress(InputError):
