@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..arrays import Array
-from ..constraints.compiled import Nonlinear
+from ..constraints.compiled import LinearRows, Nonlinear
 from ..errors import InputError
 from ..geometry.linear_programs import EmptyError, whole_point
 from ..uniform.collect import collect
@@ -18,7 +19,7 @@ from ..uniform.tilted import BLOCK_VALUES
 from .counting import count_points, least_points
 from .grid import Grid, no_point
 from .listing import list_offsets
-from .proposals import Listed, proposals
+from .proposals import Listed, TiltedSteps, proposals
 from .walk import GridWalk
 
 _REMEMBERED = 8  # lattices whose costly parts a process keeps
@@ -62,7 +63,10 @@ class Lattice:
 
     @property
     def size_at_least(self) -> float:
-        """A lower bound on the number of points, which is exact where they can be listed or counted."""
+        """A lower bound on the number of points, which is exact where they can be listed or counted.
+
+        Elsewhere it rests on pilot draws, and is wrong with a chance below 1e-10.
+        """
         return _worked_out(self).size_at_least
 
     def points(self, offsets: Array) -> Array:
@@ -178,11 +182,29 @@ class _CostlyParts:
             return float(self.listed.shape[1])
         if self.counts[0] is not None:
             return self.counts[0]
+        if self.lattice.is_box:
+            return max(least_points(self.grid), self._size_by_ties())
+        return max(self._size_by_share(), self._size_by_ties())
+
+    def _size_by_ties(self) -> float:
+        """Among m draws from fewer than m (m - 1) / 50 points, the chance of no tie is below exp(-25)."""
         drawn = self.method[2]
-        distinct = np.unique(drawn, axis=1).shape[1]
-        # Among m draws from fewer than m (m - 1) / 50 points, the chance of no tie is below exp(-25).
-        by_ties = distinct * (distinct - 1) // 50 if distinct == drawn.shape[1] else 0
-        return float(max(least_points(self.grid) if self.lattice.is_box else 1, distinct, by_ties))
+        distinct = len({column.tobytes() for column in drawn.T})
+        return float(max(distinct, 1, distinct * (distinct - 1) // 50 if distinct == drawn.shape[1] else 0))
+
+    def _size_by_share(self) -> float:
+        """Count the points within the bounds, and take half of the share that a pilot finds within the constraints."""
+        whole = replace(self.grid, rows=LinearRows(np.empty((0, self.grid.size)), np.empty(0), np.empty(0)))
+        rng, method = np.random.default_rng(0), TiltedSteps(whole)
+        drawn = hits = 0
+        for _ in range(_PILOT_BLOCKS):
+            offsets = method.propose(self.block, rng)
+            drawn += offsets.shape[1]
+            hits += np.count_nonzero(self.grid.holds(offsets) & self.lattice.allows(offsets))
+            if hits >= _PILOT_HITS:  # twice too many has a chance below exp(-70)
+                counts = count_points(whole)
+                return float((counts.points if counts else least_points(whole)) * hits / drawn / 2)
+        return 1.0
 
     def find_offsets(self) -> Array:
         """Return some points, which proves that there are any. They need not be uniform."""

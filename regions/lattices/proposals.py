@@ -41,23 +41,30 @@ class StarsAndBars:
     def propose(self, count: int, rng: np.random.Generator) -> Array:
         grid = self.grid
         places = grid.span + grid.size - 1
-        kind = np.int32 if places < 2**31 else np.int64
+        kind = np.int32 if places < 2**31 - 1 else np.int64
         bars = rng.integers(places, size=(count, grid.size - 1), dtype=kind)
         bars.sort(axis=1)
         # Drawing a repeated place again treats all places alike, so every set of places is as likely.
         waiting, latest = np.arange(count), bars
-        while (repeated := latest[:, 1:] == latest[:, :-1]).any():
-            again = repeated.any(axis=1)
-            waiting, latest, repeated = waiting[again], latest[again], repeated[again]
-            latest[:, 1:][repeated] = rng.integers(places, size=np.count_nonzero(repeated), dtype=kind)
+        while len(repeats := _repeats(latest)):
+            latest.ravel()[repeats] = rng.integers(places, size=len(repeats), dtype=kind)
+            again = np.flatnonzero(np.bincount(repeats // bars.shape[1]))
+            waiting, latest = waiting[again], latest.take(again, axis=0)
             latest.sort(axis=1)
             bars[waiting] = latest
-        offsets = np.empty((grid.size, count))
-        offsets[:-1], offsets[-1] = bars.T, places
-        offsets[1:] -= bars.T + 1
+        ends = np.empty((grid.size + 1, count), kind)
+        ends[0], ends[1:-1], ends[-1] = -1, bars.T, places
+        offsets = (np.diff(ends, axis=0) - 1).astype(float)
         if len(grid.rows) or (grid.widths < grid.span).any():
             return offsets.compress(grid.holds(offsets), axis=1)
         return offsets
+
+
+def _repeats(rows: Array) -> Array:
+    """Return the flat indices of the entries that equal the one before them in their row."""
+    entries = rows.ravel()
+    found = np.flatnonzero(entries[1:] == entries[:-1]) + 1
+    return np.asarray(found[found % rows.shape[1] > 0])
 
 
 class TiltedSteps:

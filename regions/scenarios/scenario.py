@@ -115,6 +115,6 @@ def _parse(text: str) -> dict[str, Any]:
             "\u2018": "Use straight quotes.",
             "\u00a0": "Replace its no-break spaces with plain ones.",
         }
-        usual = 'Lines look like: upper = [0.5, 0.25, 1] and constraints = ["x1 <= x2"].'
+        usual = 'Lines look like: upper = [0.5, 0.25, 1], total = "any" and constraints = ["x1 <= x2"].'
         hint = next((hint for mark, hint in hints.items() if mark in text), usual)
         raise InputError(f"not valid TOML: {error}. {hint}") from None

@@ -7,7 +7,7 @@ from ...regions.arrays import Array
 from ...regions.constraints.compiled import LinearRows
 from ...regions.uniform.reference import worst_excess
 from ...regions.uniform.tilted import BLOCK_VALUES
-from ..base import BOUNDS_ONLY, Sampler, finite_lower
+from ..base import ONE_TOTAL, Sampler, finite_lower
 
 TRY_EXACT = "Try the 'exact' sampler, whose cost hardly depends on the region's size, or 'hit-and-run'."
 
@@ -50,7 +50,7 @@ class StandardForm:
 class SimplexSampler(Sampler):
     """A sampler that starts from the whole simplex, and so needs the region to have volume in it."""
 
-    takes = BOUNDS_ONLY | {"linear", "nonlinear"}
+    takes = ONE_TOTAL
     _trusted = True
 
     def unsupported(self, region: Region) -> str:

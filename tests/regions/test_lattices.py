@@ -167,6 +167,12 @@ def test_a_fine_lattice_is_like_its_continuous_region(keys, rng):
     assert 1e3 < region.lattice.size_at_least <= math.comb(10**12 + region.n - 1, region.n - 1)
 
 
+def test_the_size_of_a_large_cut_lattice_is_bounded_closely():
+    ties = sum(math.comb(300 - 2 * k + 3, 3) for k in range(151))
+    size = (math.comb(305, 5) - ties) // 2
+    assert size / 3 < Region(6, total=300, step=1, constraints="x1 < x2").lattice.size_at_least <= size
+
+
 def test_a_tiny_part_of_a_large_lattice_is_found(rng):
     region = Region(6, total=6000, step=1, constraints=" + ".join(f"(x{i} - 1000)^2" for i in range(1, 7)) + " <= 50")
     assert region.contains(region.lattice.walk(region.lattice.known_points, rng).T).all()

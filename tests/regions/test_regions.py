@@ -1,10 +1,15 @@
+import inspect
 import pickle
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 from simplexcheck.regions import InputError, Region, Scenario, get_scenario, get_suite
+from simplexcheck.regions.keys import KEY_TYPES
+from simplexcheck.regions.scenarios.catalogue import get_outline
 from simplexcheck.regions.scenarios.families import FAMILIES
 
 
@@ -91,6 +96,28 @@ def test_every_style_of_constraint_gives_the_same_region(constraint, rng):
 def test_names_that_count_from_zero_are_not_renumbered():
     region = Region(names=["x0", "x1", "x2"], constraints=["x1 <= 0.1"])
     assert region.contains([[0.9, 0.05, 0.05], [0.05, 0.9, 0.05]]).tolist() == [True, False]
+
+
+def test_an_empty_regions_error_crosses_processes():
+    with pytest.raises(InputError, match="no vector meets") as caught:
+        Region(3, constraints=["x1 >= x2 + 0.1", "x2 >= x3", "x3 >= x1"])
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+def test_the_list_of_keys_is_what_a_region_takes():
+    assert list(KEY_TYPES) == list(inspect.signature(Region).parameters)
+
+
+def test_help_needs_no_numpy():
+    code = "import sys, simplexcheck.cli; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_an_outline_leaves_the_size_to_the_draws(tmp_path):
+    (tmp_path / "open.toml").write_text("total = [0, 1]\nupper = 0.5")
+    outline = get_outline(tmp_path / "open.toml")
+    assert (outline.name, outline.n, get_outline("paper-4d").n) == ("open", None, 4)
+    assert outline.build(n=3).region == Region(3, total=(0, 1), upper=0.5)
 
 
 def test_a_tiny_nonlinear_region_is_found():

@@ -181,6 +181,10 @@ def test_a_tiny_region_stops_with_the_rate_and_advice(name):
         ("drs", "linear-4d", "linear constraints"),
         ("randfixedsum", "paper-4d", "equal width"),
         ("drsc", "equality-5d", "exact equality"),
+        ("drsc", "whole-numbers-4d", "step"),
+        ("hit-and-run", "whole-numbers-4d", "step"),
+        ("rejection", "at-most-4d", "range"),
+        ("randfixedsum", "changing-bounds-4d", "equal width"),
     ],
 )
 def test_unsupported_regions_are_refused(name, scenario, reason):

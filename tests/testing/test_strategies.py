@@ -8,8 +8,8 @@ from simplexcheck.samplers import get_sampler
 from simplexcheck.samplers.base import features
 from simplexcheck.testing.strategies import regions
 
-FEATURES = ["total", "lower", "upper", "linear", "nonlinear"]
-ANY = regions(max_n=3, linear=True, nonlinear=True)
+FEATURES = ["total", "lower", "upper", "linear", "nonlinear", "step", "range"]
+ANY = regions(max_n=3, linear=True, nonlinear=True, step=True, total_range=True)
 STEADY = settings(deadline=None, derandomize=True, database=None)
 
 
@@ -25,6 +25,15 @@ def test_a_region_has_volume_and_can_be_sampled_and_typed_again(region):
 @given(regions(total=False, lower=False))
 def test_a_feature_that_is_turned_off_never_appears(region):
     assert set(features(region)) <= {"upper"}
+
+
+@settings(STEADY, max_examples=30)
+@given(regions(linear=True, step=True, total_range=True))
+def test_lattices_and_ranges_can_be_sampled_and_typed_again(region):
+    rows = get_sampler("exact").sample(region, 50, rng=1)
+    assert region.contains(rows).all()
+    assert (rows != rows[0]).any()
+    assert Region(**region.to_dict()) == region
 
 
 def test_regions_shrink_to_the_plain_simplex():
