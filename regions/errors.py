@@ -5,7 +5,17 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message says what is wrong, where, and what to do."""
+    """Input that cannot be used. The message says what is wrong, where, and what to do.
+
+    Examples
+    --------
+    >>> from simplexcheck.regions import InputError, Region
+    >>> try:
+    ...     Region(upper=[0.25, 0.5])
+    ... except InputError as error:
+    ...     print(error)
+    the upper bounds sum to 0.75, less than the total 1, so no vector fits. Raise a bound or lower the total.
+    """
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

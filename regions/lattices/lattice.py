@@ -15,7 +15,7 @@ from ..geometry.linear_programs import EmptyError, whole_point
 from ..uniform.collect import collect
 from ..uniform.reference import Proposal, worst_excess
 from ..uniform.search import CROWD, descend
-from ..uniform.tilted import BLOCK_VALUES
+from ..uniform.tilted import block_size
 from .counting import count_points, least_points
 from .grid import Grid, no_point
 from .listing import list_offsets
@@ -133,7 +133,7 @@ class _CostlyParts:
 
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, self.grid = lattice, lattice.grid
-        self.block = min(max(BLOCK_VALUES // max(lattice.n, 4), 128), self.grid.rows.most_points)
+        self.block = min(block_size(lattice.n), self.grid.rows.most_points)
         self.listed = list_offsets(self.grid)
         if self.listed is not None:
             self.listed = self.listed.compress(lattice.allows(self.listed), axis=1)
@@ -200,7 +200,7 @@ class _CostlyParts:
         for _ in range(_PILOT_BLOCKS):
             offsets = method.propose(self.block, rng)
             drawn += offsets.shape[1]
-            hits += np.count_nonzero(self.grid.holds(offsets) & self.lattice.allows(offsets))
+            hits += int((self.grid.holds(offsets) & self.lattice.allows(offsets)).sum())
             if hits >= _PILOT_HITS:  # twice too many has a chance below exp(-70)
                 counts = count_points(whole)
                 return float((counts.points if counts else least_points(whole)) * hits / drawn / 2)

@@ -12,6 +12,7 @@ _Direction = dict[int, int]  # whole moves of a few offsets, which keep every eq
 
 _MOST_SHRINKS = 12
 _LEAST_MOVES = 24
+_PAIRED_SHARE, _CANCELLING_SHARE = 0.8, 0.9  # of the moves, which join two edges; of those, which cancel an offset
 _WORK = 10_000  # about the number of values that half a walk reads for each point
 
 
@@ -43,10 +44,10 @@ class GridWalk:
         for first in rng.permutation(max(2 * len(edges), _LEAST_MOVES) if edges else 0):
             direction, other = edges[first % len(edges)], edges[rng.integers(len(edges))]
             shared = sorted(direction.keys() & other.keys())
-            if shared and other is not direction and rng.random() < 0.8:
+            if shared and other is not direction and rng.random() < _PAIRED_SHARE:
                 # Mostly cancel an offset that both move. A plain sum reaches points that such moves may skip.
                 i = shared[rng.integers(len(shared))]
-                times, other_times = (other[i], -direction[i]) if rng.random() < 0.9 else (1, 1)
+                times, other_times = (other[i], -direction[i]) if rng.random() < _CANCELLING_SHARE else (1, 1)
                 direction = _combined(times, direction, other_times, other)
             moves = np.zeros(self.grid.size)
             moves[list(direction)] = list(direction.values())

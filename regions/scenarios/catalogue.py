@@ -111,14 +111,45 @@ def find_suite(name: str) -> Suite:
 
 
 def get_suite(name: str) -> list[Scenario]:
-    """Return the scenarios of ``quick``, ``standard`` or ``thorough``."""
+    """Return the scenarios of a built-in suite.
+
+    Parameters
+    ----------
+    name : {"quick", "standard", "thorough"}
+        The suite.
+
+    Returns
+    -------
+    list of Scenario
+        In the order in which they are run.
+
+    Examples
+    --------
+    >>> from simplexcheck.regions import get_suite
+    >>> [scenario.name for scenario in get_suite("quick")[:3]]
+    ['paper-3d', 'paper-4d', 'simplex-5d']
+    """
     return [get_scenario(scenario) for scenario in find_suite(name).scenarios]
 
 
 def get_scenario(name: str | os.PathLike[str]) -> Scenario:
     """Return a built-in scenario, or read a TOML file.
 
-    Built-in names are the paper's, and ``FAMILY-Nd`` or ``FAMILY-Nd-SEED`` for any family and size.
+    Parameters
+    ----------
+    name : str or path
+        One of the paper's names, ``FAMILY-Nd`` or ``FAMILY-Nd-SEED`` for any family and size, or a file.
+
+    Returns
+    -------
+    Scenario
+        A built-in name gives the same region in every release.
+
+    Examples
+    --------
+    >>> from simplexcheck.regions import get_scenario
+    >>> get_scenario("changing-bounds-10d").region
+    Region(n=10, total=0.5, upper_sum=0.95)
     """
     if isinstance(name, str) and (scenario := _built_in(name)):
         return scenario

@@ -18,12 +18,35 @@ _MAX_BYTES = 20_000_000
 
 @dataclass(frozen=True)
 class Scenario:
-    """A region with a name."""
+    """A region with a name.
+
+    Parameters
+    ----------
+    name : str
+        What reports call it.
+    region : Region
+        Where the draws should be uniform.
+    family : str, default "custom"
+        The built-in family that it comes from.
+    source : str, optional
+        What ``--scenario`` takes to get it again, if anything does.
+
+    Examples
+    --------
+    >>> from simplexcheck.regions import Region, Scenario
+    >>> print(Scenario("dice", Region(3, total=10, lower=1, upper=6, step=1)).to_toml(), end="")
+    name = "dice"
+    n = 3
+    total = 10
+    lower = 1
+    upper = 6
+    step = 1
+    """
 
     name: str
     region: Region
     family: str = "custom"
-    source: str = ""  # what --scenario takes to get it again, if anything does
+    source: str = ""
 
     def to_toml(self) -> str:
         """Return the text of its scenario file."""

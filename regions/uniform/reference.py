@@ -15,6 +15,7 @@ from ..geometry.polytope import Polytope
 from .staged import box_proposal
 
 _PILOT_VALUES = 1 << 21
+_ENOUGH_HITS = 30  # in one block, for a fair estimate of the acceptance rate
 
 
 class Proposal(Protocol):
@@ -111,7 +112,7 @@ class Reference:
     def acceptance(self) -> float:
         """Estimate the share of candidates that is accepted."""
         quick = self._pilot(self.propose, 0)
-        return quick if quick * self.block > 30 else self._pilot(self.propose, _PILOT_VALUES)
+        return quick if quick * self.block > _ENOUGH_HITS else self._pilot(self.propose, _PILOT_VALUES)
 
     def propose(self, count: int, rng: np.random.Generator) -> Array:
         columns = self.proposal.propose(count, rng)

@@ -12,7 +12,10 @@ from ..geometry.polytope import Polytope
 from .reference import Reference, worst_excess
 from .walk import Walk
 
-CROWD = 128
+CROWD = 128  # points that a search moves at once
+_SURVIVORS = 8  # of each round of the descent
+_SAMPLED_BLOCKS, _MOST_ROUNDS = 32, 400
+_PATIENCE, _LEAST_GAIN = 6, 0.02  # the descent ends if this many rounds close less than this share of the gap
 
 
 def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
@@ -26,7 +29,7 @@ def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
             return crowd
     else:
         reference = Reference(polytope, ())
-        for _ in range(32):
+        for _ in range(_SAMPLED_BLOCKS):
             crowd = np.hstack([crowd, reference.propose(reference.block, rng)])
             excess = worst_excess(nonlinear, crowd)
             if (excess < 0).any():
@@ -46,11 +49,11 @@ def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
 def descend(crowd: Array, excess_of: Callable[[Array], Array], walk: Callable[[Array, float], Array]) -> Array:
     """Copy the best few points and let them walk no further out, for as long as that closes the gap."""
     levels: list[float] = []
-    for _ in range(400):
+    for _ in range(_MOST_ROUNDS):
         excess = excess_of(crowd)
-        best = np.argsort(excess)[: CROWD // 16]
+        best = np.argsort(excess)[:_SURVIVORS]
         levels.append(float(excess[best[-1]]))
-        stalled = len(levels) > 6 and not levels[-1] < 0.98 * levels[-7]
+        stalled = len(levels) > _PATIENCE and not levels[-1] < (1 - _LEAST_GAIN) * levels[-1 - _PATIENCE]
         if levels[-1] < 0 or stalled:
             break
         crowd = walk(crowd[:, np.resize(best, CROWD)], levels[-1])

@@ -14,6 +14,12 @@ from ..geometry.box import SumBox
 from ..geometry.exponentials import centring_rate
 
 BLOCK_VALUES = 1 << 16  # arrays of this many doubles stay in cache
+_LOOSE, _LOOSE_WHEN_FEW, _FEW_OFFSETS = 0.5, 0.2, 8  # where the two methods take about as long
+
+
+def block_size(n: int) -> int:
+    """Return how many candidates to make at once: enough to hide Python's overhead, and few enough for the cache."""
+    return max(BLOCK_VALUES // max(n, 4), 128)
 
 
 def flat_dirichlet(n: int, count: int, rng: np.random.Generator, total: float = 1.0) -> Array:
@@ -33,11 +39,12 @@ class TiltedBox:
     def __init__(self, box: SumBox) -> None:
         self.box = box
         self.size = size = len(box.free)
-        self.block = max(BLOCK_VALUES // max(size, 4), 128)
+        self.block = block_size(size)
         if not size:
             return
         # Where the upper bounds seldom bite, the plain simplex wastes less.
-        self.loose = np.sum((1 - box.widths / box.span) ** (size - 1)) < (0.2 if size < 8 else 0.5)
+        broken_bounds = np.sum((1 - box.widths / box.span) ** (size - 1))  # on average, by a point of the simplex
+        self.loose = broken_bounds < (_LOOSE_WHEN_FEW if size < _FEW_OFFSETS else _LOOSE)
         order = np.argsort(box.widths, kind="stable")
         self.drawn, (self.second, self.widest) = np.sort(order[:-2]), order[-2:]
         self.rate = centring_rate(box.widths, box.span)

@@ -13,6 +13,9 @@ from .reference import worst_excess
 
 _MOST_SHRINKS = 24
 _WORK = 10_000  # about the number of variable updates in half a walk
+_LEAST_MOVES, _MOVES_BEFORE_STOPPING = 12, 24
+_PAIRED_SHARE = 0.7  # of the moves, which go along two edges
+_NEGLIGIBLE = 1e-13  # an entry of a direction that is rounding error
 
 
 class Walk:
@@ -49,7 +52,7 @@ class Walk:
         drawn again, which is the reversible shrinkage of slice sampling (Neal, 2003).
         """
         size = np.abs(direction)
-        touched = np.flatnonzero(size > 1e-13 * size.max())
+        touched = np.flatnonzero(size > _NEGLIGIBLE * size.max())
         slope = direction[touched, None]
         start = variables[touched]
         ahead = ((slope > 0) - start) / slope
@@ -75,16 +78,16 @@ class Walk:
         """Return sparse directions: edges, and pairs of edges that leave their busiest pivot alone."""
         route, work = [], 0
         pivots = self.basis.pivots
-        count = max(len(self.edges), 12)
+        count = max(len(self.edges), _LEAST_MOVES)
         for first, second in zip(rng.permutation(count), rng.integers(count, size=count), strict=True):
             direction, other = self.edges[first % len(self.edges)], self.edges[second % len(self.edges)]
             busiest = pivots[np.argmax(np.abs(direction[pivots]) / self.basis.spreads[pivots])]
             distinct = (first - second) % len(self.edges)
-            if distinct and abs(other[busiest]) > 1e-3 * abs(direction[busiest]) and rng.random() < 0.7:
+            if distinct and abs(other[busiest]) > 1e-3 * abs(direction[busiest]) and rng.random() < _PAIRED_SHARE:
                 direction = direction - other * (direction[busiest] / other[busiest])
             route.append(direction)
-            work += len(direction) if self.nonlinear else int(np.count_nonzero(np.abs(direction) > 1e-13))
-            if work > _WORK and len(route) >= 24:
+            work += len(direction) if self.nonlinear else int(np.count_nonzero(np.abs(direction) > _NEGLIGIBLE))
+            if work > _WORK and len(route) >= _MOVES_BEFORE_STOPPING:
                 break
         return route
 

@@ -10,6 +10,7 @@ from ...regions.uniform.walk import Walk
 from ..base import EVERY_FEATURE, Draws, Sampler
 
 _DRAWS_PER_CHAIN = 32
+_USUAL_CHAINS, _MOST_CHAINS, _USUAL_LENGTH = 256, 1024, 256
 _MOST_DEFAULT_DIMENSIONS = 60
 
 
@@ -50,7 +51,8 @@ class HitAndRun(Sampler):
         thinning = self.thinning or forgetting
         burn_in = 3 * forgetting if self.burn_in is None else self.burn_in
         # Few chains make the loop's overhead count, and many make the burn-in count.
-        length = min(count, max(_DRAWS_PER_CHAIN if self.thinning else count // 1024 + 1, min(count // 256, 256)))
+        shortest = _DRAWS_PER_CHAIN if self.thinning else count // _MOST_CHAINS + 1
+        length = min(count, max(shortest, min(count // _USUAL_CHAINS, _USUAL_LENGTH)))
         chains = -(-count // length)
         known = solid.known_points
         variables = walk.enter(known[:, rng.integers(known.shape[1], size=chains)])
