@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import arguments
 from .arrays import Array
+from .clashes import refuse_clashes, why_it_varies
 from .constraints.compiled import Constraint, compile_constraints, constraint_label
 from .errors import InputError, suggestion
 from .lattices.grid import make_grid
@@ -86,7 +87,7 @@ class Region:
         self.constraints: tuple[Constraint, ...] = arguments.constraints(constraints)
         self.ineq_tolerance = arguments.tolerance(ineq_tolerance, "ineq_tolerance")
         self.eq_tolerance = arguments.tolerance(eq_tolerance, "eq_tolerance")
-        self._refuse_clashes()
+        refuse_clashes(self)
         self.linear, self.nonlinear = compile_constraints(
             self.constraints,
             arguments.variables(self.names),
@@ -119,7 +120,7 @@ class Region:
     @property
     def varies(self) -> bool:
         """Whether each draw has a region of its own, through its own total or its own bounds."""
-        return self.total == "own" or self.upper_sum is not None
+        return bool(why_it_varies(self))
 
     @property
     def is_text(self) -> bool:
@@ -131,7 +132,7 @@ class Region:
         """The continuous geometry that the harness works with. A region that varies has none."""
         if self._solid is None:
             raise InputError(
-                f"with {self._why_it_varies} each draw has a region of its own, and this needs one region."
+                f"with {why_it_varies(self)} each draw has a region of its own, and this needs one region."
             )
         return self._solid
 
@@ -291,39 +292,6 @@ class Region:
             if array is not None:
                 array.setflags(write=False)
         vars(self)["_sealed"] = True
-
-    @property
-    def _why_it_varies(self) -> str:
-        return 'total = "own"' if self.total == "own" else "upper_sum"
-
-    def _refuse_clashes(self) -> None:
-        if (crossed := self.lower > self.upper).any():
-            i = crossed.argmax()
-            raise InputError(
-                f"the lower bound of {repr(self.names[i]) if self.n else 'the coordinates'}, {self.lower[i]:.15g}, is "
-                f"above its upper bound, {self.upper[i]:.15g}. Swap or correct them."
-            )
-        if self.varies and self.step is not None:
-            raise InputError(
-                f"step cannot be judged together with {self._why_it_varies}. Judge each total and set of bounds on "
-                "its own, or leave step out."
-            )
-        if self.constraints and not self.n:
-            raise InputError("constraints need the number of coordinates. Set n, or give a list of bounds or names.")
-        if self.total == "own" and np.isinf(self.lower).any():
-            raise InputError('total = "own" needs finite lower bounds. Give each coordinate one.')
-        if self.upper_sum is None:
-            return
-        if self.constraints or self.lower.any() or np.isfinite(self.upper).any():
-            raise InputError(
-                "upper_sum makes all the bounds, so it cannot be judged together with lower, upper or constraints. "
-                "Leave those out."
-            )
-        if not isinstance(self.total, float) or not 0 < self.total < self.upper_sum:
-            raise InputError(
-                f"upper_sum needs a total that is one number above 0 and below upper_sum, {self.upper_sum:g}, "
-                f"not {self.total!r}. Change one of them."
-            )
 
     def _probe(self) -> Array:
         """Return plausible points, not n of them, so that a callable's axes cannot be mistaken."""

@@ -56,18 +56,14 @@ class CubicTable:
         return values
 
     def _look_up(self, which: Array, x: Array, out: Array) -> None:
-        alike = len(self.lasts) == 1 or len(which) == 1
-        chosen = which[0, 0] if alike else which
+        chosen = which[0, 0] if len(self.lasts) == 1 or len(which) == 1 else which
         work = np.multiply(x, self.scales[chosen])
+        np.clip(work, 0, self.lasts[chosen].astype(float), out=work)
         cells = np.ceil(work, out=work).astype(np.intp)
-        if alike:  # the look-up itself can keep to one curve's cells
-            coefficients = self.coefficients[:, self.firsts[chosen] : self.firsts[chosen] + self.lasts[chosen] + 1]
-        else:
-            coefficients = self.coefficients
-            np.clip(cells, 0, self.lasts[chosen], out=cells)
+        if len(self.lasts) > 1:
             cells += self.firsts[chosen]
-        coefficients[0].take(cells, out=out, mode="clip")
-        for row in coefficients[1:]:
+        self.coefficients[0].take(cells, out=out, mode="clip")  # with any other mode, NumPy copies
+        for row in self.coefficients[1:]:
             out *= x
             out += row.take(cells, out=work, mode="clip")
 

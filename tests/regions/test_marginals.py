@@ -134,7 +134,7 @@ def test_constraints_that_come_down_to_bounds_keep_exact_marginals():
         Region(3, constraints=["x1 <= x2"]).marginal_cdf(0, 0.1)
 
 
-@pytest.mark.parametrize("upper", [[0.1, 0.5, 0.8, 1], [0.3, 0.4, 0.5], [1, 1, 1e-9, 0.2]])
+@pytest.mark.parametrize("upper", [[0.1, 0.5, 0.8, 1], [0.3, 0.4, 0.5], [1, 1, 1e-9, 0.2], [1, 1, 1e-20]])
 def test_the_rosenblatt_map_fills_the_cube_evenly(upper, rng):
     box = Region(upper=upper).solid.box
     cube = Rosenblatt(box)(box.offsets(plain_rejection(100_000, upper, rng).T))

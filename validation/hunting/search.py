@@ -19,6 +19,7 @@ from ...samplers import Sampler, get_sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import SamplerLike
 from ..engine import planning
+from ..engine.attempts import worth_trying
 from ..engine.cell import Cell
 from ..engine.replay import DEFAULT_ALPHA
 from ..engine.run import run_cells
@@ -31,15 +32,46 @@ _SEARCH_ALPHA = 1e-4
 _SIZES = (4, 3, 6, 5, 10, 4, 8, 20)  # a round tries every family at one size
 _FIRST_DRAWS, _MOST_DRAWS = 1 << 15, 1 << 22
 _TRIAL_SHARE, _CONFIRM_SHARE = 0.02, 0.15  # of the budget, for the sampler
+_LEAST_SHRINKING_SHARE = 0.1  # of the budget, even for a late find
+_SEARCH_AFTER_ERROR = 0.5  # of the budget
+_ROUNDS_PER_DOUBLING = 3
+_SHRINKING_FACTOR, _CONFIRMING_FACTOR = 4, 8  # on the draws that found the failure, and again on those
+_LEAST_TIMEOUT = 10.0  # seconds
 
 
 @dataclass(frozen=True)
 class Hunt:
-    scenario: Scenario | None  # the counterexample, if one was confirmed
-    results: Results | None  # the run that confirmed it
+    """What `hunt` found.
+
+    Attributes
+    ----------
+    scenario : Scenario or None
+        The counterexample, if one was confirmed.
+    results : Results or None
+        The run that confirmed it.
+    tried : int
+        How many scenarios were judged.
+    seconds : float
+        How long it took.
+    seed : int
+        The seed of the search.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import hunt
+    >>> hunt("exact", budget=0.2, rng=1).scenario is None
+    True
+    """
+
+    scenario: Scenario | None
+    results: Results | None
     tried: int
     seconds: float
     seed: int
+
+
+def _draws_to_repeat(result: CellResult) -> int:
+    return max(_SHRINKING_FACTOR * result.draws, _FIRST_DRAWS)
 
 
 class _Hunter:
@@ -61,12 +93,12 @@ class _Hunter:
         return (time.monotonic() - self.began) / self.budget
 
     def plan(self, scenario: Scenario, draws: int, share: float, alpha: float, seed: int) -> Cell:
-        effort = planning.Effort(scenario, draws, share * self.budget)
+        effort = planning.Effort(scenario, draws, share * self.budget, named=False)
         return planning.plan_cells([self.sampler], [effort], alpha=alpha, seed=seed, timeout=self.timeout)[0]
 
     def failures(self, trials: Iterable[tuple[Scenario, int]], until: float) -> Iterator[tuple[Scenario, CellResult]]:
         """Try scenarios, a few at a time, until this share of the budget is spent."""
-        usable = ((scenario, draws) for scenario, draws in trials if not self.sampler.unsupported(scenario.region))
+        usable = (trial for trial in trials if worth_trying(self.sampler, trial[0].region, named=False))
         while self.spent < until and (batch := list(itertools.islice(usable, self.workers.count))):
             cells = [
                 replace(self.plan(*trial, _TRIAL_SHARE, _SEARCH_ALPHA, planning.choose_seed(self.rng)), brief=True)
@@ -84,7 +116,7 @@ class _Hunter:
         """Yield ever more scenarios, with ever more draws."""
         families = dict.fromkeys(scenario.family for scenario in get_suite("standard") if scenario.family != "paper")
         for turn, n in enumerate(itertools.cycle(_SIZES)):
-            draws = min(_FIRST_DRAWS << (turn // 3), _MOST_DRAWS) * 4 // max(n, 4)
+            draws = min(_FIRST_DRAWS << (turn // _ROUNDS_PER_DOUBLING), _MOST_DRAWS) * 4 // max(n, 4)
             for family in families:
                 if self.spent >= 1:
                     return
@@ -94,7 +126,7 @@ class _Hunter:
     def shrink(self, scenario: Scenario, result: CellResult) -> list[Scenario]:
         """Return ever simpler scenarios that fail in the same way, the given one first."""
         path = [scenario]
-        draws = max(4 * result.draws, _FIRST_DRAWS)
+        draws = _draws_to_repeat(result)
         seen: set[Region] = set()
 
         def unseen(parent: Scenario) -> Iterator[tuple[Scenario, int]]:
@@ -103,12 +135,13 @@ class _Hunter:
                     seen.add(child.region)
                     yield child, draws
 
-        until = max(1 - _CONFIRM_SHARE, self.spent + 0.1)
-        while child := next(
-            (s for s, r in self.failures(unseen(path[-1]), until) if r.verdict == result.verdict), None
-        ):
+        until = max(1 - _CONFIRM_SHARE, self.spent + _LEAST_SHRINKING_SHARE)
+        while True:
+            failures = self.failures(unseen(path[-1]), until)
+            child = next((child for child, failure in failures if failure.verdict == result.verdict), None)
+            if child is None:
+                return path
             path.append(child)
-        return path
 
     def confirm(self, scenario: Scenario, result: CellResult, alpha: float) -> tuple[Scenario, Results] | None:
         path = self.shrink(scenario, result)
@@ -116,7 +149,7 @@ class _Hunter:
             self.confirmations += 1
             level, seed = alpha / 2**self.confirmations, planning.choose_seed(self.rng)
             named = Scenario("counterexample", found.region, found.family)
-            cell = self.plan(named, 8 * max(4 * result.draws, _FIRST_DRAWS), _CONFIRM_SHARE, level, seed)
+            cell = self.plan(named, _CONFIRMING_FACTOR * _draws_to_repeat(result), _CONFIRM_SHARE, level, seed)
             results = run_cells(
                 [cell], planning.blank_results([cell], seed, "", facts_about(self.sampler).packages), self.workers
             )
@@ -127,7 +160,7 @@ class _Hunter:
     def run(self, alpha: float) -> tuple[Scenario, Results] | None:
         # An error is a lesser find than a bias, so the search goes on for a while after one.
         error = None
-        trials = itertools.takewhile(lambda _: not error or self.spent < 0.5, self.candidates())
+        trials = itertools.takewhile(lambda _: not error or self.spent < _SEARCH_AFTER_ERROR, self.candidates())
         for scenario, result in self.failures(trials, 1.0):
             if result.verdict == "error":
                 error = error or (scenario, result)
@@ -146,20 +179,47 @@ def hunt(
     timeout: float | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Hunt:
-    """Search generated scenarios for about `budget` seconds, shrink a failure, and confirm it on fresh draws.
+    """Search generated scenarios for one on which a sampler fails, shrink it, and confirm it on fresh draws.
 
-    A right sampler yields a counterexample with probability at most `alpha`.
+    Parameters
+    ----------
+    sampler : str, callable or Sampler
+        Anything that `certify` takes.
+    budget : float, default 50
+        About how many seconds to take.
+    alpha : float, default 0.001
+        The most that the chance of a counterexample for a right sampler may be.
+    rng : int or numpy.random.Generator, optional
+        The seed.
+    jobs : int, default 1
+        How many processes to use; -1 for one on each core.
+    timeout : float, optional
+        Stop the sampler when one call takes this many seconds. For outside code the default is half of the budget,
+        and at least 10.
+    progress : callable, optional
+        Called with the share of the budget that is spent.
+
+    Returns
+    -------
+    Hunt
+        The counterexample and the run that confirmed it, if there is one.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import hunt
+    >>> def normalised(n, size, rng):
+    ...     x = rng.random((size, n))
+    ...     return x / x.sum(axis=1, keepdims=True)
+    >>> hunt(normalised, rng=1).scenario.region
+    Region(n=2, total=1.0)
     """
     budget, alpha, seed = planning.positive(budget, "budget"), planning.share(alpha, "alpha"), planning.choose_seed(rng)
     chosen = get_sampler(sampler)
-    patience = (
-        planning.positive(timeout, "timeout")
-        if timeout is not None
-        else None
-        if facts_about(chosen).trusted
-        else max(budget / 2, 10)
-    )
+    if timeout is not None:
+        timeout = planning.positive(timeout, "timeout")
+    elif not facts_about(chosen).trusted:
+        timeout = max(budget / 2, _LEAST_TIMEOUT)
     with start_workers(jobs) as workers:
-        hunter = _Hunter(chosen, budget, seed, patience, workers, progress or (lambda share: None))
+        hunter = _Hunter(chosen, budget, seed, timeout, workers, progress or (lambda share: None))
         scenario, results = hunter.run(alpha) or (None, None)
     return Hunt(scenario, results, hunter.tried, hunter.spent * budget, seed)
