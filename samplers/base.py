@@ -52,6 +52,7 @@ class Sampler(ABC):
     takes : set of str
         The features of a region that it honours, by default all: ``total`` (other than 1), ``range`` (of totals),
         ``own`` (it chooses the totals), ``lower``, ``upper``, ``step``, ``linear`` and ``nonlinear``.
+        Suites bring steps and ranges only to a sampler that sets it.
     batch : int or None
         The most draws to ask for in one call.
 
@@ -72,7 +73,7 @@ class Sampler(ABC):
     """
 
     name: str = ""
-    takes: Set[str] = EVERY_FEATURE
+    takes: Set[str] = frozenset(FEATURE_NAMES)
     batch: int | None = None
 
     # `SamplerFacts` says what these mean.
@@ -163,6 +164,9 @@ class Sampler(ABC):
     def _untold(self, region: Region) -> frozenset[str]:
         return frozenset()
 
+    def _declared(self) -> Set[str]:
+        return ONE_TOTAL if self.takes is Sampler.takes else self.takes
+
     def _read_options(self) -> dict[str, Any]:
         return {}
 
@@ -208,6 +212,17 @@ def untold_limits(sampler: Sampler, region: Region) -> frozenset[str]:
     A function or a program may have them built in. A `Sampler` is given the whole region, so its word is final.
     """
     return sampler._untold(region)
+
+
+def undeclared(sampler: Sampler, region: Region) -> str:
+    """Return why a suite should spare a sampler this region, though it would be given all of it.
+
+    Much code that takes a whole region was written for one total and no step, and never looks at the rest.
+    """
+    missing = [FEATURE_NAMES[feature] for feature in features(region) if feature not in sampler._declared()]
+    if not missing:
+        return ""
+    return f"nothing shows that it takes {' or '.join(missing)}. Name this scenario to try it"
 
 
 def label(sampler: Sampler, **attributes: str) -> None:

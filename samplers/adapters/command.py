@@ -14,11 +14,10 @@ from ...regions.errors import suggestion
 from ..draws import Draws, ReadDraws, SamplerError
 from ..isolation.processes import OutputTail, describe_exit
 from ..limits import features
-from ..saved import parse_output
+from ..saved import vectors_from_output
 from ..seeding import small_seeds
 from ..shell import join_words, split_words
 from ..source_files import files_named
-from ..vectors import Vectors
 from .outside import OutsideCode, carried
 from .placeholders import PLACEHOLDERS, filled, placeholders_in, region_values, why_lacking
 
@@ -112,7 +111,7 @@ class Command(OutsideCode):
             output = _run([filled(word, values) for word in self.words], min(limit, _MOST_BYTES))
         notes: list[str] = []
         try:
-            vectors = Vectors(parse_output(output, region.n, count))
+            vectors = vectors_from_output(output, region.n, count, self.read, notes)
         except InputError as error:
             raise SamplerError(str(error)) from None
         return ReadDraws(vectors.rows, vectors=vectors, notes=tuple(notes), printed=len(output.split()))

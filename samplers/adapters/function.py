@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...regions import Region
-from ..draws import Draws, ReadDraws, SamplerError, as_vectors
+from ..draws import Draws, ReadDraws, SamplerError
 from ..options import read_value
-from ..saved import ReadOptions
 from ..seeding import Stream, seeded_globals, small_seeds
 from ..vectors import Vectors
 from .argument_values import (
@@ -32,7 +31,7 @@ from .outside import OutsideCode, carried
 from .parameter_names import wants_integers, wants_sequence
 from .parameter_roles import bind_roles, guesses, option_placeholders, read_parameters
 from .placeholders import filled, why_lacking
-from .returned import is_plain, kept, read_results, tuple_hint
+from .returned import is_plain, kept, near_total, read_batch, read_results
 
 # What Python and NumPy say when code that was written for a list, a number or an integer is given something else.
 _WRONG_FORM = re.compile(
@@ -113,9 +112,7 @@ class FunctionSampler(OutsideCode):
         notes: list[str] = []
         if habits.counted_by:
             result = call({habits.counted_by: count, "seed": small_seeds(rng, 1)[0]})
-            if region.n and is_plain(result) and self.read == ReadOptions():
-                return Draws(_counted_rows(result, count, region.n))
-            vectors = read_results([result], region, self.read, notes)
+            vectors = read_batch(result, count, region, self.read, notes)
         else:
             seeds, parts, drawn = iter(small_seeds(rng, count)), [], 0
             while drawn < count:
@@ -178,7 +175,7 @@ class FunctionSampler(OutsideCode):
             sized = self.told & {"n", "dimension", "region"}
             is_vector = is_plain(result) and result.shape == (count,) and not sized
             # If it split the total that many ways, its size is the dimension.
-            if is_vector and n and _may_be_total(result.sum(), region):
+            if is_vector and n and near_total(result.sum(), region):
                 return habits
             return replace(habits, counted_by="count")
         batch = len(read_results([result], region, self.read, []))
@@ -193,11 +190,6 @@ class FunctionSampler(OutsideCode):
             return len(read_results([result], region, self.read, [])) == region.n + 1
         except Exception:  # the other arguments did not go with that dimension
             return False
-
-
-def _may_be_total(value: float, region: Region) -> bool:
-    least, most = region.total_range
-    return bool(least <= value <= most or np.isclose(value, most))
 
 
 def _first_that_works(forms: list[Form], trial: Callable[[Form], Any]) -> tuple[Form, Any]:
@@ -216,13 +208,6 @@ def _first_that_works(forms: list[Form], trial: Callable[[Form], Any]) -> tuple[
             continue
         break
     raise complaints[-1] if len(complaints) < len(forms) else complaints[0]
-
-
-def _counted_rows(result: Any, count: int, n: int) -> Any:
-    try:
-        return as_vectors(Draws(result), count, n).rows
-    except SamplerError as error:
-        raise SamplerError(f"{error}{tuple_hint(result, n) if result.ndim == 3 else ''}") from None
 
 
 def _add_advice(error: Exception) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...regions import Region
 from ..base import Sampler
-from ..limits import EVERY_FEATURE, FEATURE_NAMES, features, finite_lower
+from ..limits import EVERY_FEATURE, FEATURE_NAMES, ONE_TOTAL, features, finite_lower
 from ..saved import ReadOptions
 
 # The features that a role carries, where that is not just the feature of its own name.
@@ -52,6 +52,10 @@ class OutsideCode(Sampler):
 
     def unsupported(self, region: Region) -> str:
         return self.obstacle(region) or next(iter(self.gaps(region).values()), "")
+
+    def _declared(self) -> Set[str]:
+        whole = self.told & {"region", "scenario"}
+        return ONE_TOTAL | carried(self.told - whole) if whole else EVERY_FEATURE
 
     def _read_options(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self.read).items() if value is not None}

@@ -1,9 +1,11 @@
 import io
 import json
+import os
 import shlex
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -170,3 +172,84 @@ def test_help_imports_nothing_heavy():
     assert "--scenario" in done.stdout
     assert "numpy" not in done.stderr
     assert "scipy" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "code"),
+    [
+        ("certify exact --n 3 --draws 500 --seed 1 --out out", 0),
+        ("certify exact --n 3 --draws 20 --seed 1", 3),
+        ("sample exact --n 3 --draws 1e9 --out -", 0),
+    ],
+)
+def test_a_closed_pipe_leaves_the_exit_code_alone(line, code, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "simplexcheck.cli", *line.split()]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, cwd=tmp_path, timeout=120)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (code, b"")
+
+
+def test_a_file_that_cannot_be_replaced_leaves_no_old_report_beside_the_new(run):
+    run("certify exact --scenario paper-4d --draws 500 --seed 1 --out out")
+    Path("out/summary.csv").unlink()
+    Path("out/summary.csv").mkdir()
+    code, said = run("certify drs-simplified --scenario paper-4d --seed 1 --out out")
+    assert (code, "summary.csv: cannot write" in said) == (2, True)
+    assert all("drs-simplified" in Path("out", name).read_text() for name in FILES if name != "summary.csv")
+
+
+def test_a_run_that_is_killed_leaves_no_old_report(run):
+    run("certify exact --n 3 --draws 500 --seed 1 --out out")
+    Path("stuck.py").write_text("import time\ndef draw(n):\n    open('called', 'w')\n    time.sleep(600)")
+    with subprocess.Popen(
+        [sys.executable, "-m", "simplexcheck.cli", *shlex.split("certify stuck.py:draw --n 3 --out out")]
+    ) as stuck:
+        while not Path("called").exists() and stuck.poll() is None:
+            time.sleep(0.05)
+        stuck.kill()
+    assert [path.name for path in Path("out").iterdir()] == [".unfinished"]
+
+
+@pytest.mark.parametrize("region", ["--n 3 --total 10 --step 1", "--n 3 --total 0.5,1"])
+def test_sample_draws_from_lattices_and_ranges(run, region):
+    assert run(f"sample exact {region} --draws 300 --seed 1 --out draws.npy")[0] == 0
+    x = np.load("draws.npy")
+    assert (x == x.round()).all() == ("--step" in region)
+    assert (x.sum(axis=1) == 10).all() or 0.5 <= x.sum(axis=1).min() < 0.6 < x.sum(axis=1).max() <= 1
+
+
+def test_sample_writes_the_bounds_of_each_draw(run):
+    tables = []
+    for sampler, draws in (("exact", 3000), ("drs", 50)):
+        code, said = run(f"sample {sampler} --scenario changing-bounds-4d --draws {draws} --seed 1 --out draws.csv")
+        assert (code, "--group set --value value --upper-value upper" in said) == (0, True)
+        tables.append(table := pd.read_csv("draws.csv"))
+        assert (table["value"] <= table["upper"]).all()
+        np.testing.assert_allclose(table.groupby("set").sum(), [[0.5, 0.95]] * draws)
+    assert tables[0]["upper"].is_unique
+    assert tables[0]["upper"][:200].tolist() == tables[1]["upper"].tolist()
+    assert run("sample exact --scenario changing-bounds-4d --out draws.npy")[0] == 2
+
+
+def test_sample_refuses_draws_that_break_a_limit_that_was_not_passed(run):
+    Path("plain.py").write_text("def draw(n, rng): return rng.dirichlet([1] * n)")
+    code, said = run("sample plain.py:draw --n 3 --upper 0.5 --out draws.csv")
+    assert (code, "no parameter for upper bounds" in said, Path("draws.csv").exists()) == (3, True, False)
+
+
+def test_a_small_check_imports_nothing_heavy(tmp_path, rng):
+    np.savetxt(tmp_path / "small.csv", rng.dirichlet([1] * 4, 1000), delimiter=",")
+    command = [
+        sys.executable,
+        "-X",
+        "importtime",
+        "-m",
+        "simplexcheck.cli",
+        *shlex.split("check small.csv --n 4 --seed 1"),
+    ]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "PASS" in done.stdout
+    assert not imported & {"joblib", "matplotlib", "pandas", "rich", "statsmodels", "scipy.stats", "scipy.linalg"}

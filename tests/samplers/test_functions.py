@@ -355,7 +355,7 @@ def test_a_constant_seed_is_named_as_the_cause():
         (lambda n: [0.5, 0.5], "shape (2,)"),
         (lambda n: None, "returned None"),
         (lambda n: ["a", "b", "c"], "not an array of real numbers"),
-        (lambda n, size: [[1], [0.5, 0.5]], "not an array of real numbers"),
+        (lambda n, size: [[1], [0.5, 0.5]], "a set of length 1, not 3"),
         (lambda n: (x for x in uunifast(n, 1)), "generator"),
         (lambda n, rng: rng.randint(0, 1), "random.Random or np.random.RandomState"),
         (lambda n: {}["key"], "KeyError: 'key' (test_functions.py, line"),

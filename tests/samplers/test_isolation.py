@@ -255,3 +255,26 @@ def test_a_wrong_address_is_bad_input(address, complaint, monkeypatch):
     monkeypatch.syspath_prepend(Path.cwd())  # so that the path is put back
     with pytest.raises(InputError, match=complaint):
         get_sampler(address)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a/tools/gen.py": "from tools.core import flat", "a/tools/core.py": FLAT},
+        {"a/tools/gen.py": "from .core import flat", "a/tools/core.py": FLAT},
+        {"a/tools/gen.py": "from core import flat", "a/tools/core.py": FLAT, "a/tools/__init__.py": ""},
+        {"a/tools/gen.py": "from a.tools import core\nflat = core.flat", "a/tools/core.py": FLAT},
+        {"a/tools/gen.py": "from shared.core import flat", "a/shared/core.py": FLAT},
+    ],
+    ids=["by-name", "relatively", "beside-it", "from-the-top", "a-sibling"],
+)
+def test_a_file_may_import_its_own_package(files):
+    write(files)
+    assert cells("certify a/tools/gen.py:flat --n 3 --draws 200 --jobs 1")[0]["verdict"] == "pass"
+
+
+def test_packages_of_one_name_are_refused():
+    main = "from tools.core import flat\n"
+    write({"old/tools/a.py": main, "old/tools/core.py": BIASED, "new/tools/b.py": main, "new/tools/core.py": FLAT})
+    done = run("compare old/tools/a.py:flat new/tools/b.py:flat --n 3")
+    assert (done.returncode, "the name 'tools' already means" in done.stderr) == (2, True)

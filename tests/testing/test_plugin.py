@@ -200,3 +200,31 @@ def test_it(region):
     assert (cell["verdict"], cell["region"]["n"]) == ("non-uniform", 3)
     assert "alpha = 1e-06" in cell["notes"][0]
     assert report("out")["alpha"] > 1e-6
+
+
+def test_its_hooks_are_of_a_kind_that_pluggy_1_0_knows(pytester):
+    manager = pytester.parseconfigure().pluginmanager
+    session = manager.get_plugin("simplexcheck-session")
+    hooks = [each for caller in manager.get_hookcallers(session) for each in caller.get_hookimpls()]
+    ours = [hook for hook in hooks if hook.plugin is session]
+    assert any(hook.hookwrapper for hook in ours)
+    assert not any(hook.wrapper for hook in ours)
+
+
+@pytest.mark.skipif(pytest.version_tuple < (9,), reason="the table is new in pytest 9")
+@pytest.mark.parametrize(("seed", "effort"), [("7", "0.5"), ("'7'", "2")])
+def test_settings_may_be_toml_numbers(pytester, run, seed, effort):
+    pytester.makepyfile(PAIR)
+    pytester.makepyprojecttoml(f"[tool.pytest]\nsimplexcheck_seed = {seed}\nsimplexcheck_effort = {effort}")
+    assert line_after("simplexcheck", run("-k", "test_right")) == f"1 pass (seed = 7, effort = {effort})"
+
+
+def test_a_suite_does_not_try_what_a_sampler_cannot_be_told(pytester, run):
+    tests = """
+def capless(n):
+    raise RuntimeError("it was tried")
+@parametrize_scenarios("paper-3d", suite="quick")
+def test_it(scenario): assert_uniform(capless, scenario)
+"""
+    pytester.makepyfile(HEAD + tests)
+    run("-k", "paper-3d or paper-4d").assert_outcomes(failed=1, skipped=1)

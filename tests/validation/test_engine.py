@@ -1,3 +1,4 @@
+import importlib
 import json
 import os
 import shlex
@@ -14,12 +15,14 @@ import numpy as np
 import psutil
 import pytest
 
-from simplexcheck.regions import InputError, Region
+from simplexcheck.regions import InputError, Region, get_scenario
 from simplexcheck.reports import load_results
+from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import Interrupted, certify, check_sample, compare, hunt
-from simplexcheck.validation.engine import planning, scheduling
-from simplexcheck.validation.engine import run as engine
+from simplexcheck.validation.engine.planning import Effort, plan_cells
+from simplexcheck.validation.engine.runner import run_cell
 from simplexcheck.validation.engine.schedule import bundles
+from simplexcheck.validation.engine.workers import start_workers
 
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
 LONG_RUN = shlex.split("compare drs-simplified exact --scenario paper-4d --draws 8000000 --seed 1")
@@ -51,19 +54,17 @@ def unbroken():
 
 
 @pytest.mark.parametrize("regions", [["paper-3d"], ["paper-3d", "paper-4d", "linear-4d", "simplex-3d"]])
-def test_results_do_not_depend_on_the_workers(regions, cluster, monkeypatch):
-    """Two cells spread their blocks; eight go whole."""
-    monkeypatch.setattr(scheduling, "_WORTH_SPREADING", 0)
+def test_results_do_not_depend_on_the_workers(regions, cluster):
+    """Two cells spread their blocks over the cluster; eight go whole to either kind of worker."""
     alone, two, dask = (
-        findings(compare(["drs", "drsc"], regions, draws=7000, rng=5, **how))
+        findings(compare(["drs", "drsc"], regions, draws=4500, rng=5, **how))
         for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
     )
     assert alone == two == dask
     assert alone[0].checks[3].statistic > 0
 
 
-def test_saved_draws_give_the_same_results_on_any_workers(cluster, monkeypatch, rng):
-    monkeypatch.setattr(scheduling, "_WORTH_SPREADING", -1)
+def test_saved_draws_give_the_same_results_on_any_workers(cluster, rng):
     x = rng.dirichlet([1, 1, 1], 20_000).round(3)
     runs = [
         check_sample(x, Region(3), rng=1, **how) for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
@@ -88,6 +89,31 @@ def test_killing_a_dask_worker_loses_nothing(cluster, unbroken):
     )
     assert not victims
     assert findings(results) == unbroken
+
+
+class Unloadable:
+    """A task that no worker can unpickle, as when it lacks a package."""
+
+    def __reduce__(self):
+        return importlib.import_module, ("a_package_that_the_workers_lack",)
+
+    def __call__(self):
+        return os.getpid()
+
+
+def test_a_task_that_dask_fails_is_done_here(cluster, caplog):
+    with start_workers(1, cluster.scheduler_address) as workers:
+        assert os.getpid() not in workers.in_order([lambda: os.getpid()] * 3)
+        assert list(workers.in_order([Unloadable()] * 3)) == [os.getpid()] * 3
+    assert "a_package_that_the_workers_lack" in caplog.text
+
+
+def test_a_limit_broken_on_a_worker_is_still_only_unsupported(cluster):
+    def capless(n, size, rng):
+        return rng.dirichlet(np.ones(n), size) if size < 2048 else rng.dirichlet([1e7, 1, 1], size)
+
+    [cell] = certify(capless, Region(3, upper=0.9999), draws=8192, rng=1, scheduler=cluster.scheduler_address).cells
+    assert (cell.verdict, "Draw 2,049" in cell.notes[0]) == ("unsupported", True)
 
 
 def test_killing_a_local_worker_loses_nothing(unbroken):
@@ -122,21 +148,22 @@ def test_a_stopped_run_resumes_to_the_same_results(stop, unbroken, tmp_path):
     assert len(list(tmp_path.iterdir())) == 5
 
 
-@pytest.mark.parametrize("damage", [False, True])
-@pytest.mark.parametrize("draws_done", [8192, 20_000])
-def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path, monkeypatch):
-    monkeypatch.setattr(engine, "_SAVE_SECONDS", 0)
-    monkeypatch.setattr(engine, "_SAVE_SHARE", 1e9)
+@pytest.mark.parametrize(("draws_done", "damage"), [(8000, False), (16_000, False), (8000, True)])
+def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path):
+    saved = tmp_path / ".unfinished/cell-0.npz"
 
     def interrupt(share):
-        if share * 50_000 > draws_done:
+        if share * 50_000 <= draws_done:
+            return
+        if saved.exists():
             raise KeyboardInterrupt
+        time.sleep(2.1)  # a cell is saved every two seconds
 
     with pytest.raises(Interrupted) as stopped:
         certify("drsc", "linear-4d", draws=50_000, checkpoint=tmp_path, progress=interrupt, rng=4)
     assert (stopped.value.results.unfinished, stopped.value.results.verdict) == (1, "inconclusive")
     if damage:
-        (tmp_path / ".unfinished/cell-0.npz").write_bytes(b"PK torn")
+        saved.write_bytes(b"PK torn")
     shares = []
     resumed = certify("drsc", "linear-4d", draws=50_000, checkpoint=tmp_path, resume=True, progress=shares.append)
     assert (shares[0] * 50_000 > draws_done) != damage
@@ -150,9 +177,9 @@ def test_a_run_stored_with_schema_1_resumes(tmp_path):
     assert (results.seed, results.cells[0], results.cells[1].verdict) == (1, finished, "pass")
 
 
-def test_a_cell_cut_short_by_its_budget_replays_exactly(monkeypatch):
-    monkeypatch.setattr(planning, "DEFAULT_SECONDS", 1e-6)
-    [cut] = certify("drs", "paper-3d", rng=2).cells
+def test_a_cell_cut_short_by_its_budget_replays_exactly():
+    [cell] = plan_cells([get_sampler("drs")], [Effort(get_scenario("paper-3d"), 100_000, 1e-6)], alpha=0.001, seed=2)
+    cut = run_cell(cell)
     assert cut.replay == "simplexcheck certify drs --scenario paper-3d --draws 256 --seed 2"
     assert "time budget" in cut.notes[0]
     assert certify("drs", "paper-3d", draws=256, rng=2).cells[0].checks == cut.checks
@@ -185,8 +212,7 @@ def test_cells_that_cannot_be_sampled_are_unsupported():
     assert (results.exit_code, certify("drs", "linear-4d").exit_code) == (0, 3)
 
 
-def test_a_large_file_is_not_read_far_ahead(tmp_path, rng, monkeypatch):
-    monkeypatch.setattr(scheduling, "_WORTH_SPREADING", -1)
+def test_a_large_file_is_not_read_far_ahead(tmp_path, rng):
     path = tmp_path / "draws.npy"
     np.save(path, rng.dirichlet([1, 1, 1], 2**23))
     check_sample(rng.dirichlet([1, 1, 1], 5000), Region(3), rng=1, jobs=2)  # so that imports are not counted

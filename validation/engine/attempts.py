@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...regions import Region
 from ...samplers import Sampler
-from ...samplers.base import untold_limits
+from ...samplers.base import undeclared, untold_limits
 from ..results import CellResult
 from .cell import Cell
 from .sources import SamplerSource
@@ -13,7 +13,7 @@ from .sources import SamplerSource
 def worth_trying(sampler: Sampler, region: Region, *, named: bool) -> bool:
     """Return whether to run a sampler on a region, which the user has `named` or else a suite brings."""
     if not sampler.unsupported(region):
-        return True
+        return named or not undeclared(sampler, region)
     untold = untold_limits(sampler, region)
     if named:
         return bool(untold)

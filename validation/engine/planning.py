@@ -21,7 +21,7 @@ from ...regions.arguments import number, whole_number
 from ...regions.arrays import Seed
 from ...regions.scenarios.catalogue import find_suite
 from ...samplers import Sampler
-from ...samplers.base import facts_about
+from ...samplers.base import facts_about, undeclared
 from ...samplers.fingerprint import code_checksum
 from ...samplers.source_files import files_named
 from ..decision.rule import Level
@@ -164,7 +164,7 @@ def plan_cells(
             seconds=None if sized else effort.seconds,
             tolerance=tolerance,
             sized_by_tolerance=sized,
-            unsupported=sampler.unsupported(region),
+            unsupported=sampler.unsupported(region) or ("" if is_tried else undeclared(sampler, region)),
             replay=Replay("certify", facts.words, sampler.name, scenario, part, seed, tolerance, read=facts.read),
             claim=Claim(own_code=facts.shares_reference),
         )
