@@ -14,10 +14,11 @@ from typing import IO
 
 import numpy as np
 
-from .finding import find_vectors, is_task_table
+from .finding import find_vectors, is_task_table, unfolded
 from .formats import read_table
 from .messages import Refusal, counted, listed, quoted
 from .table import NEW_BLOCK, NEW_FILE, Job, Table, TableWriter
+from .task_fields import goes_by_position
 
 MOST_FILES = 200_000
 _NOT_DATA = re.compile(r"(?i)readme|licen[cs]e|makefile|thumbs\.db|desktop\.ini|.*\.(?:md|py|sh|png|pdf|svg|html)$")
@@ -110,7 +111,7 @@ def read_files(paths: Sequence[str], job: Job) -> Table:
         own = replace(job, notes=[], files=ExitStack())
         try:
             with own.files:
-                table = read_table(open_file(path, own), own)
+                table = unfolded(read_table(open_file(path, own), own), own)
                 stack = stack or _Stack(table, path, job)
                 stack.add(table, path, own)
         except Refusal as refusal:
@@ -130,6 +131,7 @@ class _Stack:
         self.first, self.first_path = first, path
         self.has_tasks = is_task_table(first, job) and not first.holds_values
         self.writer = TableWriter(job, first.grid.width if self.has_tasks else 1)
+        self.by_position = goes_by_position(job.options.value)
         self.faults: dict[int, Refusal] = {}
         self.names: Sequence[str] | None = None
 
@@ -152,7 +154,7 @@ class _Stack:
             header, wanted = ([name.strip().casefold() for name in names] for names in (header, wanted))
         for column in range(self.first.grid.width):
             place = column
-            if header and wanted and header != wanted:
+            if header and wanted and header != wanted and not self.by_position:
                 place = header.index(wanted[column]) if wanted[column] in header else -1
             elif table.grid.width != self.first.grid.width:
                 raise Refusal(f"it has {table.grid.width} columns, but {self.first_path} has {self.first.grid.width}")

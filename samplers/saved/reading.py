@@ -18,7 +18,7 @@ from ..vectors import Vectors
 from .bounds import with_bound_arrays
 from .draws import SavedDraws
 from .files import list_files, open_file, read_files
-from .finding import Found, find_vectors, is_task_table, refuse_tasks
+from .finding import Found, find_vectors, is_task_table, refuse_tasks, unfolded
 from .formats import read_table
 from .messages import Refusal, counted, too_deep
 from .names import default_names
@@ -184,7 +184,7 @@ def vectors_from_output(
     job = Job(default_names(n), math.nan, options, finite_only=False)
     try:
         with job.files, _refusing():
-            table = read_table(io.BytesIO(data), job)
+            table = unfolded(read_table(io.BytesIO(data), job), job)
             if not is_task_table(table, job):
                 _orient_output(table, job, count)
             found = find_vectors(table, job)
@@ -223,7 +223,11 @@ def vectors_from_results(
     job = Job(list(names), math.nan, options, finite_only=False)
     try:
         with job.files, _refusing():
-            table = results_table(results, job)
+            texts = [result for result in results if isinstance(result, str) and any(map(str.isdigit, result))]
+            if len(texts) == len(results):  # what a program would have printed
+                table = read_table(io.BytesIO("\n\n".join(texts).encode(errors="replace")), job)
+            else:
+                table = results_table(results, job)
             if not is_task_table(table, job):
                 width = len(table.numeric_columns())
                 if width != job.n:

@@ -8,14 +8,20 @@ from ...regions.arrays import Array
 
 # Loose enough for draws rounded to two digits; a wrong reading is usually off by far more.
 CLOSE = 0.03
+_ENOUGH_ROWS = 5
+_NEARLY_ALL = 0.9
+
+
+def _errors(rows: Array, total: float) -> Array:
+    with np.errstate(all="ignore"):
+        size = np.maximum(np.abs(rows).sum(axis=1), abs(total))
+        errors = np.abs(rows.sum(axis=1) - total) / np.maximum(size, np.finfo(float).tiny)
+    return np.asarray(errors[np.isfinite(errors)])
 
 
 def misfit(rows: Array, total: float) -> float:
     """Return how far a typical row's sum is from the total, relative to the size of its terms."""
-    with np.errstate(all="ignore"):
-        size = np.maximum(np.abs(rows).sum(axis=1), abs(total))
-        errors = np.abs(rows.sum(axis=1) - total) / np.maximum(size, np.finfo(float).tiny)
-    errors = errors[np.isfinite(errors)]
+    errors = _errors(rows, total)
     return float(np.median(errors)) if len(errors) else math.inf
 
 
@@ -28,9 +34,10 @@ def fits_better(rows: Array, others: Array, total: float) -> bool:
     return fits(rows, total) and misfit(others, total) > 4 * misfit(rows, total) + 1e-12
 
 
-def has_one_sum(rows: Array) -> bool:
-    """Tell whether the rows share a sum, whatever it is."""
-    return fits(rows, typical_sum(rows))
+def share_a_sum(rows: Array, within: float = CLOSE) -> bool:
+    """Tell whether nearly all rows have one sum, whatever it is, and are enough for that to be no chance."""
+    errors = _errors(rows, typical_sum(rows))
+    return len(errors) >= _ENOUGH_ROWS and bool((errors <= within).mean() >= _NEARLY_ALL)
 
 
 def typical_sum(rows: Array) -> float:

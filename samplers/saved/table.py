@@ -201,6 +201,11 @@ class TableWriter:
         return Table(file_grid(self._cells, 0, np.dtype(np.float64), self.height, self.width), breaks=breaks)
 
 
+def breaks_every(length: int, height: int) -> Grid:
+    """Return the breaks of a table whose sets all have this length."""
+    return Grid(height, 1, lambda rows, _: NEW_BLOCK * (np.c_[rows.start : rows.stop] % length == 0))
+
+
 def text_code(text: str) -> float:
     """Return a number that stands for a text cell, so that rows can be grouped by it."""
     return float(hash(text.strip()) % (1 << 53))

@@ -17,6 +17,14 @@ _BLOCK_VECTORS = 4096
 _EXAMPLES = 50
 
 
+def _have_periods(vectors: Sequence[Sequence[float]]) -> bool:
+    """Tell whether rows always have their largest number, a whole one, in the same place, as tasks do."""
+    rows = np.array(vectors)
+    largest = rows.max(axis=1, keepdims=True)
+    in_one_place = (rows == largest).all(axis=0).any()
+    return bool(min(rows.shape) > 1 and in_one_place and (largest == np.round(largest)).all())
+
+
 def uneven_table(vectors: Iterable[Sequence[float]], job: Job, refusal: Refusal) -> Table:
     """Take vectors of any length, or raise `refusal` if an odd length is more likely to be damage."""
     if job.n or asks_for_records(job.options) or job.options.columns:
@@ -34,7 +42,7 @@ def uneven_table(vectors: Iterable[Sequence[float]], job: Job, refusal: Refusal)
         breaks = np.zeros(lengths.sum())
         breaks[lengths.cumsum() - lengths] = NEW_BLOCK
         writer.add(np.array(list(chain.from_iterable(block)), np.float64), breaks)
-    if len(examples) < 2:
+    if len(examples) < 2 or _have_periods(max(examples.values(), key=len)):
         raise refusal
     if not math.isnan(job.total) and not all(fits(np.array(rows), job.total) for rows in examples.values()):
         raise Refusal(refusal.cause, f"{refusal.remedy} If lengths and sums are meant to differ, pass --total own.")

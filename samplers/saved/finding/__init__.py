@@ -10,13 +10,15 @@ from .layout import arrange
 from .sets import find_sets
 from .size import with_inferred_size
 from .suspicion import is_task_table, refuse_tasks
+from .wide import unfolded
 
-__all__ = ["Found", "find_vectors", "is_task_table", "refuse_tasks"]
+__all__ = ["Found", "find_vectors", "is_task_table", "refuse_tasks", "unfolded"]
 
 
 def find_vectors(table: Table, job: Job) -> Found:
     if not table.grid.height or not table.numeric_columns():
         raise Refusal("there are no draws in it")
+    table = unfolded(table, job)
     if is_task_table(table, job):
         return find_sets(table, job)
     names: Iterable[str] = ()

@@ -13,6 +13,8 @@ from ..table import NEW_BLOCK, NEW_FILE, Job, Table, array_grid
 from ..task_fields import find_field, usual_fields
 from .values import known_fields
 
+_SAMPLE_IDS = 20_000
+
 
 @dataclass(frozen=True)
 class Grouping:
@@ -82,11 +84,15 @@ def _candidates(table: Table, job: Job) -> Iterator[tuple[Grouping, bool]]:
             yield Grouping(gathered, f"{how}, wherever its rows stand", NEW_FILE, _changes(gathered, column)), False
     if group is not None:
         return
-    for numbered in [usual.task_id] if table.header else [0]:
-        if numbered is not None and (restarts := _restarts(table, numbered)):
-            how = f"{quoted(table.field_name(numbered))} starting again"
-            yield from ((Grouping(table, how, level, restarts), False) for level in (NEW_BLOCK, NEW_FILE))
-    yield Grouping(table, "blank lines, nesting or files", NEW_BLOCK), False
+    breaks = np.zeros(1) if table.breaks is None else table.breaks.column(0, 0, _SAMPLE_IDS)
+    numbered = usual.task_id if table.header else 0
+    if numbered is not None and (restarts := _restarts(table, numbered)):
+        how = f"{quoted(table.field_name(numbered))} starting again"
+        if not np.array_equal(restarts(1, len(breaks)), breaks[1:] > 0) or table.breaks is None:
+            yield Grouping(table, how, NEW_BLOCK, restarts), False
+            yield Grouping(table, how, NEW_FILE, restarts), False
+    how = "blank lines, headings or nesting" if (breaks == NEW_BLOCK).any() else "the files"
+    yield Grouping(table, how, NEW_BLOCK), False
     yield Grouping(table, "the files", NEW_FILE), False
     if job.n and table.grid.height % job.n == 0:
         how = f"taking {job.n} rows at a time"
@@ -104,7 +110,7 @@ def _changes(table: Table, column: int) -> Callable[[int, int], Array]:
 
 def _restarts(table: Table, column: int) -> Callable[[int, int], Array] | None:
     """Return where the tasks' ids begin again, if each set lists them in the same order."""
-    ids = table.grid.column(column, 0, 20_000)
+    ids = table.grid.column(column, 0, _SAMPLE_IDS)
     again = np.flatnonzero(ids == ids[0])
     if len(again) < 2:
         return None

@@ -11,7 +11,7 @@ from ....regions.arguments import MAX_COORDINATES
 from ....regions.arrays import Array
 from ..messages import Refusal, counted, listed
 from ..names import default_names, numbering
-from ..sums import CLOSE, fits_better, misfit, typical_sum
+from ..sums import CLOSE, fits_better, misfit, share_a_sum, typical_sum
 from ..table import Job, Table
 from .coordinates import WrongSize, are_indices, counts_up, first_rows, is_whole, titled_as_index
 from .layout import turned_table
@@ -88,11 +88,13 @@ def _likelier(samples: dict[str, Array], table: Table, job: Job) -> str:
     if len(samples) == 1:
         return next(iter(samples))
     across, down = samples["rows"], samples["columns"]
-    for row_total, column_total in ((job.total, job.total), (typical_sum(across), typical_sum(down))):
-        errors = {"rows": misfit(across, row_total), "columns": misfit(down, column_total)}
-        best = min(errors, key=errors.__getitem__)
-        if errors[best] <= CLOSE:
-            return best
+    errors = {orientation: misfit(rows, job.total) for orientation, rows in samples.items()}
+    if min(errors.values()) > CLOSE:
+        errors = {key: misfit(rows, typical_sum(rows)) for key, rows in samples.items() if share_a_sum(rows)}
+        # The sums of long vectors agree by the law of large numbers alone.
+        errors = {key: error for key, error in errors.items() if key == "rows" or error < CLOSE / down.shape[1]}
+    if errors:
+        return min(errors, key=errors.__getitem__)
     if len(across) == 1 or down.shape[1] >= across.shape[1] or (table.header and not table.labels):
         return "rows"
     refuse_tasks(table, job, table.numeric_columns())

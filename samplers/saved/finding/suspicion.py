@@ -8,7 +8,7 @@ from ....regions.arrays import Array
 from ..messages import Refusal, listed
 from ..names import named_count
 from ..options import asks_for_records
-from ..sums import CLOSE, fits, has_one_sum, misfit, typical_sum
+from ..sums import CLOSE, fits, misfit, share_a_sum, typical_sum
 from ..table import Job, Table
 from ..task_fields import task_evidence, usual_fields
 from .coordinates import first_rows, is_whole
@@ -35,7 +35,7 @@ def is_task_table(table: Table, job: Job) -> bool:
     readings = [sample[:, columns] for columns in (numeric, shares) if len(columns) > 1]
     if usual.wcet is not None and usual.period is not None and _within(sample, usual.wcet, usual.period):
         return not any(misfit(rows, job.total) < _SAME_SUM for rows in readings)
-    return not any(fits(rows, job.total) or misfit(rows, typical_sum(rows)) < _SAME_SUM for rows in readings[-1:])
+    return not any(fits(rows, job.total) or share_a_sum(rows, _SAME_SUM) for rows in readings[-1:])
 
 
 def _within(sample: Array, wcet: int, period: int) -> bool:
@@ -53,7 +53,7 @@ def refuse_tasks(table: Table, job: Job, columns: Sequence[int], vectors: Array 
     if abs(typical_sum(rows)) <= (1 + CLOSE) * job.largest_sum:
         return
     # Equal periods give nearly equal sums, so whole numbers must agree more closely.
-    if misfit(rows, typical_sum(rows)) < _SAME_SUM or (has_one_sum(rows) and not is_whole(rows.max(axis=1))):
+    if share_a_sum(rows, _SAME_SUM) or (share_a_sum(rows) and not is_whole(rows.max(axis=1))):
         return
     in_blocks = table.breaks is not None and 0 < table.breaks.rows(1, len(sample)).astype(bool).mean() <= 0.5
     has_period = usual_fields(tuple(table.header)).period is not None
@@ -66,11 +66,15 @@ def unknown_value(table: Table, cause: str) -> Refusal:
     """Return the refusal that lists the fields, and shows the flag with two of them that could be right."""
     numeric = list(table.numeric_columns())
     sample = first_rows(table)
+    if len(sample) < 2:
+        sample = np.vstack([sample, sample])
     with np.errstate(all="ignore"):
         by_size = sorted(numeric, key=lambda column: float(np.nan_to_num(np.median(sample[:, column]))))
     period = by_size[-1]
-    smaller = [column for column in by_size if (sample[:, column] < sample[:, period]).mean() > 0.5]
-    example = "/".join(_as_typed(table, column) for column in [*smaller[-1:], period])
+    # Ids count up, and constants say nothing; the smallest of the rest is the likeliest WCET.
+    with np.errstate(all="ignore"):
+        varied = [column for column in by_size[:-1] if np.isin(np.diff(sample[:, column]), (0, 1)).mean() <= 0.5]
+    example = "/".join(_as_typed(table, column) for column in [*(varied or by_size[-2:-1])[:1], period])
     return Refusal(
         f"{cause}; the fields are {listed([table.field_name(column) for column in numeric], 12)}",
         f"Give each task's utilisation with --value, such as --value {example}. "

@@ -11,24 +11,25 @@ from .brackets import is_bracketed, read_bracketed
 from .delimited import read_delimited_text
 from .displays import is_display, read_display
 from .json_text import is_json, read_json
+from .labelled import is_labelled, read_labelled
 from .matlab import is_octave_text, read_mat, read_octave_text
 from .npy import read_npy
 from .packed import unpacked
 from .r_data import read_rdata, read_rds
 from .r_dput import is_dput, read_dput
-from .workbook import read_workbook
 from .xml_text import is_xml, read_xml
 from .yaml_text import is_yaml, read_yaml
+from .zipped import read_zipped
 
 # By their first bytes.
 _BINARY: dict[bytes | tuple[bytes, ...], Callable[[IO[bytes], Job], Table]] = {
     b"\x93NUMPY": read_npy,
-    b"PK\x03\x04": read_workbook,
+    b"PK\x03\x04": read_zipped,
     b"PAR1": read_parquet,
     b"ARROW1": read_feather,
     b"MATLAB 5.0 MAT": read_mat,
-    b"X\n\0\0": read_rds,
-    (b"RDX2\n", b"RDX3\n"): read_rdata,
+    (b"X\n\0\0", b"A\n2\n1", b"A\n2\n2", b"A\n3\n1", b"A\n3\n2"): read_rds,
+    (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"): read_rdata,
 }
 _UNREAD: dict[bytes | tuple[bytes, ...], str] = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which could run code when loaded",
@@ -45,6 +46,7 @@ _TEXT: list[tuple[Callable[[Text], bool], Callable[[Text, Job], Table]]] = [
     (is_octave_text, read_octave_text),
     (is_dput, read_dput),
     (is_json, read_json),
+    (is_labelled, read_labelled),
     (is_yaml, read_yaml),
     (is_display, read_display),
     (is_bracketed, read_bracketed),

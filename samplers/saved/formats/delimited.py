@@ -2,12 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
+from ..messages import Refusal
 from ..options import forbid
 from ..table import Job, Table
+from ..text.dialect import expects_tasks
 from ..text.lines import Line, Text, reworded
+from ..text.listing import SET_HEADING, task_lines
 from ..text.rows import UnevenRows, read_delimited
 from ..text.uneven import read_uneven
+from ..text.wrapped import read_wrapped_frame, read_wrapped_vectors
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w".+-])"?[,;\t ]*', re.IGNORECASE)
 _ONE_QUOTED_CELL = re.compile(r'"[^"]*+"')
@@ -26,11 +31,50 @@ def read_delimited_text(text: Text, job: Job) -> Table:
     # A spreadsheet that did not split the lines on opening quotes each one whole on saving.
     if job.n != 1 and text.head and all(_ONE_QUOTED_CELL.fullmatch(line) for _, line in text.head[start:][-5:]):
         lines = (reworded(line, line[1].removeprefix('"').removesuffix('"')) for line in lines)
+    notes = len(job.notes)
     try:
         table = read_delimited(lines, text.source, job, delimiter)
     except UnevenRows as uneven:
-        table = read_uneven(text.again(), job, delimiter, uneven)
+        del job.notes[notes:]
+        return _read_again(text, job, delimiter, uneven)
+    if 0 in table.faults and (wrapped := read_wrapped_vectors(text.again(), job)):
+        return wrapped
+    # A heading may happen to have as many words as a task has fields.
+    if table.faults.keys() & {0, 1} and _expects_tasks(text, job):
+        del job.notes[notes:]
+        return _read_listing(text, job, delimiter)
+    last = table.grid.width - 1
+    if (
+        not job.n
+        and table.faults
+        and (last in table.faults or last in table.text_columns)
+        and not _expects_tasks(text, job)
+    ):
+        with suppress(Refusal):  # vectors of differing length may be padded with empty cells
+            return read_uneven(text.again(), job, delimiter, Refusal("the rows are of one length"))
     job.notes += text.source.notes()
+    return table
+
+
+def _expects_tasks(text: Text, job: Job) -> bool:
+    lines = [line for _, line in text.head]
+    return expects_tasks(lines, job) or any(map(SET_HEADING.match, lines))
+
+
+def _read_again(text: Text, job: Job, delimiter: str | None, uneven: UnevenRows) -> Table:
+    """Try the kinds of text whose lines differ in length by design."""
+    if wrapped := read_wrapped_frame(text.again(), job) or read_wrapped_vectors(text.again(), job):
+        return wrapped
+    if _expects_tasks(text, job):
+        return _read_listing(text, job, delimiter)
+    remedy = f"{uneven.remedy} If it is a heading among tasks, give each task's value with --value."
+    return read_uneven(text.again(), job, delimiter, Refusal(uneven.cause, remedy))
+
+
+def _read_listing(text: Text, job: Job, delimiter: str | None) -> Table:
+    source = text.again()
+    table = read_delimited(task_lines(source, job, delimiter), source, job, delimiter)
+    job.notes += source.notes()
     return table
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..messages import Refusal, quoted, truncated
-from ..options import WHITESPACE, forbid
+from ..options import WHITESPACE, asks_for_records, forbid
 from ..table import Job, Table
 from ..text.cells import ELLIPSES, Dialect
 from ..text.heading import is_mostly_numbers
@@ -92,6 +92,9 @@ def _read(lines: Sequence[Line], job: Job) -> Table:
             _start(matrices, 1 if again else None, number).names += names
         elif at_top and not (r_row or r_vector or has_row_names or is_mostly_numbers(text)):
             titles.append(text)
+        elif asks_for_records(job.options) and not (r_row or r_vector or has_row_names or is_mostly_numbers(text)):
+            titles.append(text)
+            _start(matrices, 1, number)
         else:
             if r_vector:
                 matrix = _start(matrices, int(r_vector[1]), number)

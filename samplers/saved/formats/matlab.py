@@ -1,22 +1,26 @@
 """MATLAB's .mat files, through SciPy, and the text files that Octave's save writes."""
 
+import math
 import re
 import warnings
+from collections import deque
 from typing import IO, Any
 
 import numpy as np
 
-from ..messages import Refusal, quoted
+from ..messages import DEEPEST, Refusal, quoted, too_deep
 from ..nested.arrays import TEXT_OPTIONS
 from ..nested.objects import plain
 from ..nested.trees import tree_table
 from ..options import forbid
 from ..table import Job, Table
 from ..text.lines import Text
+from .json_text import unique_keys
 
 _VARIABLE = re.compile(r"^# name: (.*+)\n# type: (.*+)\n", re.MULTILINE)
 _NUMERIC_TYPE = re.compile(r"(?:global )?(?:float |u?int\d+ )?(?:matrix|scalar)")
 _DIMENSIONS = re.compile(r"# rows: (\d+)\n# columns: (\d+)\n|# ndims: \d+\n(.*+)\n")
+_LENGTH = re.compile(r"# length: (\d{1,9})")
 
 
 def read_mat(stream: IO[bytes], job: Job) -> Table:
@@ -41,15 +45,31 @@ def read_octave_text(text: Text, job: Job) -> Table:
     forbid(job.options, "Octave's text", "delimiter", "decimal", "header")
     job.notes.insert(0, "Octave's text")
     _, *parts = _VARIABLE.split(text.whole() + "\n")
-    variables = {}
-    for name, kind, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-        if kind in ("cell", "struct"):
-            raise Refusal(f"the variable {quoted(name)} is a {kind}", "Save it with save -v7, which is read.")
-        if _NUMERIC_TYPE.fullmatch(kind):
-            if name in variables:
-                raise Refusal(f"the variable {quoted(name)} is saved twice", "Save all of the draws as one matrix.")
-            variables[name] = _numbers(name, body)
-    return tree_table(variables, job)
+    entries = deque(zip(parts[::3], parts[1::3], parts[2::3], strict=True))
+    variables = []
+    while entries:
+        variables.append(_variable(entries, 0))
+    return tree_table(unique_keys(variables), job)
+
+
+def _variable(entries: deque[tuple[str, str, str]], depth: int) -> tuple[str, Any]:
+    """Take the next variable. The parts of a cell or a struct follow it as if they were variables too."""
+    if depth > DEEPEST:
+        raise too_deep()
+    if not entries:
+        raise Refusal("a cell or a struct is cut short")
+    name, kind, body = entries.popleft()
+    if _NUMERIC_TYPE.fullmatch(kind):
+        return name, _numbers(name, body)
+    if kind == "cell" and (dimensions := _DIMENSIONS.match(body)):
+        count = math.prod(int(size) for size in re.findall(r"\d{1,18}", " ".join(dimensions.groups(""))))
+        return name, [_variable(entries, depth + 1)[1] for _ in range(count)]
+    if kind.endswith("struct") and (length := _LENGTH.search(body)):
+        fields = dict(_variable(entries, depth + 1) for _ in range(int(length[1])))
+        if kind == "struct" and all(isinstance(field, list) for field in fields.values()):  # a cell for each field
+            return name, [dict(zip(fields, cells, strict=False)) for cells in zip(*fields.values(), strict=False)]
+        return name, fields
+    return name, None
 
 
 def _numbers(name: str, body: str) -> Any:

@@ -7,6 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ....regions.arrays import Array
 from ..messages import Refusal, listed
 from ..nested.arrays import TEXT_OPTIONS, array_table, check_real, matrix_shape, record_cells, text_fields
 from ..options import forbid
@@ -28,6 +29,13 @@ def read_npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[
     return shape, fortran, dtype
 
 
+def load_npy(stream: IO[bytes]) -> Array:
+    """Return a whole array in memory."""
+    shape, fortran, dtype = read_npy_header(stream)
+    check_real(dtype)
+    return np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if fortran else "C")
+
+
 def read_npy(stream: IO[bytes], job: Job) -> Table:
     forbid(job.options, "a NumPy file", *TEXT_OPTIONS)
     forbid(job.options, "a single array", "sheet")
@@ -44,8 +52,8 @@ def read_npy(stream: IO[bytes], job: Job) -> Table:
         job.notes.append(f"fields {listed(dtype.names)}")
     height, width = matrix_shape(shape, dtype, job)
     if len(shape) > (1 if dtype.names else 2):
-        stream.seek(offset)
-        return array_table(np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if fortran else "C"), job)
+        stream.seek(0)
+        return array_table(load_npy(stream), job)
     if dtype.names:
         return _record_table(stream, offset, dtype, height, job)
     if fortran:

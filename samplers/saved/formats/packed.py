@@ -3,16 +3,15 @@
 import bz2
 import gzip
 import lzma
-import math
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import IO, Any
 
 from ..messages import Refusal, quoted
 from ..table import Job
-from .npy import read_npy_header
 
 _COMPRESSIONS: dict[bytes | tuple[bytes, ...], tuple[str, Callable[[IO[bytes]], Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
@@ -24,10 +23,11 @@ _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzi
 _MOST_EXPANSION = 100
 _ALWAYS_UNPACKED = 1 << 23
 _MOST_LAYERS = 2
+_MOST_MEMBERS = 10  # to choose among; more are a folder of sets
 
 
 def unpacked(stream: IO[bytes], job: Job) -> IO[bytes]:
-    """Return what is inside, if it is packed. A workbook is left as it is."""
+    """Return what is inside, if it is packed. A workbook or an .npz file is left as it is."""
     limit = max(_ALWAYS_UNPACKED, _MOST_EXPANSION * stream.seek(0, 2))
     for _ in range(_MOST_LAYERS + 1):
         stream.seek(0)
@@ -67,33 +67,29 @@ def _unpack(packed: IO[bytes], limit: int, job: Job) -> IO[bytes]:
             raise _too_large()
 
 
-def _unzip(stream: IO[bytes], limit: int, job: Job) -> IO[bytes] | None:
-    """Return the member that holds the draws, or None if the archive is a workbook."""
+@contextmanager
+def opened_archive(stream: IO[bytes]) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(stream) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limit:
-                raise _too_large()
-            names = archive.namelist()
-            if "xl/workbook.xml" in names:
-                return None
-            if {"mimetype", "[Content_Types].xml"} & set(names) or any(n.endswith("data.pkl") for n in names):
-                raise Refusal("this kind of document is not read", "Save the draws as CSV, .npy or .xlsx.")
-            members = {
-                name.removesuffix(".npy"): name
-                for name in names
-                if not name.endswith("/") and not name.startswith("__MACOSX/")
-            }
-            sizes = {key: _size(archive, name) for key, name in members.items()}
-            with archive.open(members[job.choose(sizes, "member", job.options.sheet)]) as packed:
-                return _unpack(packed, limit, job)
-    except Refusal:
+            yield archive
+    except (Refusal, RecursionError):
         raise
     except (*_DAMAGE, ValueError, RuntimeError, OverflowError) as error:
         raise Refusal(f"the zip archive is damaged, cut short or locked ({quoted(str(error))})") from None
 
 
-def _size(archive: zipfile.ZipFile, name: str) -> int:
-    if not name.endswith(".npy"):
-        return archive.getinfo(name).file_size
-    with archive.open(name) as member:
-        return math.prod(read_npy_header(member)[0])
+def _unzip(stream: IO[bytes], limit: int, job: Job) -> IO[bytes] | None:
+    """Return the member that holds the draws, or None if the archive is a format of its own."""
+    with opened_archive(stream) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limit:
+            raise _too_large()
+        names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX/")]
+        if "xl/workbook.xml" in names or (names and all(name.endswith(".npy") for name in archive.namelist())):
+            return None
+        if {"mimetype", "[Content_Types].xml"} & set(names) or any(name.endswith("data.pkl") for name in names):
+            raise Refusal("this kind of document is not read", "Save the draws as CSV, .npy or .xlsx.")
+        if len(names) > _MOST_MEMBERS and job.options.sheet is None:
+            raise Refusal(f"it is an archive of {len(names):,} files", "Unpack it, and name the folder.")
+        sizes = {name: archive.getinfo(name).file_size for name in names}
+        with archive.open(job.choose(sizes, "member", job.options.sheet)) as packed:
+            return _unpack(packed, limit, job)

@@ -1,6 +1,7 @@
 """R's .rds and .RData files, through rdata, which runs none of the code that they may hold."""
 
 import warnings
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..nested.objects import plain
 from ..nested.trees import tree_table
 from ..options import forbid
 from ..table import Job, Table
+
+_DATA_TYPES = ("REAL", "INT", "STR", "VEC")
 
 
 def read_rds(stream: IO[bytes], job: Job) -> Table:
@@ -31,10 +34,19 @@ def _read(stream: IO[bytes], extension: str, job: Job) -> Table:
     try:
         # rdata warns of each class that it has no Python class for.
         with warnings.catch_warnings(action="ignore"):
-            tree = rdata.conversion.convert(rdata.parser.parse_data(stream.read(), extension=extension))
+            parsed = rdata.parser.parse_data(stream.read(), extension=extension)
+            tree = rdata.conversion.convert(replace(parsed, object=_without_code(parsed.object)))
     except Exception as error:  # Damage surfaces as whatever the parser raises.
         raise Refusal(f"the R data file cannot be read ({quoted(str(error))})", "Save it with write.csv.") from None
     return tree_table(plain(_simplified(tree), None), job)
+
+
+def _without_code(variables: Any) -> Any:
+    """Take the functions and environments out of a saved workspace, which is a linked list of its variables."""
+    if variables.info.type.name != "LIST":
+        return variables
+    first, rest = variables.value[0], _without_code(variables.value[1])
+    return replace(variables, value=(first, rest)) if first.info.type.name in _DATA_TYPES else rest
 
 
 def _simplified(node: Any) -> Any:
@@ -47,5 +59,5 @@ def _simplified(node: Any) -> Any:
         return node.to_pandas() if node.ndim <= 2 else node.to_numpy()
     if isinstance(node, np.ndarray):
         return node.item() if node.size == 1 else node
-    # Functions and environments, as a saved workspace has, hold no draws.
+    # Functions and formulas hold no draws.
     return None if type(node).__module__.startswith("rdata") else node

@@ -12,14 +12,14 @@ from ..table import Job, Table
 from ..text.cells import typed
 from ..text.lines import Text
 
-_START = re.compile(r"\s*+(?:[\w.]++ <-\s*+)?(?:structure|list)\(")
+_START = re.compile(r"\s*+(?:[\w.]++ <-\s*+)?(?:structure|list)\(|[\w.]++ <-$")
 _TOKEN = re.compile(r"""\s*+("(?:[^"\\]|\\.)*+"|`[^`]*+`|<-|[(),=:]|[^\s(),=:"`<]++|\S)""")
 _CONSTANTS = {"NULL": None, "NA": None, "NA_real_": None, "NA_integer_": None, "TRUE": True, "FALSE": False}
 _LONGEST_RANGE = 10_000_000
 
 
 def is_dput(text: Text) -> bool:
-    return bool(_START.match(" ".join(line[:200] for _, line in text.head[:2])))
+    return bool(text.head and _START.match(text.head[0][1][:200]))
 
 
 def read_dput(text: Text, job: Job) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ..messages import Refusal, quoted
-from ..table import NEW_BLOCK, Grid, Job, Table, array_grid, most_labels, text_code, widened
+from ..table import Grid, Job, Table, array_grid, breaks_every, most_labels, text_code, widened
 from ..task_fields import task_evidence
 
 TEXT_OPTIONS = ("delimiter", "decimal", "encoding", "header", "skip_rows")
@@ -70,8 +70,7 @@ def array_table(data: Any, job: Job) -> Table:
     cells = record_cells(values.ravel()) if values.dtype.names else values.reshape(height, width)
     table = Table(array_grid(cells), values.dtype.names or (), text_columns=text_fields(values.dtype))
     if values.ndim == (2 if values.dtype.names else 3):
-        tasks = values.shape[1]
-        table.breaks = Grid(height, 1, lambda rows, _: NEW_BLOCK * (np.c_[rows.start : rows.stop] % tasks == 0))
+        table.breaks = breaks_every(values.shape[1], height)
     return table
 
 

@@ -63,6 +63,8 @@ class Dialect:
         """Return the double nearest the cell's text, or None if it is not a number."""
         if not cell.isascii():
             cell = cell.translate(_PLAIN_SIGNS)
+        elif cell.isdigit() or (self.decimal == "." and cell.replace(".", "", 1).isdigit()):
+            return float(cell)
         cell = cell.removeprefix("=").strip(" '\"")
         match = _NUMBERS[self.decimal].fullmatch(cell)
         if not match:

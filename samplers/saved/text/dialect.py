@@ -1,6 +1,7 @@
 """Detecting the separator, the decimal mark and the meaning of a per cent sign."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,17 +10,34 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ..messages import Refusal, quoted
-from ..options import DECIMAL_NAMES, SEPARATOR_NAMES
+from ..options import DECIMAL_NAMES, SEPARATOR_NAMES, asks_for_records
 from ..sums import fits
 from ..table import Job
+from ..task_fields import task_evidence
 from .cells import Dialect
 
 _SAMPLE_CHARACTERS = 600
+_HEADER_LINES = 8
+_BETWEEN_NAMES = re.compile(r'"?\s*[,;|\t]\s*"?|\s+(?![(\[])')
+_NAME = re.compile(r"[^\W\d]")
+
+
+def expects_tasks(lines: Sequence[str], job: Job) -> bool:
+    """Tell whether the user has said that the rows are tasks, or one of the top lines names a task's fields."""
+    if asks_for_records(job.options):
+        return True
+    for line in lines[:_HEADER_LINES]:
+        by_mark = [re.split(r"[,;|\t]", line[:_SAMPLE_CHARACTERS]), _BETWEEN_NAMES.split(line[:_SAMPLE_CHARACTERS])]
+        headers = (tuple(cell for cell in cells if _NAME.search(cell)) for cells in by_mark)
+        if any(len(header) > 1 and task_evidence(header, None) > 1 for header in headers):
+            return True
+    return False
 
 
 def detect_dialect(lines: Sequence[str], job: Job, delimiter: str | None) -> Dialect:
     """Return the dialect under which the most digits of these lines fall inside numbers."""
-    lines = [*lines[:-24][:8], *lines[-24:]]
+    for_tasks = expects_tasks(lines, job)
+    lines = [*lines[:-24][:_HEADER_LINES], *lines[-24:]]
     starts = [line[:_SAMPLE_CHARACTERS] for line in lines]
     present = [mark for mark in SEPARATOR_NAMES if any(mark in line for line in starts)]
     scores = {}
@@ -27,13 +45,13 @@ def detect_dialect(lines: Sequence[str], job: Job, delimiter: str | None) -> Dia
         for decimal in job.options.decimal or DECIMAL_NAMES:
             dialect = Dialect(mark, decimal)
             cells = [cell for line in starts for cell in dialect.split(line)]
-            dialect = replace(dialect, largest=_largest(cells, dialect, job))
+            dialect = replace(dialect, largest=math.inf if for_tasks else _largest(cells, dialect, job))
             digits = (sum(map(str.isdigit, cell)) for cell in cells if dialect.number(cell) is not None)
             scores[dialect] = sum(digits)
     best = max(scores, key=scores.__getitem__)
     rivals = [d for d in scores if d != best and d.delimiter == best.delimiter and scores[d] == scores[best]]
     if rivals:
-        best = _settle_decimal(best, rivals[0], lines, job)
+        best = _settle_decimal(best, rivals[0], lines, job, for_tasks)
     return _settle_percent(best, lines, job) if any("%" in line for line in starts) else best
 
 
@@ -64,14 +82,20 @@ def _reach_total(values: Array, job: Job) -> bool:
     return fits(values[:, -job.n :], job.total) or fits(values[-job.n :].T, job.total)
 
 
-def _settle_decimal(point: Dialect, comma: Dialect, lines: Sequence[str], job: Job) -> Dialect:
+def _keep_order(values: Array) -> bool:
+    """Tell whether one column is the largest in every row, as a period is."""
+    return bool(values.size and (values == values.max(axis=1, keepdims=True)).all(axis=0).any())
+
+
+def _settle_decimal(point: Dialect, comma: Dialect, lines: Sequence[str], job: Job, for_tasks: bool) -> Dialect:
     """Choose between readings that both work, as they do when every mark has three digits after it."""
     cells = (cell for line in lines for cell in point.split(line[:_SAMPLE_CHARACTERS]))
     disputed = (c for c in cells if c.strip("0123456789") and repr(point.number(c)) != repr(comma.number(c)))
     example = next(disputed, None)
     if example is None:
         return point
-    fitting = [dialect for dialect in (point, comma) if _reach_total(_values(lines, dialect, job), job)]
+    readings = {dialect: _values(lines, dialect, job) for dialect in (point, comma)}
+    fitting = [d for d, values in readings.items() if (_keep_order(values) if for_tasks else _reach_total(values, job))]
     if len(fitting) == 1:
         return fitting[0]
     if "," not in example:

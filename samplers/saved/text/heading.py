@@ -13,7 +13,7 @@ import numpy as np
 
 from ..messages import Refusal, quoted
 from ..names import named_count
-from ..options import WHITESPACE
+from ..options import WHITESPACE, asks_for_records
 from ..sums import fits
 from ..table import Job
 from ..task_fields import task_evidence
@@ -111,7 +111,7 @@ def find_heading(
     header_line = None
     if job.options.header is not False:
         above = [(line, _aligned(rows[k], rows[length:], shape)) for k, line in enumerate(head[:length])]
-        named = [(line, cells) for line, cells in above if cells]
+        named = [(line, cells) for line, cells in above if cells and not _is_set_heading(cells, dialect, job)]
         if _is_numeric_header(head[length], rows[length:], shape, dialect, job, only=not named):
             named.append((head[length], _aligned(rows[length], rows[length + 1 :], shape)))
             length += 1
@@ -174,6 +174,11 @@ def _commented_header(text: str, below: Sequence[list[str]], shape: Shape, diale
         ):
             return header
     return []
+
+
+def _is_set_heading(cells: Sequence[str], dialect: Dialect, job: Job) -> bool:
+    """Tell "Task set 1" above three columns from their names."""
+    return asks_for_records(job.options) and not job.options.header and any(map(dialect.is_value, cells))
 
 
 def _names_task_fields(header: Sequence[str], job: Job) -> bool:

@@ -44,6 +44,7 @@ class Text:
         self._skip = job.options.skip_rows or 0
         self._encoding = job.options.encoding or _detect_encoding(stream.read(1 << 16), job)
         self._job = job
+        self.value = job.options.value
         job.notes.append(f"encoding {self._encoding}{' (guessed)' * job.guessed_encoding}")
         self.source = Lines(_decode(stream, self._encoding, job), self._skip)
         self.rest = iter(self.source)

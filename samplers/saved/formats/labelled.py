@@ -1,0 +1,73 @@
+"""Tasks printed with a name beside each number, as in "Task 1: C = 3, T = 10" or "Task(wcet=3, period=10)"."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..nested.records import Record, records_table
+from ..options import forbid
+from ..table import Job, Table
+from ..task_fields import goes_by_position, task_evidence
+from ..text.cells import typed
+from ..text.lines import Opener, Text
+from .brackets import without_scalar_types
+
+_PAIR = re.compile(
+    r"""(?<!\w)(?P<name>[^\W\d]\w{0,40}(?:\ [^\W\d]\w{0,40}){0,3}(?:\ ?\(\w{1,9}\))?) \s{0,9}[=:]\s{0,20}
+    (?P<number>[-+]?[\d.]++(?:[eE][-+]?\d++)?) (?:\ ?(?P<unit>[mnuµ]?s)\b(?!\s?[=:]))?""",
+    re.VERBOSE,
+)
+_LABEL = re.compile(r"\W*+([^\W\d]++[ _#]{0,2}\d++)\s*+[:(-]")
+_STRUCTURED = re.compile(r"\s*+- |[^{]*+\{")
+
+
+def _tasks_in(line: str) -> list[dict[str, Any]]:
+    label = _LABEL.match(line)
+    tasks: list[dict[str, Any]] = [{}]
+    for pair in _PAIR.finditer(without_scalar_types(line), label.end() if label else 0):
+        name = f"{pair['name']} ({pair['unit']})" if pair["unit"] else pair["name"]
+        if name in tasks[-1]:
+            tasks.append({})
+        tasks[-1][name] = typed(pair["number"].rstrip("."))
+    if label and len(tasks) == 1:
+        tasks[0].setdefault("task", label[1])
+    return tasks
+
+
+def _has_fields(task: dict[str, Any], value: str | None) -> bool:
+    numbers = sum(not isinstance(cell, str) for cell in task.values())
+    return numbers > 1 and (goes_by_position(value) or task_evidence(tuple(task), value) > 1)
+
+
+def is_labelled(text: Text) -> bool:
+    lines = [line[:1000] for _, line in text.head[:30] if "=" in line or ":" in line]
+    fitting = [line for line in lines if not _STRUCTURED.match(line) and _has_fields(_tasks_in(line)[0], text.value)]
+    return 3 * len(fitting) > len(text.head[:30]) > 0
+
+
+def read_labelled(text: Text, job: Job) -> Table:
+    forbid(job.options, "labelled numbers", "delimiter", "sheet")
+    job.notes.insert(0, "labelled numbers")
+    table = records_table(_records(text), job, "line")
+    job.notes += text.source.notes()
+    return table
+
+
+def _records(text: Text) -> Iterator[Record]:
+    starts = (_tasks_in(line)[0] for _, line in text.head)
+    fields = max((task.keys() for task in starts if _has_fields(task, text.value)), key=len, default=set[str]())
+    opens_set = False
+    for line in text.lines():
+        tasks = _tasks_in(line[1])
+        # A line with most of the fields is a task even if it is damaged.
+        if 2 * len(tasks[0].keys() & fields) <= len(fields) and not _starts_alike(tasks[0], list(fields)):
+            text.source.skipped["heading"] += 1
+            opens_set = True
+            continue
+        for place, task in enumerate(tasks):
+            yield Record(line[0], task, place == 0 and (opens_set or len(tasks) > 1 or isinstance(line, Opener)))
+        opens_set = len(tasks) > 1
+
+
+def _starts_alike(task: dict[str, Any], fields: list[str]) -> bool:
+    return list(task)[:1] == fields[:1] and fields[0] != "task"
