@@ -11,11 +11,13 @@ import typer
 from . import calibrate, check, exploring, judging, paper, tile
 from .flags.region import refuse_spaced_lists
 from .groups import with_groups
+from .startup import QuickCommand, QuickGroup
 from .terminal import BAD_INPUT, NO_ANSWER, ForgivingOutput
 
 app = typer.Typer(
     help="Tell whether a sampler draws uniformly from a region of fixed-sum vectors.\n\n"
     "Exit codes: 0 pass; 1 a fault was found; 2 bad input; 3 no answer; 130 interrupted.",
+    cls=QuickGroup,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -33,7 +35,7 @@ for _command in (
     tile.tile,
     exploring.report,
 ):
-    app.command()(with_groups(_command))
+    app.command(cls=QuickCommand)(with_groups(_command))
 app.command("list")(exploring.list_names)
 
 

@@ -11,8 +11,8 @@ from ...regions.files import StoreError, prepare_folder, write_text
 from ...validation.results import CheckResult, Results, summary_columns, summary_row
 from ...validation.storage import RESULTS_FILE, results_json
 from ..tables import csv_text
-from .junit import junit_xml
-from .page import run_page
+
+_VIEWS = ("summary.csv", "checks.csv", "junit.xml", "report.html")
 
 
 def write_reports(results: Results, folder: str | PathLike[str]) -> None:
@@ -44,7 +44,7 @@ def write_reports(results: Results, folder: str | PathLike[str]) -> None:
     """
     folder = Path(folder)
     prepare_folder(folder)
-    for name in _views():  # before results.json changes, so that even a kill cannot mix two runs
+    for name in _VIEWS:  # before results.json changes, so that even a kill cannot mix two runs
         _withdraw(folder / name)
     _write_each(results, folder, {RESULTS_FILE: results_json} | _views())
 
@@ -56,12 +56,15 @@ def write_views(results: Results, folder: Path) -> None:
 
 def withdraw_reports(folder: Path) -> None:
     """Remove an earlier run's files, which would pass for those of a newer run that never gets to write its own."""
-    for name in [*_views(), RESULTS_FILE]:
+    for name in (*_VIEWS, RESULTS_FILE):
         _withdraw(folder / name)
 
 
 def _views() -> dict[str, Callable[[Results], str]]:
-    return {"summary.csv": _summary_csv, "checks.csv": _checks_csv, "junit.xml": junit_xml, "report.html": run_page}
+    from .junit import junit_xml  # only now, since a run that writes nothing should not wait for Jinja
+    from .page import run_page
+
+    return dict(zip(_VIEWS, (_summary_csv, _checks_csv, junit_xml, run_page), strict=True))
 
 
 def _write_each(results: Results, folder: Path, files: dict[str, Callable[[Results], str]]) -> None:

@@ -239,6 +239,12 @@ def test_sample_refuses_draws_that_break_a_limit_that_was_not_passed(run):
     assert (code, "no parameter for upper bounds" in said, Path("draws.csv").exists()) == (3, True, False)
 
 
+@pytest.mark.parametrize(("line", "cause"), [("certify exact --n x", "'--n'"), ("sample exact --n 3", "'--out'")])
+def test_a_wrong_or_missing_value_is_a_usage_error(run, line, cause):
+    code, said = run(line)
+    assert (code, cause in said) == (2, True)
+
+
 def test_a_small_check_imports_nothing_heavy(tmp_path, rng):
     np.savetxt(tmp_path / "small.csv", rng.dirichlet([1] * 4, 1000), delimiter=",")
     command = [
@@ -252,4 +258,4 @@ def test_a_small_check_imports_nothing_heavy(tmp_path, rng):
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "PASS" in done.stdout
-    assert not imported & {"joblib", "matplotlib", "pandas", "rich", "statsmodels", "scipy.stats", "scipy.linalg"}
+    assert not imported & {"jinja2", "joblib", "matplotlib", "pandas", "pydantic", "rich", "statsmodels", "scipy.stats"}

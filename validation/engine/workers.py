@@ -54,7 +54,7 @@ def _keep_freed_memory() -> None:
 
 
 def _load_libraries() -> None:
-    for name in ("scipy.interpolate", "scipy.fft", "scipy.spatial"):
+    for name in ("scipy.special", "scipy.spatial"):
         importlib.import_module(name)
 
 
