@@ -1,5 +1,6 @@
 """The commands that test samplers."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
 
@@ -8,17 +9,34 @@ import typer
 from .flags.region import RegionFlags
 from .flags.run import RunFlags
 from .flags.sampler import PROGRAM_HELP, SamplerFlags
-from .flags.shared import Suite, Timeout
+from .flags.shared import Suite, Timeout, option
 from .terminal import run_and_report
 
 
+@dataclass(frozen=True)
+class RecordFlags:
+    value: Annotated[str | None, option("EXPR", "For a sampler of records: each one's coordinate, as in C/T.")] = None
+    group: Annotated[str | None, option("FIELD", "The field that the records of one vector share.")] = None
+
+
 def certify(
-    *, sampler: SamplerFlags, region: RegionFlags, suite: Suite = None, timeout: Timeout = None, run: RunFlags
+    *,
+    sampler: SamplerFlags,
+    region: RegionFlags,
+    suite: Suite = None,
+    timeout: Timeout = None,
+    records: RecordFlags,
+    run: RunFlags,
 ) -> None:
     """Test one sampler, on a suite or on given regions."""
     from .. import validation
 
-    run_and_report(partial(validation.certify, sampler.load(), region.all() or None, suite=suite, timeout=timeout), run)
+    run_and_report(
+        partial(
+            validation.certify, sampler.load(), region.all() or None, suite=suite, timeout=timeout, **vars(records)
+        ),
+        run,
+    )
 
 
 def compare(
@@ -33,6 +51,7 @@ def compare(
     region: RegionFlags,
     suite: Suite = None,
     timeout: Timeout = None,
+    records: RecordFlags,
     run: RunFlags,
 ) -> None:
     """Test several samplers side by side."""
@@ -40,4 +59,6 @@ def compare(
     from ..samplers import Command
 
     chosen: list[str | Command] = [*(samplers or ()), *map(Command, programs or ())]
-    run_and_report(partial(validation.compare, chosen, region.all() or None, suite=suite, timeout=timeout), run)
+    run_and_report(
+        partial(validation.compare, chosen, region.all() or None, suite=suite, timeout=timeout, **vars(records)), run
+    )

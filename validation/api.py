@@ -1,110 +1,90 @@
 """Certifying, comparing and checking."""
 
+import functools
+import inspect
 import os
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any, ParamSpec
 
-from ..regions import InputError
-from ..regions.arguments import whole_number
 from ..regions.arrays import Seed
 from ..regions.errors import suggestion
-from ..samplers import get_sampler
-from ..samplers.base import facts_about
-from ..samplers.registry import SamplerLike, source_text
+from ..samplers.registry import SamplerLike
 from ..samplers.saved import ReadOptions
-from .decision.rule import Level
-from .engine import planning
-from .engine.cell import Cell
-from .engine.checkpoint import Checkpoint, earlier_run
-from .engine.opening import open_saved
+from .engine.opening import OpenRegion
 from .engine.planning import RegionLike
-from .engine.replay import DEFAULT_ALPHA, Replay
-from .engine.run import run_cells
-from .engine.sources import SavedSource
-from .engine.workers import start_workers
+from .engine.replay import DEFAULT_ALPHA
+from .request import Request
 from .results import Results
 
+Arguments = ParamSpec("Arguments")
 
-class RunOptions(TypedDict, total=False):
-    draws: int | None
-    alpha: float
-    tolerance: float | None
-    rng: Seed
-    jobs: int
-    scheduler: str | None
-    checkpoint: str | os.PathLike[str] | None
-    resume: bool
-    progress: Callable[[float], None] | None
+_FOR_SAMPLERS = """\
+suite : {"quick", "standard", "thorough"}, optional
+    Tested as well as any regions. With neither, the standard suite is.
+timeout : float, optional
+    The seconds that one call of a sampler may take.
+isolate : bool, default True
+    Whether outside code runs in a process of its own, where it can be stopped.
+measure : bool, default True
+    Whether to go on drawing after a rejection, to measure the fault."""
 
-
-class _Request:
-    """The options that all three functions share, checked."""
-
-    def __init__(self, options: RunOptions) -> None:
-        for key in options.keys() - RunOptions.__annotations__.keys():
-            advice = "The seed is given as rng." if key == "seed" else suggestion(key, RunOptions.__annotations__)
-            raise TypeError(f"unexpected keyword argument {key!r}. {advice}")
-        self.options = options
-        self.alpha = planning.share(options.get("alpha", DEFAULT_ALPHA), "alpha")
-        tolerance, folder = options.get("tolerance"), options.get("checkpoint")
-        self.tolerance = None if tolerance is None else planning.share(tolerance, "tolerance")
-        self.folder = None if folder is None else Path(folder)
-        if options.get("resume") and self.folder is None:
-            raise InputError("there is no folder to resume from. Give --out (in Python, checkpoint).")
-        self.earlier = earlier_run(self.folder) if self.folder and options.get("resume") else None
-        rng = options.get("rng")
-        self.seed = self.earlier.seed if self.earlier and rng is None else planning.choose_seed(rng)
-
-    def run(self, cells: Sequence[Cell], code: object, packages: Iterable[str] = ()) -> Results:
-        blank = planning.blank_results(cells, self.seed, code, packages)
-        with start_workers(self.options.get("jobs", 1), self.options.get("scheduler")) as workers:
-            checkpoint = Checkpoint(self.folder, blank, self.earlier) if self.folder else None
-            return run_cells(cells, blank, workers, checkpoint, self.options.get("progress"))
-
-
-def compare(
-    samplers: Iterable[SamplerLike],
-    regions: RegionLike | Iterable[RegionLike] | None = None,
-    *,
-    suite: str | None = None,
-    timeout: float | None = None,
-    isolate: bool = True,
-    **options: Unpack[RunOptions],
-) -> Results:
-    """Test each sampler on each region, with one `alpha` for the whole run.
-
-    A region is a `Region`, a `Scenario`, a built-in name or a file. With none, the standard suite is used.
-
-    suite: ``quick``, ``standard`` or ``thorough``, tested as well as any regions.
-    timeout: the seconds that one call of a sampler may take.
-    isolate: whether outside code runs in a process of its own, where it can be stopped.
-    draws: the most that a cell may use. Giving it lifts the time budget.
-    alpha: the chance of any false alarm; 0.001 by default.
-    tolerance: the bound on every marginal CDF that a pass must reach. It sets the draws.
-    rng: a seed or a generator. The results record the seed.
-    jobs, scheduler: processes to use (-1 for all cores), or the address of a Dask cluster.
-    checkpoint, resume: a folder in which to save work as it is done, and whether to go on from it.
-    progress: called with the share of the run that is done.
-    """
-    request = _Request(options)
-    listed = list(samplers) if isinstance(samplers, Iterable) and not isinstance(samplers, str) else [samplers]
-    if not listed:
-        raise InputError("there is no sampler to test.")
-    chosen = [get_sampler(sampler) for sampler in listed]
-    cells = planning.plan_cells(
-        chosen,
-        planning.efforts(regions, suite, options.get("draws")),
-        alpha=request.alpha,
-        seed=request.seed,
-        tolerance=request.tolerance,
-        timeout=None if timeout is None else planning.positive(timeout, "timeout"),
-        isolate=isolate,
-    )
-    packages = [package for sampler in chosen for package in facts_about(sampler).packages]
-    return request.run(cells, [source_text(sampler) for sampler in chosen], packages)
+_FOR_ALL = """\
+draws : int, optional
+    The most that a cell may use. Giving it lifts a sampler's time budget.
+alpha : float, default 0.001
+    The chance of any false alarm in the whole run.
+tolerance : float, optional
+    The bound on every marginal CDF that a pass must reach. It sets a sampler's draws.
+rng : int or numpy.random.Generator, optional
+    The results record the seed.
+sorted : bool, default False
+    Whether each vector was sorted after it was drawn, in either direction.
+reference : sampler, path or array_like, optional
+    The law is whatever this draws or holds, in place of the uniform one. A rejection is the verdict ``different``.
+resolution : float or sequence of float, optional
+    The step to which continuous draws were rounded, or one for each coordinate; 0 for none. Inferred by default.
+rounding : {"nearest", "down", "up"}, optional
+    The direction of that rounding. Inferred by default.
+metrics : sequence of str or callable, optional
+    Quantities to average under the sampler and under the law: ``"max(x1, x2)"``, ``"file.py:function"``.
+value : str, optional
+    Where draws are records, such as tasks: the expression that gives each its coordinate, as in ``"C / T"``.
+group : str, optional
+    The field whose value the records of one vector share.
+jobs : int, default 1
+    The processes to use; -1 for one a core.
+scheduler : str, optional
+    The address of a Dask cluster to use in their place.
+checkpoint : path, optional
+    A folder in which to save the work as it is done.
+resume : bool, default False
+    Whether to go on with the run that was saved there.
+progress : callable, optional
+    Called with the share of the run that is done."""
 
 
+def _public(function: Callable[Arguments, Results]) -> Callable[Arguments, Results]:
+    """Fill in the shared parameters' documentation, and answer a misspelt keyword with advice."""
+    known = inspect.signature(function).parameters
+    for marker, text in (("<for samplers>", _FOR_SAMPLERS), ("<for all>", _FOR_ALL)):
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace(marker, text)
+
+    @functools.wraps(function)
+    def advising(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Results:
+        if unknown := [key for key in keywords if key not in known]:
+            advice = "The seed is given as rng." if unknown[0] == "seed" else suggestion(unknown[0], known)
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}. {advice}")
+        return function(*arguments, **keywords)
+
+    return advising
+
+
+def _request(arguments: Mapping[str, Any]) -> Request:
+    return Request(**{field.name: arguments[field.name] for field in fields(Request)})
+
+
+@_public
 def certify(
     sampler: SamplerLike,
     region: RegionLike | Iterable[RegionLike] | None = None,
@@ -112,36 +92,177 @@ def certify(
     suite: str | None = None,
     timeout: float | None = None,
     isolate: bool = True,
-    **options: Unpack[RunOptions],
+    measure: bool = True,
+    draws: int | None = None,
+    alpha: float = DEFAULT_ALPHA,
+    tolerance: float | None = None,
+    rng: Seed = None,
+    sorted: bool = False,
+    reference: Any = None,
+    resolution: float | Sequence[float] | None = None,
+    rounding: str | None = None,
+    metrics: Iterable[str | Callable[..., Any]] = (),
+    value: str | None = None,
+    group: str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    progress: Callable[[float], None] | None = None,
 ) -> Results:
-    """Test one sampler. The options are those of `compare`."""
-    return compare([sampler], region, suite=suite, timeout=timeout, isolate=isolate, **options)
+    """Test whether one sampler draws uniformly.
 
+    Parameters
+    ----------
+    sampler : str, callable or Sampler
+        A built-in name, ``"file.py:function"``, a function, or a `Command`.
+    region : Region, Scenario, str or path, or several, optional
+        A string is a built-in scenario's name or a scenario file.
+    <for samplers>
+    <for all>
 
-def check_sample(
-    x: Any, region: RegionLike, *, read: ReadOptions | None = None, **options: Unpack[RunOptions]
-) -> Results:
-    """Judge draws that are already made: an array, a DataFrame, or the path of a file.
+    Returns
+    -------
+    Results
+        A cell for each region, and the gravest of their verdicts.
 
-    They must be in the order in which they were drawn. `read` settles how an ambiguous file is read; the other
-    options are those of `compare`.
+    Examples
+    --------
+    >>> from simplexcheck.regions import Region
+    >>> from simplexcheck.validation import certify
+    >>> def normalised(n, size, rng):
+    ...     x = rng.random((size, n))
+    ...     return x / x.sum(axis=1, keepdims=True)
+    >>> certify(normalised, Region(4), draws=2000, rng=1, isolate=False).verdict
+    'non-uniform'
     """
-    request = _Request(options)
-    with open_saved(x, region, read or ReadOptions()) as opened:
-        saved, scenario, words, notes = opened.draws, opened.scenario, opened.words, list(opened.notes)
-        most = options.get("draws")
-        count = saved.count if most is None else min(whole_number(most, "draws", 1), saved.count)
-        if count < saved.count:
-            notes.append(f"Only the first {count:,} of {saved.count:,} draws were judged, as asked.")
-        cell = Cell(
-            sampler=saved.name,
-            scenario=scenario,
-            source=SavedSource(saved, scenario.region),
-            key=planning.stream_key(request.seed, "", scenario.region),
-            draws=count,
-            level=Level(request.alpha),
-            tolerance=request.tolerance,
-            notes=tuple(notes),
-            replay=Replay("check", words, saved.name, scenario, request.alpha, request.seed, request.tolerance),
-        )
-        return request.run([cell], saved.digest)
+    read = ReadOptions(value=value, group=group)
+    return _request(locals()).test_samplers(
+        [sampler],
+        region,
+        suite=suite,
+        timeout=timeout,
+        isolate=isolate,
+        read=read,
+        after_rejection="brief" if measure else "none",
+    )
+
+
+@_public
+def compare(
+    samplers: Iterable[SamplerLike],
+    regions: RegionLike | Iterable[RegionLike] | None = None,
+    *,
+    suite: str | None = None,
+    timeout: float | None = None,
+    isolate: bool = True,
+    measure: bool = True,
+    draws: int | None = None,
+    alpha: float = DEFAULT_ALPHA,
+    tolerance: float | None = None,
+    rng: Seed = None,
+    sorted: bool = False,
+    reference: Any = None,
+    resolution: float | Sequence[float] | None = None,
+    rounding: str | None = None,
+    metrics: Iterable[str | Callable[..., Any]] = (),
+    value: str | None = None,
+    group: str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Results:
+    """Test each sampler on each region, and measure how far off those are that fail.
+
+    Parameters
+    ----------
+    samplers : iterable of str, callable or Sampler
+        Each as for `certify`.
+    regions : Region, Scenario, str or path, or several, optional
+        A string is a built-in scenario's name or a scenario file.
+    <for samplers>
+    <for all>
+
+    Returns
+    -------
+    Results
+        A cell for each sampler on each region.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import compare
+    >>> results = compare(["drs-simplified", "exact"], "paper-3d", draws=20_000, rng=1)
+    >>> [cell.verdict for cell in results.cells]
+    ['non-uniform', 'pass']
+    """
+    listed = list(samplers) if isinstance(samplers, Iterable) and not isinstance(samplers, str) else [samplers]
+    read = ReadOptions(value=value, group=group)
+    return _request(locals()).test_samplers(
+        listed,
+        regions,
+        suite=suite,
+        timeout=timeout,
+        isolate=isolate,
+        read=read,
+        after_rejection="all" if measure else "none",
+    )
+
+
+@_public
+def check_sample(
+    x: Any,
+    region: OpenRegion = None,
+    *,
+    read: ReadOptions | None = None,
+    lower_value: Any = None,
+    upper_value: Any = None,
+    draws: int | None = None,
+    alpha: float = DEFAULT_ALPHA,
+    tolerance: float | None = None,
+    rng: Seed = None,
+    sorted: bool = False,
+    reference: Any = None,
+    resolution: float | Sequence[float] | None = None,
+    rounding: str | None = None,
+    metrics: Iterable[str | Callable[..., Any]] = (),
+    value: str | None = None,
+    group: str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Results:
+    """Judge draws that are already made.
+
+    Parameters
+    ----------
+    x : array_like, DataFrame, records, path or list of paths
+        Vectors or task sets, in the order in which they were drawn. A path is a file or a folder.
+    region : Region, Scenario, str, path or dict, optional
+        A dictionary holds the keys of a region, and may leave n to the draws. The default is the plain simplex.
+    read : ReadOptions, optional
+        Settles how an ambiguous file is read.
+    lower_value, upper_value : str or array_like, optional
+        Each draw's own bounds: an expression over its records' fields, or an array shaped like the draws.
+    <for all>
+
+    Returns
+    -------
+    Results
+        One cell.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from simplexcheck.validation import check_sample
+    >>> x = 0.7 * np.random.default_rng(1).dirichlet(np.ones(5), 1000)
+    >>> check_sample(x, {"total": 0.7}, rng=1).verdict
+    'pass'
+    """
+    request = _request(locals())
+    records = {"value": value, "group": group, "lower_value": lower_value, "upper_value": upper_value}
+    read = replace(read or ReadOptions(), **{name: each for name, each in records.items() if each is not None})
+    return request.check_saved(x, region, read)

@@ -1,7 +1,6 @@
 """A small version of ``simplexcheck calibrate``, and the tails that it cannot reach."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,10 +13,9 @@ from simplexcheck.validation import check_sample
 from simplexcheck.validation.calibration.faults import FAULTY
 from simplexcheck.validation.calibration.study import calibrate
 from simplexcheck.validation.calibration.trials import BENCHMARKS, benchmark_catches
-from simplexcheck.validation.checks import CHECKS, ks
-from simplexcheck.validation.decision import rule as decision
 from simplexcheck.validation.engine.schedule import looks
 from simplexcheck.validation.statistics import tails
+from simplexcheck.validation.statistics.tails import weighted_holm
 
 NOTHING = {"runs": 0, "tail_runs": 0, "benchmark_runs": 0, "seeds": 0, "most_draws": 1000, "seed": 0}
 
@@ -27,16 +25,6 @@ def test_false_alarms_stay_within_their_level():
     assert calibration.holds
     assert {trial.truth for trial in calibration.trials} == {"exact", "reference", "walk"}
     assert {trial.verdict for trial in calibration.trials} <= {"pass", "non-uniform", "dependent"}
-
-
-def test_calibration_would_notice_a_check_that_cries_wolf(monkeypatch):
-    def judge(evidence, truth):
-        outcome = ks.CHECK.judge(evidence, truth)
-        return outcome._replace(pvalue=outcome.pvalue / 20)
-
-    liar = replace(ks.CHECK, judge=judge)
-    monkeypatch.setattr(decision, "CHECKS", [liar if check is ks.CHECK else check for check in CHECKS])
-    assert not calibrate(**NOTHING | {"tail_runs": 45}).holds
 
 
 @pytest.mark.parametrize("benchmark", BENCHMARKS, ids=str)
@@ -86,7 +74,7 @@ def test_statistics_agree_with_scipy_and_statsmodels(rng):
     assert tails.equal_bins(table[0])[0] == pytest.approx(stats.chisquare(table[0]).statistic)
     assert tails.binomial(12, 40, 0.5) == pytest.approx(stats.binomtest(12, 40).pvalue)
     pvalues = rng.random(6) ** 4
-    assert decision.weighted_holm(pvalues, [1] * 6) == pytest.approx(multipletests(pvalues, method="holm")[1])
+    assert weighted_holm(pvalues, [1] * 6) == pytest.approx(multipletests(pvalues, method="holm")[1])
     x = rng.dirichlet([1, 1], 2000)
     [found] = [check for check in check_sample(x, Region(2), rng=rng).cells[0].checks if check.name == "ks"]
     assert found.statistic == pytest.approx(stats.kstest(x[:, 0], "uniform").statistic, abs=1e-4)

@@ -1,6 +1,8 @@
 """The battery. Feasibility, which needs no statistics, comes before it."""
 
-from . import boundary, chi_square, hull, ks, learned, pairs, projections, repeats, serial, slices, smooth
+from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, projections, ties
+from .marginal import boundary, conditions, corners, ks, residues, slices, smooth
+from .sequence import carry_over, cross_lags, drift, evenness, repeats, serial
 
 CHECKS = (
     repeats.CHECK,
@@ -14,4 +16,15 @@ CHECKS = (
     pairs.CHECK,
     projections.CHECK,
     learned.CHECK,
+    centre.CHECK,
+    lumps.CHECK,
+    ties.CHECK,
+    atoms.CHECK,
+    corners.CHECK,
+    residues.CHECK,
+    conditions.CHECK,
+    cross_lags.CHECK,
+    carry_over.CHECK,
+    drift.CHECK,
+    evenness.CHECK,
 )

@@ -13,8 +13,15 @@ class Kind(Enum):
     """What a rejection means."""
 
     BIAS = auto()  # if the draws are independent, their law is wrong
-    CORRELATION = auto()  # draws resemble others by their place in the sequence
-    REPETITION = auto()  # draws are copies of others
+    SURE_BIAS = auto()  # their law is wrong, however they depend on one another
+    REPETITION = auto()  # draws, or values in them, are copies of others
+    CORRELATION = auto()  # draws resemble those at some distance in the sequence
+    DRIFT = auto()  # stretches of the sequence differ
+    EVENNESS = auto()  # stretches differ less than chance would have them
+
+    @property
+    def is_about_the_law(self) -> bool:
+        return self in (Kind.BIAS, Kind.SURE_BIAS)
 
 
 class Outcome(NamedTuple):
@@ -22,6 +29,8 @@ class Outcome(NamedTuple):
     pvalue: float  # already corrected for all that the check looked at
     finding: str
     focus: tuple[int, ...] = ()  # the live rows that the finding is about
+    aside: str = ""  # a sentence that goes with any finding of bias, whichever check made that
+    inflation: float = 1.0  # for a dependence: at least how many times it multiplies the variance of an average
 
 
 @dataclass(frozen=True)
@@ -33,3 +42,4 @@ class Check:
     judge: Callable[[Evidence, Law], Outcome | str]
     summaries: tuple[type[Summary], ...]
     kind: Kind = Kind.BIAS
+    tests_every_cdf: bool = False  # by its largest error, which tells what a pass would have caught

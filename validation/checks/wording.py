@@ -5,11 +5,15 @@ import math
 import numpy as np
 
 from ...regions.arrays import Array
+from ..evidence.base import Evidence
 from ..evidence.grids import ScoreGrid
+from ..evidence.resolution import Resolution
 from ..laws.base import Law
 from ..statistics.binning import peak
 
 _DESCRIBED_BINS = 20
+_ONE_END = 1.25  # a range with one end reads more easily, so it is preferred by this much
+WORDING = (ScoreGrid, Resolution)  # the summaries that describing a range takes
 
 
 def value(number: float, spread: float) -> str:
@@ -60,21 +64,54 @@ def _clearest_range(observed: Array, expected: Array) -> tuple[float, float, flo
     cdfs = (np.append(0, np.cumsum(part)) for part in (observed, expected))
     seen, due = (np.clip(cdf[None, :] - cdf[:, None], 0, 1) for cdf in cdfs)
     clarity = np.abs(np.arcsin(np.sqrt(seen)) - np.arcsin(np.sqrt(due)))
-    clarity[0] *= 1.25  # a range with one end reads more easily
+    clarity[0] *= _ONE_END
     clarity[0, -1] = 0
     low, high = peak(clarity + 1e-12 * (due > 0) * (due < 0.99))
     return low / len(observed), high / len(observed), seen[low, high], due[low, high]
 
 
-def describe_marginal(grid: ScoreGrid, law: Law, row: int) -> str:
-    observed, expected = grid.shares(_DESCRIBED_BINS)
-    low, high, seen, due = _clearest_range(observed[row], expected[row])
-    return f"{score_range(law, row, low, high)} {shares(law, seen, due, exact=law.exact_scores)}"
+def _thresholds(resolution: Resolution, law: Law, row: int, values: Array) -> tuple[Array, Array]:
+    """Return the ends of a range as short numbers that no draw equals, and what they stand for once it is dithered."""
+    step, origin = resolution.spacing[row], resolution.origins[row]
+    unit = 10.0 ** (math.floor(math.log10(law.spreads[row])) - 1)
+    if step < unit:
+        shown = np.ceil(values / unit) * unit
+        shown[1] = max(shown[1], shown[0] + unit)
+        if not step:
+            return shown, shown
+        values = shown - step / 4
+    places = np.floor((values - origin) / step) + 0.5
+    places[1] = max(places[1], places[0] + 1)
+    return origin + places * step, origin + (places + resolution.lead) * step
 
 
-def describe_average(grid: ScoreGrid, law: Law) -> str:
+def describe_range(evidence: Evidence, law: Law, row: int, low: float, high: float) -> str:
+    """Say how often a live row's score lies in about this range, with figures that are true of the printed ends."""
+    grid = evidence[ScoreGrid]
+    shown, edges = _thresholds(evidence[Resolution], law, row, law.quantiles(row, np.array([low, high])))
+    levels = np.where([low <= 0, high >= 1], [0.0, 1.0], law.levels(row, edges))
+    if low <= 0 and levels[1] <= 0:  # the lowest value alone holds more than the range
+        shown, edges = shown + evidence[Resolution].spacing[row], edges + evidence[Resolution].spacing[row]
+        levels[1] = law.levels(row, edges)[1]
+
+    def share(counts: Array) -> float:
+        cdf = np.append(0, np.cumsum(counts)) / counts.sum()
+        return float(np.diff(np.interp(levels, np.linspace(0, 1, len(cdf)), cdf))[0])
+
+    due = levels[1] - levels[0] if grid.partners is None else share(grid.partners[row])
+    least, most = (f"{end + 0.0:.12g}" for end in shown)
+    place = f"below {most}" if low <= 0 else f"above {least}" if high >= 1 else f"between {least} and {most}"
+    return f"{law.names[row]} is {place} {shares(law, share(grid.draws[row]), due, exact=law.exact_scores)}"
+
+
+def describe_marginal(evidence: Evidence, law: Law, row: int) -> str:
+    observed, expected = evidence[ScoreGrid].shares(_DESCRIBED_BINS, row)
+    return describe_range(evidence, law, row, *_clearest_range(observed[0], expected[0])[:2])
+
+
+def describe_average(evidence: Evidence, law: Law) -> str:
     """Describe a fault that all coordinates share."""
-    observed, expected = grid.shares(_DESCRIBED_BINS)
+    observed, expected = evidence[ScoreGrid].shares(_DESCRIBED_BINS)
     low, high, seen, due = _clearest_range(observed.mean(axis=0), expected.mean(axis=0))
     place = f"between its {low:.0%} and {high:.0%} points" if low else f"below its {high:.0%} point"
-    return f"On average, each coordinate is {place} {shares(law, seen, due, exact=law.exact_scores)}"
+    return f"On average, each {law.noun} is {place} {shares(law, seen, due, exact=law.exact_scores)}"

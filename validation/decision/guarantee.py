@@ -6,8 +6,10 @@ import numpy as np
 
 from ..evidence.base import Evidence
 from ..evidence.grids import ScoreGrid, grid_size
+from ..evidence.resolution import Resolution
 from ..laws.base import Law
 from ..results import Guarantee
+from .battery import Battery
 
 _NINETY_PERCENT = 1.2816  # standard deviations
 _MISS = 0.01  # the chance that a right sampler's own noise spoils a planned bound
@@ -18,19 +20,23 @@ def _band(law: Law, level: float) -> float:
     return math.sqrt(math.log(2 * len(law.live) / level) / 2)
 
 
-def guarantee(evidence: Evidence, law: Law, alpha: float, level: float, ks_level: float) -> Guarantee | None:
-    """Bound the marginals' error. `level` is this cell's part of `alpha`, and `ks_level` the KS check's."""
+def guarantee(evidence: Evidence, law: Law, battery: Battery) -> Guarantee | None:
     if not law.independent_partners:
         return None
-    root = math.sqrt(evidence.used)
-    # Between grid points a CDF can stray by at most one cell's probability.
-    cell = float(evidence[ScoreGrid].shares()[1].max())
-    noise = _band(law, level) if law.exact_scores else 2 * _band(law, level / 2)
-    detectable = (_band(law, ks_level) + _NINETY_PERCENT / 2) * (1 if law.exact_scores else math.sqrt(2))
+    level, grid, root = battery.level, evidence[ScoreGrid], math.sqrt(evidence.used)
+    # Between grid points a CDF can stray by at most one cell's probability, and likewise within a cell of rounding.
+    unseen = (1 / grid_size(law) if grid.partners is None else grid.partners.max() / evidence.used) + evidence[
+        Resolution
+    ].hidden
+    own = level.alpha * level.cell
+    noise = _band(law, own) if law.exact_scores else 2 * _band(law, own / 2)
+    weight = max((check.weight for check in battery.outcomes if check.tests_every_cdf), default=0)
+    share = weight / sum(check.weight for check in battery.outcomes) if weight else 0
+    detectable = _band(law, own * level.look * share) + _NINETY_PERCENT / 2 if share else math.inf
     return Guarantee(
-        cdf_error=min(float(evidence[ScoreGrid].cdf_gaps().max()) + cell + noise / root, 1.0),
-        confidence=1 - alpha,
-        detectable=min(detectable / root + cell, 1.0),
+        cdf_error=min(float(grid.cdf_gaps().max() + unseen + noise / root), 1.0),
+        confidence=1 - level.alpha,
+        detectable=min(float(detectable * (1 if law.exact_scores else math.sqrt(2)) / root + unseen), 1.0),
     )
 
 

@@ -9,12 +9,23 @@ import numpy as np
 
 from ...regions import Region
 from ...samplers.vectors import Vectors
+from ..checks import CHECKS
+from ..checks.base import Check
 from ..evidence.dossier import Dossier
 from ..laws.base import Law
-from ..laws.choice import law_for
 from ..laws.claim import Claim
-from .rule import Decision, Level, decide
+from ..laws.readings import Reading, readings_of
+from ..results import FAULTS
+from .battery import Level
+from .rule import decide
 from .summarise import Summariser, summarise
+from .verdict import Decision
+
+_BEST_FIRST = ("pass", "inconclusive", "dependent", "non-uniform", "different", "infeasible")
+_REJECTED = _BEST_FIRST.index("non-uniform")
+_NO_SIGN = 0.002  # the least of some twenty p-values is often this low
+_MANY = 2048  # first draws; with fewer, no more are likely to follow
+_HOPELESS = Level(1e-12)  # a reading that the first draws reject at this level is not worth following
 
 
 class Purpose(IntEnum):
@@ -28,30 +39,63 @@ class Purpose(IntEnum):
 @dataclass(frozen=True)
 class Judge:
     region: Region
-    claim: Claim
+    readings: tuple[Reading, ...]
     key: int
     extras: tuple[Summariser, ...] = ()  # summaries beyond those that the checks name
+    checks: tuple[Check, ...] = CHECKS
 
     @classmethod
     def for_draws(
-        cls, head: Vectors, region: Region, claim: Claim, key: int, extras: Sequence[Summariser] = ()
+        cls,
+        head: Vectors,
+        region: Region,
+        claim: Claim,
+        key: int,
+        extras: Sequence[Summariser] = (),
+        checks: Sequence[Check] = CHECKS,
     ) -> Self:
         """Return the judge of the draws that begin with `head`."""
-        return cls(region, claim, key, tuple(extras))
+        judge = cls(region, tuple(readings_of(head, region, claim)), key, (), tuple(checks))
+        if len(judge.readings) > 1 and len(head) >= _MANY:
+            decisions = judge._decisions(judge.summarise(head, 0), _HOPELESS, None)
+            hopeful = [
+                each for each, decision in zip(judge.readings, decisions, strict=True) if _fit(decision)[0] < _REJECTED
+            ]
+            judge = replace(judge, readings=tuple(hopeful or [judge.readings[min(decisions, key=_fit).reading]]))
+        return replace(judge, extras=tuple(extras))
 
     @property
     def law(self) -> Law | None:
         """The law that is tried first, or None if the region is a single point."""
-        return law_for(self.region, self.claim.truth) if self.region.dimension else None
+        return self.readings[0].law
 
     def stream(self, purpose: Purpose, position: int) -> np.random.Generator:
         return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.key, spawn_key=(purpose, position))))
 
     def summarise(self, vectors: Vectors, start: int) -> Dossier:
         rng = self.stream(Purpose.SUMMARISING, start)
-        return Dossier([summarise(self.region, vectors, start, rng, self.claim.truth, self.extras)])
+        return Dossier([summarise(reading, vectors, start, rng, self.checks, self.extras) for reading in self.readings])
 
-    def decide(self, dossier: Dossier, level: Level, tolerance: float | None) -> Decision:
+    def decide(self, dossier: Dossier, level: Level, tolerance: float | None = None) -> Decision:
+        """Return the decision under the reading that fits best."""
+        decision = min(self._decisions(dossier, level, tolerance), key=_fit)
+        reading = self.readings[decision.reading]
+        note = (
+            reading.if_none_fits
+            if decision.verdict in FAULTS and decision.verdict != "dependent"
+            else reading.if_it_fits
+        )
+        return replace(decision, notes=[*decision.notes, note]) if note else decision
+
+    def _decisions(self, dossier: Dossier, level: Level, tolerance: float | None) -> list[Decision]:
         rng = self.stream(Purpose.DECIDING, dossier.count)
-        decision = decide(dossier.readings[0], self.region, level, rng, tolerance=tolerance, source=self.claim.truth)
-        return decision if decision.verdict == "infeasible" else replace(decision, law=self.law)
+        return [
+            replace(decide(evidence, reading.law, level, self.checks, rng, tolerance), reading=number)
+            for number, (reading, evidence) in enumerate(zip(self.readings, dossier.readings, strict=True))
+        ]
+
+
+def _fit(decision: Decision) -> tuple[int, float, int]:
+    """Order decisions by verdict, then by their least p-value unless that is no sign of a misfit."""
+    least = min((check.pvalue for check in decision.checks if check.pvalue is not None), default=1.0)
+    return _BEST_FIRST.index(decision.verdict), -min(least, _NO_SIGN), decision.reading

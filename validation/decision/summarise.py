@@ -4,64 +4,59 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...regions import Region
-from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
-from ..checks import CHECKS
+from ..checks.base import Check
 from ..evidence.base import Counts, Evidence, Summary
 from ..evidence.grids import ScoreGrid
-from ..evidence.kept import FirstPairs, Resolution, Subsample
+from ..evidence.kept import FirstDraws, FirstPairs, Subsample
 from ..evidence.lags import LagProducts
+from ..evidence.resolution import Resolution
+from ..evidence.stretches import Stretches
 from ..laws.base import Batch
-from ..laws.choice import law_for
 from ..laws.feasibility import screen
-from ..laws.rounding import Rounding, infer_rounding
-from ..results import TruthSource
+from ..laws.readings import Reading
 
 Summariser = Callable[[Batch], Summary | None]
 
-_FOR_THE_DECISION: tuple[type[Summary], ...] = (Counts, ScoreGrid, FirstPairs, Resolution, Subsample, LagProducts)
-_ALL_PAIRED = 1 << 15  # after this many draws, exact distributions let most go without a partner
-_PAIRED_SHARE = 16
-
-
-def _keeps_the_sum(region: Region, columns: Array, rounding: Rounding) -> bool:
-    """Rounding each of three or more coordinates on its own often changes the sum."""
-    if rounding.single or len(region.solid.box.free) < 3 or columns.shape[1] < 100:
-        return False
-    step = rounding.steps(columns[:, :1]).max()
-    return bool(step > 1e-9 * region.solid.scale and np.abs(columns.sum(axis=0) - region.total).max() < 1e-3 * step)
+_FOR_THE_DECISION: tuple[type[Summary], ...] = (
+    Counts,
+    ScoreGrid,
+    FirstDraws,
+    FirstPairs,
+    Subsample,
+    Resolution,
+    LagProducts,
+    Stretches,
+)
+# With exact scores partners serve only the checks of joint structure, so after the first draws few get one.
+_ALL_PAIRED, _ALL_PAIRED_VALUES, _LEAST_PAIRED, _PAIRED_SHARE = 1 << 15, 1 << 21, 1 << 11, 16
 
 
 def summarise(
-    region: Region,
+    reading: Reading,
     vectors: Vectors,
     start: int,
     rng: np.random.Generator,
-    source: TruthSource | None = None,
+    checks: Sequence[Check],
     extras: Sequence[Summariser] = (),
 ) -> Evidence:
     """Summarise the draws from number `start` on."""
-    columns = vectors.columns
-    count = columns.shape[1]
-    rounding = infer_rounding(columns, region) if np.isfinite(columns).all() else None
-    evidence = Evidence(count, screen(region, columns, rounding, start))
-    if rounding and _keeps_the_sum(region, columns, rounding):
-        evidence.screening.advice = (
-            "The draws are rounded, yet all keep their sum exactly. Such balancing can itself push a coordinate "
-            "past a bound or distort it, so try the draws before rounding too."
-        )
-    if evidence.outside or not region.dimension:
-        return evidence
-    if rounding:
-        rounding = rounding.likeliest(columns)
-    pairs = count if start < _ALL_PAIRED else -(-count // _PAIRED_SHARE)
-    law = law_for(region, source)
-    batch = Batch(law, start, columns, rounding, *law.prepare(vectors, rounding, pairs, rng))
-    for kind in dict.fromkeys([*_FOR_THE_DECISION, *(kind for check in CHECKS for kind in check.summaries)]):
-        if (batch.pairs or not kind.needs_pairs) and (summary := kind.of(batch)):
-            evidence.summaries[kind] = summary
-    for extra in extras:
-        if batch.pairs and (summary := extra(batch)):
-            evidence.summaries[type(summary)] = summary
-    return evidence
+    count, rounding = len(vectors), reading.rounding and reading.rounding.for_block(vectors)
+    screening = screen(reading.region, vectors, rounding, start, is_sorted=reading.is_sorted)
+    if screening.outside or not (law := reading.law):
+        return Evidence(count, screening)
+    all_paired = max(min(_ALL_PAIRED, _ALL_PAIRED_VALUES // len(law.pilot)), _LEAST_PAIRED)
+    pairs = count if start + count <= all_paired else min(max(all_paired - start, -(-count // _PAIRED_SHARE)), count)
+    paired = law.prepare(vectors, rounding, pairs, rng)
+    given = vectors.columns if paired.identities is None else paired.identities
+    return Evidence(count, screening, summaries_of(Batch(law, start, given, rounding, paired), checks, extras))
+
+
+def summaries_of(
+    batch: Batch, checks: Sequence[Check], extras: Sequence[Summariser] = ()
+) -> dict[type[Summary], Summary]:
+    kinds = dict.fromkeys([*_FOR_THE_DECISION, *(kind for check in checks for kind in check.summaries)])
+    summaries = [kind.of(batch) for kind in kinds if batch.pairs or not kind.needs_pairs]
+    if batch.pairs:
+        summaries += [extra(batch) for extra in extras]
+    return {type(summary): summary for summary in summaries if summary}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ...regions import Scenario
-from ..decision.rule import Level
+from ..decision.battery import Level
 from ..evidence.dossier import Dossier
 from ..laws.claim import Claim
 from ..measures.request import Measuring

@@ -24,7 +24,7 @@ from ...samplers import Sampler
 from ...samplers.base import facts_about, undeclared
 from ...samplers.fingerprint import code_checksum
 from ...samplers.source_files import files_named
-from ..decision.rule import Level
+from ..decision.battery import Level
 from ..laws.claim import Claim
 from ..results import Results
 from .attempts import worth_trying

@@ -9,7 +9,7 @@ from ...regions.files import StoreError
 from ...samplers import SamplerError
 from ...samplers.timed_call import describe_exception
 from ..decision.judge import Judge, Purpose
-from ..decision.rule import Decision
+from ..decision.verdict import Decision
 from ..measures.chart_data import chart_data
 from ..results import CellResult
 from .attempts import failed_attempt

@@ -56,12 +56,12 @@ Kind = TypeVar("Kind", bound=Summary)
 
 @dataclass
 class Counts(Summary):
-    used: int  # the draws that the law could prepare
+    used: int  # the draws that were compared with the law
     pairs: int  # those of them that have partners
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        return cls(batch.draws.shape[1], batch.pairs)
+        return cls(batch.compared_scores.shape[1], batch.pairs)
 
 
 @dataclass

@@ -28,19 +28,18 @@ class ScoreGrid(Summary):
     @classmethod
     def of(cls, batch: Batch) -> Self:
         size = grid_size(batch.law)
-        draws = bin_counts(score_bins(batch.scores, size), size)
+        draws = bin_counts(score_bins(batch.compared_scores, size), size)
         return cls(draws, None if batch.law.exact_scores else bin_counts(score_bins(batch.partner_scores, size), size))
 
-    def shares(self, bins: int | None = None) -> tuple[Array, Array]:
-        """Return each live row's observed and expected shares, on the grid or in fewer bins."""
+    def shares(self, bins: int | None = None, row: int | None = None) -> tuple[Array, Array]:
+        """Return the observed and expected shares of each live row, or of one, on the grid or in fewer bins."""
+        rows = slice(None) if row is None else slice(row, row + 1)
+        shape = len(self.draws[rows]), bins or self.draws.shape[1], -1
         count = self.draws[0].sum()
-        observed = self.draws / count
+        observed = self.draws[rows].reshape(shape).sum(axis=2) / count
         if self.partners is None:
-            expected = np.broadcast_to(1 / observed.shape[1], observed.shape)
-        else:
-            expected = self.partners / count
-        shape = len(observed), bins or observed.shape[1], -1
-        return observed.reshape(shape).sum(axis=2), expected.reshape(shape).sum(axis=2)
+            return observed, np.full(observed.shape, 1 / observed.shape[1])
+        return observed, self.partners[rows].reshape(shape).sum(axis=2) / count
 
     def cdf_gaps(self) -> Array:
         observed, expected = self.shares()
@@ -57,4 +56,4 @@ class DecileMoves(Summary):
     def of(cls, batch: Batch) -> Self | None:
         if batch.law.exact_scores:
             return None
-        return cls(moves(score_bins(batch.scores, DECILES), score_bins(batch.partner_scores, DECILES), DECILES))
+        return cls(moves(score_bins(batch.paired_scores, DECILES), score_bins(batch.partner_scores, DECILES), DECILES))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..laws.base import Batch
-from ..statistics.hashing import row_hashes, window_hashes
+from ..statistics.hashing import window_hashes
 from .base import Summary
 from .kept import halvings
 
@@ -17,8 +17,11 @@ _MOST_HASHES = 1 << 16
 def _tally(hashes: Array, count: int, copies: Array | None = None) -> Array:
     """Return the distinct hashes that are kept among `count` draws, above how often each occurred."""
     kept = hashes <= np.uint64((2**64 - 1) >> halvings(count, _MOST_HASHES))
-    distinct, index = np.unique(hashes[kept], return_inverse=True)
-    totals = np.bincount(index, None if copies is None else copies[kept].astype(float), len(distinct))
+    if copies is None:
+        distinct, totals = np.unique(hashes[kept], return_counts=True)
+    else:
+        distinct, index = np.unique(hashes[kept], return_inverse=True)
+        totals = np.bincount(index, copies[kept].astype(float), len(distinct))
     return np.stack([distinct, totals.astype(np.uint64)])
 
 
@@ -33,7 +36,7 @@ class HashTallies(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        hashes = row_hashes(batch.given)
+        hashes = batch.hashes
         return cls(_tally(hashes, batch.stop), _tally(window_hashes(hashes), batch.stop), batch.stop)
 
     def absorb(self, later: Self) -> None:

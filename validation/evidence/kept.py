@@ -7,9 +7,14 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..laws.base import Batch
+from ..statistics.hashing import scattered
 from .base import Summary
 
-_MOST_DRAWS, _MOST_VALUES = 1 << 16, 1 << 22
+_MOST_DRAWS, _MOST_VALUES, _LEAST_DRAWS = 1 << 15, 1 << 20, 1 << 10
+
+
+def most_kept(height: int) -> int:
+    return max(min(_MOST_DRAWS, _MOST_VALUES // height), _LEAST_DRAWS)
 
 
 def halvings(count: int, most: int) -> int:
@@ -17,22 +22,29 @@ def halvings(count: int, most: int) -> int:
     return max(-(-count // most) - 1, 0).bit_length()
 
 
+def _joined(first: Array, second: Array) -> Array:
+    """Put columns side by side. Those of draws whose lengths differ are padded."""
+    if not second.size:
+        return first
+    height = max(len(first), len(second))
+    return np.hstack([np.pad(part, ((0, height - len(part)), (0, 0))) for part in (first, second)])
+
+
 @dataclass
-class Subsample(Summary):
-    """Every `stride`-th draw, as it came."""
+class FirstDraws(Summary):
+    """The first draws as they came, which `identities` may stand in for."""
 
     needs_pairs = False
     columns: Array
-    stride: int
+    hashes: Array
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        stride = 1 << halvings(batch.stop, min(_MOST_DRAWS, _MOST_VALUES // len(batch.given)))
-        return cls(batch.given[:, -batch.start % stride :: stride].copy(), stride)
+        room = max(most_kept(len(batch.draws)) - batch.start, 0)
+        return cls(batch.given[:, :room].copy(), batch.hashes[:room].copy())
 
     def absorb(self, later: Self) -> None:
-        self.columns = np.hstack([self.columns[:, :: later.stride // self.stride], later.columns])
-        self.stride = later.stride
+        self.columns, self.hashes = _joined(self.columns, later.columns), np.append(self.hashes, later.hashes)
 
 
 @dataclass
@@ -40,31 +52,50 @@ class FirstPairs(Summary):
     needs_pairs = False
     draws: Array
     partners: Array
+    references: Array | None  # the partners as they came, if the user supplied them
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        room = max(min(_MOST_DRAWS, _MOST_VALUES // len(batch.draws)) // 2 - batch.start, 0)
-        return cls(batch.paired_draws[:, :room].copy(), batch.partners[:, :room].copy())
+        first = slice(max(most_kept(len(batch.draws)) - batch.start, 0))
+        references = None if batch.paired.references is None else batch.paired.references[:, first].copy()
+        return cls(batch.paired_draws[:, first].copy(), batch.partners[:, first].copy(), references)
 
     def absorb(self, later: Self) -> None:
-        if later.draws.size:
-            self.draws, self.partners = np.hstack([self.draws, later.draws]), np.hstack([self.partners, later.partners])
+        self.draws, self.partners = _joined(self.draws, later.draws), _joined(self.partners, later.partners)
+        if self.references is not None and later.references is not None:
+            self.references = _joined(self.references, later.references)
 
 
 @dataclass
-class Resolution(Summary):
-    """How the draws were rounded."""
+class Subsample(Summary):
+    """Compared draws from all of the run. They are taken at random, since a fixed stride aliases with quasi-random
+    sequences: those are kept whose numbers hash lowest.
+    """
 
-    needs_pairs = False
-    steps: Array  # the coarsest of each row
-    description: str
+    draws: Array
+    partners: Array | None  # with exact scores, they can be drawn when wanted
+    numbers: Array
+    hashes: Array  # of the draws as they came
+    halved: int  # how often the share that is kept has been halved
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        if not batch.rounding:
-            return cls(np.zeros(len(batch.given)), "")
-        largest = np.abs(batch.given).max(axis=1, keepdims=True)
-        return cls(batch.rounding.steps(largest)[:, 0], batch.rounding.describe())
+        halved = halvings(batch.stop, most_kept(len(batch.draws)))
+        numbers = batch.start + np.arange(batch.compared_scores.shape[1])
+        kept = np.flatnonzero(_is_kept(numbers, halved))
+        partners = None if batch.law.exact_scores else batch.partners[:, kept]
+        return cls(batch.draws[:, kept], partners, numbers[kept], batch.hashes[kept], halved)
 
     def absorb(self, later: Self) -> None:
-        self.steps, self.description = np.maximum(self.steps, later.steps), self.description or later.description
+        kept: Array | slice = _is_kept(self.numbers, later.halved) if later.halved > self.halved else slice(None)
+        self.draws, self.halved = np.hstack([self.draws[:, kept], later.draws]), later.halved
+        self.numbers, self.hashes = (
+            np.append(self.numbers[kept], later.numbers),
+            np.append(self.hashes[kept], later.hashes),
+        )
+        if self.partners is not None and later.partners is not None:
+            self.partners = np.hstack([self.partners[:, kept], later.partners])
+
+
+def _is_kept(numbers: Array, halved: int) -> Array:
+    return np.asarray(scattered(numbers) <= np.uint64((2**64 - 1) >> halved))

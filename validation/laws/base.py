@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -12,8 +12,9 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
-from ..results import TruthSource
-from .rounding import Rounding
+from ..results import TruthSource, Verdict
+from ..rounding.base import Rounding
+from ..statistics.hashing import row_hashes
 
 Design = TypeVar("Design")
 
@@ -48,13 +49,11 @@ class Screening:
     outside: int = 0
     first_outside: str = ""  # what the first such draw does
     drift: str = ""  # a note, if a few sums miss the total by more than usual
-    advice: str = ""  # a note for when the draws fail
 
     def absorb(self, later: Screening) -> None:
         self.outside += later.outside
         self.first_outside = self.first_outside or later.first_outside
         self.drift = self.drift or later.drift
-        self.advice = self.advice or later.advice
 
 
 class Law(ABC):
@@ -68,8 +67,16 @@ class Law(ABC):
     """
 
     source: TruthSource  # its name in the results
+    description = "uniform"
+    noun = "coordinate"  # what a live row is
+    title = "the uniform law"
+    why_unpaired = "the rest could not be placed in the region precisely enough to be walked"
+    rejection: Verdict = "non-uniform"  # the verdict on draws that do not follow it
     exact_scores = False  # right draws have uniform scores. Otherwise errors in the scores cost only power.
     independent_partners = False  # all draws and partners are independent and alike, not only exchangeable
+    alike = True  # all right draws have the same law. Otherwise only each and its partner do.
+    flat_radius = 0.0  # the density is flat this far from the means, in standardised distance
+    spacing: Array | None = None  # of each live row's values, if they are discrete. `prepare` dithers them.
     to_cube: Callable[[Array], Array] | None = None  # takes right draws to uniform points of a cube
 
     def __init__(self, *, pilot: Array, live: Array, names: list[str], dimension: int, cost: float) -> None:
@@ -80,7 +87,7 @@ class Law(ABC):
 
     @abstractmethod
     def prepare(self, vectors: Vectors, rounding: Rounding | None, pairs: int, rng: np.random.Generator) -> Paired:
-        """Pair up feasible draws: at least the first `pairs` of them, and all unless the scores are exact."""
+        """Pair up feasible draws: the first `pairs` of them if the scores are exact, or else all that it can."""
 
     @abstractmethod
     def scores(self, columns: Array) -> Array:
@@ -89,6 +96,33 @@ class Law(ABC):
     @abstractmethod
     def quantiles(self, row: int, levels: Array) -> Array:
         """Return the values of a live row that have these scores."""
+
+    def lift(self, columns: Array) -> Array:
+        """Return the law's columns for those of the user's vectors."""
+        return columns
+
+    def vectors(self, columns: Array) -> Array | None:
+        """Return the user's coordinates of the law's columns, if they hold them."""
+        return columns
+
+    @property
+    def coordinates(self) -> Array:
+        """The live rows that are the user's coordinates, and not something derived from them."""
+        return np.arange(len(self.live))
+
+    def trends(self) -> list[Array]:
+        """Return numbers over the live rows along which a fault is likely to run."""
+        return [np.log(self.spreads), np.arange(len(self.live)) / len(self.live)]
+
+    def end_masses(self, batch: Batch) -> Array | None:
+        """Return, like scores, values whose distance from 0 or 1 is at least the mass beyond them, if known."""
+        return batch.scores if self.exact_scores else None
+
+    def levels(self, row: int, values: Array) -> Array:
+        """Return the scores of values of a live row."""
+        columns = np.repeat(self.pilot[:, :1], len(values), axis=1)
+        columns[self.live[row]] = values
+        return np.asarray(self.scores(columns)[row])
 
     def draw(self, count: int, rng: np.random.Generator) -> Array | None:
         """Return independent right draws, if the law can make them."""
@@ -128,11 +162,19 @@ class Law(ABC):
         return design
 
 
-class Paired(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Paired:
     """Draws as columns, and a *partner* for each of the first few. A right draw and its partner are exchangeable."""
 
     draws: Array
     partners: Array
+    _: KW_ONLY
+    # What a draw's region was, by name, where each has its own: its total, its size or its room.
+    conditions: Mapping[str, Array] = field(default_factory=dict)
+    original: tuple[Array, Array] | None = None  # draws and partners as rows, if the columns hold only scores
+    cell_masses: Array | None = None  # and then, for some draws, the probabilities of their cells of rounding
+    identities: Array | None = None  # columns to hash in place of the draws, where those may rightly repeat
+    references: Array | None = None  # the partners as they came, if the user supplied them
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +185,28 @@ class Batch:
     start: int  # the number of the first, from 0
     given: Array  # as they came
     rounding: Rounding | None
-    draws: Array = field(repr=False)
-    partners: Array = field(repr=False)
+    paired: Paired
+
+    @property
+    def draws(self) -> Array:
+        return self.paired.draws
+
+    @property
+    def partners(self) -> Array:
+        return self.paired.partners
+
+    @property
+    def original(self) -> tuple[Array, Array] | None:
+        return self.paired.original
+
+    @property
+    def compared_scores(self) -> Array:
+        """The scores of the draws that are compared with the law: all if they are exact, else those with partners."""
+        return self.scores if self.law.exact_scores else self.paired_scores
+
+    @cached_property
+    def hashes(self) -> Array:
+        return row_hashes(self.given)
 
     @property
     def stop(self) -> int:
@@ -169,3 +231,11 @@ class Batch:
     @property
     def paired_scores(self) -> Array:
         return self.scores[:, : self.pairs]
+
+    def shared(self, build: Callable[[Batch], Design]) -> Design:
+        """Return what `build` makes of this batch, building it once for all the summaries that ask."""
+        built = vars(self).setdefault("_shared", {})
+        if build not in built:
+            built[build] = build(self)
+        made: Design = built[build]
+        return made

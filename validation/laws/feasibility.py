@@ -1,47 +1,111 @@
-"""Whether each draw lies in the region, give or take its rounding and the sampler's arithmetic."""
+"""Whether each draw lies in its region, give or take its rounding and the sampler's arithmetic."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...regions import Region
+from ...regions.arguments import numbered_names
 from ...regions.arrays import Array
 from ...regions.constraints.compiled import Nonlinear
+from ...samplers.vectors import Vectors
+from ..rounding.base import Rounding
+from ..rounding.inference import size_of
 from .base import Screening
-from .rounding import Rounding
+from .limits import in_rising_order, limits_of
 
 _DOUBLE, _SINGLE = 2.0**-52, 2.0**-23
+_LAST_DIGITS = 64 * _DOUBLE  # of the scale: what any arithmetic may lose
+_USUAL_SLACK = 1e-9  # of the scale
+_REAL_PART = 1e-3  # of a range, which no slack may exceed
+_WILD = 1e100
 # Repeated rescaling multiplies rounding errors, so the sums of a few draws may drift this far.
-_RARE_DRIFT, _RARE_SHARE = 1e-4, 0.25
+_RARE_DRIFT, _RARE_SHARE, _FEW_DRAWS = 1.01e-4, 0.25, 64
+_CURVATURE = 1.5  # how much more than its first-order estimate a draw's error may explain
+_SEARCHES, _ROUNDED_SEARCHES, _MOST_SEARCHED = 10, 200, 1000
+# How far from a multiple, in steps, a point of a lattice may be printed. A step such as 1/3 cannot be written in full.
+_OFF_GRID, _OFF_ENDLESS_GRID = 1e-4, 0.02
 
 
-class _Judge:
-    def __init__(self, region: Region, columns: Array, rounding: Rounding | None) -> None:
-        self.region, self.columns, self.rounding, self.box = region, columns, rounding, region.solid.box
-        self.low, self.high = rounding.cells(columns) if rounding else (columns, columns)
-        self.widths = self.box.upper - self.box.lower
-        self.scale = max(region.solid.scale, float(np.median(np.abs(columns[:, :64]).sum(axis=0))))
+class Breach(NamedTuple):
+    broken: Array  # which draws break a condition
+    what: str  # the first of them does
+
+
+class _Screen:
+    def __init__(self, region: Region, vectors: Vectors, rounding: Rounding | None, *, is_sorted: bool) -> None:
+        self.region, self.rounding = region, rounding
+        self.names = region.names or numbered_names(vectors.rows.shape[1])
+        self.columns = columns = vectors.columns if vectors.lengths is None else np.nan_to_num(vectors.columns)
+        self.low, self.high = rounding.reach(columns) if rounding else (columns, columns)
+        self.limits = limits_of(region, vectors, rounding, is_sorted=is_sorted)
+        self.scale = size_of(columns) if region.varies else max(region.solid.scale, size_of(columns))
+        if region.varies:
+            self.widths = np.minimum(np.resize(region.upper - region.lower, len(columns)), self.scale)
+        else:
+            self.widths = (region.solid.box.upper - region.solid.box.lower)[: len(columns)]
         # Rounded values may have been computed in single precision, and an equality always may have been.
-        self.single = _SINGLE * (4 + region.n**0.5) * self.scale
-        self.loose = self.single if rounding else 1e-9 * self.scale
-        self.rare = 1.01 * _RARE_DRIFT * self.scale
-        if not rounding and region.dimension:  # neither may be a real part of a region that is small for its size
-            extent, last_digits = self.widths.sum(), 64 * _DOUBLE * region.n**0.5 * self.scale
-            self.single = min(self.single, 1e-3 * extent + last_digits)
-            self.rare = min(self.rare, 1e-3 * extent + last_digits)
+        self.single = _SINGLE * (4 + len(columns) ** 0.5) * self.scale
+        self.loose = self.single if rounding else _USUAL_SLACK * self.scale
+        self.rare = _RARE_DRIFT * self.scale
+        if not rounding and self.widths.any():  # neither may be a real part of a region that is small for its size
+            most = _REAL_PART * self.widths.sum() + _LAST_DIGITS * len(columns) ** 0.5 * self.scale
+            self.single, self.rare = min(self.single, most), min(self.rare, most)
         self.drift = 0.0
 
     def slack(self, limit: Array | float, width: Array | float, weight: float = 1.0) -> Array:
         """Return how far arithmetic may take a value past a limit: never a real part of a thin range."""
-        last_digits = 64 * _DOUBLE * self.scale * weight + (4 * _SINGLE * np.abs(limit) if self.rounding else 0)
-        return np.asarray(np.minimum(self.loose * weight, np.where(width > 0, 1e-3 * width, np.inf)) + last_digits)
+        last_digits = _LAST_DIGITS * self.scale * weight + (4 * _SINGLE * np.abs(limit) if self.rounding else 0)
+        return np.asarray(
+            np.minimum(self.loose * weight, np.where(width > 0, _REAL_PART * width, np.inf)) + last_digits
+        )
 
-    def faults(self) -> Iterator[tuple[Array, str]]:
-        """Yield the draws that break each condition, and what the first of them does."""
-        region, columns = self.region, self.columns
+    def breaches(self) -> Iterator[Breach]:
         yield from self.bounds()
         yield from self.total()
-        linear = region.linear
+        yield from self.linear()
+        for constraint in self.region.nonlinear:
+            if (broken := self.nonlinear(constraint)).any():
+                yield Breach(broken, f"breaks the constraint {constraint.label!r}")
+
+    def bounds(self) -> Iterator[Breach]:
+        sides = (
+            ("below its lower", self.limits.lower, self.high, -1),
+            ("above its upper", self.limits.upper, self.low, 1),
+        )
+        for side, limits, values, sign in sides:
+            if np.isinf(limits).all():
+                continue
+            furthest = limits + sign * self.slack(np.where(np.isfinite(limits), limits, 0), self.widths[:, None])
+            beyond = values > furthest if sign > 0 else values < furthest
+            if beyond.any():
+                broken = beyond.any(axis=0)
+                place = beyond[:, broken.argmax()].argmax(), broken.argmax()
+                limit = np.broadcast_to(limits, beyond.shape)[place]
+                yield Breach(
+                    broken, f"has {self.names[place[0]]} = {self.columns[place]:.10g}, {side} bound {limit:.10g}"
+                )
+
+    def total(self) -> Iterator[Breach]:
+        lower, upper, least, most = self.limits
+        if self.rounding:
+            lowest, highest = (np.clip(ends, lower, upper).sum(axis=0) for ends in (self.low, self.high))
+        else:
+            lowest = highest = self.columns.sum(axis=0)
+        miss = np.maximum(lowest - most, least - highest)
+        broken = miss > self.single
+        if broken.sum() <= _RARE_SHARE * len(miss) + (len(miss) < _FEW_DRAWS):
+            self.drift = float(miss.max()) if broken.any() else 0.0
+            broken = miss > self.rare
+        if broken.any():
+            draw = broken.argmax()
+            start, end = (np.broadcast_to(limit, miss.shape)[draw] for limit in (least, most))
+            due = f"{start:.10g}" if start == end else f"between {start:.10g} and {end:.10g}"
+            yield Breach(broken, f"sums to {self.columns[:, draw].sum():.10g}, not {due}")
+
+    def linear(self) -> Iterator[Breach]:
+        linear, columns = self.region.linear, self.columns
         for row, low, high, label in zip(linear.matrix, linear.low, linear.high, linear.labels, strict=True):
             named = np.flatnonzero(row)
             rising, falling = np.maximum(row[named], 0), np.minimum(row[named], 0)
@@ -53,39 +117,7 @@ class _Judge:
                 slack = np.maximum(slack, self.single * weight)
             miss = np.maximum(least - high, low - most)
             if (broken := miss > slack).any():
-                yield broken, f"misses the constraint {label!r} by {miss[broken][0]:.3g}"
-        for constraint in region.nonlinear:
-            if (broken := self.nonlinear(constraint)).any():
-                yield broken, f"breaks the constraint {constraint.label!r}"
-
-    def bounds(self) -> Iterator[tuple[Array, str]]:
-        region = self.region
-        sides = (
-            ("below its lower", region.lower, self.high, -1),
-            ("above its upper", region.upper, self.low, 1),
-        )
-        for side, limits, values, sign in sides:
-            furthest = limits + sign * self.slack(np.where(np.isfinite(limits), limits, 0), self.widths)
-            beyond = values > furthest[:, None] if sign > 0 else values < furthest[:, None]
-            if (broken := beyond.any(axis=0)).any():
-                draw = broken.argmax()
-                i = beyond[:, draw].argmax()
-                yield (
-                    broken,
-                    f"has {region.names[i]} = {self.columns[i, draw]:.10g}, {side} bound {limits[i]:.10g}",
-                )
-
-    def total(self) -> Iterator[tuple[Array, str]]:
-        region, low, high = self.region, self.low, self.high
-        if self.rounding:
-            low, high = (np.clip(ends, region.lower[:, None], region.upper[:, None]) for ends in (low, high))
-        miss = np.maximum(low.sum(axis=0) - region.total, region.total - high.sum(axis=0))
-        broken = miss > self.single
-        if broken.sum() <= _RARE_SHARE * len(miss) + (len(miss) < 64):
-            self.drift = float(miss.max()) if broken.any() else 0.0
-            broken = miss > self.rare
-        if broken.any():
-            yield broken, f"sums to {self.columns[:, broken.argmax()].sum():.10g}, not {region.total:.10g}"
+                yield Breach(broken, f"misses the constraint {label!r} by {miss[broken][0]:.3g}")
 
     def nonlinear(self, constraint: Nonlinear) -> Array:
         """Return the draws that are outside, and have no point inside within reach of their errors."""
@@ -94,59 +126,110 @@ class _Judge:
         suspects = np.flatnonzero(broken)
         if not len(suspects):
             return broken
-        points = self.columns[:, suspects]
-        reach = self.slack(points, self.widths[:, None]) + np.maximum(
-            self.high[:, suspects] - points, points - self.low[:, suspects]
-        )
-        # To first order each coordinate's error lowers the excess on its own. The margin is for curvature.
+        points, excess = self.columns[:, suspects], excess[suspects]
+        rounded = np.maximum(self.high[:, suspects] - points, points - self.low[:, suspects])
+        reach = self.slack(points, self.widths[:, None]) + rounded
+        # To first order each coordinate's error lowers the excess on its own.
         gain = np.zeros(len(suspects))
         for i in range(len(points)):
-            lowest = excess[suspects]
+            lowest = excess
             for sign in (-1, 1):
                 moved = points.copy()
                 moved[i] += sign * reach[i]
                 lowest = np.minimum(lowest, constraint.excess(moved))
             with np.errstate(invalid="ignore"):
-                gain += np.where(lowest < excess[suspects], excess[suspects] - lowest, 0)
-        broken[suspects] = ~(excess[suspects] <= 1.5 * gain) | (np.isinf(excess[suspects]) & np.isfinite(gain))
+                gain += np.where(lowest < excess, excess - lowest, 0)
+        broken[suspects] = ~(excess <= _CURVATURE * gain) | (np.isinf(excess) & np.isfinite(gain))
         # A constraint that answers only yes or no has no slope, so the neighbourhood is searched.
         rng = np.random.default_rng(0)
-        for _ in range(200 if self.rounding else 10):
+        for _ in range(_ROUNDED_SEARCHES if self.rounding else _SEARCHES):
             left = broken[suspects]
-            if not left.any() or (left.sum() > 1000 and not self.rounding):
+            if not left.any() or (left.sum() > _MOST_SEARCHED and not self.rounding):
                 break
             moved = points[:, left] + reach[:, left] * rng.uniform(-2, 2, reach[:, left].shape)
             broken[suspects[left]] = constraint.excess(moved) > 0
         return broken
 
+    def other_totals(self) -> str:
+        """Say so if the draws as a whole have another total than the region, or several."""
+        least, most = self.region.total_range
+        sums = self.columns.sum(axis=0)
+        if least < most or len(sums) < 2:
+            return ""
+        noise = float((self.high - self.low).sum(axis=0).max()) + self.single
+        typical = float(np.median(sums))
+        if np.ptp(sums) <= noise and abs(typical - least) > max(noise / 2, np.ptp(sums)):
+            return (
+                f"Every draw sums to {typical:.8g}, but the total is {least:.10g}. "
+                "Rescale the draws, or set the total (--total) and the bounds in their units."
+            )
+        if np.ptp(sums) > noise + self.rare and np.mean(np.abs(sums - least) > noise / 2 + self.rare) > _RARE_SHARE:
+            return (
+                f"The sums vary, from {sums.min():.6g} to {sums.max():.6g} among {len(sums):,} draws, but the total "
+                f"is {least:.10g}. If they are meant to, give --total LEAST,MOST for draws that fill that range "
+                "evenly, or --total own to judge each draw given its own sum."
+            )
+        return ""
 
-def screen(region: Region, columns: Array, rounding: Rounding | None, start: int) -> Screening:
+
+def _off_the_lattice(region: Region, columns: Array) -> Iterator[Breach]:
+    assert region.lattice
+    steps = region.lattice.steps[:, None]
+    allowed = np.where(steps.round(9) == steps, _OFF_GRID, _OFF_ENDLESS_GRID) + 2 * _SINGLE * np.abs(columns / steps)
+    off = np.abs(columns / steps - np.rint(columns / steps)) > np.minimum(allowed, 0.25)
+    if off.any():
+        broken = off.any(axis=0)
+        i = off[:, broken.argmax()].argmax()
+        value = columns[i, broken.argmax()]
+        yield Breach(broken, f"has {region.names[i]} = {value:.10g}, which is no multiple of the step {steps[i, 0]:g}")
+
+
+def _out_of_order(columns: Array, rounding: Rounding | None) -> Iterator[Breach]:
+    low, high = rounding.reach(columns) if rounding else (columns, columns)
+    broken = np.asarray((low[:-1] > high[1:]).any(axis=0) & (low[1:] > high[:-1]).any(axis=0))
+    if broken.any():
+        yield Breach(broken, "is not sorted, although --sorted says that each is")
+
+
+def screen(region: Region, vectors: Vectors, rounding: Rounding | None, start: int, *, is_sorted: bool) -> Screening:
     """Find the draws that are outside. `start` is the number of the first."""
-    if (wild := ~(np.abs(columns) < 1e100)).any():
-        draw = wild.any(axis=0).argmax()
-        i = wild[:, draw].argmax()
-        remark = f"Draw {start + draw + 1:,} has {region.names[i]} = {columns[i, draw]}."
-        return Screening(int(wild.any(axis=0).sum()), remark)
-    judge = _Judge(region, columns, rounding)
-    faults = list(judge.faults())
-    if not faults:
+    if wild := _wild(region, vectors, start):
+        return wild
+    breaches: list[Breach] = []
+    if is_sorted:
+        breaches += _out_of_order(vectors.columns, rounding)
+        if rounding and rounding.varies_by == "ticks":
+            rounding = rounding.for_block(in_rising_order(vectors))
+        vectors = in_rising_order(vectors)
+    if region.lattice:
+        breaches += _off_the_lattice(region, vectors.columns)
+        vectors = Vectors(np.rint(vectors.rows / region.lattice.steps) * region.lattice.steps)
+    judge = _Screen(region, vectors, rounding, is_sorted=is_sorted)
+    off_grid = bool(breaches)
+    breaches += judge.breaches()
+    if region.lattice and not is_sorted and (broken := ~region.lattice.holds(vectors.columns)).any():
+        breaches.append(Breach(broken, "is no point of the region, by exact arithmetic"))
+    if not breaches:
         drift = (
             f"The sums of a few draws miss the total, by as much as {judge.drift:.2g}; rounding error can explain that."
         )
         return Screening(drift=drift if judge.drift else "")
-    broken, what = faults[0]
-    remark = f"Draw {start + broken.argmax() + 1:,} {what}."
-    outside = np.logical_or.reduce([broken for broken, _ in faults])
-    return Screening(int(outside.sum()), _another_total(judge) or remark)
+    remark = f"Draw {start + breaches[0].broken.argmax() + 1:,} {breaches[0].what}."
+    outside = np.logical_or.reduce([breach.broken for breach in breaches])
+    return Screening(int(outside.sum()), remark if off_grid else judge.other_totals() or remark)
 
 
-def _another_total(judge: _Judge) -> str:
-    sums = judge.columns.sum(axis=0)
-    noise = float((judge.high - judge.low).sum(axis=0).max()) + judge.single
-    typical = float(np.median(sums))
-    if len(sums) < 2 or np.ptp(sums) > noise or abs(typical - judge.region.solid.total) <= max(noise / 2, np.ptp(sums)):
-        return ""
-    return (
-        f"Every draw sums to {typical:.8g}, but the total is {judge.region.total:.10g}. "
-        "Rescale the draws, or set the total and the bounds in their units."
-    )
+def _wild(region: Region, vectors: Vectors, start: int) -> Screening | None:
+    """Find values that no arithmetic can be done on."""
+    columns = vectors.columns
+    if vectors.lengths is None and columns.min() > -_WILD and columns.max() < _WILD:
+        return None
+    wild = ~(np.abs(columns) < _WILD)
+    if vectors.lengths is not None:
+        wild &= np.arange(len(columns))[:, None] < vectors.lengths
+    if not wild.any():
+        return None
+    draw = wild.any(axis=0).argmax()
+    i = wild[:, draw].argmax()
+    name = region.names[i] if region.n else f"x{i + 1}"
+    return Screening(int(wild.any(axis=0).sum()), f"Draw {start + draw + 1:,} has {name} = {columns[i, draw]}.")

@@ -6,10 +6,10 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ...regions.uniform.walk import Walk
 from ...samplers.vectors import Vectors
-from .base import Paired
-from .continuous import PilotedLaw
-from .rounding import Rounding
-from .unrounding import unround, unround_roughly
+from ..rounding.base import Rounding
+from ..rounding.undoing import cells_in, unround, unround_roughly
+from .base import Law, Paired
+from .continuous import PilotedLaw, swap_slack
 
 _WALK_COST = 100  # for each coordinate
 _CROWD, _STAGES, _KEPT_STAGES = 256, 12, 4  # the pilot is the last few stages of a crowd's walk
@@ -18,7 +18,17 @@ _NEGLIGIBLE, _FINE = 1e-4, 0.3
 _MOSTLY_PLACED = 0.9
 
 
-class WalkedLaw(PilotedLaw):
+class Walking(Law):
+    """The wording of a law whose partners are the ends of walks."""
+
+    def caveats(self) -> list[str]:
+        return ["With no independent reference to draw, each draw was compared with the end of a random walk from it."]
+
+    def contrast(self, share: str, *, exact: bool) -> str:
+        return f", but in {share} after a walk that keeps uniform draws uniform."
+
+
+class WalkedLaw(Walking, PilotedLaw):
     source = "walk"
 
     def __init__(self, region: Region) -> None:
@@ -28,43 +38,45 @@ class WalkedLaw(PilotedLaw):
         stages, rng = [known[:, np.resize(np.arange(known.shape[1]), _CROWD)]], np.random.default_rng(0)
         for _ in range(_STAGES):
             stages.append(self.walk(stages[-1], rng))
-        super().__init__(region, pilot=np.hstack(stages[-_KEPT_STAGES:]), partner_cost=_WALK_COST * region.n)
+        pilot = swap_slack(solid, np.hstack(stages[-_KEPT_STAGES:]))
+        super().__init__(region, pilot=pilot, partner_cost=_WALK_COST * region.n)
 
     def prepare(self, vectors: Vectors, rounding: Rounding | None, pairs: int, rng: np.random.Generator) -> Paired:
-        columns = vectors.columns
-        if not rounding or (coarseness := self._coarseness(columns, rounding)) <= _NEGLIGIBLE:
-            # Both go through the same clipping, so that only the walk tells them apart.
-            return Paired(self.walk.leave(self.walk.enter(columns)), self.walk(columns, rng))
-        columns, partners = self._walk_rounded(columns, rounding, coarseness, rng)
-        return Paired(rounding.dither(columns, rng), rounding.dither(rounding.apply(partners), rng))
+        columns, solid = vectors.columns, self.solid
+        if rounding and (coarseness := self._coarseness(columns, rounding)) > _NEGLIGIBLE:
+            return self._walk_rounded(columns, rounding, coarseness, rng)
+        # Both go through the same clipping, so that only the walk tells them apart.
+        starts = self.walk.leave(self.walk.enter(solid.embed(columns)))
+        return Paired(swap_slack(solid, starts), swap_slack(solid, self.walk(solid.embed(columns), rng)))
 
     def _coarseness(self, columns: Array, rounding: Rounding) -> float:
         """Return the largest rounding error of a coordinate or of an inequality's slack, relative to its spread."""
-        steps, linear = rounding.steps(columns).mean(axis=1), self.region.linear
-        spreads = (linear.matrix @ self.pilot).std(axis=1)
-        loose = spreads > 1e-9 * np.abs(linear.matrix[:, self.live]) @ self.spreads
-        by_row = np.linalg.norm(linear.matrix[loose] * steps, axis=1) / spreads[loose]
-        return float(max((steps[self.live] / self.spreads).max(), by_row.max(initial=0)))
+        steps, matrix, pilot = rounding.steps(columns).mean(axis=1), self.region.linear.matrix, self.vectors(self.pilot)
+        spreads = (matrix @ pilot).std(axis=1)
+        loose = spreads > 1e-9 * np.abs(matrix) @ pilot.std(axis=1)
+        by_row = np.linalg.norm(matrix[loose] * steps, axis=1) / spreads[loose]
+        by_coordinate = steps[self.live[self.coordinates]] / self.spreads[self.coordinates]
+        return float(max(by_coordinate.max(), by_row.max(initial=0)))
 
     def _walk_rounded(self, columns: Array, rounding: Rounding, coarseness: float, rng: np.random.Generator) -> Paired:
-        region = self.region
-        starts, found = unround(columns, rounding, region, rng)
-        if found.mean() < _MOSTLY_PLACED and coarseness < _FINE and not region.nonlinear:
-            starts = np.where(found, starts, unround_roughly(columns, rounding, region, rng))
-            return Paired(columns, self.walk(starts, rng))
-        # Unrounding fails in cells that hold little of the region. Dropping a pair when it fails at either end
-        # treats both ends alike, which keeps them exchangeable.
-        columns, partners = columns[:, found], self.walk(starts[:, found], rng)
-        if found.any():
-            found = unround(rounding.apply(partners), rounding, region, rng)[1]
-            return Paired(columns[:, found], partners[:, found])
-        return Paired(columns, partners)
+        solid = self.solid
+        cells = cells_in(solid, columns, rounding)
+        starts, kept = unround(cells, solid, rng)
+        if kept.mean() < _MOSTLY_PLACED and coarseness < _FINE and not solid.nonlinear:
+            ends = solid.project(self.walk(np.where(kept, starts, unround_roughly(cells, solid, rng)), rng))
+        else:
+            # Unrounding fails in cells that hold little of the region. Dropping a pair when it fails at either end
+            # treats both ends alike, which keeps them exchangeable.
+            columns, rounding, ends = (
+                columns[:, kept],
+                rounding.among(kept),
+                solid.project(self.walk(starts[:, kept], rng)),
+            )
+            if kept.any():
+                kept = unround(cells_in(solid, rounding.apply(ends), rounding), solid, rng)[1]
+                columns, rounding, ends = columns[:, kept], rounding.among(kept), ends[:, kept]
+        return Paired(self.lift(rounding.dither(columns, rng)), self.lift(rounding.blur(ends, columns, rng)))
 
     def caveats(self) -> list[str]:
-        notes = ["No reference can be drawn here, so each draw was compared with the end of a random walk from it."]
-        if self.region.nonlinear:
-            notes.append("If the region is in separate parts, a walk cannot tell whether each gets its share.")
-        return notes
-
-    def contrast(self, share: str, *, exact: bool) -> str:
-        return f", but in {share} after a walk that keeps uniform draws uniform."
+        parts = ["If the region is in separate parts, a walk cannot tell whether each gets its share."]
+        return super().caveats() + (parts if self.region.nonlinear else [])

@@ -12,7 +12,7 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers import Sampler, get_sampler
 from ...samplers.timed_call import call_sampler
-from ..checks.hull import BINS_PER_AXIS, HullBins
+from ..checks.joint.hull import BINS_PER_AXIS, HullBins
 from ..engine.planning import stream_key
 from ..engine.workers import Workers
 from ..statistics import tails

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 
-_MOST_ROWS = 16  # that are followed to every lag
+_MOST_ROWS = 8  # that are followed to every lag
 
 
 def centred(scores: Array) -> Array:
@@ -18,11 +18,17 @@ def spaced(size: int, most: int) -> Array:
 
 def lag_products(rows: Array, lags: int) -> Array:
     """Return, for each row, the sums of products at lags 0, 1, ..."""
-    from scipy.fft import irfft, next_fast_len, rfft
+    least = rows.shape[1] + lags
+    size = min(odd << max(-(-least // odd) - 1, 0).bit_length() for odd in (1, 3, 5, 9))  # quick to transform
+    spectrum = np.fft.rfft(rows, size)
+    return np.asarray(np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[:, : lags + 1], float)
 
-    size = next_fast_len(rows.shape[1] + lags, real=True)
-    spectrum = rfft(rows, size)
-    return np.asarray(irfft(spectrum.real**2 + spectrum.imag**2, size)[:, : lags + 1])
+
+def chunk_sums(rows: Array, size: int) -> Array:
+    """Return the sums of each row over chunks of this size, of which the last may be short."""
+    whole = rows.shape[1] // size * size
+    sums = rows[:, :whole].reshape(len(rows), -1, size) @ np.ones(size, rows.dtype)
+    return np.asarray(sums if whole == rows.shape[1] else np.column_stack([sums, rows[:, whole:].sum(axis=1)]))
 
 
 def every_lag(scores: Array, lags: int) -> tuple[Array, Array]:
@@ -30,7 +36,7 @@ def every_lag(scores: Array, lags: int) -> tuple[Array, Array]:
     live, count = scores.shape
     some = centred(scores[spaced(live, _MOST_ROWS)])
     products, terms = lag_products(some, lags), np.maximum(count - np.arange(lags + 1), 0)
-    covariance = some @ some.T / count
+    covariance = (some @ some.T).astype(float) / count
     # Centring makes each product negative on average, by the variance over the count.
     sums = products.sum(axis=0) + terms * np.trace(covariance) / max(count - 1, 1)
     return products, np.stack([sums, terms * np.sum(covariance**2)])

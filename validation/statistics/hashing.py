@@ -26,3 +26,12 @@ def window_hashes(hashes: Array) -> Array:
     for shift in 2 ** np.arange(WINDOW.bit_length() - 1):
         hashes = mix(hashes[:-shift], hashes[shift:])
     return hashes
+
+
+def scattered(numbers: Array) -> Array:
+    """Return hashes of whole numbers that show no trace of their order (the finaliser of SplitMix64)."""
+    mixed = (numbers.astype(np.uint64) + np.uint64(1)) * _MIXER
+    for shift, odd in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed ^= mixed >> np.uint64(shift)
+        mixed *= np.uint64(odd)
+    return np.asarray(mixed)

@@ -24,6 +24,39 @@ def chi_square_tail(statistic: Any, freedom: Any) -> Array:
     return np.asarray(chdtrc(np.maximum(freedom, 1), np.maximum(statistic, 0)))
 
 
+def chi_square_head(statistic: Any, freedom: Any) -> Array:
+    """Return the chance of a value this small."""
+    from scipy.special import chdtr
+
+    return np.asarray(chdtr(freedom, statistic))
+
+
+def poisson_tail(hits: Any, mean: Any) -> Array:
+    """Return the chance of at least this many, for at least one."""
+    from scipy.special import pdtrc
+
+    return np.asarray(pdtrc(hits - 1, mean))
+
+
+def student_tail(t: Any, freedom: Any) -> Array:
+    """Return two-sided p-values."""
+    from scipy.special import stdtr
+
+    return np.asarray(2 * stdtr(freedom, -np.abs(t)))
+
+
+def student_quantile(pvalue: float, freedom: float) -> float:
+    """Return the size of t that has this two-sided p-value."""
+    from scipy.special import stdtrit
+
+    return float(-stdtrit(freedom, pvalue / 2))
+
+
+def log_skewed_tail(z: Array, count: Any) -> Array:
+    """Return the logarithm of Chernoff's two-sided bound, loosened for the skewness of a sum of few terms."""
+    return np.asarray(np.log(2) - z**2 / (2 + 2 * np.abs(z) / np.sqrt(count)))
+
+
 def least(pvalues: Any) -> float:
     """Return the p-value of the most extreme among several tests, by Bonferroni's bound."""
     return float(min(np.min(pvalues) * np.size(pvalues), 1.0))

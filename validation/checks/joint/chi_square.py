@@ -10,14 +10,14 @@ from typing import Self
 
 import numpy as np
 
-from ...regions.arrays import Array
-from ..evidence.base import Evidence, Summary
-from ..laws.base import Batch, Law
-from ..statistics import tails
-from ..statistics.binning import moves, residuals, score_bins
-from ..statistics.correlation import spaced
-from .base import Check, Outcome
-from .wording import extent, shares
+from ....regions.arrays import Array
+from ...evidence.base import Evidence, Summary
+from ...laws.base import Batch, Law
+from ...statistics import tails
+from ...statistics.binning import moves, residuals, score_bins
+from ...statistics.correlation import spaced
+from ..base import Check, Outcome
+from ..wording import extent, shares
 
 _EXACT_DEPTH, _PAIRED_DEPTH = 12, 8
 _ONE_BIN = 0.25  # the share of alpha for the emptiest and the fullest bin
@@ -113,4 +113,4 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(worst_statistic, tails.least([test[0] for test in tests]), finding)
 
 
-CHECK = Check("chi-square", 0.07, judge, (CellCounts,))
+CHECK = Check("chi-square", 0.055, judge, (CellCounts,))

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..evidence.base import Evidence
-from ..evidence.grids import DECILES, DecileMoves, ScoreGrid
-from ..laws.base import Law
-from ..statistics import tails
-from ..statistics.binning import residuals
-from .base import Check, Outcome
-from .wording import score_range, shares
+from ...evidence.base import Evidence
+from ...evidence.grids import DECILES, DecileMoves, ScoreGrid
+from ...laws.base import Law
+from ...statistics import tails
+from ...statistics.binning import residuals
+from ..base import Check, Outcome
+from ..wording import WORDING, describe_range
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
@@ -21,9 +21,8 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         statistics, pvalues = tails.equal_bins(np.rint(observed * evidence.count))
     row = int(np.argmax(statistics))
     worst = int(np.argmax(np.abs(residuals(observed[row], expected[row]))))
-    event = score_range(law, row, worst / DECILES, (worst + 1) / DECILES)
-    finding = f"{event} {shares(law, observed[row, worst], expected[row, worst], exact=law.exact_scores)}"
+    finding = describe_range(evidence, law, row, worst / DECILES, (worst + 1) / DECILES)
     return Outcome(float(statistics[row]), tails.least(pvalues), finding, (row,))
 
 
-CHECK = Check("slices", 0.04, judge, (ScoreGrid, DecileMoves))
+CHECK = Check("slices", 0.025, judge, (*WORDING, DecileMoves))

@@ -10,14 +10,14 @@ from typing import Self
 
 import numpy as np
 
-from ...regions.arrays import Array
-from ..evidence.base import Evidence, Summary
-from ..evidence.kept import Resolution
-from ..laws.base import Batch, FlatChart, Law
-from ..statistics import tails
-from ..statistics.binning import score_bins
-from .base import Check, Outcome
-from .wording import extent, shares
+from ....regions.arrays import Array
+from ...evidence.base import Evidence, Summary
+from ...evidence.resolution import Resolution
+from ...laws.base import Batch, FlatChart, Law
+from ...statistics import tails
+from ...statistics.binning import score_bins
+from ..base import Check, Outcome
+from ..wording import extent, shares
 
 BINS_PER_AXIS = 25
 _MOST_AXES = 4
@@ -60,11 +60,10 @@ def _in_hull(corners: Array, points: Array) -> Array:
 
 
 def _bins(law: Law) -> tuple[FlatChart, HullBins] | str:
-    chart = law.flat_chart()
-    if law.dimension > _MOST_AXES and chart != "the region may not be convex":
-        return f"it takes at most {_MOST_AXES + 1} free coordinates"
-    if isinstance(chart, str):
+    if isinstance(chart := law.flat_chart(), str):
         return chart
+    if law.dimension > _MOST_AXES:
+        return f"it takes at most {_MOST_AXES + 1} free coordinates"
     bins = HullBins(chart.to_simplex(law.pilot))
     return (chart, bins) if bins.size > 1 else "the region is too thin for its bins"
 
@@ -100,4 +99,4 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(float(statistic), float(pvalue), finding)
 
 
-CHECK = Check("hull-chi-square", 0.02, judge, (HullCounts, Resolution))
+CHECK = Check("hull-chi-square", 0.01, judge, (HullCounts, Resolution))

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...regions.arrays import Array
-from ..evidence.base import Evidence
-from ..evidence.kept import FirstPairs
-from ..laws.base import Law
-from ..statistics import tails, tree
-from ..statistics.binning import binned, open_ended, peak, residuals
-from ..statistics.legendre import legendre
-from .base import Check, Outcome
-from .wording import between, shares, value
+from ....regions.arrays import Array
+from ...evidence.base import Evidence
+from ...evidence.kept import FirstPairs
+from ...laws.base import Law
+from ...statistics import tails, tree
+from ...statistics.binning import binned, open_ended, peak, residuals
+from ...statistics.legendre import legendre
+from ..base import Check, Outcome
+from ..wording import between, shares, value
 
 _LEAST_PAIRS = 200
 _DEPTHS = (2, 4, 7)
@@ -109,8 +109,8 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     events = [between(features[f].name, ends[f, a], ends[f, b], values[f].std()) for f, (a, b) in ranges.items()]
     share = shares(law, best.observed[leaf], best.expected[leaf], exact=False)
     focus = tuple(dict.fromkeys(row for f in ranges for row in features[f].rows))
-    finding = f"{' and '.join(events)} {share}" if events else ""
+    finding = f"Among draws {half + 1:,} to {draws.shape[1]:,}, {' and '.join(events)} {share}" if events else ""
     return Outcome(best.z, tails.least([test.pvalue for test in tests]), finding, focus)
 
 
-CHECK = Check("learned", 0.05, judge, (FirstPairs,))
+CHECK = Check("learned", 0.04, judge, (FirstPairs,))

@@ -11,14 +11,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...regions.arrays import Array
-from ..evidence.base import Evidence, Summary
-from ..evidence.grids import ScoreGrid
-from ..laws.base import Batch, Law
-from ..statistics import tails
-from ..statistics.legendre import ORDERS, legendre
-from .base import Check, Outcome
-from .wording import describe_average, describe_marginal
+from ....regions.arrays import Array
+from ...evidence.base import Evidence, Summary
+from ...laws.base import Batch, Law
+from ...statistics import tails
+from ...statistics.legendre import ORDERS, legendre
+from ..base import Check, Outcome
+from ..wording import WORDING, describe_average, describe_marginal
 
 _MOST_JOINT = 128  # polynomials that are tested jointly
 _LEAST_DRAWS = 100
@@ -40,8 +39,9 @@ class _Design(NamedTuple):
 
 def _design(law: Law) -> _Design:
     live = len(law.live)
-    trends = [np.log(law.spreads), np.arange(live) / live]
-    contrasts = np.array([np.ones(live)] + [(t - t.mean()) / t.std() for t in trends if t.std() > 0.1]) / live**0.5
+    contrasts = (
+        np.array([np.ones(live)] + [(t - t.mean()) / t.std() for t in law.trends() if t.std() > 0.1]) / live**0.5
+    )
     values = legendre(law.scores(law.pilot))
     joint_orders = max((order for order in _JOINT if order * live <= _MOST_JOINT), default=0)
     whiteners = {}
@@ -64,7 +64,7 @@ class SmoothSums(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        live, count = batch.scores.shape
+        live, count = batch.compared_scores.shape
         step = max(_SLICE // live, _LEAST_SLICE)
         whole, *rest = (cls._of_slice(batch, slice(start, start + step)) for start in range(0, count, step))
         for part in rest:
@@ -74,7 +74,7 @@ class SmoothSums(Summary):
     @classmethod
     def _of_slice(cls, batch: Batch, chosen: slice) -> Self:
         design = batch.law.design(_design)
-        values = legendre(batch.scores[:, chosen])
+        values = legendre(batch.compared_scores[:, chosen])
         if not batch.law.exact_scores:
             values -= legendre(batch.partner_scores[:, chosen])
         joint = values[: design.joint_orders].reshape(-1, values.shape[2])
@@ -129,8 +129,8 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     row = int(np.argmax(by_row))
     # Among many coordinates that lean the same way, the one that leans most does so mainly by chance.
     shared = len(by_row) > 8 and (sums.sum(axis=1) ** 2).sum() / len(by_row) > 1.5 * by_row[row]
-    finding = describe_average(evidence[ScoreGrid], law) if shared else describe_marginal(evidence[ScoreGrid], law, row)
+    finding = describe_average(evidence, law) if shared else describe_marginal(evidence, law, row)
     return Outcome(-statistic, min(pvalue * weights, 1.0), finding, (row,))
 
 
-CHECK = Check("smooth", 0.55, judge, (SmoothSums, ScoreGrid))
+CHECK = Check("smooth", 0.55, judge, (SmoothSums, *WORDING))

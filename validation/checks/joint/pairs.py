@@ -5,16 +5,16 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...regions.arrays import Array
-from ..evidence.base import Evidence, Summary
-from ..evidence.kept import FirstPairs
-from ..laws.base import Batch, Law
-from ..statistics import tails
-from ..statistics.binning import open_ended, peak, residuals
-from ..statistics.correlation import spaced
-from ..statistics.legendre import legendre
-from .base import Check, Outcome
-from .wording import between, shares
+from ....regions.arrays import Array
+from ...evidence.base import Evidence, Summary
+from ...evidence.kept import FirstPairs
+from ...laws.base import Batch, Law
+from ...statistics import tails
+from ...statistics.binning import open_ended, peak, residuals
+from ...statistics.correlation import spaced
+from ...statistics.legendre import legendre
+from ..base import Check, Outcome
+from ..wording import between, shares
 
 _MOST_FEATURES = 128
 
@@ -76,7 +76,8 @@ def _describe(evidence: Evidence, law: Law, focus: tuple[int, int]) -> str:
         between(law.names[row], ends[k], ends[k + 1], law.spreads[row])
         for row, ends, k in zip(focus, edges, cell, strict=True)
     ]
-    return f"{' and '.join(events)} {shares(law, seen[cell], due[cell], exact=False)}"
+    among = f"Among the first {samples[0].shape[1]:,} draws, " if samples[0].shape[1] < evidence.count else ""
+    return f"{among}{' and '.join(events)} {shares(law, seen[cell], due[cell], exact=False)}"
 
 
-CHECK = Check("pairs", 0.05, judge, (PairProducts, FirstPairs))
+CHECK = Check("pairs", 0.04, judge, (PairProducts, FirstPairs))

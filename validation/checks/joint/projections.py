@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from ...regions.arrays import Array
-from ..evidence.base import Evidence, Summary
-from ..laws.base import Batch, Law
-from ..statistics import tails
-from ..statistics.binning import binned, moves, open_ended, residuals
-from .base import Check, Outcome
-from .wording import between, shares
+from ....regions.arrays import Array
+from ...evidence.base import Evidence, Summary
+from ...laws.base import Batch, Law
+from ...statistics import tails
+from ...statistics.binning import binned, moves, open_ended, residuals
+from ..base import Check, Outcome
+from ..wording import between, shares
 
 _DIRECTIONS, _BINS = 8, 8
 _MOST_WHITENED = 64
@@ -23,6 +23,7 @@ class _Views:
     def __init__(self, law: Law) -> None:
         self.law = law
         live = len(law.live)
+        self.compared = law.live[law.coordinates] if len(law.coordinates) else law.live
         self.whitener = None
         self.directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, live))
         if live <= _MOST_WHITENED:  # so that a thin direction counts as much as a long one
@@ -31,10 +32,9 @@ class _Views:
             self.directions = self.directions[:, : len(self.whitener)] @ self.whitener
         self.names = [self._name(direction) for direction in self.directions] + [
             "The standardised distance from the centre",
-            "The largest coordinate",
-            "The smallest coordinate",
+            f"The largest {law.noun}",
+            f"The smallest {law.noun}",
             "The sum of products of neighbouring standardised coordinates",
-            "The smallest gap between standardised coordinates",
         ]
         pilot = self.values(law.pilot)
         self.spreads = pilot.std(axis=1)
@@ -50,9 +50,8 @@ class _Views:
         return f"A standardised projection (mainly {', '.join(terms)})"
 
     def values(self, columns: Array) -> Array:
-        z, live = self.law.standardised(columns), columns[self.law.live]
+        z, live = self.law.standardised(columns), columns[self.compared]
         radius = np.linalg.norm(z if self.whitener is None else self.whitener @ z, axis=0)
-        gap = np.diff(np.sort(z[:_MOST_WHITENED], axis=0), axis=0).min(axis=0, initial=1e3)
         return np.vstack(
             [
                 self.directions @ z,
@@ -60,7 +59,6 @@ class _Views:
                 live.max(axis=0),
                 live.min(axis=0),
                 (z[1:] * z[:-1]).sum(axis=0),
-                gap,
             ]
         )
 
@@ -90,4 +88,4 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
     return Outcome(float(statistics[view]), tails.least(pvalues), finding)
 
 
-CHECK = Check("projections", 0.05, judge, (ViewMoves,))
+CHECK = Check("projections", 0.04, judge, (ViewMoves,))

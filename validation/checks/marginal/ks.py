@@ -5,13 +5,13 @@ The CDFs are compared on a fine grid, so that counts merge. That can only lower 
 
 import numpy as np
 
-from ...regions.arrays import Array
-from ..evidence.base import Evidence
-from ..evidence.grids import DecileMoves, ScoreGrid
-from ..laws.base import Law
-from ..statistics import tails
-from .base import Check, Outcome
-from .wording import describe_marginal
+from ....regions.arrays import Array
+from ...evidence.base import Evidence
+from ...evidence.grids import DecileMoves, ScoreGrid
+from ...laws.base import Law
+from ...statistics import tails
+from ..base import Check, Outcome
+from ..wording import WORDING, describe_marginal
 
 _MOST_NAMED = 5
 _WORTH_NAMING = 1e-3  # the p-value under which another coordinate is named too
@@ -30,7 +30,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
         cuts = tails.paired_cuts(evidence[DecileMoves].tables)
         pvalues = cuts.min(axis=1) * cuts.shape[1]
     row = int(np.lexsort((-gaps, pvalues))[0])
-    finding = describe_marginal(evidence[ScoreGrid], law, row) + _others(pvalues, row, law)
+    finding = describe_marginal(evidence, law, row) + _others(pvalues, row, law)
     return Outcome(float(gaps[row]), tails.least(pvalues), finding, (row,))
 
 
@@ -43,4 +43,4 @@ def _others(pvalues: Array, row: int, law: Law) -> str:
     return f" Also off: {', '.join(names[:_MOST_NAMED])}{more}."
 
 
-CHECK = Check("ks", 0.06, judge, (ScoreGrid, DecileMoves))
+CHECK = Check("ks", 0.05, judge, (*WORDING, DecileMoves), tests_every_cdf=True)

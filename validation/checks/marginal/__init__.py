@@ -1,0 +1,1 @@
+"""Checks of one coordinate at a time."""

@@ -1,0 +1,117 @@
+"""Where each draw has a region of its own: for which totals, sizes or widths the draws are off.
+
+A fault in some regions only is diluted by the rest, or cancelled by an opposite fault. So the draws are grouped by
+each condition. The groups depend on the regions alone, which a draw and its partner share.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ....regions.arrays import Array
+from ...evidence.base import Evidence, Summary
+from ...evidence.features import Features, followed
+from ...laws.base import Batch, Law
+from ...statistics import tails
+from ..base import Check, Outcome
+
+_PER_OCTAVE, _OCTAVES = 8, 80  # fine bins on a logarithmic scale around 1, which are grouped afterwards
+_BINS = _PER_OCTAVE * _OCTAVES
+_GROUPINGS = (2, 4, 8)
+_TOLD_GROUPS, _CLEAR = 4, 0.01
+
+
+def _contrasts(law: Law) -> Array:
+    """Return combinations of the features: the pooled ones, and the scores along each of the law's trends."""
+    features = law.design(Features)
+    every = np.eye(len(features.directions), dtype=np.float32)
+    return np.vstack([every[features.pooled][:3], np.array(law.trends(), np.float32) @ every[: features.live]])
+
+
+@dataclass
+class ByCondition(Summary):
+    names: Array
+    counts: Array  # by condition and bin
+    ends: Array  # the least value in it, negated, and the greatest
+    sums: Array  # by condition, bin and contrast: of the differences from the partners
+    squares: Array
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self | None:
+        if not (conditions := batch.paired.conditions):
+            return None
+        differences = batch.law.design(_contrasts) @ batch.shared(followed).excess
+        counts, ends = np.zeros((len(conditions), _BINS), np.int64), np.full((len(conditions), 2, _BINS), -np.inf)
+        sums, squares = np.zeros((2, len(conditions), _BINS, len(differences)))
+        for k, values in enumerate(conditions.values()):
+            octaves = np.log2(np.maximum(np.abs(values), 1e-300)) + _OCTAVES / 2
+            bins = np.clip(octaves * _PER_OCTAVE + 0.5, 0, _BINS - 1).astype(np.intp)
+            counts[k] = np.bincount(bins, minlength=_BINS)
+            for side, sign in enumerate((-1.0, 1.0)):
+                np.maximum.at(ends[k, side], bins, sign * values)
+            for j, row in enumerate(differences.astype(float)):
+                sums[k, :, j], squares[k, :, j] = np.bincount(bins, row, _BINS), np.bincount(bins, row * row, _BINS)
+        return cls(np.array(list(conditions)), counts, ends, sums, squares)
+
+    def absorb(self, later: Self) -> None:
+        self.counts, self.ends = self.counts + later.counts, np.maximum(self.ends, later.ends)
+        self.sums, self.squares = self.sums + later.sums, self.squares + later.squares
+
+
+class _Group(NamedTuple):
+    pvalue: float
+    z: float
+    least: float
+    most: float
+
+
+def _groups(summary: ByCondition, condition: int, parts: int) -> list[_Group]:
+    counts = summary.counts[condition]
+    numbers = (parts * (np.cumsum(counts) - counts / 2) / counts.sum()).astype(int)
+    groups = []
+    for number in np.unique(numbers[counts > 0]):
+        bins = (numbers == number) & (counts > 0)
+        sums, squares = (each[condition, bins].sum(axis=0) for each in (summary.sums, summary.squares))
+        z, pvalues = tails.paired_sum(np.abs(sums), squares)
+        least, most = summary.ends[condition][:, bins].max(axis=1)
+        groups.append(_Group(tails.least(2 * pvalues), float(z.max()), -least, most))
+    return groups
+
+
+def _span(groups: list[_Group]) -> str:
+    least, most = f"{min(group.least for group in groups):.3g}", f"{max(group.most for group in groups):.3g}"
+    return least if least == most else f"from {least} to {most}"
+
+
+def _told(name: str, groups: list[_Group]) -> str:
+    """Say in which groups a fault shows, joining neighbours."""
+    runs: list[list[_Group]] = []
+    for group, previous in zip(groups, [None, *groups], strict=False):
+        if group.pvalue < _CLEAR:
+            if previous is None or previous.pvalue >= _CLEAR:
+                runs.append([])
+            runs[-1].append(group)
+    if not runs:
+        return ""
+    extent = "throughout" if sum(map(len, runs)) == len(groups) else "and not clearly elsewhere"
+    return f"where {name} is {' or '.join(map(_span, runs))}, {extent}".replace(", throughout", " (all that occur)")
+
+
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    if ByCondition not in evidence:
+        return "all draws have the same region"
+    summary = evidence[ByCondition]
+    varying = [k for k, counts in enumerate(summary.counts) if np.count_nonzero(counts) > 1]
+    if not varying:
+        return "the draws' regions differ too little"
+    tests = [(_groups(summary, k, parts), k) for k in varying for parts in _GROUPINGS]
+    pvalues = [tails.least([group.pvalue for group in groups]) for groups, _ in tests]
+    groups, condition = tests[int(np.argmin(pvalues))]
+    worst = min(groups)
+    told = [text for k in varying if (text := _told(str(summary.names[k]), _groups(summary, k, _TOLD_GROUPS)))]
+    finding = f"The draws differ most from right ones where {summary.names[condition]} is {_span([worst])}."
+    return Outcome(worst.z, tails.least(pvalues), finding, aside=f"They are off {'; '.join(told)}." if told else "")
+
+
+CHECK = Check("conditions", 0.15, judge, (ByCondition,))

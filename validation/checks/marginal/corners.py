@@ -1,0 +1,46 @@
+"""Draws that crowd where the law has next to no mass, which no dependence among them can excuse.
+
+If a set that was fixed beforehand has mass m, a share s of the draws falls in it with probability at most m / s,
+however they are correlated (Markov's inequality).
+"""
+
+import numpy as np
+
+from ...evidence.base import Evidence
+from ...evidence.layers import END_LAYERS, EndLayers, at_least_as_deep
+from ...laws.base import Law
+from ...statistics.binning import peak
+from ..base import Check, Kind, Outcome
+from ..wording import percent
+
+_LAYERS = np.arange(9, END_LAYERS, 2)  # a thicker one could not be significant
+_VISIBLE = 1e-4  # of a spread
+_LEAST_SHARE = 0.01  # a coarse generator may rightly give an exact 0 now and then
+
+
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    if EndLayers not in evidence:
+        return "the mass near the ends is not known"
+    shares = at_least_as_deep(evidence[EndLayers].counts)[:, _LAYERS] / evidence.used
+    ratios = np.where(shares >= _LEAST_SHARE, shares, 0) * 4.0**_LAYERS
+    end, layer = place = peak(ratios)
+    if not ratios[place]:
+        return Outcome(0.0, 1.0, "")
+    upper, row = divmod(end, len(law.live))
+    depth, end_value = 4.0 ** -_LAYERS[layer], law.quantiles(row, np.array([float(upper)]))[0]
+    event = f"{law.names[row]} is at its {'upper' if upper else 'lower'} end, {end_value + 0.0:.6g}, or all but there,"
+    if (
+        law.exact_scores
+        and (gap := abs(law.quantiles(row, np.array([abs(upper - depth)]))[0] - end_value))
+        > _VISIBLE * law.spreads[row]
+    ):
+        event = (
+            f"{law.names[row]} is within {gap:.2g} of its {'upper' if upper else 'lower'} end, {end_value + 0.0:.6g},"
+        )
+    finding = (
+        f"{event} in {percent(shares[place], 0)} of draws; it should be that close in at most {depth:.0e} of them."
+    )
+    return Outcome(float(shares[place]), min(ratios.size / ratios[place], 1.0), finding, (row,))
+
+
+CHECK = Check("corners", 0.005, judge, (EndLayers,), Kind.SURE_BIAS)

@@ -1,0 +1,1 @@
+"""Checks that draws are independent of one another."""

@@ -1,0 +1,36 @@
+"""Whether stretches of the sequence agree better than chance would have them, as quasi-random points do."""
+
+import numpy as np
+
+from ...evidence.base import Evidence
+from ...evidence.stretches import MOST_JOINT, Stretches
+from ...laws.base import Law
+from ...statistics import tails
+from ...statistics.spectra import cosine_coefficients
+from ..base import Check, Kind, Outcome
+
+_LEAST_STRETCHES = 12
+_LEAST_VARIANCE = 0.1  # of a score's feature, for it to be near enough to continuous
+
+
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    stretches = evidence[Stretches]
+    if (size := int(np.count_nonzero(stretches.counts))) < _LEAST_STRETCHES:
+        return "it needs 100 draws"
+    # The first coordinates of a quasi-random sequence are the most even, so each is tried on its own too.
+    rows = np.flatnonzero(stretches.variances[: min(stretches.live, MOST_JOINT)] > _LEAST_VARIANCE)
+    if not len(rows):
+        return "the draws hardly vary"
+    together = cosine_coefficients(stretches.whitened(), stretches.counts, size) ** 2
+    alone = cosine_coefficients(stretches.sums[rows], stretches.counts, size) ** 2 / stretches.variances[rows, None]
+    tests = [(float(tails.chi_square_head(together.sum(), together.size)), float(together.mean()))]
+    tests.append((tails.least(tails.chi_square_head(alone.sum(axis=1), size - 1)), float(alone.mean(axis=1).min())))
+    pvalue, ratio = min(tests)
+    finding = (
+        f"Averages over {stretches.length:,} draws in a row vary only {ratio:.2g} times as much as those of "
+        "independent draws. These look like quasi-random points (Sobol, Halton and the like), or antithetic ones."
+    )
+    return Outcome(ratio, min(2 * pvalue, 1.0), finding)
+
+
+CHECK = Check("evenness", 0.005, judge, (Stretches,), Kind.EVENNESS)

@@ -1,0 +1,55 @@
+"""Draws that recur more often than their law and their rounding explain, as when workers share a seed."""
+
+import numpy as np
+
+from ...evidence.base import Evidence
+from ...evidence.hashes import HashTallies
+from ...evidence.kept import FirstDraws
+from ...evidence.resolution import Resolution
+from ...laws.base import Law
+from ...statistics import tails
+from ...statistics.hashing import WINDOW
+from ..base import Check, Kind, Outcome
+
+_TIE_MARGIN = 1.1  # on the observed chance of a tie
+_MOST_AXES = 16
+_CROWDING_MARGIN = 10  # on that chance for independent coordinates
+_PLAIN = 1e-6  # a p-value under which single draws are counted, even if runs give a lower
+
+
+def _tie_chance(evidence: Evidence, law: Law) -> float:
+    """On a grid, independent draws that crowd together tie more often than right ones. That is bias, not repetition."""
+    steps = evidence[Resolution].steps
+    if not steps.any() and law.spacing is None:
+        return law.tie_chance(steps)
+    columns = evidence[FirstDraws].columns[:_MOST_AXES]
+    ties = sorted(((np.unique(row, return_counts=True)[1] / len(row)) ** 2).sum() for row in columns)
+    return max(law.tie_chance(steps), _CROWDING_MARGIN * float(np.prod(ties[: min(law.dimension, len(ties) - 1)])))
+
+
+def judge(evidence: Evidence, law: Law) -> Outcome:
+    tallies, count = evidence[HashTallies], evidence.count
+    couples = tallies.share * count * (count - 1) / 2
+    row_copies, run_copies = tallies.copies(tallies.rows), tallies.copies(tallies.windows)
+    rows, runs = int((row_copies - 1).sum()), int((run_copies - 1).sum())
+    by_rows = by_runs = 1.0
+    if rows:
+        by_rows = float(tails.poisson_tail(rows, couples * _tie_chance(evidence, law)))
+    if runs:  # rounded draws may tie often, but long runs of independent ones do not (Markov's inequality)
+        copies = np.unique(evidence[FirstDraws].hashes, return_counts=True)[1]
+        tie = min(_TIE_MARGIN * np.sum((copies / copies.sum()) ** 2), 1.0)
+        by_runs = (couples * tie**WINDOW + tallies.share * count * WINDOW * tie ** (WINDOW / 2)) / runs
+    copies = row_copies if by_rows <= max(by_runs, _PLAIN) else run_copies
+    found = int((copies - 1).sum())
+    repeated = min(found / tallies.share, count - 1)
+    if tallies.share < 1:
+        finding = (
+            f"Draws repeat earlier ones: {found:,} did, among the 1 in {1 / tallies.share:,.0f} that were followed."
+        )
+    else:
+        finding = f"{'At least ' if copies is run_copies else ''}{found:,} of {count:,} draws repeat an earlier one."
+    inflation = float((copies.astype(float) ** 2).sum() / max(copies.sum(), 1))
+    return Outcome(float(repeated), float(min(2 * by_rows, 2 * by_runs, 1.0)), finding, inflation=max(inflation, 1.0))
+
+
+CHECK = Check("repeats", 0.005, judge, (HashTallies, Resolution, FirstDraws), Kind.REPETITION)

@@ -1,0 +1,78 @@
+"""A test for bias in dependent draws, on all of them: whether the features' averages are further from the law's
+than their slow variation over the run allows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks.base import Outcome
+from ..checks.wording import describe_average, describe_marginal
+from ..evidence.base import Evidence
+from ..evidence.features import POOLED, Features
+from ..evidence.stretches import Stretches
+from ..laws.base import Law
+from ..statistics import tails
+from ..statistics.correlation import spaced
+from ..statistics.spectra import cosine_coefficients, long_run_variances
+from .memory import FREQUENCIES
+
+_MOST_SINGLES = 64
+_LEAST_FREQUENCIES = 8
+_FREEDOM = 0.75  # degrees for each frequency: fitting the spectrum's shape uses up the rest
+_LEAST_EFFECTIVE = 30  # draws, for an average to be near normal
+_NINETY_PERCENT = 1.2816  # standard deviations
+_TILT = 1.5 / 12**0.5  # the largest error of a CDF that is tilted so that its score's feature has mean 1
+
+
+class Averages(NamedTuple):
+    outcome: Outcome
+    visible: float  # the error of a tilted marginal CDF that it catches nine times in ten
+
+
+def judge_averages(
+    evidence: Evidence, law: Law, inflation: float, level: float, *, correlated: bool
+) -> Averages | None:
+    """The variance of an average is at least `inflation` times that of independent draws. If they are `correlated`,
+    the rest is estimated. Return None if the draws are worth too few independent ones.
+    """
+    stretches, features = evidence[Stretches], law.design(Features)
+    singles = spaced(len(features.rows), _MOST_SINGLES)
+    chosen = np.append(singles, len(features.rows) + np.arange(len(POOLED)))
+    weights = np.append(np.full(len(singles), 0.5 / len(singles)), np.full(len(POOLED), 0.5 / len(POOLED)))
+    count, sums = stretches.compared.sum(), stretches.excess[chosen]
+    means = sums.sum(axis=1) / count
+    # A chain that has seen little of the region varies too little, so the law's own variance is the least.
+    own = np.maximum(stretches.excess_squares[chosen] / count - means**2, _law_variances(law)[chosen])
+    variances, freedom = inflation * own, count
+    if correlated:
+        coefficients = cosine_coefficients(sums, stretches.compared, FREQUENCIES)
+        if coefficients.shape[1] < _LEAST_FREQUENCIES:
+            return None
+        variances = np.maximum(long_run_variances(coefficients, own), variances)
+        freedom = _FREEDOM * coefficients.shape[1]
+    effective = count * own / variances
+    usable = effective >= _LEAST_EFFECTIVE
+    if np.median(effective) < _LEAST_EFFECTIVE:
+        return None
+    t = np.where(usable, means / np.sqrt(variances / count), 0.0)
+    pvalues = (
+        tails.student_tail(t / np.sqrt(1 + np.abs(t) / np.sqrt(effective)), freedom) / weights
+    )  # less for skewness
+    worst = int(pvalues.argmin())
+    if worst < len(singles):
+        row = features.rows[singles[worst]]
+    else:
+        row = int(np.argmax(np.abs(stretches.excess[: features.live].sum(axis=1))))
+    shared = worst >= len(singles) and features.live > 8
+    finding = describe_average(evidence, law) if shared else describe_marginal(evidence, law, row)
+    needed = tails.student_quantile(level * weights[0], freedom) + _NINETY_PERCENT
+    error = np.sqrt(np.median(variances[: np.count_nonzero(singles < features.live)]) / count)
+    return Averages(
+        Outcome(float(abs(t[worst])), min(float(pvalues[worst]), 1.0), finding, (row,)), _TILT * needed * error
+    )
+
+
+def _law_variances(law: Law) -> np.ndarray:
+    pilot = law.design(Features)(law.scores(law.pilot[:, -1024:]))
+    return np.asarray(np.maximum(0.9 * pilot.var(axis=1, dtype=float), 1e-4))

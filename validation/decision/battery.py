@@ -1,0 +1,76 @@
+"""Running the checks on some evidence, under one alpha."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..checks.base import Check, Kind, Outcome
+from ..evidence.base import Evidence
+from ..laws.base import Law
+from ..results import CheckResult
+from ..statistics.tails import weighted_holm
+
+
+@dataclass(frozen=True)
+class Level:
+    """The run's alpha, and the shares of it that this cell and this look at its draws may spend."""
+
+    alpha: float
+    cell: float = 1.0
+    look: float = 1.0
+
+    def adjusted(self, pvalue: float) -> float:
+        """Return the p-value to compare with `alpha`."""
+        return min(pvalue / (self.cell * self.look), 1.0)
+
+
+class Battery:
+    """The checks' answers. Those about the law take the draws to be independent."""
+
+    def __init__(self, evidence: Evidence, law: Law, level: Level, checks: Sequence[Check]) -> None:
+        self.level = level
+        self.answers = {check: check.judge(evidence, law) for check in checks}
+        self.outcomes = {check: answer for check, answer in self.answers.items() if isinstance(answer, Outcome)}
+        for check, outcome in self.outcomes.items():
+            if not 0 <= outcome.pvalue <= 1:  # NaN would compare as a pass
+                raise ArithmeticError(f"the {check.name} check gave the p-value {outcome.pvalue}")
+        weights = [check.weight for check in self.outcomes]
+        holm = weighted_holm([outcome.pvalue for outcome in self.outcomes.values()], weights)
+        self.adjusted = dict(zip(self.outcomes, map(level.adjusted, holm), strict=True))
+
+    def rejecting(self, *kinds: Kind, suspect: float = 0.0) -> list[Check]:
+        """Return the checks of these kinds that reject, or whose own p-value is under `suspect`, the clearest first."""
+        found = [
+            check
+            for check, outcome in self.outcomes.items()
+            if check.kind in kinds and (self.adjusted[check] <= self.level.alpha or outcome.pvalue < suspect)
+        ]
+        return sorted(found, key=lambda check: (self.adjusted[check], self.outcomes[check].pvalue))
+
+    def result(self, check: Check) -> CheckResult:
+        answer = self.answers[check]
+        if isinstance(answer, str):
+            return skipped(check, answer)
+        return CheckResult(
+            name=check.name,
+            about="law" if check.kind.is_about_the_law else "independence",
+            statistic=answer.statistic,
+            pvalue=answer.pvalue,
+            adjusted_pvalue=self.adjusted[check],
+            rejected=self.adjusted[check] <= self.level.alpha,
+            finding=_as_a_sentence(answer.finding),
+        )
+
+    def told(self, outcome: Outcome) -> str:
+        """Return a finding of bias, with what any check has to add to it."""
+        return " ".join(
+            [_as_a_sentence(outcome.finding), *(other.aside for other in self.outcomes.values() if other.aside)]
+        )
+
+
+def _as_a_sentence(finding: str) -> str:
+    """A user's name keeps its case, but a finding may also begin with a name such as "the sum"."""
+    return f"T{finding[1:]}" if finding.startswith("the ") else finding
+
+
+def skipped(check: Check, reason: str) -> CheckResult:
+    return CheckResult(name=check.name, about="law" if check.kind.is_about_the_law else "independence", skipped=reason)

@@ -1,0 +1,81 @@
+"""Where the checks could not have seen a fault, so that finding none is no pass, or only a limited one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..checks.base import Check
+from ..evidence.base import Evidence
+from ..evidence.kept import FirstPairs
+from ..evidence.resolution import Resolution
+from ..laws.base import Batch, Law, Paired
+from .battery import Battery, Level
+from .dependence import DEPENDENCES
+from .summarise import summaries_of
+
+LEAST_DRAWS = 100  # for a pass
+_BLURRED = 0.49  # the probability of a typical rounded value, beyond which a coordinate shows hardly anything
+_LEAST_MOVEMENT = 0.02  # of the squared distance between independent points
+_MOST_NAMED = 5
+
+
+def _blurred(evidence: Evidence, law: Law) -> list[str]:
+    return [law.names[row] for row in np.flatnonzero(evidence[Resolution].typical_cells > _BLURRED)]
+
+
+def _movement(evidence: Evidence, law: Law) -> float:
+    """Return how far partners are from their draws, on the live rows that they move least. Independent ones give 1."""
+    first = evidence[FirstPairs]
+    draws, partners = first.draws[law.live], first.partners[law.live]
+    dither = np.maximum(evidence[Resolution].spacing, 0) ** 2 / 12
+    spread = np.maximum(draws.var(axis=1), law.spreads**2) - dither
+    moved = ((draws - partners) ** 2).mean(axis=1) / 2 - dither
+    telling = spread > dither / 2
+    return float(np.quantile(moved[telling] / spread[telling], 0.25)) if telling.any() else 1.0
+
+
+def why_no_pass(evidence: Evidence, law: Law) -> str:
+    if evidence.used < LEAST_DRAWS:
+        if evidence[FirstPairs].references is not None and evidence.used < evidence.count:
+            return f"The reference is too small: it has {evidence.used:,} draws, and a pass takes {LEAST_DRAWS}."
+        return f"A pass takes at least {LEAST_DRAWS} draws, and only {evidence.used:,} could be used."
+    if len(_blurred(evidence, law)) >= max(len(law.coordinates), 1):
+        return (
+            "The draws are rounded too coarsely to show their law. Save them with more digits, or give --step if "
+            "they are meant to lie on a lattice."
+        )
+    if not law.independent_partners and (movement := _movement(evidence, law)) < _LEAST_MOVEMENT:
+        return (
+            f"No fault was found, but the walk that judges these draws hardly moves here: about "
+            f"{max(movement, 0) ** 0.5:.1g} of the way across the region. So it cannot tell whether they cover it. "
+            "Widen the region, or compare with draws that you trust (--reference)."
+        )
+    return ""
+
+
+def limits_of_the_verdict(evidence: Evidence, law: Law) -> list[str]:
+    notes = [evidence.screening.drift] if evidence.screening.drift else []
+    if rounding := evidence[Resolution].description:
+        notes.append(f"The draws are {rounding}, and were judged at that resolution.")
+        if blurred := _blurred(evidence, law):
+            more = ", ..." if len(blurred) > _MOST_NAMED else ""
+            notes.append(f"That hides most of the law of {', '.join(blurred[:_MOST_NAMED])}{more}.")
+    if LEAST_DRAWS <= evidence.used < evidence.count:
+        notes.append(f"Only {evidence.used:,} of the draws were compared: {law.why_unpaired}.")
+    return notes + law.caveats()
+
+
+def flaw_of_the_reference(evidence: Evidence, law: Law, level: Level, checks: Sequence[Check]) -> str:
+    """Say so if the partners that the user supplied are not independent, as every test takes them to be."""
+    first = evidence[FirstPairs]
+    if first.references is None:
+        return ""
+    chosen = [check for check in checks if check.kind in DEPENDENCES]
+    swapped = Batch(law, 0, first.references, None, Paired(first.partners, first.draws))
+    battery = Battery(Evidence(swapped.pairs, summaries=summaries_of(swapped, chosen)), law, level, chosen)
+    if not (found := battery.rejecting(*DEPENDENCES)):
+        return ""
+    return (
+        f"The reference's own draws are dependent, so it cannot stand for its law. "
+        f"{battery.outcomes[found[0]].finding} Give a reference of independent draws; thin it if it is a chain."
+    )

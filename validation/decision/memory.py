@@ -1,0 +1,87 @@
+"""How long dependent draws remember: by how much that multiplies the variance of an average."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ..evidence.base import Evidence
+from ..evidence.kept import FirstDraws, FirstPairs
+from ..evidence.lags import LagProducts, first_series
+from ..evidence.stretches import MOST_JOINT, Stretches
+from ..laws.base import Law
+from ..statistics.correlation import autocorrelation_time, centred, lag_products, spaced
+from ..statistics.hashing import WINDOW, window_hashes
+from ..statistics.spectra import cosine_coefficients, long_run_variances
+
+FREQUENCIES = 32  # the lowest, from which the variance of an average is estimated
+_CLEAR_LAG = 6  # standard errors by which draws must be more alike at some lag than at 1, to be chains in turn
+_RESOLVED = 4  # times its memory that a chain must be seen to run, for that memory to be known
+_SORTED = 0.98  # the correlation of a score with the draw's number
+
+
+class Memory(NamedTuple):
+    short: float  # as the correlations at short lags show it, within each chain if several take turns
+    overall: float  # as the averages over long stretches do, which is noisier but sees every scale
+    next_draw: float  # the highest correlation at lag 1
+    chains: int  # that take turns
+    sorted_by: str  # the live row that the draws are in order of, if any
+
+
+def measure_memory(evidence: Evidence, law: Law) -> Memory:
+    products, series = evidence[LagProducts], first_series(evidence[FirstPairs], law)
+    first, _, squares = products.next_draw
+    short = autocorrelation_time(products.by_row, products.followed_draws)
+    some = centred(series[spaced(len(series), MOST_JOINT)])
+    if len(hashes := evidence[FirstDraws].hashes) == some.shape[1]:
+        some = some[:, ~_replayed(hashes)]
+    if (chains := _chains(some)) > 1:
+        steps = some.shape[1] // chains
+        in_turn = some[:, np.argsort(np.arange(some.shape[1]) % chains, kind="stable")]
+        within = autocorrelation_time(lag_products(in_turn, max(some.shape[1] // 2, 2)), some.shape[1])
+        short = within if _RESOLVED * within < steps else evidence.count / chains
+    return Memory(
+        short, _overall(evidence[Stretches]), float((first / (squares + 1e-9)).max()), chains, _sorted_by(series, law)
+    )
+
+
+def _overall(stretches: Stretches) -> float:
+    rows = np.append(spaced(stretches.live, MOST_JOINT), [-3, -2])
+    rows = rows[stretches.variances[rows] > 1e-6]
+    if not len(rows) or np.count_nonzero(stretches.counts) < 2:
+        return float(stretches.counts.sum())
+    coefficients = cosine_coefficients(stretches.sums[rows], stretches.counts, FREQUENCIES)
+    variances = stretches.variances[rows]
+    return float((long_run_variances(coefficients, variances, only_if_plain=True) / variances).max())
+
+
+def seen_before(hashes: Array) -> Array:
+    again = np.ones(len(hashes), bool)
+    again[np.unique(hashes, return_index=True)[1]] = False
+    return again
+
+
+def _replayed(hashes: Array) -> Array:
+    """Return which draws are in long runs that were seen before."""
+    moved = np.append(True, hashes[1:] != hashes[:-1])
+    if moved.sum() < WINDOW:
+        return np.zeros(len(hashes), bool)
+    replayed = np.convolve(seen_before(window_hashes(hashes[moved])), np.ones(WINDOW)) > 0
+    runs = np.count_nonzero(np.diff(replayed, prepend=False)[replayed])
+    if replayed.sum() < 2 * WINDOW * runs:  # short ones are chains side by side that all stayed put
+        return np.zeros(len(hashes), bool)
+    return np.asarray(replayed[np.cumsum(moved) - 1])
+
+
+def _chains(series: Array) -> int:
+    """Return how many chains take turns: the lag at which draws are most alike, if that is clearly not 1."""
+    count = series.shape[1]
+    products = lag_products(series, max(count // 2, 1)).sum(axis=0)
+    best = 1 + int(np.argmax(products[1:]))
+    return best if products[best] - max(products[1], 0) > _CLEAR_LAG * products[0] / count**0.5 else 1
+
+
+def _sorted_by(series: Array, law: Law) -> str:
+    numbers, scores = centred(np.arange(series.shape[1])[None])[0], centred(series)
+    correlations = np.abs(scores @ numbers) / (np.linalg.norm(scores, axis=1) * np.linalg.norm(numbers) + 1e-9)
+    return law.names[int(correlations.argmax())] if correlations.max() > _SORTED else ""

@@ -1,0 +1,24 @@
+"""What one look at a cell's draws concludes."""
+
+from dataclasses import dataclass, field
+
+from ..evidence.base import Evidence
+from ..laws.base import Law
+from ..results import CheckResult, Guarantee, Verdict
+
+ALL_FEASIBLE = CheckResult(name="feasibility", statistic=0.0, pvalue=1.0, adjusted_pvalue=1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    verdict: Verdict
+    finding: str
+    checks: list[CheckResult] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    guarantee: Guarantee | None = None
+    effective_draws: float | None = None  # set just when the draws are dependent
+    thinning: int | None = None
+    shown: Evidence | None = None  # what to draw charts of
+    focus: tuple[int, ...] = ()  # the live rows that the finding is about
+    law: Law | None = None  # that the draws were judged by
+    reading: int = 0  # the place of its evidence in the dossier

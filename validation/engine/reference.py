@@ -1,0 +1,140 @@
+"""Draws with those of a reference beside them."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...regions import InputError, Region, Scenario, TinyRegionError
+from ...regions.arrays import Array
+from ...samplers import Sampler, SamplerError, get_sampler
+from ...samplers.base import facts_about
+from ...samplers.registry import source_text
+from ...samplers.saved import ReadOptions, SavedDraws
+from ..laws.claim import Claim
+from ..laws.feasibility import screen
+from ..rounding.inference import possible_roundings
+from .cell import Cell
+from .opening import open_saved
+from .planning import stream_key
+from .schedule import FIRST_LOOK
+from .sources import NO_VECTORS, Fetched, SamplerSource, SavedSource, Source
+
+
+class WithReference:
+    """A source whose draws carry partners: all of them, or as many as the reference has."""
+
+    def __init__(self, source: Source, reference: Source, most: int | None) -> None:
+        self.source, self.reference, self.most = source, reference, most
+        self.saved = source.saved
+        # A cell with a sampler may be sent away whole, which an open file cannot be.
+        self.portable = source.portable and reference.portable and (source.saved or not reference.saved)
+
+    @contextmanager
+    def session(self) -> Iterator[tuple[Any, Any]]:
+        with self.source.session() as call, ExitStack() as stack:
+            with _blaming_the_reference():
+                other = stack.enter_context(self.reference.session())
+            yield call, other
+
+    def _end(self, stop: int) -> int:
+        return stop if self.most is None else min(stop, self.most)
+
+    def fetch(self, call: tuple[Any, Any], start: int, stop: int, pace: float, budget: float | None = None) -> Fetched:
+        fetched = self.source.fetch(call[0], start, stop, pace, budget)
+        end = self._end(start + len(fetched.vectors))
+        return _joined(
+            lambda: fetched, partial(self.reference.fetch, call[1], start, end, pace) if start < end else None
+        )
+
+    def remote(self, start: int, stop: int, pace: float) -> Callable[[], Fetched]:
+        end = self._end(stop)
+        partners = self.reference.remote(start, end, pace) if start < end else None
+        return partial(_joined, self.source.remote(start, stop, pace), partners)
+
+
+@contextmanager
+def _blaming_the_reference() -> Iterator[None]:
+    try:
+        yield
+    except (SamplerError, TinyRegionError) as error:
+        raise SamplerError(f"the reference failed: {error}") from None
+
+
+def _joined(fetch: Callable[[], Fetched], fetch_partners: Callable[[], Fetched] | None) -> Fetched:
+    fetched = fetch()
+    with _blaming_the_reference():
+        other = fetch_partners() if fetch_partners else Fetched(NO_VECTORS)
+    partners: Array = np.full(fetched.vectors.rows.shape, np.nan)
+    if len(other.vectors):
+        if other.vectors.rows.shape[1] != partners.shape[1] or not np.isfinite(other.vectors.rows).all():
+            raise InputError("the reference's draws must be finite, and all as long as the sample's.")
+        partners[: len(other.vectors)] = other.vectors.rows
+    vectors = replace(fetched.vectors, partners=partners)
+    return replace(fetched, vectors=vectors, reproducible=fetched.reproducible and other.reproducible)
+
+
+def names_saved_draws(reference: Any) -> bool:
+    if isinstance(reference, str):
+        return (
+            Path(reference).suffix != ".py"
+            and os.path.lexists(reference)
+            and (bool(Path(reference).suffix) or os.sep in reference or Path(reference).is_dir())
+        )
+    return not isinstance(reference, Sampler) and not callable(reference)
+
+
+class Reference:
+    """What the user gave as a reference: a sampler, or saved draws that stay open while `files` does."""
+
+    def __init__(self, given: Any, read: ReadOptions, files: ExitStack) -> None:
+        self.given, self.read, self.files = given, read, files
+        if (
+            isinstance(given, str)
+            and ":" not in given
+            and Path(given).suffix not in ("", ".py")
+            and not Path(given).exists()
+        ):
+            raise InputError(f"the reference {given}: there is no such file.")
+        self.sampler = None if names_saved_draws(given) else get_sampler(given)
+        self._opened: list[SavedDraws] = []
+
+    def contents(self) -> list[str]:
+        """Return what identifies it, so that a run is not resumed against another."""
+        return [source_text(self.sampler)] if self.sampler else [draws.digest for draws in self._opened]
+
+    def beside(self, cell: Cell, seed: int, timeout: float | None, isolate: bool) -> Cell:
+        """Return the cell with this reference supplying its law."""
+        region = cell.scenario.region
+        if cell.source is None:
+            return cell
+        if self.sampler is None:
+            source, most = self._saved(cell.scenario, cell.claim)
+            draws = cell.draws if cell.source.saved else min(cell.draws, most)
+            notes = [f"The reference has {most:,} draws, so no more were made."] if draws < cell.draws else []
+            paired = WithReference(cell.source, source, most)
+            return replace(cell, source=paired, draws=draws, sized_by_tolerance=False, notes=(*cell.notes, *notes))
+        reason = self.sampler.unsupported(region)
+        if reason and isinstance(self.given, str) and ":" not in self.given:  # a user's own may know its region
+            return replace(cell, source=None, unsupported=f"the reference cannot sample this region: {reason}")
+        return replace(cell, source=WithReference(cell.source, self._drawn(region, seed, timeout, isolate), None))
+
+    def _saved(self, scenario: Scenario, claim: Claim) -> tuple[Source, int]:
+        draws = self.files.enter_context(open_saved(self.given, scenario, self.read)).draws
+        self._opened.append(draws)
+        head, region = draws.vectors(0, FIRST_LOOK), scenario.region
+        roundings = [] if region.lattice else possible_roundings(head, region, claim.resolution, claim.rounding)
+        rounding = roundings[0].for_block(head) if roundings else None
+        if (found := screen(region, head, rounding, 0, is_sorted=claim.sorted)).outside:
+            raise InputError(f"the reference {draws.name} itself lies outside the region. {found.first_outside}")
+        return SavedSource(draws, scenario.region), draws.count
+
+    def _drawn(self, region: Region, seed: int, timeout: float | None, isolate: bool) -> Source:
+        assert self.sampler
+        key = stream_key(seed, f"reference {facts_about(self.sampler).stream_name}", region)
+        return SamplerSource(self.sampler, region, key, seed, timeout, isolate)

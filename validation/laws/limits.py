@@ -1,0 +1,49 @@
+"""The bounds and the total that hold for each draw of a block."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regions import Region
+from ...regions.arrays import Array
+from ...samplers.vectors import Vectors
+from ..rounding.base import Rounding
+
+
+class Limits(NamedTuple):
+    """The bounds broadcast against columns of draws. Both are 0 where a shorter draw is padded."""
+
+    lower: Array
+    upper: Array
+    least_total: Array | float
+    most_total: Array | float
+
+
+def limits_of(region: Region, vectors: Vectors, rounding: Rounding | None = None, *, is_sorted: bool = False) -> Limits:
+    """With `rounding`, a draw's own bounds are widened by a step, since they may have been rounded too."""
+    n = vectors.rows.shape[1]
+    lower, upper = np.resize(region.lower, n), np.resize(region.upper, n)
+    if is_sorted:  # the k-th smallest value can meet no tighter bounds than the k-th smallest
+        lower, upper = np.sort(lower), np.sort(upper)
+    lower, upper = lower[:, None], upper[:, None]
+    if vectors.lower is not None:
+        own = np.nan_to_num(vectors.lower.T, neginf=-np.inf)
+        lower = np.maximum(lower, own - rounding.steps(own) if rounding else own)
+    if vectors.upper is not None:
+        own = np.nan_to_num(vectors.upper.T, posinf=np.inf)
+        upper = np.minimum(upper, own + rounding.steps(own) if rounding else own)
+    if vectors.lengths is not None:
+        real = np.arange(n)[:, None] < vectors.lengths
+        lower, upper = np.where(real, lower, 0.0), np.where(real, upper, 0.0)
+    least, most = region.total_range if vectors.totals is None else (vectors.totals, vectors.totals)
+    return Limits(lower, upper, least, most)
+
+
+def in_rising_order(vectors: Vectors) -> Vectors:
+    """Return the draws with each sorted, its ticks alongside and any padding last."""
+    if vectors.ticks is None:
+        return replace(vectors, rows=np.sort(vectors.rows, axis=1))
+    order = np.argsort(vectors.rows, axis=1, kind="stable")
+    rows, ticks = (np.take_along_axis(each, order, axis=1) for each in (vectors.rows, vectors.ticks))
+    return replace(vectors, rows=rows, ticks=ticks)

@@ -1,0 +1,1 @@
+"""How continuous draws were rounded: describing it, inferring it and undoing it."""

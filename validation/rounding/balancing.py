@@ -1,0 +1,42 @@
+"""Ways of rounding columns to whole numbers that keep their sums."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...regions.arrays import Array
+
+
+def _owed(units: Array, whole: Array) -> Array:
+    return np.asarray(np.rint(units.sum(axis=0) - whole.sum(axis=0)))
+
+
+def _largest_remainders(units: Array) -> Array:
+    whole = np.floor(units)
+    ranks = np.argsort(np.argsort(whole - units, axis=0), axis=0)
+    return np.asarray(whole + (ranks < _owed(units, whole)))
+
+
+def _running_sums(units: Array) -> Array:
+    return np.asarray(np.diff(np.rint(np.cumsum(units, axis=0)), axis=0, prepend=0))
+
+
+def _last_takes_the_rest(units: Array) -> Array:
+    whole: Array = np.rint(units)
+    whole[-1] += _owed(units, whole)
+    return whole
+
+
+def _largest_takes_the_rest(units: Array) -> Array:
+    whole: Array = np.rint(units)
+    whole[units.argmax(axis=0), np.arange(units.shape[1])] += _owed(units, whole)
+    return whole
+
+
+# Each name finishes the sentence "They were rounded ...".
+BALANCINGS: dict[str, Callable[[Array], Array]] = {
+    "by largest remainders": _largest_remainders,
+    "by their running sums": _running_sums,
+    "with the last coordinate taking the rest": _last_takes_the_rest,
+    "with the largest coordinate taking the rest": _largest_takes_the_rest,
+}

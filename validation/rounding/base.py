@@ -1,0 +1,145 @@
+"""A way of rounding, and the cell of values that each rounded one stands for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ...samplers.vectors import Vectors
+from .balancing import BALANCINGS
+from .digits import row_formats
+
+_BINARY_NAMES = {24: "single precision (float32)", 11: "half precision (float16)", 8: "half precision (bfloat16)"}
+_LEAST_EXPONENT = {24: -125, 11: -13, 8: -125}  # below it the numbers are subnormal, and evenly spaced
+_VERBS = {"down": "truncated", "zero": "truncated", "up": "rounded up"}
+_ALMOST_A_STEP = 0.999
+
+
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """Each value was cut to a grid, to some significant digits or to some bits, whichever is coarsest.
+
+    The arrays broadcast against columns of draws.
+    """
+
+    grid: Array  # the step; 0 where there is none
+    digits: Array = field(default_factory=lambda: np.full((1, 1), np.inf))
+    origin: Array = field(default_factory=lambda: np.zeros((1, 1)))  # a point of the grid
+    bits: int = 0
+    mode: str = "nearest"  # or down, up, zero (towards it), or one of the `BALANCINGS`
+    # "rows": a display chose the digits of each draw, no fewer than those here. "ticks": the draws bring their steps.
+    varies_by: Literal["columns", "rows", "ticks"] = "columns"
+
+    @property
+    def keeps_the_sum(self) -> bool:
+        return self.mode in BALANCINGS
+
+    def for_block(self, vectors: Vectors) -> Rounding:
+        """Return this rounding with the steps of these draws filled in."""
+        if self.varies_by == "ticks" and vectors.ticks is not None:
+            return replace(self, grid=np.nan_to_num(vectors.ticks.T))
+        if self.varies_by == "rows":
+            decimals, digits = row_formats(np.nan_to_num(vectors.columns))
+            return replace(self, grid=np.minimum(10.0**-decimals, self.grid), digits=np.maximum(digits, self.digits))
+        return self
+
+    def among(self, chosen: Array | slice) -> Rounding:
+        """Return the rounding of some of a block's draws."""
+        if self.varies_by == "columns":
+            return self
+        digits = self.digits[:, chosen] if self.varies_by == "rows" else self.digits
+        return replace(self, grid=self.grid[:, chosen], digits=digits)
+
+    def steps(self, columns: Array) -> Array:
+        steps: Array = np.broadcast_to(self.grid, columns.shape)
+        if np.isfinite(self.digits).any():
+            with np.errstate(divide="ignore"):
+                exponents = np.floor(np.log10(np.abs(columns)) + 1e-14)
+            steps = np.maximum(steps, 10.0 ** (exponents - self.digits + 1))
+        if self.bits:
+            steps = np.maximum(steps, binary_steps(columns, self.bits))
+        return steps
+
+    def cells(self, columns: Array) -> tuple[Array, Array]:
+        """Return the least and the greatest values that round to these."""
+        below = above = self.steps(columns)
+        if self.bits or np.isfinite(self.digits).any():  # steps are finer just below a power of the base
+            inward = self.steps(columns * (1 - 1e-9))
+            below, above = np.where(columns > 0, inward, below), np.where(columns > 0, above, inward)
+        # Many generators raise a WCET of 0 to one tick. One cell for both values is right whether or not they do.
+        floored = (columns >= 0) & (columns < 1.5 * above) if self.varies_by == "ticks" else None
+        centres = columns if floored is None else np.where(floored, above, columns)
+        if self.mode == "down":
+            low, high = centres, centres + above
+        elif self.mode == "up":
+            low, high = centres - below, centres
+        elif self.mode == "zero":
+            low, high = centres - below * (centres <= 0), centres + above * (centres >= 0)
+        else:
+            low, high = centres - below / 2, centres + above / 2
+        return (low, high) if floored is None else (np.where(floored, 0.0, low), high)
+
+    def reach(self, columns: Array) -> tuple[Array, Array]:
+        """Return how far the values may have been before rounding, which a balancing takes beyond the cells."""
+        if not self.keeps_the_sum:
+            return self.cells(columns)
+        moved = _ALMOST_A_STEP * self.steps(columns)
+        return columns - moved, columns + moved
+
+    def apply(self, columns: Array) -> Array:
+        steps = self.steps(columns)
+        units = (columns - self.origin) / np.where(steps > 0, steps, 1.0)
+        if self.keeps_the_sum:
+            whole = BALANCINGS[self.mode](units)
+        else:
+            whole = {"nearest": np.rint, "down": np.floor, "up": np.ceil, "zero": np.trunc}[self.mode](units)
+        return np.where(steps > 0, self.origin + whole * steps, columns)
+
+    def dither(self, columns: Array, rng: np.random.Generator) -> Array:
+        """Spread each value uniformly over its cell, which breaks ties."""
+        low, high = self.cells(columns)
+        return np.asarray(low + (high - low) * rng.random(columns.shape))
+
+    def blur(self, partners: Array, draws: Array, rng: np.random.Generator) -> Array:
+        """Round and dither the partners as the draws were. What is done to both keeps them exchangeable."""
+        alike = self
+        if self.varies_by == "rows":  # a display goes by the smallest value, so follow the draw nearest in that
+            smallest = np.abs(draws).min(axis=0)
+            order = np.argsort(smallest)
+            nearest = np.searchsorted(smallest[order], np.abs(partners).min(axis=0))
+            alike = self.among(order[np.minimum(nearest, len(order) - 1)])
+        return alike.dither(alike.apply(partners), rng)
+
+    def describe(self) -> str:
+        verb = _VERBS.get(self.mode, "rounded")
+        if self.varies_by == "ticks":
+            return f"{verb} to whole ticks"
+        if self.varies_by == "rows":
+            return "rounded to a number of digits that differs from row to row"
+        steps, digits = self.grid[self.grid > 0], self.digits[np.isfinite(self.digits)]
+        if len(digits):
+            return f"{verb} to {_counted(digits, 'significant digit')}"
+        if not len(steps):
+            return f"in {_BINARY_NAMES[self.bits]}"
+        decimals = -np.log10(steps)
+        if np.allclose(decimals, np.rint(decimals)) and decimals.min() > -0.5:
+            return f"{verb} to {_counted(np.rint(decimals) + 0.0, 'decimal') if steps.min() < 1 else 'whole numbers'}"
+        return f"{verb} to multiples of {_span(steps)}"
+
+
+def binary_steps(columns: Array, bits: int) -> Array:
+    """Return the spacing, at these values, of floating-point numbers with so many significant bits."""
+    exponents = np.where(columns == 0, -np.inf, np.frexp(columns)[1])
+    return np.asarray(np.exp2(np.maximum(exponents, _LEAST_EXPONENT[bits]) - bits))
+
+
+def _span(values: Array) -> str:
+    least, most = f"{values.min():.6g}", f"{values.max():.6g}"
+    return least if least == most else f"{least} to {most}"
+
+
+def _counted(counts: Array, unit: str) -> str:
+    return f"{_span(counts)} {unit}{'' if counts.max() == 1 else 's'}"

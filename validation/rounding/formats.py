@@ -1,0 +1,148 @@
+"""What the values themselves show of their rounding: decimals, digits, bits, or a step of any size."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...regions.arrays import Array
+from .base import Rounding, binary_steps
+from .digits import DOUBLE_NOISE, needed, row_formats
+from .grids import common_grid, distinct
+
+_GLANCE = 16  # values of a column that show whether it has all its digits
+_SINGLE_NOISE, _SINGLE_DIGITS = 2.0**-23, 6
+_ENOUGH_VALUES = 12  # distinct ones, for a column to reveal a format of its own
+_ENOUGH_SIGNS = 3  # values that a limit cut short, since trailing zeros give one or two by chance
+_ENOUGH_EVIDENCE = 15.0  # minus the logarithm of the chance of a coincidence
+_FINEST_GRID = 1e-7  # of the values' size; anything finer is lost in the slack for arithmetic
+
+
+def shown_formats(columns: Array, scale: float, *, exact_sums: bool) -> list[Rounding]:
+    """Return the roundings that explain finite values, the likeliest first; none if they have all their digits.
+
+    `scale` is the size of the numbers that were added up. With `exact_sums`, only a grid that makes ties matters.
+    """
+    bits = next((bits for bits in (8, 11, 24) if _fits_bits(columns, bits, 0.0)), 0)
+    residue = 4e-15 * len(columns) ** 0.5 * scale  # what arithmetic leaves, as in 1 - 0.3 - 0.6 - 0.1
+    noise = residue + (_SINGLE_NOISE if bits else DOUBLE_NOISE) * np.abs(columns).max(axis=1)
+    decimals, digits = _decimal_formats(columns, residue, single=bool(bits))
+    variety = np.array([len(distinct(column, each)) for column, each in zip(columns, noise, strict=True)])
+    vague = variety < _ENOUGH_VALUES
+    # A column of few values, such as a constant, says little about its format: it takes the finest one.
+    decimals[vague], digits[vague] = decimals.max(), digits.max()
+    if not columns.any():
+        return []
+    printed = _real_limits(columns, Rounding(10.0 ** -decimals[:, None], digits[:, None]))
+    grid, origin = printed.grid.copy(), np.zeros_like(printed.grid)
+    for row in np.flatnonzero(~vague & ((variety < columns.shape[1]) | (not exact_sums))):
+        coarsest = float(replace(printed, grid=grid[row], digits=printed.digits[row]).steps(columns[[row]]).max())
+        grid[row], origin[row] = _coarser_grid(columns[row], noise[row], coarsest) or (grid[row, 0], 0.0)
+    if vague.any():
+        shared = _step_from_zero(columns.ravel(), noise.max()) if vague.all() else grid[~vague].min()
+        grid[vague] = np.maximum(grid[vague], shared)
+    bits = _telling_bits(columns, replace(printed, grid=grid), bits)
+    plain = Rounding(grid, printed.digits, origin, bits)
+    found = [_by_rows(columns, plain) or plain] if plain.steps(columns).max() > residue else []
+    own = grid.copy()
+    for row in np.flatnonzero(vague & (variety > 1)):
+        own[row] = max(own[row, 0], _step_from_zero(columns[row], noise[row]))
+    if (own > 1.5 * grid).any():
+        found.append(replace(plain, grid=own))
+    return found
+
+
+def _decimal_formats(columns: Array, residue: float, *, single: bool) -> tuple[Array, Array]:
+    """Return the decimals and the digits that it takes to write each column."""
+    decimals, digits = np.full((2, len(columns)), np.inf)
+    places = int(np.floor(-np.log10(residue)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        cleaned = np.nan_to_num(columns.round(places), posinf=0, neginf=0)
+    # Each attempt: the values, their relative noise, and the most decimals and digits that would be no accident.
+    attempts = [(columns, DOUBLE_NOISE, np.inf, _SINGLE_DIGITS if single else np.inf)]
+    attempts.append((cleaned, DOUBLE_NOISE, places - 3, _SINGLE_DIGITS if single else np.inf))
+    if single:
+        attempts.append((columns, _SINGLE_NOISE, np.inf, _SINGLE_DIGITS))
+    for values, noise, most_decimals, most_digits in attempts:
+        rows = np.flatnonzero(np.isinf(digits))
+        for part in (slice(_GLANCE), slice(None)):
+            some_decimals, some_digits = (each.max(axis=1) for each in needed(values[rows, part], noise))
+            fits = np.isfinite(some_digits) & (some_decimals <= most_decimals) & (some_digits <= most_digits)
+            rows = rows[fits]
+        if values is cleaned:  # cleaning may wipe out a column of tiny values
+            fits[fits] = kept = np.ptp(cleaned[rows], axis=1) > 0
+            rows = rows[kept]
+        decimals[rows], digits[rows] = some_decimals[fits], some_digits[fits]
+    return decimals, digits
+
+
+def _real_limits(columns: Array, both: Rounding) -> Rounding:
+    """Drop the limit on decimals or on digits where only the other is seen to cut values short.
+
+    Values with two decimals that end at 0.10 also fit one significant digit, under which 0.1 would stand for 0.14.
+    """
+    if np.isinf(both.digits).all():
+        return both
+    by_digits = replace(both, grid=np.zeros((1, 1))).steps(columns)
+    cut_by_digits = np.where(by_digits > 2 * both.grid, np.abs(columns), np.nan)
+    has_digits = np.array([len(np.unique(row[~np.isnan(row)])) >= _ENOUGH_SIGNS for row in cut_by_digits])
+    has_decimals = ((both.grid > 2 * by_digits).sum(axis=1) >= _ENOUGH_SIGNS) | (columns == 0).any(axis=1)
+    # A column that shows neither follows the others.
+    silent = ~has_digits & ~has_decimals
+    has_decimals, has_digits = has_decimals | (silent & ~has_digits.any()), has_digits | (silent & has_digits.any())
+    return Rounding(np.where(has_decimals[:, None], both.grid, 0.0), np.where(has_digits[:, None], both.digits, np.inf))
+
+
+def _coarser_grid(values: Array, noise: float, printed: float) -> tuple[float, float] | None:
+    """Return the step and origin of a grid that is coarser than the printing, which may have rounded its points."""
+    for error in (noise, noise + printed / 2) if printed else (noise,):
+        grid = common_grid(values, error)
+        least = max(1.5 * printed, _FINEST_GRID * np.abs(values).max())
+        if grid and grid.evidence > _ENOUGH_EVIDENCE and grid.step > least:
+            return grid.step, grid.origin
+    return None
+
+
+def _step_from_zero(values: Array, noise: float) -> float:
+    grid = common_grid(np.append(values, 0.0), noise)
+    return grid.step if grid and grid.step > _FINEST_GRID**0.5 * np.abs(values).max() else 0.0
+
+
+def _fits_bits(columns: Array, bits: int, noise: Array | float) -> bool:
+    for part in (slice(_GLANCE), slice(None)):
+        values, allowed = columns[:, part], np.broadcast_to(noise, columns.shape)[:, part]
+        steps = binary_steps(values, bits)
+        if (np.abs(values - np.rint(values / steps) * steps) > allowed).any():
+            return False
+    return True
+
+
+def _telling_bits(columns: Array, others: Rounding, bits: int) -> int:
+    """Return the bits of a binary format that is coarser than the other limits, even if it was printed as text."""
+    if not bits and not others.grid.any() and np.isinf(others.digits).all():
+        return 0
+    steps = others.steps(columns)
+    # The shortest text that identifies a binary number is off by up to half of its own last digit.
+    printing = 0.0 if bits else np.maximum(steps, 10.0 ** -needed(columns)[0]) * 0.51
+    for candidate in (bits,) if bits else (8, 11, 24):
+        spacing = binary_steps(columns, candidate)
+        evidence = np.log(np.maximum(spacing / np.maximum(np.maximum(steps, 2 * printing), 1e-300), 1))
+        if evidence[columns != 0].sum() > _ENOUGH_EVIDENCE and _fits_bits(columns, candidate, printing):
+            return candidate
+    return 0
+
+
+def _by_rows(columns: Array, plain: Rounding) -> Rounding | None:
+    """Return a rounding for each draw, if far more draws end in zeros throughout than chance explains."""
+    if plain.bits or len(columns) < 2 or not (plain.steps(columns) > 0)[columns != 0].all():
+        return None
+    draws = np.unique(columns, axis=1)
+    units = draws / (10 * np.maximum(plain.steps(draws), 1e-300))
+    short = (np.abs(units - np.rint(units)) < 0.01).all(axis=0)
+    varying = (np.ptp(draws, axis=1, keepdims=True) > 0) & (draws != 0)
+    chance = float(np.mean(0.1 ** np.maximum(varying.sum(axis=0) - 1, 0)))  # the sum may settle the last digit
+    expected = chance * len(short)
+    if short.sum() < 2 * expected + 4 * expected**0.5 + _ENOUGH_SIGNS:
+        return None
+    # Trailing zeros make a few draws seem coarser than they are.
+    decimals, digits = (np.quantile(each, min(3 * chance, 0.3), method="lower") for each in row_formats(draws))
+    return Rounding(np.full((1, 1), 10.0**-decimals), np.full((1, 1), digits), varies_by="rows")

@@ -1,0 +1,80 @@
+"""Finding the evenly spaced grid that values lie on, whatever its step."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regions.arrays import Array
+
+_CLEAR = 8  # a step must be this many times its own error
+_MOST_ROUNDS = 12
+
+
+class Grid(NamedTuple):
+    step: float
+    origin: float
+    evidence: float  # minus the logarithm of the chance that arbitrary values would fit so well
+
+
+def distinct(values: Array, noise: float) -> Array:
+    """Return the values in order, without those that differ from another by noise alone."""
+    ordered = np.sort(values)
+    return np.asarray(ordered[np.diff(ordered, prepend=-np.inf) > 2 * noise])
+
+
+def common_grid(values: Array, noise: float) -> Grid | None:
+    """Return the coarsest grid that holds the values, each of which may be off by `noise`."""
+    points = distinct(values, noise)
+    if len(points) < 2:
+        return None
+    gaps = np.diff(points)
+    step, error = float(gaps.min()), 2 * noise
+    for _ in range(_MOST_ROUNDS):
+        if step < _CLEAR * error:
+            return None
+        multiples = np.rint(gaps / step)
+        allowed = 2 * noise + multiples * error
+        sure = allowed < step / 2.5
+        misfits = sure & (np.abs(gaps - multiples * step) > allowed)
+        if misfits.any():
+            step, error = _divisor(float(gaps[misfits].min()), 2 * noise, step, error)
+        elif sure.all():
+            return _fitted(points, np.append(0, np.cumsum(multiples)), noise)
+        else:  # the longest run of gaps that can be counted pins the step down, so that longer ones can be too
+            counts = np.cumsum(multiples * sure)
+            starts = np.maximum.accumulate(np.where(sure, 0, np.arange(1, len(points))))
+            lengths = counts - np.append(0, counts)[starts]
+            last = int(lengths.argmax())
+            if 2 * noise / max(lengths[last], 1e-300) >= error:
+                return None
+            step, error = float(points[last + 1] - points[starts[last]]) / lengths[last], 2 * noise / lengths[last]
+    return None
+
+
+def _divisor(first: float, first_error: float, second: float, second_error: float) -> tuple[float, float]:
+    """Euclid's algorithm, on numbers with errors."""
+    while second > second_error:
+        times = round(first / second)
+        rest, rest_error = abs(first - times * second), first_error + times * second_error
+        first, first_error, second, second_error = second, second_error, rest, rest_error
+    return first, first_error
+
+
+def _fitted(points: Array, places: Array, noise: float) -> Grid | None:
+    step = float(points[-1] - points[0]) / places[-1]
+    if np.abs(points - points[0] - places * step).max() > 4 * noise:
+        return None
+    evidence = (len(points) - 2) * math.log(step / (8 * noise))
+    # Most grids pass through 0, and the value furthest from there then gives the step most precisely.
+    furthest = float(np.abs(points).max())
+    through_zero = furthest / max(round(furthest / step), 1)
+    if np.abs(points - np.rint(points / through_zero) * through_zero).max() <= 4 * noise:
+        return Grid(_tidied(through_zero, 2 * noise / furthest), 0.0, evidence)
+    return Grid(step, float(points[0]), evidence)
+
+
+def _tidied(step: float, error: float) -> float:
+    """Return a short decimal or the reciprocal of a whole number, if one is within this relative error."""
+    candidates = [float(f"{step:.3g}"), 1 / max(round(1 / step), 1)]
+    return next((tidy for tidy in candidates if abs(tidy - step) <= error * step), step)

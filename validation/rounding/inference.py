@@ -1,0 +1,107 @@
+"""Working out, once for a cell, how its draws were rounded."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...regions import Region
+from ...regions.arrays import Array
+from ...samplers.vectors import Vectors
+from .base import Rounding
+from .formats import shown_formats
+
+MODES = ("nearest", "down", "up")
+_EXACT = 1e-9  # of the scale: a sum this close is the total
+_CLEARLY_BETTER = 0.7  # the share of the nearest's squared miss under which another mode is believed
+_MOSTLY = 0.99
+_NEGLIGIBLE = 1e-5  # of a spread: with a finer step the direction of rounding makes no difference
+_LEAST_VARIETY = 3  # distinct draws, below which round values are more likely a stuck sampler's
+
+
+def known_totals(head: Vectors, region: Region) -> Array | None:
+    """Return what each draw should sum to, if that is known."""
+    if head.totals is not None:
+        return head.totals
+    least, most = region.total_range
+    return np.full(len(head), least) if least == most else None
+
+
+def size_of(columns: Array) -> float:
+    return float(np.median(np.nansum(np.abs(columns[:, :64]), axis=0))) or 1.0
+
+
+def sums_are_exact(head: Vectors, region: Region, allowed: float = 0.0) -> bool:
+    totals = known_totals(head, region)
+    limit = max(allowed, _EXACT * size_of(head.columns))
+    return totals is not None and bool(np.abs(np.nansum(head.rows, axis=1) - totals).max() <= limit)
+
+
+def possible_roundings(
+    head: Vectors, region: Region, resolution: Sequence[float] | None = None, mode: str | None = None
+) -> list[Rounding]:
+    """Return the roundings that the first draws leave open: none if they have all their digits, and mostly one.
+
+    `resolution` and `mode` are what the user said.
+    """
+    formats = _given(resolution) if resolution is not None else _shown(head, region)
+    if not formats:
+        return []
+    totals = known_totals(head, region)
+    if totals is None:
+        only_nearest = _is_negligible(formats[0], head) or not (
+            formats[0].grid.any() or formats[0].varies_by == "ticks"
+        )
+        modes = [mode] if mode else ["nearest"] if only_nearest else MODES
+        return [replace(formats[0], mode=each) for each in modes] if _shows_itself(formats[0], head) else []
+    fits = [_best_mode(each, head, region, totals, mode) for each in formats]
+    best, explained = next((fit for fit in fits if fit[1]), fits[0])
+    exact = sums_are_exact(head, region)
+    return [best] if (explained and not exact) or resolution is not None or _shows_itself(best, head) else []
+
+
+def _given(resolution: Sequence[float]) -> list[Rounding]:
+    return [Rounding(np.array(resolution, float)[:, None])] if any(resolution) else []
+
+
+def _shown(head: Vectors, region: Region) -> list[Rounding]:
+    exact = sums_are_exact(head, region)
+    if head.ticks is not None and np.nansum(head.ticks) and not exact:  # exact sums mean that nothing was rounded
+        return [Rounding(np.zeros((1, 1)), varies_by="ticks")]
+    columns = head.columns if head.lengths is None else head.rows[~np.isnan(head.rows)][None]
+    if not columns.size or not (np.abs(columns) < 1e100).all():
+        return []
+    return shown_formats(columns, size_of(head.columns), exact_sums=exact)
+
+
+def _shows_itself(rounding: Rounding, head: Vectors) -> bool:
+    """Whether the values alone are evidence: a few round ones, among values with all their digits, are not."""
+    if rounding.varies_by != "columns":
+        return True
+    varied = len(np.unique(np.nan_to_num(head.rows[:, :8]), axis=0)) >= min(_LEAST_VARIETY, len(head), len(head.rows.T))
+    return varied or len(np.unique(np.nan_to_num(head.rows), axis=0)) >= _LEAST_VARIETY
+
+
+def _is_negligible(rounding: Rounding, head: Vectors) -> bool:
+    columns = np.nan_to_num(head.columns)
+    steps, spreads = rounding.for_block(head).steps(columns).mean(axis=1), columns.std(axis=1)
+    return bool((steps <= _NEGLIGIBLE * spreads)[spreads > 0].all())
+
+
+def _best_mode(
+    rounding: Rounding, head: Vectors, region: Region, totals: Array, given: str | None
+) -> tuple[Rounding, bool]:
+    """Return the rounding with the mode that centres the sums best, and whether it explains them."""
+    columns, real = np.nan_to_num(head.columns), ~np.isnan(head.columns)
+    lower, upper = (np.resize(bound, len(columns))[:, None] for bound in (region.lower, region.upper))
+    noise = 2.0**-21 * size_of(columns)
+    fits: list[tuple[bool, float, int, Rounding]] = []
+    for mode in [given] if given else [*MODES, "zero"]:
+        candidate = replace(rounding, mode=mode)
+        cells = candidate.for_block(head).cells(columns)
+        least, most = ((np.clip(ends, lower, upper) * real).sum(axis=0) - totals for ends in cells)
+        unexplained = bool(np.mean((least <= noise) & (most >= -noise)) < _MOSTLY)
+        miss = np.mean((least + most) ** 2) + noise**2
+        fits.append((unexplained, miss * (_CLEARLY_BETTER if mode == "nearest" else 1), len(fits), candidate))
+    unexplained, *_, best = min(fits)
+    return (fits[0][-1], False) if unexplained else (best, True)
