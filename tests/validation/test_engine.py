@@ -196,6 +196,18 @@ def test_a_replay_command_repeats_its_cell(tmp_path):
     assert [check["pvalue"] for check in again["checks"]] == [check.pvalue for check in failed.checks]
 
 
+def test_the_cells_of_a_region_run_together_and_are_reported_by_sampler():
+    sizes = []
+
+    def flat(n, size, rng):
+        sizes.append(n)
+        return rng.dirichlet(np.ones(n), size)
+
+    results = compare([flat, flat], ["simplex-3d", "simplex-2d"], draws=128, rng=1, isolate=False)
+    assert sizes == sorted(sizes, reverse=True)
+    assert [each.scenario for each in results.cells] == ["simplex-3d", "simplex-2d"] * 2
+
+
 def test_one_alpha_covers_all_cells():
     def adjusted(samplers):
         return compare(samplers, "paper-3d", draws=10_000, rng=1).cells[0].strongest.adjusted_pvalue

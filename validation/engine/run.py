@@ -56,6 +56,9 @@ class _Run:
 
     def run(self, workers: Workers) -> None:
         waiting = [number for number in range(len(self.cells)) if number not in self.done]
+        # A process remembers the set-up of only a few regions, so the cells of each go one after another.
+        places = {name: place for place, name in enumerate(dict.fromkeys(cell.scenario.name for cell in self.cells))}
+        waiting.sort(key=lambda number: places[self.cells[number].scenario.name])
         if self.checkpoint and self.checkpoint.is_fresh:
             self.show(0.0)  # from here on, whatever else the folder holds is out of date
         if any(_is_large(self.cells[number]) for number in waiting):
