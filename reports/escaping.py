@@ -8,7 +8,23 @@ _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-
 
 
 def plain(text: str) -> str:
-    r"""Return `text` on one line, with each character that could steer a display spelled out, as ``\x1b``."""
+    r"""Make text harmless to print.
+
+    Parameters
+    ----------
+    text : str
+
+    Returns
+    -------
+    str
+        The text on one line, with each character that could steer a display spelled out.
+
+    Examples
+    --------
+    >>> from simplexcheck.reports import plain
+    >>> print(plain("red\x1b[31m\n"))
+    red\x1b[31m\n
+    """
     return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 

@@ -1,17 +1,19 @@
 """Numbers and sentences that read the same in every kind of report."""
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from ..validation.results import FAULTS, CellResult, Cost, Results, Verdict
+from ..regions.keys import KEY_TYPES
+from ..validation.results import FAULTS, NEARLY_ALL, CellResult, Cost, Results, Verdict
 
 GRAVEST_FIRST: tuple[Verdict, ...] = (*FAULTS, "error", "inconclusive", "pass", "unsupported")
 
-_INDEPENDENCE_CHECKS = ("repeats", "serial")
+_LEAST_PVALUE = 1e-300
 _MOST_LISTED = 12
 _LONGEST_ITEM = 240
 
@@ -23,16 +25,17 @@ def counted(count: int, noun: str) -> str:
 
 def number(value: float) -> str:
     """Round to three significant digits, with no exponent at everyday sizes."""
-    rounded = float(f"{value:.3g}")
-    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e12 else f"{rounded:g}"
+    short = float(f"{value:.3g}")
+    return f"{short:,.0f}" if 1000 <= abs(short) < 1e12 else f"{short:g}"
 
 
 def pvalue(value: float) -> str:
     """Round a p-value. Zero means that it underflowed."""
-    return "< 1e-300" if value < 1e-300 else f"{value:.2g}"
+    return f"< {_LEAST_PVALUE:g}" if value < _LEAST_PVALUE else f"{value:.2g}"
 
 
-def _rounded(value: float, digits: int, direction: str) -> float:
+def rounded(value: float, digits: int, direction: str) -> float:
+    """Round to significant digits, in one of the directions that `decimal` names."""
     # Twelve digits shed binary noise, which would otherwise push 0.007 up to 0.0071.
     return float(Context(prec=digits, rounding=direction).create_decimal(f"{value:.12g}"))
 
@@ -63,14 +66,24 @@ def progress(results: Results) -> str:
     return f"{results.unfinished:,} of {counted(len(results.cells) + results.unfinished, 'cell')} did not finish"
 
 
+def coverage(results: Results) -> str:
+    """Return what follows a pass that leaves scenarios untested, as in " on only 5 of 37 scenarios; ..."."""
+    passed, cells = sum(cell.verdict == "pass" for cell in results.cells), len(results.cells)
+    if results.verdict != "pass" or passed == cells:
+        return ""
+    noun = "scenario" if len({cell.sampler for cell in results.cells}) == 1 else "cell"
+    rest = "the other is" if cells - passed == 1 else "the rest are"
+    return f" on {'only ' if 2 * passed < cells else ''}{passed:,} of {counted(cells, noun)}; {rest} unsupported"
+
+
 def grounds(cell: CellResult) -> str:
     """Return what follows the verdict in a headline: the draws, and the check that decided a fault."""
     draws = f" after {counted(cell.draws, 'draw')}" if cell.draws else ""
-    if cell.verdict not in ("non-uniform", "dependent"):
+    if cell.verdict not in ("non-uniform", "different", "dependent"):
         return draws
     # Correlation and bias can both be found; cite a check of the kind that the verdict names.
     dependent = cell.verdict == "dependent"
-    relevant = [check for check in cell.checks if (check.name in _INDEPENDENCE_CHECKS) == dependent]
+    relevant = [check for check in cell.checks if (check.about == "independence") == dependent]
     check = replace(cell, checks=relevant).strongest
     if check is None or check.adjusted_pvalue is None:
         return draws
@@ -83,13 +96,14 @@ def consequences(cell: CellResult) -> list[str]:
     sentences = []
     if cell.verdict == "pass" and (guarantee := cell.guarantee):
         # Round each figure in the direction that weakens the claim.
-        bound = _rounded(guarantee.cdf_error, 2, ROUND_CEILING)
-        confidence = _rounded(100 * guarantee.confidence, 6, ROUND_FLOOR)
-        detectable = _rounded(guarantee.detectable, 2, ROUND_CEILING)
-        sentences.append(f"Every marginal CDF is within {bound:g} of the true one, at {confidence:g}% confidence.")
+        bound = rounded(guarantee.cdf_error, 2, ROUND_CEILING)
+        confidence = rounded(100 * guarantee.confidence, 6, ROUND_FLOOR)
+        detectable = rounded(guarantee.detectable, 2, ROUND_CEILING)
+        truth = "the reference's" if cell.truth == "given" else "the true one"
+        sentences.append(f"Every marginal CDF is within {bound:g} of {truth}, at {confidence:g}% confidence.")
         if detectable < 1:
             sentences.append(f"An error of {detectable:g} would have been caught in at least 90% of runs.")
-    if cell.effective_draws is not None:
+    if cell.effective_draws is not None and cell.effective_draws < NEARLY_ALL * min(cell.draws, sys.maxsize):
         sentences.append(f"The draws are worth about {number(cell.effective_draws)} independent ones.")
     if cell.thinning is not None and cell.thinning > 1:
         sentences.append(f"Try keeping one draw in {cell.thinning:,}.")
@@ -107,9 +121,11 @@ def region_facts(region: dict[str, Any]) -> dict[str, list[str]]:
     if region:
         region = {"lower": 0, **region}  # a default that readers may not know
     facts = {}
-    for key in ("n", "total", "names", "lower", "upper", "constraints", "ineq_tolerance", "eq_tolerance"):
+    for key in KEY_TYPES:
         value = region.get(key)
-        if isinstance(value, list | tuple):
+        if key == "total" and isinstance(value, list | tuple):
+            facts[key] = [" to ".join(_abbreviated(value))]
+        elif isinstance(value, list | tuple):
             if value:
                 items = _abbreviated(value)
                 facts[key] = items if key == "constraints" else [", ".join(items)]

@@ -3,7 +3,8 @@
 from .api import certify, check_sample, compare
 from .engine.run import Interrupted
 from .hunting.search import Hunt, hunt
-from .measures.records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult
+from .measures.ranking import Standing, ranking
+from .records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult
 from .results import CellResult, CheckResult, Cost, Guarantee, Results
 
 __all__ = [
@@ -20,8 +21,10 @@ __all__ = [
     "Marginal",
     "MetricResult",
     "Results",
+    "Standing",
     "certify",
     "check_sample",
     "compare",
     "hunt",
+    "ranking",
 ]

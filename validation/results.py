@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
-from .measures.records import Bias, CdfDifference, LikelyCause, MetricResult, Timeline
-from .measures.records import Marginal as Marginal
-from .measures.records import ResidualMap as ResidualMap
+from .records import Bias, CdfDifference, LikelyCause, MetricResult, Timeline
+from .records import Marginal as Marginal
+from .records import ResidualMap as ResidualMap
 
 if TYPE_CHECKING:
     import pandas
@@ -16,6 +18,7 @@ Verdict = Literal["unsupported", "error", "infeasible", "non-uniform", "differen
 TruthSource = Literal["exact", "reference", "walk", "given"]
 
 FAULTS: tuple[Verdict, ...] = ("infeasible", "non-uniform", "different", "dependent")
+NEARLY_ALL = 0.95  # dependent draws that are worth this share of independent ones count as just as good
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,6 +183,12 @@ class CellResult:
     timeline: Timeline | None = None
     replay: str = ""
 
+    def __repr__(self) -> str:
+        return str(_reports("text").cell_in_brief(self))
+
+    def _repr_html_(self) -> str:
+        return str(_reports("page").cell_fragment(self))
+
     @property
     def strongest(self) -> CheckResult | None:
         """The check with the most evidence against the sampler."""
@@ -224,6 +233,12 @@ class Results:
     versions: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
 
+    def __repr__(self) -> str:
+        return str(_reports("text").run_in_brief(self))
+
+    def _repr_html_(self) -> str:
+        return str(_reports("page").run_fragment(self))
+
     @property
     def verdict(self) -> Verdict:
         """The gravest verdict of any cell: a fault found, then no answer, then a pass."""
@@ -243,6 +258,11 @@ class Results:
         import pandas
 
         return pandas.DataFrame([summary_row(cell) for cell in self.cells], columns=summary_columns(self))
+
+
+def _reports(module: str) -> ModuleType:
+    """Reports are built on results, so results find them only when asked to show themselves."""
+    return import_module(f"..reports.run.{module}", __package__)
 
 
 def summary_row(cell: CellResult) -> dict[str, Any]:

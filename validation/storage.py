@@ -11,7 +11,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from ..regions.errors import InputError
 from ..regions.keys import KEY_TYPES
-from .measures.records import CdfDifference, Marginal, ResidualMap, Timeline
+from .records import CdfDifference, Marginal, ResidualMap, Timeline
 from .results import CheckResult, Results
 
 RESULTS_FILE = "results.json"

@@ -20,12 +20,12 @@ class Axis:
         fraction = (min(max(value, self.low), self.high) - self.low) / (self.high - self.low)
         return round(self.start + fraction * (self.end - self.start), 1)
 
-    def ticks(self, most: int) -> list[tuple[float, str]]:
-        """Return the positions and labels of up to about `most` round values."""
+    def ticks(self, most: int, *, crowding: bool = True) -> list[tuple[float, str]]:
+        """Return the positions and labels of up to about `most` round values. Labels in a row may be `crowding`."""
         step = round_up((self.high - self.low) / most)
         multiples = range(math.ceil(self.low / step - 1e-6), math.floor(self.high / step + 1e-6) + 1)
         ticks = [(self.at(multiple * step), label(multiple * step, step)) for multiple in multiples]
-        crowded = sum(len(text) for _, text in ticks) > _MOST_CHARACTERS
+        crowded = crowding and sum(len(text) for _, text in ticks) > _MOST_CHARACTERS
         return ticks[::2] if crowded else ticks
 
 

@@ -13,7 +13,9 @@ DENSITY_TOP, DENSITY_BOTTOM = 16, 92
 RATIO_TOP, RATIO_BOTTOM = 116, 192
 
 _LONGEST_TAIL = 0.4  # of the span of the inner bins
-_GREATEST_EXCESS = 9.0
+_GREATEST_EXCESS, _GREATEST_SHORTFALL, _LEAST_REACH = 9.0, 1.1, 1e-6  # of the lower panel's axis
+_DENSITY_HEADROOM, _RATIO_HEADROOM = 1.05, 1.25
+_LEAST_EDGES_TO_CUT = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,11 @@ class MarginalChart:
     ratio_ticks: list[tuple[float, str]]
 
 
+def marginal_charts(marginals: Sequence[Marginal]) -> list[MarginalChart]:
+    """Lay out those that can be drawn."""
+    return [chart for chart in map(marginal_chart, marginals) if chart]
+
+
 def marginal_chart(marginal: Marginal) -> MarginalChart | None:
     """Lay out a marginal, or return None if it has no extent to draw."""
     edges = marginal.edges
@@ -45,7 +52,7 @@ def marginal_chart(marginal: Marginal) -> MarginalChart | None:
         return None
     first, last = _visible_range(edges)
     densities = [[s / w if w else 0.0 for s, w in zip(row, widths, strict=True)] for row in shares]
-    peak = 1.05 * max(map(max, densities))
+    peak = _DENSITY_HEADROOM * max(map(max, densities))
     if not (drawable(first, last) and drawable(0, peak)):
         return None
 
@@ -58,8 +65,8 @@ def marginal_chart(marginal: Marginal) -> MarginalChart | None:
         list(map(_excess, row, marginal.expected)) for row in (marginal.observed, marginal.low, marginal.high)
     )
     # The scale follows the data, so that a bias of a few percent fills the panel.
-    reach = min(1.25 * max(1e-6, *map(abs, excess + least + most)), _GREATEST_EXCESS)
-    ratio = Axis(-min(reach, 1.1), reach, RATIO_BOTTOM, RATIO_TOP)
+    reach = min(_RATIO_HEADROOM * max(_LEAST_REACH, *map(abs, excess + least + most)), _GREATEST_EXCESS)
+    ratio = Axis(-min(reach, _GREATEST_SHORTFALL), reach, RATIO_BOTTOM, RATIO_TOP)
     dots = [
         f"M{(left + right) / 2:.1f} {ratio.at(value):g}h0"
         for (left, right), value in zip(pairwise(xs), excess, strict=True)
@@ -84,7 +91,7 @@ def marginal_chart(marginal: Marginal) -> MarginalChart | None:
 
 def _visible_range(edges: Sequence[float]) -> tuple[float, float]:
     """Cut long end bins short: in high dimensions the last one spans nearly the whole range."""
-    if len(edges) < 10:
+    if len(edges) < _LEAST_EDGES_TO_CUT:
         return edges[0], edges[-1]
     tail = _LONGEST_TAIL * (edges[-2] - edges[1])
     return max(edges[0], edges[1] - tail), min(edges[-1], edges[-2] + tail)
@@ -105,6 +112,6 @@ def _band(xs: Sequence[float], low: Sequence[float], high: Sequence[float]) -> s
 
 
 def _percent_ticks(ratio: Axis) -> list[tuple[float, str]]:
-    step = round_up(ratio.high / 2.6)
+    step = round_up(ratio.high / 2.6)  # leaves room for one or two ticks on each side of 0
     values = [multiple * step for multiple in range(-2, 3)]
     return [(ratio.at(v), f"{100 * v:+.3g}%" if v else "0") for v in values if ratio.low <= v <= ratio.high]

@@ -2,11 +2,14 @@
 
 from collections import Counter
 
+from ...validation.measures.ranking import Standing, ranking
 from ...validation.results import CellResult, Results
 from ..escaping import plain, plain_lines
-from ..wording import by_gravity, consequences, counted, grounds, is_anomaly, progress, tallies
+from ..wording import by_gravity, consequences, counted, coverage, grounds, is_anomaly, progress, tallies
+from . import sizes
 
 _MOST_DESCRIBED = 8
+_LONGEST_BRIEF_LINE = 300
 
 
 def headline(cell: CellResult) -> str:
@@ -14,18 +17,65 @@ def headline(cell: CellResult) -> str:
     return plain(f"{cell.sampler} on {cell.scenario}: {cell.verdict.upper()}{grounds(cell)}")
 
 
-def describe_cell(cell: CellResult) -> str:
-    """Return the headline, then what was found, its limits and, unless it passed, how to replay it."""
+def _findings(cell: CellResult) -> list[str]:
+    lines = [f"Size: {size}"] if (size := sizes.size(cell)) else []
+    if cell.cause:
+        lines += [f"Likely cause ({cell.cause.name}): {cell.cause.description}", f"Mend: {cell.cause.advice}"]
     # Only a sampler's error output has lines of its own; elsewhere a line break comes from a name.
-    lines = plain_lines(cell.finding) if cell.verdict == "error" else [cell.finding]
-    lines += [*consequences(cell), *(f"Note: {note}" for note in cell.notes)]
+    lines += plain_lines(cell.finding) if cell.verdict == "error" else [cell.finding]
+    return [*lines, *consequences(cell), *(f"Metric: {sizes.metric_sentence(metric)}" for metric in cell.metrics)]
+
+
+def _indented(head: str, lines: list[str]) -> str:
+    return "\n  ".join([head, *(plain(line) for line in lines if line)])
+
+
+def describe_cell(cell: CellResult) -> str:
+    """Describe one cell as the terminal does.
+
+    Parameters
+    ----------
+    cell : CellResult
+
+    Returns
+    -------
+    str
+        The headline; the size and likely cause of a bias; what was found, and its limits; and, unless the cell
+        passed, how to replay it.
+
+    Examples
+    --------
+    >>> from simplexcheck.reports import describe_cell
+    >>> from simplexcheck.validation import certify
+    >>> describe_cell(certify("exact", "paper-3d", draws=1000, rng=1).cells[0]).splitlines()[0]
+    'exact on paper-3d: PASS after 1,000 draws'
+    """
+    lines = [*_findings(cell), *(f"Note: {note}" for note in cell.notes)]
     if cell.replay and cell.verdict != "pass":
         lines.append(f"Replay: {cell.replay}")
-    return "\n  ".join([headline(cell), *(plain(line) for line in lines if line)])
+    return _indented(headline(cell), lines)
 
 
 def describe_run(results: Results) -> str:
-    """Describe each of a few cells, or the anomalies among many, and end with the overall verdict."""
+    """Describe a run as the terminal does.
+
+    Parameters
+    ----------
+    results : Results
+
+    Returns
+    -------
+    str
+        Each of a few cells, or the anomalies among many; the samplers in order of bias, if there are several; and
+        last the overall verdict.
+
+    Examples
+    --------
+    >>> from simplexcheck.reports import describe_run
+    >>> from simplexcheck.validation import certify
+    >>> describe_run(certify("exact", "paper-3d", draws=1000, rng=1)).splitlines()[-1]
+    'Overall: PASS (alpha = 0.001, seed = 1)'
+    """
     if len(results.cells) <= _MOST_DESCRIBED:
         paragraphs = [describe_cell(cell) for cell in results.cells]
     else:
@@ -33,10 +83,63 @@ def describe_run(results: Results) -> str:
         paragraphs = [describe_cell(cell) for cell in by_gravity(anomalies[:_MOST_DESCRIBED])]
         if left_out := anomalies[_MOST_DESCRIBED:]:
             paragraphs.append(f"... and {counted(len(left_out), 'more cell')} that did not pass.")
-        paragraphs.append("\n".join(f"{plain(name)}: {tally}" for name, tally in tallies(results).items()))
-    partial = f", PARTIAL: {progress(results)}" if results.unfinished else ""
-    overall = f"Overall: {results.verdict.upper()}{partial} (alpha = {results.alpha:g}, seed = {results.seed})"
-    return "\n\n".join([*paragraphs, overall])
+        paragraphs.append("\n".join(_tally_lines(results)))
+    if len(standings := ranking(results)) > 1:
+        paragraphs += _rankings(results, standings)
+    return "\n\n".join([*paragraphs, _overall(results)])
+
+
+def cell_in_brief(cell: CellResult) -> str:
+    """Return a few short lines, for a prompt."""
+    lines = _findings(cell)[:_MOST_DESCRIBED]
+    cut = [line if len(line) <= _LONGEST_BRIEF_LINE else f"{line[:_LONGEST_BRIEF_LINE]}..." for line in lines]
+    return _indented(headline(cell), cut)
+
+
+def run_in_brief(results: Results) -> str:
+    """Return a few short lines, for a prompt."""
+    if len(results.cells) == 1:
+        return f"{cell_in_brief(results.cells[0])}\n{_overall(results)}"
+    lines = _tally_lines(results)
+    if len(lines) > _MOST_DESCRIBED:
+        lines[_MOST_DESCRIBED:] = [f"... and {counted(len(lines) - _MOST_DESCRIBED, 'more sampler')}"]
+    elif len(standings := ranking(results)) > 1:
+        lines.append(f"By bias: {sizes.order(standings)}")
+    return _indented(_overall(results), lines)
+
+
+def _overall(results: Results) -> str:
+    extent = f", PARTIAL: {progress(results)}" if results.unfinished else coverage(results)
+    return f"Overall: {results.verdict.upper()}{extent} (alpha = {results.alpha:g}, seed = {results.seed})"
+
+
+def _tally_lines(results: Results) -> list[str]:
+    return [f"{plain(name)}: {tally}" for name, tally in tallies(results).items()]
+
+
+def _rankings(results: Results, standings: list[Standing]) -> list[str]:
+    """Return the overall ranking, and then those of the first few scenarios that set some samplers apart."""
+    scenarios = list(dict.fromkeys(cell.scenario for cell in results.cells))
+    width = max(len(plain(standing.sampler)) for standing in standings)
+    lines = []
+    for standing in standings:
+        line = f"{standing.place}. {plain(standing.sampler):{width}}  {sizes.cdf_error(standing.bias)}"
+        if len(scenarios) > 1:
+            worst = f" on {standing.worst}, the worst of" if standing.bias.cdf_error.low > 0 else " on"
+            line += f"{worst} {counted(standing.scenarios, 'scenario')}"
+        if standing.tied_with:
+            line += f"; not separated from {', '.join(standing.tied_with)}"
+        lines.append(line)
+    if unranked := [name for name in tallies(results) if all(name != each.sampler for each in standings)]:
+        lines.append(f"Not measured: {', '.join(unranked)}")
+    paragraphs = [_indented("By the largest error in a marginal CDF, least first:", lines)]
+    orders = {name: ranking(results, name) for name in scenarios} if len(scenarios) > 1 else {}
+    lines = [f"{name}: {sizes.order(each)}" for name, each in orders.items() if each and each[-1].place > 1]
+    if len(lines) > _MOST_DESCRIBED:
+        lines[_MOST_DESCRIBED:] = [f"... and {counted(len(lines) - _MOST_DESCRIBED, 'more scenario')}."]
+    if lines:
+        paragraphs.append(_indented('On the scenarios that separate them ("~" where the intervals do not):', lines))
+    return paragraphs
 
 
 def _samplers_in_turn(cells: list[CellResult]) -> list[CellResult]:

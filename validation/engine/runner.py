@@ -1,8 +1,8 @@
-"""Running one cell: draw, look, and stop early only for a fault."""
+"""Running one cell: draw, look, stop early only for a fault, and then go on to measure it."""
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ...regions import InputError, TinyRegionError
 from ...regions.files import StoreError
@@ -10,20 +10,41 @@ from ...samplers import SamplerError
 from ...samplers.timed_call import describe_exception
 from ..decision.judge import Judge, Purpose
 from ..decision.verdict import Decision
-from ..measures.chart_data import chart_data
+from ..evidence.base import Summary
+from ..laws.base import Batch
 from ..results import CellResult
 from .attempts import failed_attempt
 from .budget import affordable_draws, budget_notes, planned_draws
 from .cell import Cell, Progress
+from .measuring import BIASED, as_good_as_independent, measured, summarisers
 from .schedule import FIRST_LOOK, looks
 from .scheduling import Scheduler
 from .workers import Workers
 
 Report = Callable[[Progress], None]
 
+# To go on briefly is to take this many more draws for each that the verdict took, but no more than so many.
+_BRIEF_MULTIPLE, _MOST_BRIEF = 3, 1 << 20
+_FULL_RUN_SHARE = 0.8  # of an interval's alpha. The rest is for all the places where a run may stop early.
+
+
+@dataclass
+class PastItsVerdict(Summary):
+    """Marks the evidence of a cell that was rejected, and has gone on."""
+
+    rejected_at: int
+
+    @classmethod
+    def of(cls, batch: Batch) -> None:
+        """No block has one."""
+
+
+def _silent(progress: Progress) -> None:
+    pass
+
 
 def run_cell(
-    cell: Cell, workers: Workers | None = None, progress: Progress | None = None, report: Report = lambda progress: None
+    cell: Cell, workers: Workers | None = None, progress: Progress | None = None, report: Report = _silent
 ) -> CellResult:
     """Return the cell's result, whatever goes wrong with it. `report` is called after each block."""
     unsupported = CellResult(
@@ -44,17 +65,11 @@ def run_cell(
     except StoreError:
         raise
     except (SamplerError, InputError) as error:
-        judged = replace(unsupported, verdict="error", finding=_sentence(str(error)))
+        judged = _concluded(unsupported, cell, progress, Decision(verdict="error", finding=_sentence(str(error))))
     except Exception as error:
         finding = f"simplexcheck itself failed: {describe_exception(error)}."
-        judged = replace(unsupported, verdict="error", finding=finding)
-    return failed_attempt(cell, unsupported, judged) or replace(
-        judged,
-        draws=progress.evidence.count,
-        cost=progress.cost_per_draw(),
-        notes=[*cell.notes, *progress.notes, *judged.notes, *budget_notes(cell, progress)],
-        replay=cell.replay(progress.limit or cell.draws),
-    )
+        judged = _concluded(unsupported, cell, progress, Decision(verdict="error", finding=finding))
+    return failed_attempt(cell, unsupported, judged) or replace(judged, cost=progress.cost_per_draw())
 
 
 def _sentence(text: str) -> str:
@@ -63,17 +78,32 @@ def _sentence(text: str) -> str:
 
 def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, report: Report) -> CellResult:
     assert cell.source
+    # A cell that is resumed past its verdict has more in its evidence than the verdict saw, so that is drawn again.
+    past = any(PastItsVerdict in evidence for evidence in progress.evidence.readings)
+    judging, tell = (Progress(0), _silent) if past else (progress, report)
     with cell.source.session() as call:
         # The first block settles how the draws are read, so a cell that is resumed fetches it again.
         head = cell.source.fetch(call, 0, min(FIRST_LOOK, cell.draws), 0.0, cell.seconds)
-        judge = Judge.for_draws(head.vectors, cell.scenario.region, cell.claim, cell.key)
+        judge = Judge.for_draws(
+            head.vectors, cell.scenario.region, cell.claim, cell.key, summarisers(cell, head.vectors)
+        )
         planned = max(planned_draws(cell, judge.law), len(head.vectors))
-        if not progress.evidence.count:
-            progress.limit = planned
-            progress.absorb(judge.summarise(head.vectors, 0), head)
-            report(progress)
-        decision = _look_until_decided(cell, Scheduler(cell.source, call, judge, workers, progress), planned, report)
-    return _described(blank, cell, judge, decision, progress)
+        if not judging.evidence.count:
+            judging.limit = planned
+            judging.absorb(judge.summarise(head.vectors, 0), head)
+            tell(judging)
+        decision = _look_until_decided(cell, Scheduler(cell.source, call, judge, workers, judging), planned, tell)
+        result = _concluded(blank, cell, judging, decision)
+        if cell.brief:
+            return result
+        # More draws from a dependent sampler may be worth nothing, as when it replays the same ones.
+        if decision.verdict in BIASED and as_good_as_independent(result):
+            scheduler = Scheduler(cell.source, call, judge, workers, progress)
+            result = replace(result, notes=result.notes + _go_on(cell, scheduler, result.draws, planned, report))
+    evidence = progress.evidence.readings[decision.reading]
+    level = cell.level.alpha * cell.level.cell * _interval_share(result.draws, progress)
+    rng = judge.stream(Purpose.DESCRIBING, evidence.count)
+    return measured(result, cell, decision, evidence, level, rng)
 
 
 def _look_until_decided(cell: Cell, scheduler: Scheduler, planned: int, report: Report) -> Decision:
@@ -89,9 +119,43 @@ def _look_until_decided(cell: Cell, scheduler: Scheduler, planned: int, report: 
         last = progress.evidence.count >= progress.limit
         level = replace(cell.level, look=last_share if last else early_share)
         decision = scheduler.judge.decide(progress.evidence, level, cell.tolerance)
-        if last or decision.verdict in ("infeasible", "non-uniform", "different"):
+        if last or decision.verdict in ("infeasible", *BIASED):
             break
     return decision
+
+
+def _go_on(cell: Cell, scheduler: Scheduler, rejected_at: int, planned: int, report: Report) -> list[str]:
+    """Take more draws after a rejection, and return notes on what went wrong with them. The verdict stands."""
+    progress = scheduler.progress
+    further = {"none": 0, "brief": min(_BRIEF_MULTIPLE * rejected_at, _MOST_BRIEF), "all": planned}
+    goal = rejected_at + further[cell.measuring.after_rejection]
+    progress.evidence.readings[0].summaries[PastItsVerdict] = PastItsVerdict(rejected_at)
+    try:
+        for look, _, _ in looks():
+            if progress.evidence.count >= min(goal, progress.limit) or progress.evidence.outside:
+                break
+            if look > progress.evidence.count:
+                stop = min(look, goal, progress.limit)
+                _fill(scheduler, stop, report)
+                progress.limit = affordable_draws(cell, progress, planned, stop)
+    except (SamplerError, TinyRegionError) as error:
+        return [f"While the fault was being measured, the sampler failed. {_sentence(str(error))}"]
+    if progress.evidence.outside:
+        first = progress.evidence.readings[0].screening.first_outside
+        return [f"While the fault was being measured, a draw fell outside the region. {first}"]
+    return []
+
+
+def _interval_share(decided_at: int, progress: Progress) -> float:
+    """Return the share of alpha for intervals at this count.
+
+    The draws decide where a run stops, but each look leads to one count. Since the shares of all those counts add
+    up to 1, an interval holds wherever the run stopped.
+    """
+    if progress.evidence.count >= progress.limit:
+        return _FULL_RUN_SHARE
+    place = next(place for place, (look, _, _) in enumerate(looks(), 1) if look >= decided_at)
+    return (1 - _FULL_RUN_SHARE) / (place * (place + 1))
 
 
 def _fill(scheduler: Scheduler, stop: int, report: Report) -> None:
@@ -106,22 +170,18 @@ def _fill(scheduler: Scheduler, stop: int, report: Report) -> None:
             report(progress)
 
 
-def _described(blank: CellResult, cell: Cell, judge: Judge, decision: Decision, progress: Progress) -> CellResult:
-    result = replace(
+def _concluded(blank: CellResult, cell: Cell, progress: Progress, decision: Decision) -> CellResult:
+    return replace(
         blank,
         verdict=decision.verdict,
+        draws=progress.evidence.count,
         finding=decision.finding,
-        notes=decision.notes,
+        notes=[*cell.notes, *progress.notes, *decision.notes, *budget_notes(cell, progress)],
         checks=decision.checks,
+        law=decision.law.description if decision.law else "",
+        truth=decision.law.source if decision.law else None,
         guarantee=decision.guarantee,
         effective_draws=decision.effective_draws,
         thinning=decision.thinning,
+        replay=cell.replay(progress.limit or cell.draws),
     )
-    if not (law := decision.law):
-        return result
-    result = replace(result, truth=law.source)
-    if cell.brief or not decision.shown:
-        return result
-    rng = judge.stream(Purpose.DESCRIBING, progress.evidence.count)
-    marginals, residuals = chart_data(decision.shown, law, decision.focus, rng)
-    return replace(result, marginals=marginals, residuals=residuals)

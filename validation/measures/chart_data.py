@@ -1,4 +1,6 @@
-"""The numbers behind a cell's charts."""
+"""The numbers behind a cell's charts. `worth` is what a draw counts for, which is under 1 if they are dependent."""
+
+from statistics import NormalDist
 
 import numpy as np
 
@@ -6,73 +8,141 @@ from ...regions.arrays import Array
 from ..evidence.base import Evidence
 from ..evidence.grids import ScoreGrid
 from ..evidence.kept import FirstPairs
+from ..evidence.stretches import Stretches
 from ..laws.base import Law
-from ..results import Marginal, ResidualMap
+from ..records import CdfDifference, Marginal, ResidualMap, Timeline
 
-_MOST_MARGINALS = 6
+_MOST_MARGINALS, _MOST_CURVES = 6, 3
+_OUTSIDE_BAND = 0.01  # the chance that a right sampler leaves a chart's band anywhere
+_CURVE_STEPS = 50
+_MOST_STRETCHES, _LEAST_STRETCHES = 32, 4
+_MANY_DRAWS = 100_000  # for twice the bins
+_UNSEEN_TAIL = 1e-4
 _LEAST_MAPPED = 200
-_BANDS = {10: 3.29, 20: 3.48}  # standard deviations that this many bins all stay within, 99 times in 100
+_MAP_PARTNERS, _MAP_VALUES = 5, 1 << 19  # further right draws for each draw, and in all
+_MAP_TAIL = 0.0005
+_LEAST_DIVISIONS = 3
+# The draws for each square of the grid, and the most divisions. A triangle has its bins in half of the squares.
+_TRIANGLE_GRID, _SQUARE_GRID = (60, 16), (150, 12)
 
 
 def _short(values: Array) -> list[float]:
     return [float(f"{value:.5g}") for value in values]
 
 
-def chart_data(
-    evidence: Evidence, law: Law, focus: tuple[int, ...], rng: np.random.Generator
-) -> tuple[list[Marginal], ResidualMap | None]:
-    """Return histograms and a residual map, led by the live coordinates in `focus`."""
-    worst_first = np.argsort(-evidence[ScoreGrid].cdf_gaps().max(axis=1), kind="stable")
-    rows = list(dict.fromkeys([*focus[:2], *worst_first[:_MOST_MARGINALS].tolist()]))[:_MOST_MARGINALS]
-    observed, expected = evidence[ScoreGrid].shares(10 if evidence.count < 100_000 else 20)
-    marginals = [_marginal(law, row, observed[row], expected[row], evidence.used) for row in rows]
-    return marginals, _residual_map(evidence, law, rows[:2], rng) if len(rows) > 1 else None
+def _deviations(points: int) -> float:
+    """Return the standard deviations that this many points all stay within, by Bonferroni's bound."""
+    return -NormalDist().inv_cdf(_OUTSIDE_BAND / (2 * points))
 
 
-def _marginal(law: Law, row: int, observed: Array, expected: Array, count: int) -> Marginal:
-    # A long tail would squeeze the picture, so the outer bins are drawn only as far as draws are likely.
-    edges = law.quantiles(row, np.linspace(0, 1, len(observed) + 1).clip(1e-4, 1 - 1e-4))
-    if not law.exact_scores:
-        edges[[0, -1]] = law.pilot[law.live[row]].min(), law.pilot[law.live[row]].max()
+def _share_band(shares: Array, law: Law, count: float, points: int) -> tuple[Array, Array]:
     # The arcsine of a share's root has a variance of 1 / (4 N), and twice that against another sample.
-    angle, half = (
-        np.arcsin(np.sqrt(expected.clip(0, 1))),
-        _BANDS[len(observed)] * np.sqrt((1 if law.exact_scores else 2) / (4 * count)),
-    )
-    return Marginal(
+    angle = np.arcsin(np.sqrt(shares.clip(0, 1)))
+    margin = _deviations(points) * np.sqrt((1 if law.exact_scores else 2) / (4 * count))
+    return np.sin(np.maximum(angle - margin, 0)) ** 2, np.sin(np.minimum(angle + margin, np.pi / 2)) ** 2
+
+
+def furthest_first(gaps: Array) -> list[int]:
+    """Return a few live rows, in order of their largest CDF gaps."""
+    order = np.argsort(-gaps, kind="stable")
+    return [int(row) for row in order[:_MOST_MARGINALS]]
+
+
+def marginals(evidence: Evidence, law: Law, rows: list[int], worth: float) -> list[Marginal]:
+    bins = 10 if evidence.count < _MANY_DRAWS else 20
+    # A long tail would squeeze the picture, so the outer bins are drawn only as far as draws are likely.
+    levels = np.linspace(0, 1, bins + 1).clip(_UNSEEN_TAIL, 1 - _UNSEEN_TAIL)
+    charts = []
+    for row in rows[:_MOST_MARGINALS]:
+        (observed,), (expected,) = evidence[ScoreGrid].shares(bins, row)
+        edges = law.quantiles(row, levels)
+        if not law.exact_scores:
+            edges[[0, -1]] = law.pilot[law.live[row]].min(), law.pilot[law.live[row]].max()
+        low, high = _share_band(expected, law, worth * evidence.used, bins)
+        charts.append(
+            Marginal(
+                name=law.names[row],
+                edges=edges.tolist(),
+                observed=_short(observed),
+                expected=_short(expected),
+                low=_short(low),
+                high=_short(high),
+            )
+        )
+    return charts
+
+
+def cdf_differences(evidence: Evidence, law: Law, rows: list[int], worth: float) -> list[CdfDifference]:
+    """The band holds for all coordinates at once, since those that are shown were picked for being far off."""
+    charts = []
+    for row in rows[:_MOST_CURVES]:
+        observed, expected = (np.append(0, each.cumsum()) for each in evidence[ScoreGrid].shares(_CURVE_STEPS, row))
+        low, high = _share_band(expected[1:-1], law, worth * evidence.used, (_CURVE_STEPS - 1) * len(law.live))
+        charts.append(
+            CdfDifference(
+                name=law.names[row],
+                differences=_short((observed - expected).round(12)),
+                low=_short(np.pad(low - expected[1:-1], 1)),
+                high=_short(np.pad(high - expected[1:-1], 1)),
+                quartiles=law.quantiles(row, np.array([0.25, 0.5, 0.75])).tolist(),
+            )
+        )
+    return charts
+
+
+def timeline(stretches: Stretches, law: Law) -> Timeline | None:
+    """Return the live row whose mean score varies most from stretch to stretch."""
+    # A few long stretches show a drift better than many noisy ones.
+    starts = np.arange(0, len(stretches.compared), -(-len(stretches.compared) // _MOST_STRETCHES))
+    counts = np.add.reduceat(stretches.compared, starts)
+    sums = np.add.reduceat(np.nan_to_num(stretches.mean_scores()) * stretches.compared, starts, axis=1)
+    # A reference may run out early, and the last stretch may have only just begun.
+    shown = int(np.logical_and.accumulate(counts >= counts[0] / 2).sum())
+    if shown < _LEAST_STRETCHES or not counts[0]:
+        return None
+    counts, means = counts[:shown], sums[:, :shown] / counts[:shown]
+    overall = means @ counts / counts.sum()
+    variances = (stretches.excess_squares[: len(means)] / stretches.compared.sum() - 12 * (overall - 0.5) ** 2) / 12
+    variances = np.maximum(variances, np.finfo(float).eps)
+    row = int(((means - overall[:, None]) ** 2 @ counts / variances).argmax())
+    margins = _deviations(means.size) * np.sqrt(variances[row] / counts)
+    edges = starts[:shown] * stretches.length
+    return Timeline(
         name=law.names[row],
-        edges=edges.tolist(),
-        observed=_short(observed),
-        expected=_short(expected),
-        low=_short(np.sin(np.maximum(angle - half, 0)) ** 2),
-        high=_short(np.sin(np.minimum(angle + half, np.pi / 2)) ** 2),
+        edges=[*edges.tolist(), int(edges[-1] + np.add.reduceat(stretches.counts, starts)[shown - 1])],
+        means=_short(means[row]),
+        low=_short(overall[row] - margins),
+        high=_short(overall[row] + margins),
     )
 
 
-def _residual_map(evidence: Evidence, law: Law, rows: list[int], rng: np.random.Generator) -> ResidualMap | None:
+def residual_map(evidence: Evidence, law: Law, rows: list[int], rng: np.random.Generator) -> ResidualMap | None:
+    """Map the first two of these live rows, or all three of a triangle."""
     draws, partners = evidence[FirstPairs].draws, evidence[FirstPairs].partners
     count = draws.shape[1]
-    if count < _LEAST_MAPPED:
+    if count < _LEAST_MAPPED or len(rows) < 2:
         return None
     # With exact scores a larger reference is cheap, and it makes the map less noisy.
-    if law.exact_scores and (more := law.draw(min(5 * count, 2**19 // len(draws)), rng)) is not None:
+    if law.exact_scores and (more := law.draw(min(_MAP_PARTNERS * count, _MAP_VALUES // len(draws)), rng)) is not None:
         partners = np.hstack([partners, more])
     triangle = law.triangle()
-    rows = [0, 1, 2] if triangle else sorted(rows)
+    rows = [0, 1, 2] if triangle else sorted(rows[:2])
     axes = law.live[rows]
-    low, high = triangle or np.quantile(partners[axes], [0.0005, 0.9995], axis=1)
-    divisions = int(np.clip(np.sqrt(count / (60 if triangle else 150)), 3, 16 if triangle else 12))
+    low, high = triangle or np.quantile(partners[axes], [_MAP_TAIL, 1 - _MAP_TAIL], axis=1)
+    if (high <= low).any():
+        return None
+    per_square, most_divisions = _TRIANGLE_GRID if triangle else _SQUARE_GRID
+    divisions = int(np.clip(np.sqrt(count / per_square), _LEAST_DIVISIONS, most_divisions))
+    shape = (divisions,) * len(axes)
 
     def counted(columns: Array) -> Array:
         shares = (columns[axes] - low[:, None]) / (high - low)[:, None]
         bins = np.clip((shares * divisions).astype(np.intp), 0, divisions - 1)
-        return np.bincount(
-            np.ravel_multi_index(tuple(bins), (divisions,) * len(axes)), minlength=divisions ** len(axes)
-        )
+        return np.bincount(np.ravel_multi_index(tuple(bins), shape), minlength=divisions ** len(axes))
 
     seen, due, ratio = counted(draws), counted(partners), count / partners.shape[1]
     filled = np.flatnonzero(seen + due)
-    bins = np.transpose(np.unravel_index(filled, (divisions,) * len(axes)))
+    bins = np.transpose(np.unravel_index(filled, shape))
     residuals = (seen - due * ratio)[filled] / np.sqrt((seen + due)[filled] * ratio)
     # Rounded draws can fall just off the plane of the triangle.
     real = np.isin(divisions - bins.sum(axis=1), (1, 2)) if triangle else np.ones(len(bins), bool)

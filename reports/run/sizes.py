@@ -1,0 +1,87 @@
+"""Sizes, metrics and rankings in words. Limits are rounded outwards, so that rounding never strengthens a claim."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
+
+from ...validation.measures.ranking import Standing
+from ...validation.records import Bias, Interval, MetricResult
+from ...validation.results import CellResult
+from ..wording import counted, rounded
+
+_LEAST_DIGITS, _MOST_DIGITS = 2, 9
+
+
+def _digits(value: float, width: float) -> int:
+    """Return the significant digits that show a value to within about a tenth of `width`."""
+    if not (0 < width < math.inf and 0 < abs(value) < math.inf):
+        return _LEAST_DIGITS + 1
+    places = math.floor(math.log10(abs(value))) - math.floor(math.log10(width) - 0.5) + 1
+    return min(max(places, _LEAST_DIGITS), _MOST_DIGITS)
+
+
+def _shown(value: float, width: float, direction: str = ROUND_HALF_EVEN, sign: str = "") -> str:
+    return f"{rounded(value, _digits(value, width), direction):{sign}.{_MOST_DIGITS}g}"
+
+
+def with_limits(interval: Interval, sign: str = "", unit: str = "") -> str:
+    """Return, say, "0.033 (0.03 to 0.036)"."""
+    width = interval.high - interval.low
+    low, high = _shown(interval.low, width, ROUND_FLOOR, sign), _shown(interval.high, width, ROUND_CEILING, sign)
+    return f"{_shown(interval.estimate, width, sign=sign)}{unit} ({low} to {high})"
+
+
+def cdf_error(bias: Bias, *, limits: bool = True) -> str:
+    """Return the error if the draws show that there is one, and otherwise a bound on it."""
+    if not bias.cdf_error.low > 0:
+        return f"under {rounded(bias.cdf_error.high, 2, ROUND_CEILING):g}"
+    return with_limits(bias.cdf_error) if limits else f"{bias.cdf_error.estimate:.2g}"
+
+
+def misplaced(bias: Bias) -> str:
+    """Return, say, "at least 2.9%"; nothing if the draws show no such share."""
+    low = bias.misplaced.low
+    return f"at least {rounded(100 * low, 2, ROUND_FLOOR):g}%" if low > 0 else ""
+
+
+def size(cell: CellResult) -> str:
+    """Return a sentence on the size of the bias, unless the guarantee of a pass says as much."""
+    if not cell.bias or (cell.verdict == "pass" and cell.guarantee):
+        return ""
+    sentence = f"the largest error in a marginal CDF is {cdf_error(cell.bias)}"
+    if share := misplaced(cell.bias):
+        sentence += f"{', and' if cell.bias.cdf_error.low > 0 else ', but'} {share} of the draws are misplaced"
+    if cell.bias.draws > cell.draws:
+        sentence += f", as measured on {counted(cell.bias.draws, 'draw')}"
+    return f"{sentence}."
+
+
+def metric_figures(metric: MetricResult) -> tuple[str, str, str]:
+    """Return the sampler's mean, the law's and the difference. A rate is in percent."""
+    scale, unit = (100, "%") if metric.rate else (1, "")
+    if metric.law is None or (gap := metric.difference) is None:
+        return f"{scale * metric.sampler:.4g}{unit}", "", ""
+    gap = Interval(estimate=scale * gap.estimate, low=scale * gap.low, high=scale * gap.high)
+    sampler, law = (_shown(scale * mean, gap.high - gap.low) + unit for mean in (metric.sampler, metric.law))
+    return sampler, law, with_limits(gap, "+", " points" if metric.rate else "")
+
+
+def differs(metric: MetricResult) -> bool:
+    return metric.difference is not None and (metric.difference.low > 0 or metric.difference.high < 0)
+
+
+def metric_sentence(metric: MetricResult) -> str:
+    sampler, law, difference = metric_figures(metric)
+    opening = f"{metric.name} {'holds in' if metric.rate else 'averages'} {sampler}{' of draws' if metric.rate else ''}"
+    if not law:
+        return f"{opening}. There are no right draws here to set against that."
+    return f"{opening}, against {law} under the law: {difference}{'' if differs(metric) else ', which may be chance'}."
+
+
+def order(standings: list[Standing]) -> str:
+    """Return, say, "exact ~ drsc < drs", with "<" only where all before it are surely less biased than all after."""
+    errors = [standing.bias.cdf_error for standing in standings]
+    text = standings[0].sampler
+    for place, standing in enumerate(standings[1:], 1):
+        apart = max(error.high for error in errors[:place]) < errors[place].low
+        text += f" {'<' if apart else '~'} {standing.sampler}"
+    return text

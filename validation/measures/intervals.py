@@ -1,0 +1,36 @@
+"""Confidence intervals for a difference of means or of shares. `level` is the chance that one misses."""
+
+import math
+
+from ..records import Interval
+
+
+def _share_limits(share: float, count: float, tail: float) -> tuple[float, float]:
+    """Return Clopper and Pearson's limits."""
+    from scipy.special import betaincinv
+
+    hits, misses = share * count, (1 - share) * count
+    low = betaincinv(hits, misses + 1, tail) if hits > 0 else 0.0
+    high = 1 - betaincinv(misses, hits + 1, tail) if misses > 0 else 1.0
+    # The inverse fails far out in the tail.
+    return float(low) if low <= share else 0.0, float(high) if high >= share else 1.0
+
+
+def share_difference(shares: tuple[float, float], counts: tuple[float, float], level: float) -> Interval:
+    """Return the first share less the second, adding their margins in quadrature (Newcombe, 1998)."""
+    first, second = shares
+    first_low, first_high = _share_limits(first, counts[0], level / 2)
+    second_low, second_high = _share_limits(second, counts[1], level / 2)
+    return Interval(
+        estimate=first - second,
+        low=first - second - math.hypot(first - first_low, second_high - second),
+        high=first - second + math.hypot(first_high - first, second - second_low),
+    )
+
+
+def mean_difference(difference: float, variance: float, freedom: float, level: float) -> Interval:
+    """Return Student's interval, given the variance of the difference."""
+    from scipy.special import stdtrit
+
+    margin = -float(stdtrit(max(freedom, 1), level / 2)) * math.sqrt(max(variance, 0))
+    return Interval(estimate=difference, low=difference - margin, high=difference + margin)

@@ -1,0 +1,146 @@
+"""The means of the user's metrics, under the sampler and under the law."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...regions import InputError, Region, arguments
+from ...regions.arrays import Array
+from ..evidence.base import Summary
+from ..laws.base import Batch, Law
+from ..records import Interval, MetricResult
+from .intervals import mean_difference, share_difference
+from .quantities import Metric
+from .sample import affordable
+
+_BLOCK_VALUES = 1 << 20
+
+
+class Moments(NamedTuple):
+    size: float
+    mean: float
+    squares: float  # about the mean, which keeps the digits of a quantity that hardly varies
+    fractional: float  # how many values are neither 0 nor 1
+
+    @classmethod
+    def of(cls, values: Array) -> Self:
+        mean = float(values.mean()) if len(values) else 0.0
+        return cls(len(values), mean, float(np.square(values - mean).sum()), int(((values != 0) & (values != 1)).sum()))
+
+    def merged(self, other: "Moments") -> "Moments":
+        size, shift = self.size + other.size, other.mean - self.mean
+        weight = other.size / max(size, 1)
+        squares = self.squares + other.squares + shift**2 * self.size * weight
+        return Moments(size, self.mean + shift * weight, squares, self.fractional + other.fractional)
+
+    @property
+    def variance_of_mean(self) -> float:
+        return self.squares / max(self.size - 1, 1) / self.size
+
+
+def _values(metric: Metric, rows: Array, region: Region) -> Array:
+    """Return the metric of each row. Rows of differing lengths are padded with NaN."""
+    values, lengths = np.empty(len(rows)), (~np.isnan(rows)).sum(axis=1)
+    for length in np.unique(lengths).tolist():
+        chosen = lengths == length
+        values[chosen] = metric.values(rows[chosen, :length], region.names or arguments.numbered_names(length))
+    if not (finite := np.isfinite(values)).all():
+        vector = ", ".join(f"{value:.4g}" for value in rows[finite.argmin(), : lengths[finite.argmin()]])
+        raise InputError(f"it is {values[finite.argmin()]} at ({vector:.80}), so it has no mean.")
+    return values
+
+
+@dataclass
+class MetricSums(Summary):
+    """For each metric, the moments of the draws' values, of their partners', and of the differences.
+
+    Differences are kept only where each draw has a region of its own, so that it can be set only against its partner.
+    """
+
+    moments: Array
+    problems: Array  # for each metric, why it could not be worked out
+
+    @classmethod
+    def of(cls, batch: Batch) -> None:
+        """A batch alone is not enough: see `MetricSummariser`."""
+
+    def absorb(self, later: Self) -> None:
+        for index in np.ndindex(self.moments.shape[:2]):
+            self.moments[index] = Moments(*self.moments[index]).merged(Moments(*later.moments[index]))
+        self.problems = np.where(self.problems == "", later.problems, self.problems)
+
+
+@dataclass(frozen=True)
+class MetricSummariser:
+    """Metrics see the draws as the checks do, with rounding undone, so that rounding alone makes no difference."""
+
+    metrics: tuple[Metric, ...]
+    region: Region
+
+    def __call__(self, batch: Batch) -> MetricSums | None:
+        if batch.original:
+            return self._summarise(*batch.original, paired=True)
+        if batch.paired.references is not None:  # their law adds noise to break ties, which a metric may be about
+            return self._summarise(batch.given.T, batch.paired.references.T, paired=False)
+        draws, partners = batch.law.vectors(batch.draws), batch.law.vectors(batch.partners)
+        return None if draws is None or partners is None else self._summarise(draws.T, partners.T, paired=False)
+
+    def _summarise(self, draws: Array, partners: Array, *, paired: bool) -> MetricSums:
+        moments, problems = np.zeros((len(self.metrics), 3, len(Moments._fields))), [""] * len(self.metrics)
+        for place, metric in enumerate(self.metrics):
+            try:
+                values, right_values = _values(metric, draws, self.region), _values(metric, partners, self.region)
+            except InputError as error:  # the verdict is worth having without it
+                problems[place] = str(error)
+                continue
+            differences = values[: len(partners)] - right_values if paired else np.empty(0)
+            moments[place] = [Moments.of(each) for each in (values, right_values, differences)]
+        return MetricSums(moments, np.array(problems))
+
+    def results(
+        self, sums: MetricSums, law: Law, worth: float, level: float, rng: np.random.Generator
+    ) -> tuple[list[MetricResult], list[str]]:
+        """Return the metrics that could be worked out, and a note for each of the others."""
+        sums = MetricSums(sums.moments.copy(), sums.problems)
+        self._add_right_draws(sums, law, rng)
+        results, notes = [], []
+        for metric, moments, problem in zip(self.metrics, sums.moments.tolist(), sums.problems, strict=True):
+            if problem:
+                notes.append(f"The metric {metric.name} was left out: {problem}")
+            else:
+                seen, right, differences = (Moments(*each) for each in moments)
+                results.append(_result(metric.name, seen, right, differences, law, worth, level))
+        return results, notes
+
+    def _add_right_draws(self, sums: MetricSums, law: Law, rng: np.random.Generator) -> None:
+        """Where few draws needed partners, make more, so that the law's mean is not what widens the interval."""
+        draws, partners, paired = sums.moments[:, :, 0].max(axis=0)
+        missing = 0 if paired or not law.independent_partners else min(int(draws - partners), affordable(law))
+        while missing > 0:
+            count = min(missing, _BLOCK_VALUES // len(law.pilot) + 1)
+            if (columns := law.draw(count, rng)) is None or (vectors := law.vectors(columns)) is None:
+                return
+            sums.absorb(self._summarise(vectors.T[:0], vectors.T, paired=False))
+            missing -= count
+
+
+def _result(
+    name: str, seen: Moments, right: Moments, differences: Moments, law: Law, worth: float, level: float
+) -> MetricResult:
+    rate = not (seen.fractional or right.fractional)
+    if not law.independent_partners or not right.size:
+        return MetricResult(name=name, sampler=seen.mean, rate=rate)
+    difference: Interval
+    if differences.size:
+        # One more pair that differs by 1 keeps a rate's interval honest when hardly any pairs differ.
+        variance = (differences.variance_of_mean + rate / differences.size**2) / worth
+        difference = mean_difference(differences.mean, variance, worth * differences.size - 1, level)
+    elif rate:
+        difference = share_difference((seen.mean, right.mean), (worth * seen.size, right.size), level)
+    else:
+        variance = seen.variance_of_mean / worth + right.variance_of_mean
+        difference = mean_difference(seen.mean - right.mean, variance, min(worth * seen.size, right.size) - 1, level)
+    return MetricResult(
+        name=name, sampler=seen.mean, law=seen.mean - difference.estimate, difference=difference, rate=rate
+    )
