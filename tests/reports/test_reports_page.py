@@ -61,7 +61,7 @@ def test_the_verdict_comes_first_and_every_part_follows():
         CELLS["non-uniform"].finding,
         CELLS["non-uniform"].replay,
         "within 0.0072 of the true one",
-        "skippedToo few draws.",
+        "Skipped: Too few draws.",
         "< 1e-300",
         "12 outside",
         "80, 80, 20, none",
@@ -139,7 +139,9 @@ def test_two_hundred_full_cells_fit_in_ten_megabytes():
 
 def test_passes_are_folded_among_many_cells():
     page = Page(replace(RUN, cells=[CELLS["pass"]] * 10 + [CELLS["non-uniform"]]))
-    assert ["open" in attrs for tag, attrs in page.elements if tag == "details"] == [True] + [False] * 10
+    assert ["open" in attrs for tag, attrs in page.elements if attrs.get("class") == "evidence"] == [True] + [
+        False
+    ] * 10
 
 
 def test_a_bias_of_three_percent_is_plain_to_see():

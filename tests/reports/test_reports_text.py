@@ -56,7 +56,7 @@ def test_dependent_draws_get_their_worth_and_a_thinning():
 
 
 def test_a_bias_is_not_credited_to_a_check_of_independence():
-    serial = CheckResult(name="serial", pvalue=0.0, adjusted_pvalue=0.0, rejected=True)
+    serial = CheckResult(name="serial", pvalue=0.0, adjusted_pvalue=0.0, rejected=True, about="independence")
     cell = replace(CELLS["non-uniform"], checks=[serial, *CELLS["non-uniform"].checks])
     assert "(ks, adjusted p = 2e-05)" in describe_cell(cell)
 

@@ -7,8 +7,8 @@ import numpy as np
 from ...samplers.vectors import Vectors
 from ..causes.enquiry import likely_cause
 from ..causes.shares import ShareSummariser
-from ..decision.rule import Decision
 from ..decision.summarise import Summariser
+from ..decision.verdict import Decision
 from ..evidence.base import Evidence
 from ..evidence.grids import ScoreGrid
 from ..evidence.resolution import Resolution
