@@ -66,6 +66,14 @@ _STANDARD = list(PAPER) + _sized(
         "band": [5],
         "nonlinear": [5],
         "disconnected": [3, 5],
+        "changing-bounds": [4, 10],
+        "whole-numbers": [5],
+        "bounded-steps": [5],
+        "mixed-steps": [3],
+        "linear-steps": [4],
+        "at-most": [4],
+        "total-band": [5],
+        "any-total": [4],
     }
 )
 _THOROUGH = [
@@ -94,6 +102,14 @@ _THOROUGH = [
             "band": [10],
             "nonlinear": [3, 12],
             "disconnected": [10],
+            "changing-bounds": [20],
+            "whole-numbers": [3, 50],
+            "bounded-steps": [20],
+            "mixed-steps": [12],
+            "linear-steps": [12],
+            "at-most": [20],
+            "total-band": [12],
+            "any-total": [8],
         }
     ),
 ]

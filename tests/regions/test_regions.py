@@ -164,7 +164,7 @@ def test_generated_scenarios_keep_their_meaning():
 
 
 def test_the_standard_suite_has_every_family():
-    assert {scenario.family for scenario in get_suite("standard")} == {"paper", *FAMILIES} - set(list(FAMILIES)[-8:])
+    assert {scenario.family for scenario in get_suite("standard")} == {"paper", *FAMILIES}
 
 
 @pytest.mark.parametrize("family", FAMILIES)
