@@ -187,8 +187,8 @@ def address_of(function: Any) -> str:
 
 
 def reading_records(sampler: Sampler, options: ReadOptions) -> Sampler:
-    """Return a sampler whose records become vectors as `options` say. One that returns no records stays as it is."""
-    if not isinstance(sampler, OutsideCode) or options == sampler.read:
+    """Return a sampler whose records become vectors as `options` say. A `Sampler` subclass returns no records."""
+    if not isinstance(sampler, OutsideCode) or options == ReadOptions():
         return sampler
     reading = copy.copy(sampler)
     reading.read = options

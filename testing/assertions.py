@@ -40,6 +40,8 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) ->
             0.001 for this call, or 1e-6 inside a Hypothesis test.
         isolate
             Only if `timeout`, `jobs` or `scheduler` needs it.
+        measure
+            False, so that a sampler draws no more once it is rejected.
 
     Returns
     -------
@@ -94,9 +96,9 @@ def _judge(subject: Any, region: RegionLike, options: dict[str, Any], context: C
     from ..validation import certify, check_sample
     from ..validation.engine.planning import DEFAULT_DRAWS, SuiteScenario, as_scenario
 
-    scenario = as_scenario(region)
     if not isinstance(subject, str | Sampler) and not callable(subject):
-        return check_sample(subject, scenario, **options)
+        return check_sample(subject, region, **options)
+    scenario = as_scenario(region)
     if isinstance(subject, str) and ":" not in subject and _is_data_file(Path(subject)):
         raise InputError(f"text names a sampler. To judge the draws in a file, pass Path({subject!r}).")
     if "suite" in options:
@@ -109,6 +111,7 @@ def _judge(subject: Any, region: RegionLike, options: dict[str, Any], context: C
     spread = options.get("jobs", 1) != 1 or options.get("scheduler") is not None
     if not options.setdefault("isolate", timed or spread) and timed:
         raise InputError("only an isolated sampler can be stopped. Leave out timeout or isolate=False.")
+    options.setdefault("measure", False)
     if context.in_suite:
         scenario = SuiteScenario(**vars(scenario))
     return certify(subject, scenario, **options)

@@ -97,7 +97,9 @@ def read_results(results: list[Any], region: Region, read: ReadOptions, notes: l
                 raise SamplerError(f"it returned shape {result.shape}, not a vector of {n} coordinates.{hint}")
         return Vectors(np.vstack(results))
     try:
-        return vectors_from_results(results, region.names, read, notes)
+        # How plain vectors were read goes without saying.
+        said = notes if read != _DETECT or not all(map(is_plain, results)) else []
+        return vectors_from_results(results, region.names, read, said)
     except InputError as error:
         raise SamplerError(_unreadable(results, n, read, error)) from None
 

@@ -233,6 +233,13 @@ def test_sample_writes_the_bounds_of_each_draw(run):
     assert run("sample exact --scenario changing-bounds-4d --out draws.npy")[0] == 2
 
 
+@pytest.mark.parametrize(("sampler", "code"), [("exact", 0), ("drs-fast", 1)])
+def test_check_reads_those_bounds_back(run, sampler, code):
+    said = run(f"sample {sampler} --scenario changing-bounds-10d --seed 1 --out draws.csv")[1]
+    flags = said.rpartition(" with ")[2].strip(".\n")
+    assert run(f"check draws.csv --total 0.5 {flags} --seed 1")[0] == code
+
+
 def test_sample_refuses_draws_that_break_a_limit_that_was_not_passed(run):
     Path("plain.py").write_text("def draw(n, rng): return rng.dirichlet([1] * n)")
     code, said = run("sample plain.py:draw --n 3 --upper 0.5 --out draws.csv")

@@ -90,3 +90,37 @@ assert_uniform("drs-fast", "overlap-4d")
     done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True)
     assert done.stdout == "set()\n"
     assert "AssertionError: drs-fast on overlap-4d: NON-UNIFORM" in done.stderr
+
+
+def test_it_takes_a_folder_or_a_list_of_files(tmp_path):
+    files = [tmp_path / f"part-{number}.npy" for number in range(2)]
+    for file, part in zip(files, np.split(DRAWS, 2), strict=True):
+        np.save(file, part)
+    assert [assert_uniform(subject, REGION).cells[0].draws for subject in (tmp_path, files)] == [2000, 2000]
+
+
+def test_a_baseline_tells_a_changed_law_from_the_same(tmp_path, rng):
+    np.save(baseline := tmp_path / "baseline.npy", rng.dirichlet([2, 2, 2], 2000))
+    assert_uniform(lambda n, size, rng: rng.dirichlet([2] * n, size), REGION, reference=baseline, draws=2000)
+    with pytest.raises(AssertionError, match="DIFFERENT"):
+        assert_uniform(right, REGION, reference=baseline, draws=2000)
+
+
+def test_it_passes_on_the_options_of_both_functions():
+    assert_uniform(np.sort(DRAWS).round(3), REGION, sorted=True, resolution=0.001, rounding="nearest")
+    assert_uniform(DRAWS, REGION, lower_value=0 * DRAWS, upper_value=1 + 0 * DRAWS)
+    pairs = lambda n, rng: [(5 * u, 5) for u in rng.dirichlet([1] * n)]  # noqa: E731
+    [cell] = assert_uniform(pairs, REGION, value="c1/c2", metrics=["x1"], draws=500).cells
+    assert "value='c1/c2', metrics=['x1']" in cell.replay
+
+
+def test_a_rejected_sampler_draws_no_more():
+    sizes = []
+
+    def biased(n, size, rng):
+        sizes.append(size)
+        return rng.dirichlet([2] * n, size)
+
+    with pytest.raises(AssertionError, match="after 2,048 draws"):
+        assert_uniform(biased, REGION)
+    assert sum(sizes) < 2 * 2048

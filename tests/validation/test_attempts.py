@@ -48,6 +48,34 @@ def test_on_a_named_region_only_an_untold_limit_is_excused(sampler, region, verd
     assert judge(sampler, region).verdict == verdict
 
 
+def test_the_same_holds_against_a_reference():
+    verdicts = [judge(sampler, CAPPED, reference="exact").verdict for sampler in (uncapped, clipping)]
+    assert verdicts == ["unsupported", "infeasible"]
+
+
+def stars_and_bars(n, total, rng):
+    return np.diff([-1, *sorted(rng.choice(int(total) + n - 1, n - 1, replace=False)), total + n - 1]) - 1
+
+
+@pytest.mark.parametrize(
+    ("sampler", "region", "verdict"),
+    [
+        (stars_and_bars, Region(3, total=12, step=1), "pass"),
+        (lambda n, total, step, rng: step * stars_and_bars(n, round(total / step), rng), Region(3, step=0.05), "pass"),
+        (uncapped, Region(3, total=12, step=1), "unsupported"),
+        (lambda n, total, step, rng: uncapped(n, total, 1, rng), Region(3, total=12, step=1), "infeasible"),
+        (lambda n, max_total, rng: uncapped(n + 1, max_total, 1, rng)[0, :n], Region(3, total=(0, 2)), "pass"),
+        (lambda n, rng: uncapped(n + 1, 1, 1, rng)[0, :n], Region(3, total=(0, 1)), "pass"),
+        (lambda n, rng: uncapped(n + 1, 1, 1, rng)[0, :n], Region(3, total=(0.5, 1)), "unsupported"),
+        (uncapped, Region(3, total=(0, 1)), "unsupported"),
+        (lambda n, rng: uncapped(n, rng.random(), 1, rng), Region(3, total="own"), "pass"),
+        (uncapped, "changing-bounds-4d", "unsupported"),
+    ],
+)
+def test_steps_ranges_and_changing_bounds_follow_the_same_rule(sampler, region, verdict):
+    assert judge(sampler, region).verdict == verdict
+
+
 def test_a_pass_says_that_it_was_only_tried():
     assert "It was tried although it has no parameter for upper bounds." in judge(discarding, CAPPED).cells[0].notes
 

@@ -7,7 +7,6 @@ from ...samplers import Sampler
 from ...samplers.base import undeclared, untold_limits
 from ..results import CellResult
 from .cell import Cell
-from .sources import SamplerSource
 
 
 def worth_trying(sampler: Sampler, region: Region, *, named: bool) -> bool:
@@ -23,8 +22,7 @@ def worth_trying(sampler: Sampler, region: Region, *, named: bool) -> bool:
 
 def failed_attempt(cell: Cell, unsupported: CellResult, judged: CellResult) -> CellResult | None:
     """Return the result `unsupported`, with a note, if the draws break a limit that the sampler was not told."""
-    if not cell.unsupported or judged.verdict != "infeasible":
-        return None
-    if isinstance(cell.source, SamplerSource) and not cell.source.breaks_untold:
+    sampled = cell.source.sampled if cell.source else None
+    if judged.verdict != "infeasible" or not sampled or not sampled.breaks_untold:
         return None
     return replace(unsupported, notes=[f"It was tried in case it was written for this region. {judged.finding}"])

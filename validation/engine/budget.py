@@ -33,8 +33,8 @@ def affordable_draws(cell: Cell, progress: Progress, planned: int, look: int) ->
         return progress.limit
     if count < look:  # the time ran out within the first block
         return count
-    if isinstance(cell.source, SamplerSource) and cell.source.start_seconds:
-        affordable = _affordable_from_program(cell.source, cell.seconds, progress, planned)
+    if cell.source and (sampled := cell.source.sampled) and sampled.start_seconds:
+        affordable = _affordable_from_program(sampled, cell.seconds, progress, planned)
     else:
         affordable = _draws_within(cell.seconds, progress.pace)
     return min(planned, max(affordable, count))

@@ -181,14 +181,14 @@ def versions(packages: Iterable[str] = ()) -> dict[str, str]:
 
 
 def _code_in(option: Any) -> list[Any]:
-    """Return the user's objects and files that an option, such as a reference or a metric, stands for."""
+    """Return the user's functions and modules that an option, such as a reference or a metric, stands for."""
     if isinstance(option, list | tuple):
         return [item for entry in option for item in _code_in(entry)]
     if isinstance(option, Sampler):
         return facts_about(option).code
     if isinstance(option, str):
-        return list(files_named([option]))
-    return [] if isinstance(option, int | float) else [option]
+        return [file for file in files_named([option]) if file.suffix == ".py"]
+    return [option] if callable(option) else []
 
 
 def blank_results(cells: Sequence[Cell], seed: int, code: object, packages: Iterable[str] = ()) -> Results:
@@ -211,7 +211,7 @@ def blank_results(cells: Sequence[Cell], seed: int, code: object, packages: Iter
     options = {name: value for replay in replays for name, value in replay.given_options().items()}
     if options:
         settings["options"] = listed(f"{name}={shown_option(name, value)}" for name, value in options.items())
-    used = [item for cell in cells if isinstance(cell.source, SamplerSource) for item in cell.source.code]
+    used = [item for cell in cells if cell.source and cell.source.sampled for item in cell.source.sampled.code]
     used += [each for cell in cells for each in cell.scenario.region.constraints if callable(each)]
     used += [item for value in options.values() for item in _code_in(value)]
     if checksum := code_checksum(used):

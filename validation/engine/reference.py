@@ -35,6 +35,10 @@ class WithReference:
         # A cell with a sampler may be sent away whole, which an open file cannot be.
         self.portable = source.portable and reference.portable and (source.saved or not reference.saved)
 
+    @property
+    def sampled(self) -> SamplerSource | None:
+        return self.source.sampled
+
     @contextmanager
     def session(self) -> Iterator[tuple[Any, Any]]:
         with self.source.session() as call, ExitStack() as stack:

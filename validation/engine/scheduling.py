@@ -11,7 +11,7 @@ from ..decision.judge import Judge
 from ..evidence.dossier import Dossier
 from .cell import Progress
 from .schedule import blocks, bundles
-from .sources import NO_VECTORS, Fetched, SamplerSource, Source
+from .sources import NO_VECTORS, Fetched, Source
 from .workers import Workers
 
 _BLOCKS_PER_WORKER = 64  # in one wave, which bounds the results that wait to be merged
@@ -66,8 +66,8 @@ class Scheduler:
         while wave := list(itertools.islice(ranges, per_worker * self.workers.count)):
             for results in self.workers.in_order(self._tasks(wave)):
                 for summarised in results:
-                    if isinstance(self.source, SamplerSource) and not isinstance(summarised, Exception):
-                        self.source.breaks_untold = summarised[1].breaks_untold  # the worker had only a copy
+                    if (sampled := self.source.sampled) and not isinstance(summarised, Exception):
+                        sampled.breaks_untold = summarised[1].breaks_untold  # the worker had only a copy
                     yield summarised
 
     def _tasks(self, wave: list[tuple[int, int]]) -> list[Callable[[], list[Summarised]]]:

@@ -49,6 +49,10 @@ class Source(Protocol):
     portable: bool  # whether a worker can get its blocks
     saved: bool  # whether the draws are already made, and only this process can read them
 
+    @property
+    def sampled(self) -> SamplerSource | None:
+        """The sampler whose draws these are, unless they are saved."""
+
     def session(self) -> AbstractContextManager[Any]:
         """Open what `fetch` takes as its `call`."""
 
@@ -87,6 +91,10 @@ class SamplerSource:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"code": []}  # only a guest process may unpack the user's objects
+
+    @property
+    def sampled(self) -> SamplerSource:
+        return self
 
     @property
     def _starts_each_draw(self) -> bool:
@@ -197,6 +205,7 @@ class SavedSource:
     """Draws that are already made. Only this process reads them."""
 
     saved = True
+    sampled = None
 
     def __init__(self, draws: SavedDraws, region: Region) -> None:
         self.draws = draws
