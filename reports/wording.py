@@ -9,7 +9,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from ..regions.keys import KEY_TYPES
-from ..validation.results import FAULTS, NEARLY_ALL, CellResult, Cost, Results, Verdict
+from ..validation.results import FAULTS, NEARLY_ALL, CellResult, CheckResult, Cost, Results, Verdict
 
 GRAVEST_FIRST: tuple[Verdict, ...] = (*FAULTS, "error", "inconclusive", "pass", "unsupported")
 
@@ -21,6 +21,12 @@ _LONGEST_ITEM = 240
 def counted(count: int, noun: str) -> str:
     """Return, say, "1 draw" or "32,000 draws"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(name: str, length: int) -> str:
+    """Cut a long name near its start, since names that are alike tend to differ at the end."""
+    start = length // 4
+    return name if len(name) <= length else f"{name[:start]}…{name[start + 1 - length :]}"
 
 
 def number(value: float) -> str:
@@ -43,6 +49,10 @@ def rounded(value: float, digits: int, direction: str) -> float:
 def by_gravity(cells: Iterable[CellResult]) -> list[CellResult]:
     """Put the gravest verdicts first, and otherwise keep the order."""
     return sorted(cells, key=lambda cell: GRAVEST_FIRST.index(cell.verdict))
+
+
+def by_strength(checks: Iterable[CheckResult]) -> list[CheckResult]:
+    return sorted(checks, key=lambda check: check.adjusted_pvalue or 0.0)
 
 
 def is_anomaly(cell: CellResult) -> bool:

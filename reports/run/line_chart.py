@@ -12,6 +12,7 @@ LEFT, RIGHT, TOP, BOTTOM = 50, 306, 18, 172
 
 _HEADROOM = 1.1
 _QUARTILES = (0.25, 0.5, 0.75)
+_QUARTILE_STEP = 0.03  # of their range, which their digits must resolve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,11 +64,13 @@ def difference_chart(differences: Sequence[CdfDifference]) -> LineChart | None:
 
 
 def quartiles(difference: CdfDifference) -> str:
-    """Return the values that stand under the chart's inner ticks, with digits enough to tell them apart."""
+    """Give the values that stand under the chart's inner ticks, unless the ticks are those values."""
     values = difference.quartiles
-    if not values or not all(map(math.isfinite, values)) or not drawable(min(values), max(values)):
-        return ", ".join(f"{value:g}" for value in values)
-    return ", ".join(label(value, (max(values) - min(values)) / 30) for value in values)
+    if tuple(values) in ((), _QUARTILES) or not all(map(math.isfinite, values)):
+        return ""
+    if not drawable(min(values), max(values)):
+        return ""
+    return f", quartiles {', '.join(label(value, (max(values) - min(values)) * _QUARTILE_STEP) for value in values)}"
 
 
 def time_chart(timeline: Timeline) -> LineChart | None:

@@ -1,26 +1,27 @@
 """Sizes, metrics and rankings in words. Limits are rounded outwards, so that rounding never strengthens a claim."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from ...validation.measures.ranking import Standing
 from ...validation.records import Bias, Interval, MetricResult
 from ...validation.results import CellResult
 from ..wording import counted, rounded
 
-_LEAST_DIGITS, _MOST_DIGITS = 2, 9
-
-
-def _digits(value: float, width: float) -> int:
-    """Return the significant digits that show a value to within about a tenth of `width`."""
-    if not (0 < width < math.inf and 0 < abs(value) < math.inf):
-        return _LEAST_DIGITS + 1
-    places = math.floor(math.log10(abs(value))) - math.floor(math.log10(width) - 0.5) + 1
-    return min(max(places, _LEAST_DIGITS), _MOST_DIGITS)
+_MOST_DIGITS = 12
+_PLAIN_DIGITS = 3  # where no interval says how many are known
+_RESOLVED = 1.8  # decades: the last digit shown is a sixth to a sixtieth of an interval's width
 
 
 def _shown(value: float, width: float, direction: str = ROUND_HALF_EVEN, sign: str = "") -> str:
-    return f"{rounded(value, _digits(value, width), direction):{sign}.{_MOST_DIGITS}g}"
+    """Write a value to the decimal place that an interval of this width resolves."""
+    if not (0 < width < math.inf and math.isfinite(value)):
+        return f"{value:{sign}.{_PLAIN_DIGITS}g}"
+    place = math.ceil(math.log10(width) - _RESOLVED)
+    if value:
+        place = max(place, math.floor(math.log10(abs(value))) - _MOST_DIGITS)
+    short = float(Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(place), direction))
+    return f"{short:{sign}.{_MOST_DIGITS + 1}g}" if short else "0"
 
 
 def with_limits(interval: Interval, sign: str = "", unit: str = "") -> str:

@@ -39,15 +39,16 @@ class _Guess:
     draw: Callable[[int], Array | None]
 
 
-def diagnose(
-    suspect: Suspect, causes: list[Cause], rng: np.random.Generator, *, independent: bool
-) -> LikelyCause | None:
-    """Return the one cause that fits, if there is one. Dependent draws can show only an evident cause."""
+def diagnose(suspect: Suspect, causes: list[Cause], worth: float, rng: np.random.Generator) -> LikelyCause | None:
+    """Return the one cause that fits, if there is one. `worth` is what a draw counts for.
+
+    Dependence only makes it harder for a cause to fit, but it must be allowed for in the departure from the law.
+    """
     evident = _evident(suspect, causes, rng)
     # Rounding can mimic an evident cause, so there one whose whole law fits comes first.
-    if (evident and not suspect.rounded) or not independent:
+    if evident and not suspect.rounded:
         return evident
-    return _imitated(suspect, causes, rng) or evident
+    return _imitated(suspect, causes, worth, rng) or evident
 
 
 def _evident(suspect: Suspect, causes: list[Cause], rng: np.random.Generator) -> LikelyCause | None:
@@ -57,13 +58,13 @@ def _evident(suspect: Suspect, causes: list[Cause], rng: np.random.Generator) ->
     return None
 
 
-def _imitated(suspect: Suspect, causes: list[Cause], rng: np.random.Generator) -> LikelyCause | None:
+def _imitated(suspect: Suspect, causes: list[Cause], worth: float, rng: np.random.Generator) -> LikelyCause | None:
     if min(suspect.count, suspect.right.shape[1]) < _LEAST_DRAWS:
         return None
     # A cause with nothing to tune is the simpler explanation, so the fitted ones are tried only if none fits.
     for fitted in (False, True):
         tried = [cause for cause in causes if cause.fitted == fitted and not cause.evident]
-        fitting = [guess for cause in tried for guess in _guesses(cause, suspect, rng) if _fits(guess, suspect)]
+        fitting = [guess for cause in tried for guess in _guesses(cause, suspect, rng) if _fits(guess, suspect, worth)]
         if len({guess.cause.name for guess in fitting}) > 1:
             return None
         if fitting:
@@ -89,7 +90,7 @@ def _simulate(guess: _Guess, suspect: Suspect, count: int) -> Array | None:
     return np.sort(rows).T[:: 1 if suspect.sorted_law == "rising" else -1]
 
 
-def _fits(guess: _Guess, suspect: Suspect) -> bool:
+def _fits(guess: _Guess, suspect: Suspect, worth: float) -> bool:
     rows, most = len(suspect.free), suspect.right.shape[1]
     if (pilot := _simulate(guess, suspect, max(_PILOT_VALUES // rows, _LEAST_SIMULATED))) is None:
         return False
@@ -119,7 +120,7 @@ def _fits(guess: _Guess, suspect: Suspect) -> bool:
     ):
         return False
     departure = max(_contrast(*pair).excess for pair in zip(seen, right, strict=True))
-    return departure >= (_CLEAR_IF_FITTED if guess.cause.fitted else _CLEAR)
+    return worth * departure >= (_CLEAR_IF_FITTED if guess.cause.fitted else _CLEAR)
 
 
 def _tilt_fits_better(seen: tuple[Array, Array], model: tuple[Array, Array], right: tuple[Array, Array]) -> bool:

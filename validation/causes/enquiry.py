@@ -19,13 +19,13 @@ _SMALL_TOTALS = 0.1  # the share of the draws whose totals may be so small that 
 
 
 def likely_cause(
-    region: Region, evidence: Evidence, law: Law, right: Array, rng: np.random.Generator, *, independent: bool
+    region: Region, evidence: Evidence, law: Law, right: Array, worth: float, rng: np.random.Generator
 ) -> LikelyCause | None:
-    """`right` are draws from the law, as its columns."""
+    """`right` are draws from the law, as its columns. `worth` is what a draw counts for."""
     if suspect := _in_one_region(region, evidence, law, right):
-        return diagnose(suspect, list(CAUSES.values()), rng, independent=independent)
+        return diagnose(suspect, list(CAUSES.values()), worth, rng)
     if suspect := _as_shares(evidence, rng):
-        return diagnose(suspect, [cause for cause in CAUSES.values() if cause.any_total], rng, independent=independent)
+        return diagnose(suspect, [cause for cause in CAUSES.values() if cause.any_total], worth, rng)
     return None
 
 

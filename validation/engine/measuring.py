@@ -13,7 +13,6 @@ from ..evidence.base import Evidence
 from ..evidence.grids import ScoreGrid
 from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
-from ..laws.base import Law
 from ..measures import chart_data, sizes
 from ..measures.metrics import MetricSummariser, MetricSums
 from ..measures.sample import RandomSample
@@ -51,44 +50,37 @@ def measured(
         return result
     independent = as_good_as_independent(result)
     worth = 1.0 if independent else (result.effective_draws or 1) / result.draws / _DEPENDENCE_MARGIN
-    gaps = evidence[ScoreGrid].cdf_gaps().max(axis=1)
+    sample = evidence[RandomSample] if law.independent_partners else None
+    right = sample.right_draws(law, rng) if sample and decision.verdict in BIASED else None
+    grid = evidence[ScoreGrid]
+    gaps = grid.cdf_gaps().max(axis=1)
+
     if decision.shown:
-        result = _with_charts(result, evidence, law, decision.focus, chart_data.furthest_first(gaps), worth, rng)
+        furthest = chart_data.furthest_first(gaps)
+        rows = list(dict.fromkeys([*decision.focus[:2], *furthest]))
+        mapped = (sample.draws, right) if sample and right is not None else chart_data.first_pairs(evidence, law, rng)
+        result = replace(
+            result,
+            marginals=chart_data.marginals(evidence, law, rows, worth),
+            cdf_differences=chart_data.cdf_differences(evidence, law, furthest, worth),
+            timeline=chart_data.timeline(evidence[Stretches], law) if Stretches in evidence else None,
+            residuals=chart_data.residual_map(*mapped, law, rows) if independent else None,
+        )
     if MetricSums in evidence:
         summariser = MetricSummariser(cell.measuring.metrics, cell.scenario.region)
         metrics, notes = summariser.results(evidence[MetricSums], law, worth, level, rng)
         result = replace(result, metrics=metrics, notes=[*result.notes, *notes])
-    if not law.independent_partners:
+    if sample is None:  # partners from a walk are only nearer to the law, so they give no size
         return result
 
-    error = sizes.cdf_error(evidence[ScoreGrid], law, float(gaps.max()), evidence[Resolution].hidden, worth, level)
-    misplaced = sizes.misplaced_in_marginals(evidence[ScoreGrid], law, float(gaps.max()), worth, level / 2)
-    cause = None
-    if decision.verdict in BIASED and RandomSample in evidence:
-        sample = evidence[RandomSample]
-        right, count = sample.right_draws(law, rng), sample.draws.shape[1]
-        if independent:
-            in_space = sizes.misplaced_in_space(law.scores(sample.draws), law.scores(right[:, : 2 * count]), level / 2)
-            misplaced = sizes.strongest([misplaced, in_space])
-        if decision.verdict == "non-uniform":
-            cause = likely_cause(cell.scenario.region, evidence, law, right, rng, independent=independent)
-    return replace(result, bias=Bias(cdf_error=error, misplaced=misplaced, draws=evidence.used), cause=cause)
-
-
-def _with_charts(
-    result: CellResult,
-    evidence: Evidence,
-    law: Law,
-    focus: tuple[int, ...],
-    furthest: list[int],
-    worth: float,
-    rng: np.random.Generator,
-) -> CellResult:
-    rows = list(dict.fromkeys([*focus[:2], *furthest]))
-    return replace(
-        result,
-        marginals=chart_data.marginals(evidence, law, rows, worth),
-        cdf_differences=chart_data.cdf_differences(evidence, law, furthest, worth),
-        timeline=chart_data.timeline(evidence[Stretches], law) if Stretches in evidence else None,
-        residuals=chart_data.residual_map(evidence, law, rows, rng) if worth == 1 else None,
-    )
+    error = sizes.cdf_error(grid, law, float(gaps.max()), evidence[Resolution].hidden, worth, level)
+    misplaced = sizes.misplaced_in_marginals(grid, law, float(gaps.max()), worth, level / 2)
+    if right is not None and independent:
+        right_scores = law.scores(right[:, : 2 * sample.draws.shape[1]])
+        misplaced = sizes.strongest(
+            [misplaced, sizes.misplaced_in_space(law.scores(sample.draws), right_scores, level / 2)]
+        )
+    result = replace(result, bias=Bias(cdf_error=error, misplaced=misplaced, draws=evidence.used))
+    if right is None or decision.verdict != "non-uniform":
+        return result
+    return replace(result, cause=likely_cause(cell.scenario.region, evidence, law, right, worth, rng))

@@ -116,15 +116,19 @@ def timeline(stretches: Stretches, law: Law) -> Timeline | None:
     )
 
 
-def residual_map(evidence: Evidence, law: Law, rows: list[int], rng: np.random.Generator) -> ResidualMap | None:
-    """Map the first two of these live rows, or all three of a triangle."""
+def first_pairs(evidence: Evidence, law: Law, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return draws and right draws for a map, where no larger samples are at hand."""
     draws, partners = evidence[FirstPairs].draws, evidence[FirstPairs].partners
+    # With exact scores a larger reference is cheap, and it makes the map less noisy.
+    more = law.draw(min(_MAP_PARTNERS * draws.shape[1], _MAP_VALUES // len(draws)), rng) if law.exact_scores else None
+    return draws, partners if more is None else np.hstack([partners, more])
+
+
+def residual_map(draws: Array, partners: Array, law: Law, rows: list[int]) -> ResidualMap | None:
+    """Map the first two of these live rows, or all three of a triangle."""
     count = draws.shape[1]
     if count < _LEAST_MAPPED or len(rows) < 2:
         return None
-    # With exact scores a larger reference is cheap, and it makes the map less noisy.
-    if law.exact_scores and (more := law.draw(min(_MAP_PARTNERS * count, _MAP_VALUES // len(draws)), rng)) is not None:
-        partners = np.hstack([partners, more])
     triangle = law.triangle()
     rows = [0, 1, 2] if triangle else sorted(rows[:2])
     axes = law.live[rows]

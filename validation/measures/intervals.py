@@ -28,9 +28,14 @@ def share_difference(shares: tuple[float, float], counts: tuple[float, float], l
     )
 
 
-def mean_difference(difference: float, variance: float, freedom: float, level: float) -> Interval:
-    """Return Student's interval, given the variance of the difference."""
+def mean_difference(difference: float, variance: float, reach: float, count: float, level: float) -> Interval:
+    """Return Student's interval, widened for skew.
+
+    `variance` is that of the difference, `reach` the range of the values, and `count` the size of the smaller sample.
+    Skew moves a limit by its first Cornish-Fisher term, in which the third moment over the second is at most `reach`.
+    """
     from scipy.special import stdtrit
 
-    margin = -float(stdtrit(max(freedom, 1), level / 2)) * math.sqrt(max(variance, 0))
+    deviations = -float(stdtrit(max(count - 1, 1), level / 2))
+    margin = deviations * math.sqrt(variance) + reach * (2 * deviations**2 + 1) / (6 * count)
     return Interval(estimate=difference, low=difference - margin, high=difference + margin)

@@ -9,12 +9,14 @@ from ...regions import InputError, Region, arguments
 from ...regions.arrays import Array
 from ..evidence.base import Summary
 from ..laws.base import Batch, Law
-from ..records import Interval, MetricResult
+from ..records import MetricResult
 from .intervals import mean_difference, share_difference
 from .quantities import Metric
 from .sample import affordable
 
 _BLOCK_VALUES = 1 << 20
+_ARITHMETIC = 1e-12
+_LARGEST = 1e100  # whose squares can still be added up
 
 
 class Moments(NamedTuple):
@@ -22,17 +24,32 @@ class Moments(NamedTuple):
     mean: float
     squares: float  # about the mean, which keeps the digits of a quantity that hardly varies
     fractional: float  # how many values are neither 0 nor 1
+    least: float
+    most: float
 
     @classmethod
     def of(cls, values: Array) -> Self:
         mean = float(values.mean()) if len(values) else 0.0
-        return cls(len(values), mean, float(np.square(values - mean).sum()), int(((values != 0) & (values != 1)).sum()))
+        return cls(
+            size=len(values),
+            mean=mean,
+            squares=float(np.square(values - mean).sum()),
+            fractional=int(np.count_nonzero((values != 0) & (values != 1))),
+            least=float(values.min(initial=np.inf)),
+            most=float(values.max(initial=-np.inf)),
+        )
 
     def merged(self, other: "Moments") -> "Moments":
         size, shift = self.size + other.size, other.mean - self.mean
         weight = other.size / max(size, 1)
-        squares = self.squares + other.squares + shift**2 * self.size * weight
-        return Moments(size, self.mean + shift * weight, squares, self.fractional + other.fractional)
+        return Moments(
+            size=size,
+            mean=self.mean + shift * weight,
+            squares=self.squares + other.squares + shift**2 * self.size * weight,
+            fractional=self.fractional + other.fractional,
+            least=min(self.least, other.least),
+            most=max(self.most, other.most),
+        )
 
     @property
     def variance_of_mean(self) -> float:
@@ -44,10 +61,10 @@ def _values(metric: Metric, rows: Array, region: Region) -> Array:
     values, lengths = np.empty(len(rows)), (~np.isnan(rows)).sum(axis=1)
     for length in np.unique(lengths).tolist():
         chosen = lengths == length
-        values[chosen] = metric.values(rows[chosen, :length], region.names or arguments.numbered_names(length))
-    if not (finite := np.isfinite(values)).all():
+        values[chosen] = metric.values(rows[chosen][:, :length], region.names or arguments.numbered_names(length))
+    if not (finite := np.abs(values) < _LARGEST).all():
         vector = ", ".join(f"{value:.4g}" for value in rows[finite.argmin(), : lengths[finite.argmin()]])
-        raise InputError(f"it is {values[finite.argmin()]} at ({vector:.80}), so it has no mean.")
+        raise InputError(f"it is {values[finite.argmin()]:g} at ({vector:.80}), so it has no mean.")
     return values
 
 
@@ -110,7 +127,7 @@ class MetricSummariser:
                 notes.append(f"The metric {metric.name} was left out: {problem}")
             else:
                 seen, right, differences = (Moments(*each) for each in moments)
-                results.append(_result(metric.name, seen, right, differences, law, worth, level))
+                results.append(_result(metric.name, seen, right, differences, law, worth, level / len(self.metrics)))
         return results, notes
 
     def _add_right_draws(self, sums: MetricSums, law: Law, rng: np.random.Generator) -> None:
@@ -131,16 +148,16 @@ def _result(
     rate = not (seen.fractional or right.fractional)
     if not law.independent_partners or not right.size:
         return MetricResult(name=name, sampler=seen.mean, rate=rate)
-    difference: Interval
+    reach = 1.0 if rate else max(seen.most, right.most) - min(seen.least, right.least)
+    count = min(worth * seen.size, right.size)
     if differences.size:
-        # One more pair that differs by 1 keeps a rate's interval honest when hardly any pairs differ.
-        variance = (differences.variance_of_mean + rate / differences.size**2) / worth
-        difference = mean_difference(differences.mean, variance, worth * differences.size - 1, level)
+        difference = mean_difference(differences.mean, differences.variance_of_mean / worth, reach, count, level)
     elif rate:
         difference = share_difference((seen.mean, right.mean), (worth * seen.size, right.size), level)
     else:
-        variance = seen.variance_of_mean / worth + right.variance_of_mean
-        difference = mean_difference(seen.mean - right.mean, variance, min(worth * seen.size, right.size) - 1, level)
+        # The last term keeps a quantity that is constant but for arithmetic, such as the sum, from seeming to differ.
+        variance = seen.variance_of_mean / worth + right.variance_of_mean + (_ARITHMETIC * seen.mean) ** 2
+        difference = mean_difference(seen.mean - right.mean, variance, reach, count, level)
     return MetricResult(
         name=name, sampler=seen.mean, law=seen.mean - difference.estimate, difference=difference, rate=rate
     )
