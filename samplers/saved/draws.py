@@ -1,7 +1,6 @@
 """Draws that have been read and checked, handed out a block at a time."""
 
 import hashlib
-from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
@@ -14,8 +13,6 @@ from ...regions.errors import InputError
 from ..vectors import Vectors
 from .finding import Found
 from .messages import Refusal
-
-_BLOCK_CELLS = 1 << 17
 
 
 class SavedDraws:
@@ -52,8 +49,8 @@ class SavedDraws:
         self.names = tuple(found.names)
         self.are_sets = found.are_sets
         self.description = description
-        self._read = found.vectors
-        for start, block in self._blocks():
+        self._found = found
+        for start, block in found.blocks():
             _check_finite(block, start, self.are_sets)
         self._files = files.pop_all()
 
@@ -61,7 +58,7 @@ class SavedDraws:
     def digest(self) -> str:
         """A hash of the numbers alone, the same whatever form they were saved in. It takes a pass over them."""
         digest = hashlib.sha256(b"%d:" % self.n)
-        for _, block in self._blocks():
+        for _, block in self._found.blocks():
             for part in (block.rows, block.lower, block.upper, block.ticks):
                 if part is not None:
                     digest.update(np.ascontiguousarray(part, "<f8").data)
@@ -79,7 +76,7 @@ class SavedDraws:
         if not 0 <= start <= stop:
             raise IndexError(f"no draws run from {start} to {stop}")
         try:
-            block = self._read(min(start, self.count), min(stop, self.count))
+            block = self._found.vectors(min(start, self.count), min(stop, self.count))
         except (Refusal, OSError) as error:
             raise InputError(f"{self.name}: {error}") from None
         return replace(block, rows=np.array(block.rows, order="C"))
@@ -93,10 +90,6 @@ class SavedDraws:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-    def _blocks(self) -> Iterator[tuple[int, Vectors]]:
-        step = max(1, _BLOCK_CELLS // self.n)
-        return ((start, self._read(start, min(start + step, self.count))) for start in range(0, self.count, step))
 
 
 def _check_finite(block: Vectors, start: int, are_sets: bool) -> None:

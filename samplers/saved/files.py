@@ -174,9 +174,7 @@ class _Stack:
             raise Refusal(f"it holds tasks, but {self.first_path} does not", "Name only files of one kind.")
         if self.names is None:
             self.names = found.names
-        step = max(1, (1 << 17) // found.n)
-        for start in range(0, found.count, step):
-            block = found.vectors(start, min(start + step, found.count))
+        for _, block in found.blocks():
             places = np.broadcast_to(np.arange(found.n), block.rows.shape)
             present = places < (found.n if block.lengths is None else block.lengths[:, None])
             self.writer.add(block.rows[present], NEW_BLOCK * (places[present] == 0))

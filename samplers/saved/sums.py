@@ -45,3 +45,8 @@ def typical_sum(rows: Array) -> float:
         sums = rows.sum(axis=1)
         sums = sums[np.isfinite(sums)]
         return float(np.median(sums)) if len(sums) > 1 else math.nan
+
+
+def misses_total(sums: Array, rounding: Array | float, total: float) -> Array:
+    """Tell for each sum whether it is clearly not the total. None is if the total is NaN."""
+    return np.asarray(np.abs(sums - total) > rounding + CLOSE * abs(total))

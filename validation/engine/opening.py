@@ -2,13 +2,10 @@
 
 import math
 import os
-import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
-
-import numpy as np
 
 from ...regions import Scenario, arguments
 from ...regions.errors import InputError, suggestion
@@ -16,9 +13,11 @@ from ...regions.keys import KEYS
 from ...regions.scenarios.catalogue import get_outline
 from ...regions.scenarios.scenario import Outline
 from ...samplers.saved import ReadOptions, SavedDraws
+from ...samplers.saved.finding.found import sums_and_rounding
 from ...samplers.saved.reading import open_draws, paths_in
-from ...samplers.saved.sums import CLOSE
+from ...samplers.saved.sums import misses_total
 from ...samplers.saved.table import Job
+from ...samplers.shell import join_words
 from .planning import RegionLike, as_scenario
 
 OpenRegion: TypeAlias = RegionLike | Outline | Mapping[str, Any] | None
@@ -43,7 +42,7 @@ def open_saved(x: Any, region: OpenRegion, read: ReadOptions) -> Iterator[Opened
         paths = paths_in(x)
         notes = (saved.description,) if saved.are_sets or not hasattr(x, "dtype") else ()
         has_arrays = not all(isinstance(bounds, str | None) for bounds in (read.lower_value, read.upper_value))
-        words = shlex.join([*paths, *_read_flags(read)]) if paths and not has_arrays else ""
+        words = join_words([*paths, *_read_flags(read)]) if paths and not has_arrays else ""
         yield Opened(saved, scenario, notes, words)
 
 
@@ -104,10 +103,8 @@ def _completed(outline: Outline, saved: SavedDraws) -> Scenario:
 
 def _check_default_total(saved: SavedDraws) -> None:
     """Task sets seldom sum to 1, so the default total must not convict them."""
-    first = saved.vectors(0, _SETS_TO_SUM)
-    sums = np.nansum(first.rows, axis=1)
-    rounding = 0.0 if first.ticks is None else np.nansum(first.ticks, axis=1)
-    if (np.abs(sums - 1) > rounding + CLOSE).mean() > 0.5:
+    sums, rounding = sums_and_rounding(saved.vectors(0, _SETS_TO_SUM))
+    if misses_total(sums, rounding, 1.0).mean() > 0.5:
         raise InputError(
             f"{saved.name}: no total is given, and the first sets sum to between {sums.min():.4g} and "
             f"{sums.max():.4g}. Pass the total that they were drawn for with --total, or --total own to judge each "

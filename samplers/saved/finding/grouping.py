@@ -1,6 +1,5 @@
 """Which rows of a table of tasks form a set."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -8,12 +7,13 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ..messages import Refusal, quoted
-from ..sums import CLOSE
+from ..sums import misses_total
 from ..table import NEW_BLOCK, NEW_FILE, Job, Table, array_grid
 from ..task_fields import find_field, usual_fields
 from .values import known_fields
 
 _SAMPLE_IDS = 20_000
+_LEAST_MEAN_LENGTH = 1.5  # below this, most sets would be single tasks
 
 
 @dataclass(frozen=True)
@@ -35,35 +35,33 @@ class Grouping:
 
 
 def choose_grouping(table: Table, job: Job, measure: Callable[[Table], tuple[Array, Array]]) -> Grouping:
-    """Return the first grouping that gives sets of the right size and sum, or else the first that gives sets.
+    """Return the grouping that gives the most sets of the right size and sum; of equals, the earliest.
 
     `measure` returns the values of a table's first tasks, and how far rounding may have moved each.
     """
-    fallback = None
+    best, best_share = Grouping(table, "the files", NEW_FILE), -1.0
     for grouping, is_guess in _candidates(table, job):
-        if is_guess and fallback is not None:
+        if is_guess and best_share >= 0:
             break
         values, slack = measure(grouping.table)
         starts = grouping.openings(0, len(values))
-        if len(starts) < 2 or 3 * len(starts) > 2 * len(values):  # one set, or mostly sets of one task
+        if len(starts) < 2 or len(values) < _LEAST_MEAN_LENGTH * len(starts):
             continue
-        if _suits(values, slack, starts, job, complete=len(values) == table.grid.height):
-            return grouping
-        if fallback is None and not is_guess:
-            fallback = grouping
-    return fallback or Grouping(table, "the file" if table.breaks is None else "the files", NEW_FILE)
+        whole = slice(None if len(values) == table.grid.height else -1)  # a sample may cut its last set short
+        share = float(_are_right(values, slack, starts, job)[whole].mean())
+        share = share if share > 0.5 else 0.0
+        if share > best_share and (share or not is_guess):
+            best, best_share = grouping, share
+        if share == 1:
+            break
+    return best
 
 
-def _suits(values: Array, slack: Array, starts: Array, job: Job, complete: bool) -> bool:
-    whole = slice(None if complete else -1)  # the last set of a sample may be cut short
-    lengths = np.diff(starts, append=len(values))[whole]
-    if job.n and np.median(lengths) != job.n:
-        return False
-    if math.isnan(job.total):
-        return True
+def _are_right(values: Array, slack: Array, starts: Array, job: Job) -> Array:
+    lengths = np.diff(starts, append=len(values))
     with np.errstate(all="ignore"):
-        errors = np.abs(np.add.reduceat(values, starts) - job.total) - np.add.reduceat(slack, starts)
-    return bool((errors[whole] <= CLOSE * abs(job.total)).mean() > 0.5)
+        misses = misses_total(np.add.reduceat(values, starts), np.add.reduceat(slack, starts), job.total)
+    return np.asarray(~misses & ((lengths == job.n) | (job.n == 0)))
 
 
 def _candidates(table: Table, job: Job) -> Iterator[tuple[Grouping, bool]]:

@@ -10,8 +10,9 @@ from ....regions.arguments import MAX_COORDINATES
 from ....regions.arrays import Array
 from ...vectors import Vectors
 from ..messages import Refusal, counted, quoted
+from ..sums import misses_total
 from ..table import NEW_BLOCK, Job, Table, file_grid
-from .found import Found
+from .found import Found, sums_and_rounding
 from .grouping import Grouping, choose_grouping
 from .ticks import FieldStep, step_of
 from .values import Formula, parse_formula, rounded_field, value_formula
@@ -44,6 +45,8 @@ def find_sets(table: Table, job: Job) -> Found:
         job.notes.append(f"{quoted(table.field_name(rounded))} in {step}")
     if job.options.value is None and found.count > 1:
         _check_guess(found, value, job)
+    if found.shortest < found.n and not math.isnan(job.total):
+        _check_uneven(found, job)
     return found
 
 
@@ -55,18 +58,27 @@ def _measure(value: Formula, rounded: int | None, table: Table) -> tuple[Array, 
     return values, step_of(sample[:, rounded]) * value.slope(sample, rounded)
 
 
-def usual_sum(found: Found) -> float:
-    with np.errstate(all="ignore"):
-        return float(np.median(np.nansum(found.vectors(0, min(found.count, 200)).rows, axis=1)))
-
-
 def _check_guess(found: Found, value: Formula, job: Job) -> None:
-    typical = usual_sum(found)
+    sums, _ = sums_and_rounding(next(found.blocks())[1])
+    typical = float(np.median(sums))
     if job.total > 0 and math.isfinite(typical) and not job.total / _FAR < typical < job.total * _FAR:
         raise Refusal(
             f"with {quoted(value.text)} for the value, the sets sum to about {typical:.3g} and not {job.total:g}",
             "Check --total, or give the value with --value, as when the fields have different units.",
         )
+
+
+def _check_uneven(found: Found, job: Job) -> None:
+    """Among sets of differing length, one that misses the total is likelier to be split or cut than infeasible."""
+    for start, block in found.blocks():
+        sums, rounding = sums_and_rounding(block)
+        misses = misses_total(sums, rounding, job.total) & np.isfinite(sums)
+        if misses.any():
+            odd = int(misses.argmax())
+            raise Refusal(
+                f"the sets differ in length, and set {start + odd + 1:,} sums to {sums[odd]:.4g}, not {job.total:g}",
+                "Look there for a lost task or a stray blank line. If sums are meant to differ, pass --total own.",
+            )
 
 
 class _Sets:

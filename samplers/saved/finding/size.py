@@ -42,6 +42,10 @@ def with_inferred_size(table: Table, job: Job) -> tuple[Job, list[str]]:
     turned, columns = readings[orientation]
     if not misfit(samples[orientation], job.total) <= CLOSE:
         refuse_tasks(table, job, columns if turned is table else table.numeric_columns(), samples[orientation])
+        # A column with a name and no values may be a coordinate that was lost.
+        turned.check_numeric(
+            k for k, text in turned.text_columns.items() if not text and turned.header and turned.header[k]
+        )
     _refuse_extras(turned, columns, job)
     header = [turned.header[column].strip() for column in columns] if turned.header else []
     if not all(header) or len(set(header)) < len(columns):

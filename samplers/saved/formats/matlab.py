@@ -16,6 +16,7 @@ from ..options import forbid
 from ..table import Job, Table
 from ..text.lines import Text
 from .json_text import unique_keys
+from .mat_framing import check_framing
 
 _VARIABLE = re.compile(r"^# name: (.*+)\n# type: (.*+)\n", re.MULTILINE)
 _NUMERIC_TYPE = re.compile(r"(?:global )?(?:float |u?int\d+ )?(?:matrix|scalar)")
@@ -29,8 +30,12 @@ def read_mat(stream: IO[bytes], job: Job) -> Table:
     forbid(job.options, "a .mat file", *TEXT_OPTIONS)
     job.notes.insert(0, "a MATLAB file")
     try:
+        check_framing(stream.read())
+        stream.seek(0)
         with warnings.catch_warnings(action="ignore"):
             variables = loadmat(stream, simplify_cells=True)
+    except Refusal:
+        raise
     except Exception as error:  # Damage surfaces as whatever the parser or zlib raises.
         raise Refusal(f"the .mat file cannot be read ({quoted(str(error))})", "Save it again with -v7.") from None
     return tree_table(plain({name: item for name, item in variables.items() if not name.startswith("__")}, None), job)

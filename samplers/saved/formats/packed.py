@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import zipfile
 import zlib
@@ -28,7 +29,7 @@ _MOST_MEMBERS = 10  # to choose among; more are a folder of sets
 
 def unpacked(stream: IO[bytes], job: Job) -> IO[bytes]:
     """Return what is inside, if it is packed. A workbook or an .npz file is left as it is."""
-    limit = max(_ALWAYS_UNPACKED, _MOST_EXPANSION * stream.seek(0, 2))
+    limit = most_unpacked(stream.seek(0, io.SEEK_END))
     for _ in range(_MOST_LAYERS + 1):
         stream.seek(0)
         start = stream.read(16)
@@ -46,7 +47,11 @@ def unpacked(stream: IO[bytes], job: Job) -> IO[bytes]:
     raise Refusal("it is packed several times over", "Unpack it first.")
 
 
-def _too_large() -> Refusal:
+def most_unpacked(size: int) -> int:
+    return max(_ALWAYS_UNPACKED, _MOST_EXPANSION * size)
+
+
+def too_large() -> Refusal:
     return Refusal(
         f"it unpacks to over {_MOST_EXPANSION} times its size, which random draws do not",
         "Unpack it yourself if you trust it.",
@@ -64,7 +69,7 @@ def _unpack(packed: IO[bytes], limit: int, job: Job) -> IO[bytes]:
             return copy
         copy.write(data)
         if copy.tell() > limit:
-            raise _too_large()
+            raise too_large()
 
 
 @contextmanager
@@ -82,7 +87,7 @@ def _unzip(stream: IO[bytes], limit: int, job: Job) -> IO[bytes] | None:
     """Return the member that holds the draws, or None if the archive is a format of its own."""
     with opened_archive(stream) as archive:
         if sum(member.file_size for member in archive.infolist()) > limit:
-            raise _too_large()
+            raise too_large()
         names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX/")]
         if "xl/workbook.xml" in names or (names and all(name.endswith(".npy") for name in archive.namelist())):
             return None

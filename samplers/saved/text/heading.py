@@ -92,6 +92,8 @@ def _is_data(text: str, cells: list[str], shape: Shape, dialect: Dialect) -> boo
     if not aligned or len(filled) < len(cells):
         return False
     fractions = sum(map(dialect.is_fraction, filled))
+    if dialect.delimiter != WHITESPACE and 2 * values == len(filled) and _FRACTION.search(filled[0] if filled else ""):
+        return True
     # Prose splits into cells at its spaces, so there one number is not enough.
     return 2 * fractions >= len(filled) if dialect.delimiter == WHITESPACE else fractions > 0
 

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import pickle
+import subprocess
 import sys
 import tracemalloc
 import zipfile
@@ -58,6 +59,8 @@ FORMS = {
     "json lines of lists": json_lines(X.tolist()),
     "json lines of vectors": json_lines({"id": k, "x": x} for k, x in enumerate(X.tolist())),
     "json lines, keys moved": json_lines([RECORDS[0], *(dict(sorted(r.items())) for r in RECORDS[1:])]),
+    "json stray key": json.dumps([RECORDS[0] | {"remark": "first"}, *RECORDS[1:-1], RECORDS[-1] | {"seconds": 2}]),
+    "line break in a label": SHUFFLED.assign(note='two\n\nlines, "quoted"').to_csv(),
     "printed dictionaries": "\n".join(map(str, RECORDS)),
     "npy": saved(np.save, X),
     "npy big-endian": saved(np.save, X.astype(">f8")),
@@ -75,6 +78,23 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_form_is_read_exactly(path, form):
     assert np.array_equal(read(path, FORMS[form]), X)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_draws_show_their_size(path, form):
+    path.write_bytes(FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode())
+    with read_draws(path, [], 1) as draws:
+        assert np.array_equal(np.sort(draws.rows(0, draws.count)), np.sort(X))
+
+
+@pytest.mark.parametrize("form", ["csv", "npy"])
+def test_plain_files_need_no_heavy_library(path, form):
+    path.write_bytes(FORMS["npy"] if form == "npy" else SHUFFLED.to_csv().encode())
+    script = (
+        "import sys; from simplexcheck.samplers.saved import read_draws; read_draws(sys.argv[1], [], 1).close(); "
+        "print({'pandas', 'yaml', 'pyarrow', 'scipy.io'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, path], text=True).strip() == "set()"
 
 
 def with_nan():
@@ -144,10 +164,19 @@ def test_option_without_effect_is_refused(path):
         read(path, FORMS["npy"], skip_rows=10)
 
 
-def test_float32_is_widened_untouched(path):
-    rows = read(path, saved(np.save, X.astype(np.float32)))
+@pytest.mark.filterwarnings("ignore:Stored array in format 3.0")
+def test_npy_of_version_3_with_greek_fields(path):
+    path.write_bytes(saved(np.save, np.rec.fromarrays(X.T[::-1], names="ω,λ,δ,β")))
+    with read_draws(path, list("βδλω"), 1) as draws:
+        assert np.array_equal(draws.rows(0, draws.count), X)
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32])
+def test_narrow_floats_are_widened_untouched(path, dtype):
+    rows = read(path, saved(np.save, X.astype(dtype)))
     assert rows.dtype == np.float64
-    assert np.array_equal(rows, X.astype(np.float32))
+    assert np.array_equal(rows, X.astype(dtype))
+    assert np.array_equal(draws_from_array(X.astype(dtype), NAMES, 1).rows(0, len(X)), rows)
 
 
 def test_digest_depends_on_the_numbers_alone(path):

@@ -4,12 +4,15 @@ import gzip
 import io
 import json
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.io import savemat
 
 from simplexcheck.regions.errors import InputError
 from simplexcheck.samplers.saved import ReadOptions, parse_output, read_draws
@@ -87,8 +90,8 @@ read_options = st.just(ReadOptions()) | st.builds(
 
 
 @st.composite
-def damaged(draw):
-    sample = draw(st.sampled_from(SAMPLES))
+def damaged(draw, samples=SAMPLES):
+    sample = draw(st.sampled_from(samples))
     start = draw(st.integers(0, len(sample)))
     return sample[:start] + draw(st.binary(max_size=4) | pieces) + sample[start + draw(st.integers(0, 8)) :]
 
@@ -119,6 +122,59 @@ def test_any_bytes_give_draws_or_a_refusal(path, contents, data, options):
         assert np.isfinite(rows).all()
     with suppress(InputError):
         assert parse_output(content, 3, 6).shape == (6, 3)
+
+
+PERIODS = np.random.default_rng(1).integers(100, 5000, X.shape)
+TASKS = pd.DataFrame({"Set": np.repeat(range(6), 3), "WCET": (X * PERIODS).round(1).ravel(), "Period": PERIODS.ravel()})
+SETS = [tasks.to_dict("records") for _, tasks in TASKS.groupby("Set")]
+TASK_SAMPLES = [
+    TASKS.to_csv().encode(),
+    json.dumps([{"tasks": tasks} for tasks in SETS]).encode(),
+    yaml.safe_dump(SETS).encode(),
+    TASKS.to_xml(parser="etree").encode(),
+    b"Set 1\n2\n1 10\n9 10\nSet 2\n2\n3 10\n7 10\n",
+    b"Task 1: C=1, T=10\nTask 2: C=9, T=10\nTask 1: C=3, T=10\nTask 2: C=7, T=10\n",
+    saved(savemat, {"C": X * PERIODS, "T": PERIODS}),
+    *((Path(__file__).parent / "samples" / name).read_bytes() for name in ("frame.dput", "cell.oct", "wrapped.txt")),
+]
+
+
+@pytest.mark.filterwarnings("error")
+@settings(seeded, max_examples=600)
+@given(
+    content=damaged(TASK_SAMPLES) | damaged() | json_values | pieces,
+    total=st.sampled_from([1, np.nan]),
+    options=st.sampled_from(
+        [{}, {}, {"value": "c1/c2"}, {"group": "c1"}, {"value": "wcet/period", "upper_value": "1"}]
+    ),
+)
+def test_any_bytes_give_sets_or_a_refusal(path, content, total, options):
+    path.write_bytes(content)
+    try:
+        with read_draws(path, [], total, ReadOptions(**options)) as draws:
+            vectors = draws.vectors(0, draws.count)
+    except InputError as refusal:
+        assert str(refusal).startswith(str(path))
+        assert str(refusal).isprintable()
+    else:
+        lengths = np.full(draws.count, draws.n) if vectors.lengths is None else vectors.lengths
+        assert np.array_equal(np.isfinite(vectors.rows), np.arange(draws.n) < lengths[:, None])
+
+
+@seeded
+@given(
+    marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", " .", " ,", "|."]),
+    case=st.sampled_from([str, str.upper, str.lower]),
+    order=st.permutations(list(TASKS)),
+    index=st.booleans(),
+    title=st.sampled_from(["", "Tâches, essai 3\n", "# seed 3\n\n"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+)
+def test_no_dialect_changes_a_task_table(path, marks, case, order, index, title, encoding):
+    text = TASKS[order].rename(columns=case).to_csv(sep=marks[0], decimal=marks[1], index=index)
+    path.write_bytes((title + text).encode(encoding))
+    with read_draws(path, [], 1) as draws:
+        assert draws.rows(0, 6).ravel() == pytest.approx(TASKS["WCET"] / TASKS["Period"], rel=1e-15)
 
 
 @seeded

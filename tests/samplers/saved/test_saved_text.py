@@ -119,6 +119,18 @@ def test_form_is_read_exactly(read, form):
     assert np.array_equal(read(EXACT[form])[0], X)
 
 
+@pytest.mark.parametrize("form", [form for form in EXACT if form != "pandas extra columns"])
+def test_the_draws_show_their_size(read, form):
+    assert np.array_equal(np.sort(read(EXACT[form], [])[0]), np.sort(X))
+
+
+@pytest.mark.parametrize("total", [1, np.nan])
+@pytest.mark.parametrize("extra", [{"sum": X.sum(axis=1)}, {"seed": 7}, {"sum": 1.0, "seed": 7}])
+def test_extra_columns_are_not_taken_for_coordinates(read, extra, total):
+    with pytest.raises(InputError, match="--columns"):
+        read(FRAME.assign(**extra).to_csv(index=False), [], total)
+
+
 @pytest.mark.parametrize(
     "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be", "cp1252", "cp850"]
 )
