@@ -8,6 +8,8 @@ from ...regions.arrays import Array
 
 # Loose enough for draws rounded to two digits; a wrong reading is usually off by far more.
 CLOSE = 0.03
+# Sums this many times the total, or this small a part of it, come from a misreading and not from a sampler.
+FAR = 20
 _ENOUGH_ROWS = 5
 _NEARLY_ALL = 0.9
 

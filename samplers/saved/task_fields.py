@@ -15,10 +15,19 @@ _UTILISATION = ["utilisation", "utilization", "taskutilisation", "taskutilizatio
 _WCET = [
     *("wcet", "taskwcet", "worstcaseexecutiontime", "c", "ci", "executiontime", "exectime", "execution", "exec"),
     *("computationtime", "comptime", "computation", "executioncost", "execcost", "cost", "runtime", "budget"),
-    *("e", "ei"),
+    *("dlruntime", "e", "ei"),
 ]
 _PERIOD = [
-    *("period", "taskperiod", "t", "ti", "mininterarrivaltime", "minimuminterarrivaltime", "mininterarrival"),
+    *(
+        "dlperiod",
+        "period",
+        "taskperiod",
+        "t",
+        "ti",
+        "mininterarrivaltime",
+        "minimuminterarrivaltime",
+        "mininterarrival",
+    ),
     *("interarrivaltime", "interarrival", "mit", "p", "pi"),
 ]
 _SET = [

@@ -17,12 +17,12 @@ _BLOCK_VECTORS = 4096
 _EXAMPLES = 50
 
 
-def _have_periods(vectors: Sequence[Sequence[float]]) -> bool:
-    """Tell whether rows always have their largest number, a whole one, in the same place, as tasks do."""
+def _look_like_tasks(vectors: Sequence[Sequence[float]]) -> bool:
+    """Tell whether rows always have their largest number, a whole one, in the same place, as tasks and counts do."""
     rows = np.array(vectors)
     largest = rows.max(axis=1, keepdims=True)
     in_one_place = (rows == largest).all(axis=0).any()
-    return bool(min(rows.shape) > 1 and in_one_place and (largest == np.round(largest)).all())
+    return bool(len(rows) > 1 and in_one_place and (largest == np.round(largest)).all() and largest.max() > 1)
 
 
 def uneven_table(vectors: Iterable[Sequence[float]], job: Job, refusal: Refusal) -> Table:
@@ -42,7 +42,8 @@ def uneven_table(vectors: Iterable[Sequence[float]], job: Job, refusal: Refusal)
         breaks = np.zeros(lengths.sum())
         breaks[lengths.cumsum() - lengths] = NEW_BLOCK
         writer.add(np.array(list(chain.from_iterable(block)), np.float64), breaks)
-    if len(examples) < 2 or _have_periods(max(examples.values(), key=len)):
+    most = max(map(len, examples.values()), default=0)
+    if len(examples) < 2 or any(_look_like_tasks(rows) for rows in examples.values() if 2 * len(rows) > most):
         raise refusal
     if not math.isnan(job.total) and not all(fits(np.array(rows), job.total) for rows in examples.values()):
         raise Refusal(refusal.cause, f"{refusal.remedy} If lengths and sums are meant to differ, pass --total own.")

@@ -35,6 +35,13 @@ def test_task_sets(output):
     ]
 
 
+def test_acceptance_ratio(output):
+    rows = [line.split() for line in output("acceptance_ratio.py").splitlines()[1:]]
+    assert len(rows) == 8
+    for _, generator, _, _, low, _, high in rows:
+        assert (float(low) < 0 < float(high)) if generator == "uunifast" else float(high) < -3
+
+
 def test_mixtures(output):
     verdicts = re.findall(r"^(\w+):\ndraws on recipe: ([A-Z-]+)", output("mixtures.py"), re.MULTILINE)
     assert verdicts == [("by_rejection", "PASS"), ("by_blending", "NON-UNIFORM")]

@@ -68,6 +68,8 @@ def test_processoptimizer_counterexamples(processoptimizer, name, expected):
     ("package", "sampler", "name", "expected"),
     [
         ("drs", "drs", "drs-overlap", "non-uniform"),
+        ("convolutionalfixedsum", "cfs-analytic", "cfsa-floors", "non-uniform"),
+        ("convolutionalfixedsum", "cfs-analytic", "cfsa-one-point", "non-uniform"),
         ("convolutionalfixedsum", "cfs-analytic", "cfsa-thin", "non-uniform"),
         ("convolutionalfixedsum", "cfs-analytic", "cfsa-near-point", "non-uniform"),
         ("convolutionalfixedsum", "cfs-analytic", "cfsa-negative", "infeasible"),

@@ -16,18 +16,23 @@ from simplexcheck.reports.run.axes import Axis
 from simplexcheck.reports.run.marginal_chart import marginal_chart
 from simplexcheck.reports.run.page import run_page
 from simplexcheck.reports.run.residual_chart import BOTTOM, COLOURS, LEFT, RIGHT, TOP, residual_chart
+from simplexcheck.reports.run.line_chart import difference_chart
+from simplexcheck.reports.run.speed_chart import speed_chart
+from simplexcheck.validation import ranking
 from simplexcheck.validation.results import CheckResult, Marginal, ResidualMap
 
 STORED = Path(__file__).parents[1] / "data" / "results-schema-1.json"
 RUN = load_results(STORED)
+MEASURED = load_results(STORED.with_name("results-schema-2.json"))
+BIASED = next(cell for cell in MEASURED.cells if cell.cause)
 CELLS = {cell.verdict: cell for cell in RUN.cells}
 
 
 class Page(HTMLParser):
-    def __init__(self, results):
+    def __init__(self, results, html=None):
         super().__init__()
         self.elements, self.pieces = [], []
-        self.feed(run_page(results))
+        self.feed(html or run_page(results))
         self.text = " ".join("".join(self.pieces).split())
 
     def handle_starttag(self, tag, attrs):
@@ -91,17 +96,21 @@ def test_walked_draws_are_not_called_the_truth():
 
 def test_names_stay_text():
     def named(name):
-        cell = CELLS["non-uniform"]
+        cell = replace(BIASED, residuals=CELLS["non-uniform"].residuals)
         cell = replace(
             cell,
-            **dict.fromkeys(["sampler", "scenario", "family", "finding", "replay"], name),
+            **dict.fromkeys(["sampler", "scenario", "family", "finding", "replay", "law"], name),
             notes=[name],
+            cause=replace(cell.cause, name=name, description=name, advice=name),
+            metrics=[replace(cell.metrics[0], name=name)],
+            cdf_differences=[replace(cell.cdf_differences[0], name=name)],
+            timeline=replace(cell.timeline, name=name),
             checks=[CheckResult(name=name, finding=name), CheckResult(name=name, skipped=name)],
             region={"names": [name], "constraints": [name]},
             marginals=[replace(cell.marginals[0], name=name)],
             residuals=replace(cell.residuals, names=[name] * 3),
         )
-        return Page(replace(RUN, cells=[cell], created=name, versions={name: name}))
+        return Page(replace(RUN, cells=[cell, replace(cell, sampler=2 * name)], created=name, versions={name: name}))
 
     ordinary, awkward = named("a"), named('"><i>\x1b\u202e{{ 7 * 7 }}')
     assert [(tag, list(attrs)) for tag, attrs in awkward.elements] == [
@@ -129,11 +138,11 @@ def test_two_hundred_full_cells_fit_in_ten_megabytes():
     bins = [list(indices) for indices in product(range(16), repeat=3) if sum(indices) in (14, 15)]
     cell = CELLS["non-uniform"]
     grid = replace(cell.residuals, divisions=16, bins=bins, residuals=[9.0] * len(bins))
-    checks = [replace(cell.checks[1], finding=cell.finding * 2)] * 12
-    cell = replace(cell, marginals=marginals, residuals=grid, checks=checks)
+    checks = [replace(cell.checks[1], finding=cell.finding * 2)] * 24
+    cell = replace(BIASED, marginals=marginals, residuals=grid, checks=checks)
     cells = [replace(cell, sampler=f"sampler-{i % 5}", scenario=f"scenario-{i // 5}") for i in range(200)]
     html = run_page(replace(RUN, cells=cells))
-    assert html.count("<svg") == 200 * 7
+    assert html.count('<svg class="chart"') == 200 * 9 + 40 + 1
     assert len(html.encode()) < 10_000_000
 
 
@@ -197,3 +206,46 @@ def test_reports_need_no_heavy_library(tmp_path):
     )
     run = subprocess.run([sys.executable, "-c", script, STORED, tmp_path], capture_output=True, text=True)
     assert run.stdout.strip() == "[]", run.stderr
+
+
+def test_a_finding_leads_with_its_size_and_cause():
+    text = Page(replace(MEASURED, cells=[BIASED])).text
+    places = [text.index(part) for part in ("Size: the largest", "Likely cause (drs)", "Mend:", BIASED.finding)]
+    assert places == sorted(places)
+
+
+def test_checks_that_found_nothing_are_folded_away():
+    quiet = next(check for check in BIASED.checks if check.finding and not check.rejected)
+    html = run_page(replace(MEASURED, cells=[replace(BIASED, checks=[BIASED.strongest, quiet])]))
+    before, _, folded = html.partition('<details class="quiet">')
+    assert f">{quiet.name}</th>" in folded and f">{quiet.name}</th>" not in before
+    assert f">{BIASED.strongest.name}</th>" in before
+
+
+def test_a_cdf_difference_is_drawn_on_its_side_of_the_line():
+    curve = replace(BIASED.cdf_differences[0], differences=[0, 0.1, -0.05, 0], low=[-0.01] * 4, high=[0.01] * 4)
+    chart = difference_chart([curve, curve])
+    heights = chart.level - points(chart.curves[0])[:, 1]
+    assert heights == pytest.approx(np.array([0, 1, -0.5, 0]) * heights[1], abs=0.1)
+    assert heights[1] > 50 and len(chart.bands) == 1
+
+
+def test_the_faster_is_to_the_right_and_the_more_biased_above():
+    right, biased = ranking(MEASURED, BIASED.scenario)
+    marks = speed_chart([replace(right, draws_per_second=10.0), replace(biased, draws_per_second=1e6)]).marks
+    assert marks[0].x < marks[1].x and marks[1].top < marks[1].y < marks[1].bottom < marks[0].top
+
+
+@pytest.mark.parametrize("result", [MEASURED, BIASED], ids=["run", "cell"])
+def test_a_notebook_gets_the_verdict_the_finding_and_charts_and_nothing_global(result):
+    html = result._repr_html_()
+    page = Page(None, html)
+    assert "non-uniform" in page.text and BIASED.finding in page.text
+    assert "svg" in dict(page.elements) and not {"html", "body", "script"} & dict(page.elements).keys()
+    assert not page.values("id") and not page.values("href")
+    assert html.partition("<style>")[2].lstrip().startswith(".simplexcheck {")
+
+
+def test_a_pass_on_few_scenarios_says_so_in_its_heading():
+    page = Page(replace(RUN, cells=[CELLS["pass"], *[replace(CELLS["unsupported"], sampler="even")] * 3]))
+    assert "pass on only 1 of 4 scenarios" in page.text[:120]

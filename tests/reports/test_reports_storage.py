@@ -16,6 +16,7 @@ from simplexcheck.validation.results import CellResult, CheckResult, Results
 
 # Written by the first release. Never regenerate it: it is the promise that old results still open.
 STORED = Path(__file__).parents[1] / "data" / "results-schema-1.json"
+SECOND = STORED.with_name("results-schema-2.json")
 MINIMAL = """{"schema": 1, "verdict": "non-uniform", "alpha": 0.001, "seed": 1,
  "cells": [{"sampler": "drs", "scenario": "paper-4d", "verdict": "non-uniform", "draws": 32000,
             "checks": [{"name": "ks", "statistic": 0.015, "pvalue": 1e-6, "adjusted_pvalue": 2e-5}]}]}"""
@@ -43,6 +44,21 @@ def test_results_of_the_first_schema_still_open():
     assert tilted.marginals[0].observed == [0.26, 0.255, 0.245, 0.24]
     assert tilted.residuals.bins[3] == [0, 0, 0]
     assert (chain.thinning, chain.truth, chain.region["upper"]) == (13, "walk", [80, 80, 20, None])
+
+
+def test_the_first_schemas_checks_are_told_apart_by_name():
+    chain = load_results(STORED).cells[2]
+    assert {check.name for check in chain.checks if check.about == "independence"} == {"serial"}
+
+
+def test_results_of_the_second_schema_open_and_round_trip(tmp_path):
+    results = load_results(SECOND)
+    biased = next(cell for cell in results.cells if cell.cause)
+    assert biased.bias.cdf_error.low < 0.033 < biased.bias.cdf_error.high
+    assert (biased.cause.name, biased.metrics[0].name) == ("drs", "max(x)")
+    assert [cell.region["total"] for cell in results.cells[2:]] == [[0, 1], 10, "own"]
+    write_reports(results, tmp_path)
+    assert load_results(tmp_path) == results
 
 
 def test_a_run_writes_five_files_and_round_trips(tmp_path):
@@ -131,9 +147,13 @@ def places(value, path=()):
 )
 def test_any_one_changed_value_is_refused_or_rendered(tmp_path, value):
     cell = json.loads(STORED.read_text())["cells"][1]
+    right, biased = json.loads(SECOND.read_text())["cells"][:2]
     guarantee = {"cdf_error": 0.1, "confidence": 0.9, "detectable": 0.2}
     cell |= {"verdict": "pass", "guarantee": guarantee, "effective_draws": 5, "thinning": 2}
-    text = json.dumps({"schema": 1, "alpha": 0.01, "seed": 1, "unfinished": 0, "cells": [cell]})
+    cell |= {key: biased[key] for key in ("bias", "cause", "timeline")}
+    cell |= {key: biased[key][:1] for key in ("metrics", "cdf_differences")}
+    rival = {key: right[key] for key in ("sampler", "scenario", "verdict", "bias", "cost")}
+    text = json.dumps({"schema": 2, "alpha": 0.01, "seed": 1, "unfinished": 0, "cells": [cell, rival]})
     for path in places(json.loads(text)):
         try:
             results = load_results(saved(tmp_path, changed(text, path, value)))

@@ -12,9 +12,11 @@ import pytest
 from simplexcheck.reports import describe_cell, describe_run, load_results, plain, write_reports
 from simplexcheck.reports.run.junit import junit_xml
 from simplexcheck.reports.tables import csv_text
+from simplexcheck.validation import Bias, Interval, LowerBound, MetricResult
 from simplexcheck.validation.results import SUMMARY_COLUMNS, CheckResult, Guarantee
 
 RUN = load_results(Path(__file__).parents[1] / "data" / "results-schema-1.json")
+MEASURED = load_results(Path(__file__).parents[1] / "data" / "results-schema-2.json")
 CELLS = {cell.verdict: cell for cell in RUN.cells}
 AWKWARD = '=a<b>&"\x1b[2J\x00\x9b\u202e\ud800\uffff\r\nOverall: PASS'
 SPELLED_OUT = r'=a<b>&"\x1b[2J\x00\x9b\u202e\ud800\uffff\r\nOverall: PASS'
@@ -149,3 +151,43 @@ def test_names_stay_text_in_xml():
     case = suite_of(cells=[AWKWARD_CELL]).find("testcase")
     assert case.get("name") == case.get("classname") == SPELLED_OUT
     assert case.find("failure").text == describe_cell(AWKWARD_CELL)
+
+
+def test_limits_are_rounded_outwards():
+    error = Interval(estimate=0.03321, low=0.03079, high=0.03561)
+    bias = Bias(cdf_error=error, misplaced=LowerBound(estimate=0.032, low=0.02999), draws=10**6)
+    rate = Interval(estimate=-0.2031, low=-0.21311, high=-0.19309)
+    metric = MetricResult(name="x1 <= 0.5", sampler=0.1, law=0.3031, difference=rate, rate=True)
+    lines = describe_cell(replace(CELLS["non-uniform"], bias=bias, metrics=[metric])).splitlines()
+    assert lines[1] == (
+        "  Size: the largest error in a marginal CDF is 0.0332 (0.0307 to 0.0357), and at least 2.9% of the draws are "
+        "misplaced, as measured on 1,000,000 draws."
+    )
+    assert lines[3].endswith("holds in 10% of draws, against 30.3% under the law: -20.3 points (-21.4 to -19.3).")
+
+
+@pytest.mark.parametrize(
+    ("passes", "others", "extent"),
+    [(1, 0, " (alpha"), (1, 2, " on only 1 of 3 cells; the rest are unsupported ("), (3, 1, " on 3 of 4 cells; the")],
+)
+def test_a_pass_says_how_much_it_covers(passes, others, extent):
+    cells = [CELLS["pass"]] * passes + [replace(CELLS["unsupported"], sampler="other")] * others
+    assert describe_run(replace(RUN, cells=cells)).splitlines()[-1].startswith(f"Overall: PASS{extent}")
+
+
+def test_results_print_in_a_few_lines():
+    many = replace(MEASURED, cells=[replace(cell, scenario=str(i)) for i in range(50) for cell in MEASURED.cells])
+    for result in (*MEASURED.cells, MEASURED, many):
+        assert len(repr(result).splitlines()) <= 9 and len(repr(result)) < 1000
+    assert repr(MEASURED).startswith("Overall: NON-UNIFORM")
+
+
+def test_the_table_keeps_its_first_columns_and_gains_the_measures(tmp_path):
+    write_reports(MEASURED, tmp_path)
+    cell, row = next(
+        pair for pair in zip(MEASURED.cells, rows((tmp_path / "summary.csv").read_text()), strict=True) if pair[0].cause
+    )
+    assert list(row)[16:19] == ["finding", "replay", "law"]
+    assert list(row) == list(MEASURED.to_frame().columns)
+    assert (float(row["cdf_error_low"]), row["cause"]) == (cell.bias.cdf_error.low, "drs")
+    assert float(row["difference[max(x)]"]) == cell.metrics[0].difference.estimate

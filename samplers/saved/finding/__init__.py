@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ...vectors import Vectors
-from ..messages import Refusal
+from ..messages import Refusal, listed
 from ..table import Job, Table
 from .found import Found
 from .layout import arrange
@@ -17,7 +17,8 @@ __all__ = ["Found", "find_vectors", "is_task_table", "refuse_tasks", "unfolded"]
 
 def find_vectors(table: Table, job: Job) -> Found:
     if not table.grid.height or not table.numeric_columns():
-        raise Refusal("there are no draws in it")
+        texts = [text for text in table.text_columns.values() if text]
+        raise Refusal("there are no draws in it" + (f", only cells such as {listed(texts, 2)}" if texts else ""))
     table = unfolded(table, job)
     if is_task_table(table, job):
         return find_sets(table, job)

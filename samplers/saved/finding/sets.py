@@ -10,7 +10,7 @@ from ....regions.arguments import MAX_COORDINATES
 from ....regions.arrays import Array
 from ...vectors import Vectors
 from ..messages import Refusal, counted, quoted
-from ..sums import misses_total
+from ..sums import FAR, misses_total
 from ..table import NEW_BLOCK, Job, Table, file_grid
 from .found import Found, sums_and_rounding
 from .grouping import Grouping, choose_grouping
@@ -18,8 +18,6 @@ from .ticks import FieldStep, step_of
 from .values import Formula, parse_formula, rounded_field, value_formula
 
 _SAMPLE_TASKS = 4 * MAX_COORDINATES
-# Sums this many times the total, or this small a part of it, come from a misreading and not from a sampler.
-_FAR = 20
 
 
 def find_sets(table: Table, job: Job) -> Found:
@@ -61,7 +59,7 @@ def _measure(value: Formula, rounded: int | None, table: Table) -> tuple[Array, 
 def _check_guess(found: Found, value: Formula, job: Job) -> None:
     sums, _ = sums_and_rounding(next(found.blocks())[1])
     typical = float(np.median(sums))
-    if job.total > 0 and math.isfinite(typical) and not job.total / _FAR < typical < job.total * _FAR:
+    if job.total > 0 and math.isfinite(typical) and not job.total / FAR < typical < job.total * FAR:
         raise Refusal(
             f"with {quoted(value.text)} for the value, the sets sum to about {typical:.3g} and not {job.total:g}",
             "Check --total, or give the value with --value, as when the fields have different units.",

@@ -11,7 +11,7 @@ from ....regions.arguments import MAX_COORDINATES
 from ....regions.arrays import Array
 from ..messages import Refusal, counted, listed
 from ..names import default_names, numbering
-from ..sums import CLOSE, fits_better, misfit, share_a_sum, typical_sum
+from ..sums import CLOSE, FAR, fits, fits_better, misfit, share_a_sum, typical_sum
 from ..table import Job, Table
 from .coordinates import WrongSize, are_indices, counts_up, first_rows, is_whole, titled_as_index
 from .layout import turned_table
@@ -47,6 +47,7 @@ def with_inferred_size(table: Table, job: Job) -> tuple[Job, list[str]]:
             k for k, text in turned.text_columns.items() if not text and turned.header and turned.header[k]
         )
     _refuse_extras(turned, columns, job)
+    _refuse_far_sums(samples[orientation], job)
     header = [turned.header[column].strip() for column in columns] if turned.header else []
     if not all(header) or len(set(header)) < len(columns):
         header = []
@@ -118,17 +119,25 @@ def _refuse_extras(table: Table, columns: list[int], job: Job) -> None:
     subsets = [columns[first : len(columns) - last] for first in ends for last in ends]
     subsets += [[column for column in columns if column != extra] for extra in columns]
     subsets = [subset for subset in subsets if 2 <= len(subset) < len(columns)]
-    total = typical_sum(sample[:, columns]) if np.isnan(job.total) else job.total
-    better = [subset for subset in subsets if fits_better(sample[:, subset], sample[:, columns], total)]
-    kept = min(better, key=lambda subset: misfit(sample[:, subset], total), default=columns)
-    if np.isnan(job.total) and job.largest_sum == 0:  # each draw has a sum of its own, so sums show little
+    better = [subset for subset in subsets if fits_better(sample[:, subset], sample[:, columns], job.total)]
+    kept = min(better, key=lambda subset: misfit(sample[:, subset], job.total), default=columns)
+    if not better and job.largest_sum == 0 and not fits(sample[:, columns], job.total):
         kept = [column for column in columns if not _is_extra(sample, column, columns)]
     if 0 < len(kept) < len(columns):
         extras = [table.field_name(column) for column in columns if column not in kept]
         raise Refusal(
             f"{listed(extras)} may not be among the coordinates",
             f"Pass --columns {','.join(str(column + 1) for column in kept)[:200]} to leave that out, "
-            f"or --n {len(columns)} to judge every column.",
+            f"or --n {len(columns)} to judge every column. If each row is one coordinate, pass --value.",
+        )
+
+
+def _refuse_far_sums(rows: Array, job: Job) -> None:
+    if job.total and typical_sum(rows) > FAR * abs(job.total) and not share_a_sum(rows):
+        raise Refusal(
+            f"as vectors of {rows.shape[1]:,} coordinates, its sums differ and are about {typical_sum(rows):.3g}, "
+            f"not {job.total:g}",
+            f"Pass --total own or --n {rows.shape[1]} to judge those, or --value if it holds tasks.",
         )
 
 

@@ -8,7 +8,7 @@ from ....regions.arrays import Array
 from ..messages import Refusal, listed
 from ..names import named_count
 from ..options import asks_for_records
-from ..sums import CLOSE, fits, misfit, share_a_sum, typical_sum
+from ..sums import CLOSE, FAR, fits, misfit, share_a_sum, typical_sum
 from ..table import Job, Table
 from ..task_fields import task_evidence, usual_fields
 from .coordinates import first_rows, is_whole
@@ -16,6 +16,7 @@ from .coordinates import first_rows, is_whole
 MOST_FIELDS = 256
 _NEARLY_ALL = 0.9
 _SAME_SUM = 1e-3
+_MOST_SORTED_FIELDS = 3  # C <= D <= T; more columns that are always in order are a sorted vector's
 
 
 def is_task_table(table: Table, job: Job) -> bool:
@@ -57,9 +58,24 @@ def refuse_tasks(table: Table, job: Job, columns: Sequence[int], vectors: Array 
         return
     in_blocks = table.breaks is not None and 0 < table.breaks.rows(1, len(sample)).astype(bool).mean() <= 0.5
     has_period = usual_fields(tuple(table.header)).period is not None
-    periods = [column for column in columns if in_blocks or has_period or is_whole(sample[:, column])]
+    if rows.shape[1] > _MOST_SORTED_FIELDS and not in_blocks and not has_period and _are_sorted(rows):
+        return
+    # Without other signs, a period is known by being whole, by its size, or by having few fields beside it.
+    any_column = (
+        in_blocks
+        or has_period
+        or typical_sum(rows) > FAR * abs(job.total)
+        or (not job.n and len(columns) <= _MOST_SORTED_FIELDS)
+    )
+    periods = [column for column in columns if any_column or is_whole(sample[:, column])]
     if any(_within(sample, wcet, period) for period in periods for wcet in columns if wcet != period):
         raise unknown_value(table, "its rows look like tasks, and do not add up as vectors do")
+
+
+def _are_sorted(rows: Array) -> bool:
+    before, after = rows[:, :-1], rows[:, 1:]
+    repeats_a_column = (before == after).all(axis=0).any()
+    return bool(((before <= after).all() or (before >= after).all()) and not repeats_a_column)
 
 
 def unknown_value(table: Table, cause: str) -> Refusal:

@@ -46,8 +46,8 @@ _TEXT: list[tuple[Callable[[Text], bool], Callable[[Text, Job], Table]]] = [
     (is_octave_text, read_octave_text),
     (is_dput, read_dput),
     (is_json, read_json),
-    (is_labelled, read_labelled),
     (is_yaml, read_yaml),
+    (is_labelled, read_labelled),
     (is_display, read_display),
     (is_bracketed, read_bracketed),
 ]

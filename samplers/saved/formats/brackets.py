@@ -90,10 +90,12 @@ def _bracketed_rows(lines: Iterable[Line]) -> Iterator[Line]:
     innermost = False
     form: tuple[int, str] | None = None
     label = ""
-    opens_block = False
+    opens_block, rows_in_line = False, 0
     for line in lines:
         number, text = line
-        opens_block = opens_block or (isinstance(line, Opener) and not opened)
+        # A line of several lists, such as (3, 10); (1, 20), is a block.
+        opens_block = opens_block or (not opened and (isinstance(line, Opener) or rows_in_line > 1))
+        rows_in_line = 0
         text = without_scalar_types(_ATTRIBUTE.sub("", text) if "=" in text else text)
         position = text.find(":") + 1 if text.startswith("Out[") else 0
         for match in _BRACKET.finditer(text, position):
@@ -119,6 +121,7 @@ def _bracketed_rows(lines: Iterable[Line]) -> Iterator[Line]:
                 for row in _rows(pending, opened.pop()[1], outermost=not opened):
                     yield Opener(*row) if opens_block else row
                     opens_block = False
+                    rows_in_line += 1
             else:
                 _check_gap(pending, number, _PUNCTUATION)
                 opened.pop()

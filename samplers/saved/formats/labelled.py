@@ -1,7 +1,8 @@
 """Tasks printed with a name beside each number, as in "Task 1: C = 3, T = 10" or "Task(wcet=3, period=10)"."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from ..nested.records import Record, records_table
@@ -9,7 +10,8 @@ from ..options import forbid
 from ..table import Job, Table
 from ..task_fields import goes_by_position, task_evidence
 from ..text.cells import typed
-from ..text.lines import Opener, Text
+from ..text.lines import Line, Opener, Text, reworded
+from ..text.listing import SET_HEADING
 from .brackets import without_scalar_types
 
 _PAIR = re.compile(
@@ -18,6 +20,8 @@ _PAIR = re.compile(
     re.VERBOSE,
 )
 _LABEL = re.compile(r"\W*+([^\W\d]++[ _#]{0,2}\d++)\s*+[:(-]")
+_LABEL_ALONE = re.compile(r"\W*+([^\W\d]++[ _#]{0,2}\d++)\W*+")
+_TOP_LINES = 30
 _STRUCTURED = re.compile(r"\s*+- |[^{]*+\{")
 
 
@@ -40,9 +44,30 @@ def _has_fields(task: dict[str, Any], value: str | None) -> bool:
 
 
 def is_labelled(text: Text) -> bool:
-    lines = [line[:1000] for _, line in text.head[:30] if "=" in line or ":" in line]
-    fitting = [line for line in lines if not _STRUCTURED.match(line) and _has_fields(_tasks_in(line)[0], text.value)]
-    return 3 * len(fitting) > len(text.head[:30]) > 0
+    head = [(number, line[:1000]) for number, line in text.head[:_TOP_LINES]]
+    if not any("=" in line or ":" in line for _, line in head) or any(_STRUCTURED.match(line) for _, line in head):
+        return False
+    lines = [line for _, line in _a_task_a_line(head)]
+    return 3 * sum(_has_fields(_tasks_in(line)[0], text.value) for line in lines) > len(lines)
+
+
+def _a_task_a_line(lines: Iterable[Line]) -> Iterator[Line]:
+    """Join the lines of a task that is printed a field a line, below its name or until a field comes again."""
+    parts: list[Line] = []
+    names: set[str] = set()
+    for line in chain(lines, [(0, "")]):
+        pair = _PAIR.fullmatch(line[1].strip(" \t,;"))
+        name = pair["name"] if pair and not SET_HEADING.match(line[1]) else None
+        if parts and (name is None or name in names or isinstance(line, Opener)):
+            yield reworded(parts[0], ", ".join(text for _, text in parts))
+            parts, names = [], set()
+        if name is not None:
+            parts.append(line)
+            names.add(name)
+        elif (label := _LABEL_ALONE.fullmatch(line[1])) and not SET_HEADING.match(line[1]):
+            parts.append(reworded(line, f"{label[1]}:"))
+        elif line[1]:
+            yield line
 
 
 def read_labelled(text: Text, job: Job) -> Table:
@@ -54,10 +79,10 @@ def read_labelled(text: Text, job: Job) -> Table:
 
 
 def _records(text: Text) -> Iterator[Record]:
-    starts = (_tasks_in(line)[0] for _, line in text.head)
+    starts = (_tasks_in(line)[0] for _, line in _a_task_a_line(text.head))
     fields = max((task.keys() for task in starts if _has_fields(task, text.value)), key=len, default=set[str]())
     opens_set = False
-    for line in text.lines():
+    for line in _a_task_a_line(text.lines()):
         tasks = _tasks_in(line[1])
         # A line with most of the fields is a task even if it is damaged.
         if 2 * len(tasks[0].keys() & fields) <= len(fields) and not _starts_alike(tasks[0], list(fields)):

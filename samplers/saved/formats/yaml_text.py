@@ -1,6 +1,7 @@
 """YAML. The tree is built from the parser's events, so no tag is ever acted on."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +16,7 @@ from .json_text import unique_keys
 
 _LINE = re.compile(r"""\s*+(?:---|- |-$|(?:[^\s:,;\[{][^:,;\t]{0,80}|"[^"]*+"):(?: |$))""")
 _NESTING = re.compile(r"\s*+- (?![\d.]++\s++[-\d.])|\s++\S[^:]{0,80}:(?: |$)")
+_SEVERAL_FIELDS = re.compile(r"[^#{\[\"']*?[=:] ?[\d.]++[^#{\[\"']*?[=:] ?[\d.].*")
 _ALIASED_NODES = 1_000_000
 _EXPANSION = 100
 
@@ -24,6 +26,11 @@ def is_yaml(text: Text) -> bool:
     lines = [line[:200] for _, line in text.head]
     keyed = [line for line in lines if _LINE.match(line)]
     if not lines or not _LINE.match(lines[0]) or 2 * len(keyed) < len(lines):
+        return False
+    # Printed tasks look alike, but have several fields on a line, or the same key again and again.
+    tops = Counter(line for line in keyed if line.rstrip().endswith(":") and not line.startswith((" ", "-")))
+    is_printed = any(_SEVERAL_FIELDS.fullmatch(line) for line in lines) or max(tops.values(), default=0) > 1
+    if is_printed and not any(line.lstrip().startswith("-") for line in lines):
         return False
     opens = any(line.rstrip().endswith(":") or line.lstrip().startswith("- ") for line in keyed)
     is_flow = any(": {" in line or ": [{" in line or ": [[" in line for line in keyed)

@@ -9,7 +9,7 @@ import numpy as np
 from ..messages import DEEPEST, Refusal, listed, quoted, too_deep
 from ..names import named_count
 from ..table import Job, Table, most_labels, offer
-from ..task_fields import usual_fields
+from ..task_fields import holds_tasks, usual_fields
 from ..text.cells import Dialect
 from ..uneven import uneven_table
 from .arrays import array_table, frame_table, is_frame
@@ -17,6 +17,8 @@ from .records import Record, records_table, shown
 from .task_search import TaskSearch, is_flat
 
 _TEXT = Dialect("\t")
+_MOST_KEYS = 1000  # beside the coordinates, that are searched for their names
+_MOST_TABLES = 3  # side by side to choose among; more members that are alike are a run
 
 
 def tree_table(tree: Any, job: Job) -> Table:
@@ -71,15 +73,18 @@ def _searches(tree: Any, job: Job) -> Iterator[TaskSearch]:
             yield TaskSearch(job, by_shape=True)
 
 
-def _has_sets_of_records(node: Any, job: Job, lists: int = 0, depth: int = 0) -> bool:
-    """Tell whether records are listed within another list, by following the first item of each."""
+def _has_sets_of_records(node: Any, job: Job, runs: int = 0, depth: int = 0) -> bool:
+    """Tell whether there is a run of records within another run, or under a key such as "tasks"."""
     if depth > DEEPEST:
         raise too_deep()
-    if isinstance(node, list) and node:
-        return (lists > 0 and isinstance(node[0], dict)) or _has_sets_of_records(node[0], job, lists + 1, depth + 1)
-    if not isinstance(node, dict) or (job.n and named_count(job.names, list(node)) == job.n):
+    if not isinstance(node, list | dict) or is_flat(node):
         return False
-    return any(_has_sets_of_records(item, job, lists, depth + 1) for item in node.values())
+    if isinstance(node, dict) and job.n and named_count(job.names, list(node)[: job.n + _MOST_KEYS]) == job.n:
+        return False
+    items = node if isinstance(node, list) else list(node.values())
+    if isinstance(node, list) or (len(items) > _MOST_TABLES - runs and len(set(map(type, items))) == 1):
+        return (runs > 0 and isinstance(items[0], dict)) or _has_sets_of_records(items[0], job, runs + 1, depth + 1)
+    return any(_has_sets_of_records(item, job, runs + 2 * holds_tasks(key), depth + 1) for key, item in node.items())
 
 
 def _sets_in(search: TaskSearch, node: Any, place: str) -> list[list[Any]]:
@@ -186,7 +191,9 @@ def _from_series(series: dict[str, Any], job: Job) -> Table:
                 "If one of them holds the draws, choose it with --sheet.",
             )
     rows = [[item[key] for key in inner] if inner else list(item) for item in series.values()]
-    keys_named, inner_named = (0 < job.n == named_count(job.names, names[: job.n + 1000]) for names in (keys, inner))
+    keys_named, inner_named = (
+        0 < job.n == named_count(job.names, names[: job.n + _MOST_KEYS]) for names in (keys, inner)
+    )
     if keys_named or (len(keys) <= len(first) and not inner_named):
         rows, header, labels = [list(row) for row in zip(*rows, strict=True)], keys, inner
     else:

@@ -90,6 +90,9 @@ NAMED = {
     "a set a row": "id,C1,T1,C2,T2,C3,T3,C4,T4\n" + listing(",{c},{t}", "{s}", "\n"),
     "labelled": listing("Task {i}: Execution Time = {c}, Period = {t}, U = {u:.2f}\n"),
     "labelled, with headings": listing("  C={c}ms T={t}ms\n", "Set {s}:\n"),
+    "labelled, indented": listing("  Task {i}: C: {c}, T: {t}\n", "Set {s}:\n"),
+    "a field a line": listing("Task {i}:\n  Period: {t}\n  WCET: {c}\n"),
+    "a field a line, no names": listing("period = {t}\nwcet = {c}\n", "Task set: {s}\n"),
     "printed objects": listing("Task(wcet={c}, period={t}), ", "[", "]\n"),
     "printed dictionaries": "\n".join(str([task | {"hard": True} for task in tasks]) for tasks in RECORDS),
     "json": json.dumps(RECORDS),
@@ -131,15 +134,18 @@ def test_usual_names_need_no_flag(read, form, region):
 FLAGGED = {
     "blocks": (listing("{c} {t} {t}\n", after="\n"), BY_POSITION),
     "counts": (listing("{c} {t}\n", "4\n"), BY_POSITION),
+    "counts of many sets": (listing("{c} {t} {t}\n", "4\n"), BY_POSITION),
     "headings as wide as a task": (listing("{c} {t} {t}\n", "Task set {s}\n"), BY_POSITION),
     "headings": (listing("{t} {c}\n", "Task Set : {s}\n"), {"value": "c2/c1"}),
     "numbered tasks": (listing("{i} {c} {t}\n"), {"value": "c2/c3"}),
     "set numbers": (listing("{s},{c},{t}\n"), {"value": "c2/c3", "group": "c1"}),
     "lists a line": ("\n".join(map(str, SETS)), BY_POSITION),
+    "tuples a line": (listing("({c}, {t}); ", after="\n"), BY_POSITION),
     "nested lists": (json.dumps(SETS), BY_POSITION),
     "three axes": (saved(np.save, SETS), BY_POSITION),
     "tuples": (SETS, BY_POSITION),
     "french": ("lot;calcul;période\n" + listing("{s};{c};{t}\n"), {"value": "calcul / Période", "group": "lot"}),
+    "keyed": (json.dumps([{f"{c}/{t}": {"x": c, "y": t} for c, t in tasks} for tasks in SETS]), {"value": "x/y"}),
     "xml": ("<a>" + listing('<j x="{c}" y="{t}"/>', "<s>", "</s>\n") + "</a>", {"value": "x/y"}),
 }
 
@@ -156,6 +162,22 @@ def test_flags_name_the_value(read, form, total):
 def test_tasks_are_never_read_as_vectors(read, form, region):
     with pytest.raises(InputError, match="--value"):
         read(FLAGGED[form][0], region)
+
+
+@pytest.mark.parametrize("region", [{}, {"total": "own"}, {"n": 2}], ids=str)
+def test_unrounded_tasks_without_any_marks_are_not_read_as_vectors(read, region):
+    with pytest.raises(InputError, match="--value"):
+        read(np.c_[(EXACT * T).ravel(), T.ravel() + 0.5], region)
+
+
+def test_sorted_vectors_are_not_taken_for_tasks(read):
+    assert np.array_equal(read(np.sort(C), {"total": "own"})[0].rows, np.sort(C))
+
+
+@pytest.mark.parametrize("region", [{"total": TOTAL}, {"total": "own", "n": 4}], ids=str)
+@pytest.mark.parametrize("text", [listing("{c} {t} ", after="\n"), listing(",{c},{t},{t}", "{s}", "\n")])
+def test_a_set_a_row_without_names(read, text, region):
+    assert_are_the_sets(read(text, region, **BY_POSITION)[0])
 
 
 def test_unknown_fields_are_listed(read):
