@@ -21,7 +21,7 @@ from .processes import OutputTail, describe_exit
 
 _SUPERVISED = [os.fspath(Path(__file__).with_name("supervisor.py"))]
 _UNSUPERVISED = ["-c", "from simplexcheck.samplers.isolation.guest import serve; serve()"]  # where there is no fork
-_STOP_SECONDS = 5.0
+_STOP_SECONDS, _POLL_SECONDS = 5.0, 0.1
 _START_SECONDS = 120.0  # for importing the sampler's module
 
 
@@ -44,8 +44,9 @@ class Guest:
     def __init__(self, parcel: Parcel) -> None:
         # A worker outlives a run that is killed, but its guests must not.
         owners = [str(parcel.owner)] if parcel.owner == os.getppid() else []
+        arguments = _SUPERVISED + owners if hasattr(os, "fork") else _UNSUPERVISED
         self.process = subprocess.Popen(
-            [sys.executable, "-P", *(_SUPERVISED + owners if hasattr(os, "fork") else _UNSUPERVISED)],
+            [sys.executable, "-P", *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -89,7 +90,7 @@ class Guest:
         while time.monotonic() < deadline:
             ended = self.process.poll()
             with suppress(queue.Empty):
-                return self.replies.get(timeout=0.1)
+                return self.replies.get(timeout=_POLL_SECONDS)
             if self.output.flooded:
                 raise SamplerError("it flooded its output and was stopped.")
             if ended is not None:

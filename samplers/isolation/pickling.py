@@ -58,8 +58,9 @@ def pack(thing: object, code: list[Any]) -> list[bytes]:
     for module in unregistered:
         cloudpickle.register_pickle_by_value(module)
     try:
-        with suppress(Exception):
-            pickles += [cloudpickle.dumps((thing, {}))] if modules else []
+        if modules:
+            with suppress(Exception):
+                pickles.append(cloudpickle.dumps((thing, {})))
     finally:
         for module in unregistered:
             cloudpickle.unregister_pickle_by_value(module)

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from typing import IO
 
 FLOOD_BYTES = 64_000_000
+_KEPT_BYTES, _QUOTED_CHARACTERS = 2000, 300
+_DRAINING_SECONDS = 0.5  # for the last of the output to arrive, once its writer has ended
 
 
 class OutputTail:
@@ -20,16 +22,17 @@ class OutputTail:
     def _drain(self, pipe: IO[bytes], on_flood: Callable[[], object]) -> None:
         with pipe:
             while data := os.read(pipe.fileno(), 1 << 16):
-                self.tail, self.size = (self.tail + data)[-2000:], self.size + len(data)
+                self.tail = (self.tail + data)[-_KEPT_BYTES:]
+                self.size += len(data)
                 if self.size > FLOOD_BYTES and not self.flooded:
                     self.flooded = True
                     on_flood()  # the pipe stays open, or the writer would report it broken and hide the cause
 
     def last_words(self) -> str:
-        self.thread.join(0.5)
+        self.thread.join(_DRAINING_SECONDS)
         lines = [line.strip() for line in self.tail.decode(errors="replace").splitlines() if line.strip()]
         telling = [line for line in lines if "error" in line.lower()] or lines
-        return f" It said: {telling[-1][-300:]!r}" if telling else ""
+        return f" It said: {telling[-1][-_QUOTED_CHARACTERS:]!r}" if telling else ""
 
 
 def describe_exit(code: int) -> str:

@@ -4,13 +4,15 @@ import json
 import shlex
 import sys
 import tomllib
+from contextlib import nullcontext
 from pathlib import Path
 
 import psutil
 import pytest
 
 from simplexcheck.regions import InputError, Region, get_scenario
-from simplexcheck.samplers import Command
+from simplexcheck.samplers import Command, get_sampler
+from simplexcheck.samplers.timed_call import call_sampler
 from simplexcheck.validation import certify, compare
 from simplexcheck.validation.engine.planning import Effort, plan_cells
 from simplexcheck.validation.engine.runner import run_cell
@@ -117,11 +119,27 @@ def test_a_program_is_told_steps_and_ranges(program):
     assert repr([json.loads(whole)[key] for key in ("total", "step")]) == "[[5, 7.5], 1]"
 
 
-def test_starting_up_does_not_use_the_budget(program):
-    """Six starts make the first look, and here they alone take three times the budget."""
-    command = program(f"import time; time.sleep(0.1){FLAT}{PRINT}")
-    [cell] = plan_cells([command], [Effort(get_scenario("simplex-2d"), 4096, 0.2)], alpha=0.001, seed=1, isolate=False)
-    assert run_cell(cell).draws > 256
+@pytest.mark.parametrize(
+    ("scenario", "start", "pace", "draws"),
+    [
+        ("simplex-2d", 1.2, 1e-6, 20_000),
+        ("simplex-2d", 30, 1e-6, 20_000),
+        ("simplex-2d", 1.2, 4e-4, 4096),
+        ("simplex-2d", 0.001, 0.1, 256),
+        ("changing-bounds-3d", 1.2, 1.2, 0),
+    ],
+)
+def test_a_budget_tells_start_up_from_pace(program, monkeypatch, scenario, start, pace, draws):
+    """The program's clock is played by a formula, and its draws by `exact`, so that the machine does not matter."""
+    effort = Effort(get_scenario(scenario), 20_000, 2.0)
+    [cell] = plan_cells([program("", "{count} {region}")], [effort], alpha=0.001, seed=1, isolate=False)
+
+    def call(count, first, boxes, timeout):
+        made = call_sampler(get_sampler("exact"), effort.scenario.region, count, 1, first, boxes)[0]
+        return made, start + pace * count
+
+    monkeypatch.setattr(cell.source, "session", lambda: nullcontext(call))
+    assert run_cell(cell).draws == draws
 
 
 def test_no_call_asks_for_more_than_r_would_print(program):

@@ -38,8 +38,10 @@ def _goes_whole(cell: Cell, among: int, workers: Workers) -> bool:
 class _Run:
     def __init__(self, cells: Sequence[Cell], checkpoint: Checkpoint | None, show: Callable[[float], None]) -> None:
         self.cells, self.checkpoint, self.show = cells, checkpoint, show
-        saved = {number: checkpoint and checkpoint.finished(number) for number in range(len(cells))}
-        self.done = {number: result for number, result in saved.items() if result}
+        self.done: dict[int, CellResult] = {}
+        for number in range(len(cells)):
+            if checkpoint and (result := checkpoint.finished(number)):
+                self.done[number] = result
         self.next_save = time.monotonic() + _SAVE_SECONDS
 
     def finish(self, number: int, result: CellResult) -> None:

@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 _ATTEMPTS = 3
 _EVERY_CORE, _MOST_JOBS = -1, 4096
 _TASKS_PER_WORKER = 2  # sent ahead, so that none waits for its next
+_LARGEST_REUSED = 31 << 20  # bytes: just under the most that glibc will learn to keep
 _log = logging.getLogger("simplexcheck")
 
 
@@ -50,7 +51,7 @@ class _Numbered(Generic[Result]):
 
 def _keep_freed_memory() -> None:
     """Free one large block, which teaches glibc to reuse smaller ones. That saves a sixth of a run's time."""
-    bytes(31 << 20)
+    bytes(_LARGEST_REUSED)
 
 
 def _load_libraries() -> None:
