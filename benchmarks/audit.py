@@ -6,13 +6,17 @@ python benchmarks/audit.py
 
 import argparse
 import os
+import platform
 import random
 import re
 import secrets
+import signal
 import time
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -20,14 +24,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from simplexcheck.regions import get_scenario, get_suite
+from simplexcheck.regions import Scenario, TinyRegionError, get_scenario, get_suite
 from simplexcheck.reports import load_results, write_reports
+from simplexcheck.reports.run import sizes
 from simplexcheck.reports.wording import pvalue
+from simplexcheck.samplers import Sampler, SamplerError, get_sampler
 from simplexcheck.samplers.registry import BUILT_IN
-from simplexcheck.validation import CellResult, Results, certify
+from simplexcheck.validation import CellResult, Cost, Results, compare, ranking
 from simplexcheck.validation.results import FAULTS
 
 ALPHA = 0.001
+SUITE = get_suite("standard")
+# For each cell, at an effort of 1. Seconds are of processor time, so that a busy machine changes little.
+SECONDS, MOST_VALUES = 0.25, 300_000
+LEAST_DRAWS, MOST_SECONDS = 128, 1.5  # a sampler that cannot make so many in so long is too slow
+TIMING_SECONDS = 0.03
+TOO_SLOW = "It is too slow for the audit."
 SAMPLERS = {name: name for name in BUILT_IN} | {
     "ProcessOptimizer": "examples/processoptimizer_drsc.py:ProcessOptimizerDRSC",
     "hopsy": "examples/hopsy_sampler.py:hit_and_run",
@@ -40,7 +52,7 @@ PACKAGES = {
     "hopsy": "hopsy",
 }
 ALSO_RECORDED = ("PolyRound",)  # which does hopsy's rounding
-TIMED = ("paper-4d", "random-bounds-10d", "random-bounds-50d", "equal-caps-16d", "linear-8d", "ranking-12d")
+TIMED = ("paper-4d", "random-bounds-10d", "random-bounds-50d", "linear-8d", "whole-numbers-5d", "changing-bounds-10d")
 
 
 class Counterexample(NamedTuple):
@@ -51,15 +63,17 @@ class Counterexample(NamedTuple):
 
 COUNTEREXAMPLES = (
     Counterexample("drs", "drs-overlap", 20_000),
-    Counterexample("ProcessOptimizer", "processoptimizer-overlap", 50_000),
+    Counterexample("ProcessOptimizer", "processoptimizer-overlap", 20_000),
     Counterexample("ProcessOptimizer", "processoptimizer-sum", 5000),
     Counterexample("hopsy", "hopsy-rounding", 5000),
+    Counterexample("cfs-analytic", "cfsa-floors", 20_000),
+    Counterexample("cfs-analytic", "cfsa-one-point", 5000),
     Counterexample("cfs-analytic", "cfsa-thin", 5000),
     Counterexample("cfs-analytic", "cfsa-near-point", 5000),
     Counterexample("cfs-analytic", "cfsa-negative", 5000),
     Counterexample("cfs-analytic", "cfsa-fixed", 5000),
-    Counterexample("cfs-numeric", "cfsn-unbounded", 256),
-    Counterexample("cfs-numeric", "cfsn-thin", 2000),
+    Counterexample("cfs-numeric", "cfsn-unbounded", 100),
+    Counterexample("cfs-numeric", "cfsn-thin", 1000),
     Counterexample("cfs-numeric", "cfsn-gives-up", 2000),
     Counterexample("cfs-numeric", "cfsn-near-point", 2000),
     Counterexample("cfs-numeric", "cfsn-fixed", 2000),
@@ -71,20 +85,45 @@ def markdown(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def tally(cells: Iterable[CellResult]) -> str:
-    counts = Counter("too small" if "region is too small" in cell.finding else cell.verdict for cell in cells)
-    plain = [f"{counts[verdict]} {verdict}" for verdict in ("pass", "too small") if counts[verdict]]
+def outcome(cell: CellResult) -> str:
+    if cell.finding == TOO_SLOW or "region is too small" in cell.finding:
+        return "too slow"
+    return cell.verdict
+
+
+def tally(cells: Sequence[CellResult], *, sized: bool = False) -> str:
+    """Count the verdicts. If `sized`, add the largest CDF error that the draws show."""
+    counts = Counter(map(outcome, cells))
+    plain = [f"{counts[verdict]} {verdict}" for verdict in ("pass", "too slow") if counts[verdict]]
     bold = [f"**{counts[verdict]} {verdict}**" for verdict in (*FAULTS, "error", "inconclusive") if counts[verdict]]
-    return ", ".join(plain + bold) or "-"
+    errors = [cell.bias.cdf_error.estimate for cell in cells if cell.bias and cell.bias.cdf_error.low > 0]
+    return (", ".join(plain + bold) or "-") + (f" ({max(errors):.2g})" if sized and errors else "")
 
 
 def verdict_table(runs: dict[str, Results], names: Sequence[str]) -> str:
-    families = Counter(scenario.family for scenario in get_suite("standard"))
-    rows = [
-        [f"{family} ({size})", *(tally(cell for cell in runs[name].cells if cell.family == family) for name in names)]
-        for family, size in families.items()
-    ]
+    rows = []
+    for family, size in Counter(scenario.family for scenario in SUITE).items():
+        cells = ([cell for cell in runs[name].cells if cell.family == family] for name in names)
+        rows.append([f"{family} ({size})", *(tally(each, sized=True) for each in cells)])
     return markdown(["family", *(f"`{name}`" for name in names)], rows)
+
+
+def size_table(runs: dict[str, Results]) -> str:
+    rows = []
+    everything = replace(next(iter(runs.values())), cells=[cell for run in runs.values() for cell in run.cells])
+    for standing in ranking(everything):
+        cells, shown = runs[standing.sampler].cells, standing.bias.cdf_error.low > 0
+        bounds = [cell.bias.cdf_error.high for cell in cells if cell.verdict == "pass" and cell.bias]
+        rows.append(
+            [
+                f"`{standing.sampler}`",
+                tally(cells),
+                f"{sizes.cdf_error(standing.bias)} on {standing.worst}" if shown else "none shown",
+                sizes.misplaced(standing.bias) or "none shown",
+                f"{np.median(bounds):.2g}" if bounds else "-",
+            ]
+        )
+    return markdown(["sampler", "verdicts", "largest CDF error", "misplaced draws", "typical bound of a pass"], rows)
 
 
 def speed_table(runs: dict[str, Results]) -> str:
@@ -92,9 +131,8 @@ def speed_table(runs: dict[str, Results]) -> str:
     for name, run in runs.items():
         costs = {cell.scenario: cell.cost for cell in run.cells}
         speeds = [f"{float(f'{cost.draws_per_second:.2g}'):,.10g}" if (cost := costs[key]) else "-" for key in TIMED]
-        bounds = [cell.guarantee.cdf_error for cell in run.cells if cell.verdict == "pass" and cell.guarantee]
-        rows.append([f"`{name}`", *speeds, f"{np.median(bounds):.3f}, {max(bounds):.3f}" if bounds else "-"])
-    return markdown(["sampler", *TIMED, "CDF bound: median, worst"], rows)
+        rows.append([f"`{name}`", *speeds])
+    return markdown(["sampler", *TIMED], rows)
 
 
 def unanswered_table(runs: dict[str, Results]) -> str:
@@ -110,13 +148,15 @@ def unanswered_table(runs: dict[str, Results]) -> str:
 def call_directly(sampler: str, lower: list[float], upper: list[float], count: int, seed: int) -> np.ndarray:
     """Draw from a package as its users do, with its defaults and none of simplexcheck's code."""
     import hopsy
-    from convolutionalfixedsum import CFSAConfig, cfsa, cfsn
+    from convolutionalfixedsum import cfsa, cfsn
+    from convolutionalfixedsum.cfsa import ivorfixedsum_default_seed
     from drs import drs
     from ProcessOptimizer.space.DRSC import DRSCGenerator
 
     random.seed(seed)
     np.random.seed(seed)
-    n, config = len(upper), CFSAConfig(seed=seed)
+    ivorfixedsum_default_seed(seed)
+    n = len(upper)
     if sampler == "ProcessOptimizer":  # its default tolerance would widen the bounds
         return DRSCGenerator(n, np.column_stack([lower, upper]), epsilon_ineq=0).generate_sample(count)
     if sampler == "hopsy":
@@ -125,7 +165,7 @@ def call_directly(sampler: str, lower: list[float], upper: list[float], count: i
         chain = hopsy.MarkovChain(hopsy.round(hopsy.add_equality_constraints(problem, np.ones((1, n)), np.ones(1))))
         return hopsy.sample(chain, hopsy.RandomNumberGenerator(seed), count, thinning=100)[1][0]
     function = {"drs": drs, "cfs-analytic": cfsa, "cfs-numeric": cfsn}[sampler]
-    arguments = {"drs": (upper, lower), "cfs-analytic": (lower, upper, config), "cfs-numeric": (lower, upper)}[sampler]
+    arguments = (upper, lower) if sampler == "drs" else (lower, upper)
     return np.array([function(n, 1.0, *arguments) for _ in range(count)])
 
 
@@ -160,14 +200,16 @@ def independent_check(sampler: str, lower: np.ndarray, upper: np.ndarray, count:
     return f"CDF of x{worst + 1} off by {test.statistic[worst]:.3f} in {count:,} draws (p: {adjusted})"
 
 
-def counterexample_table(jobs: int) -> str:
+def counterexample_table() -> str:
     seed, rows = 1 + secrets.randbelow(10**9), []  # never one that the counterexamples were found with
     for sampler, name, draws in COUNTEREXAMPLES:
         file = Path("examples/counterexamples", f"{name}.toml")
         region = get_scenario(file).region
-        (cell,) = certify(SAMPLERS[sampler], file, draws=draws, alpha=ALPHA, rng=seed, jobs=jobs).cells
+        (cell,) = compare([SAMPLERS[sampler]], file, draws=draws, alpha=ALPHA, rng=seed, isolate=False).cells
         keys = "; ".join(line for line in file.read_text().splitlines() if not line.startswith("#"))
-        verdict = cell.verdict + f" after {cell.draws:,} draws" * bool(cell.draws)
+        verdict = cell.verdict
+        if cell.bias and cell.bias.cdf_error.low > 0:
+            verdict += f"; CDF error {sizes.cdf_error(cell.bias)}"
         direct = independent_check(sampler, region.lower, region.upper, draws, seed)
         rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", verdict, direct])
         print(f"{name}: {verdict}; {direct}", flush=True)
@@ -180,18 +222,71 @@ def provenance(runs: dict[str, Results]) -> str:
     return f"Seed {first.seed}; " + ", ".join(f"{name} {number}" for name, number in found.items()) + "."
 
 
-def audit(name: str, folder: Path, seed: int, jobs: int) -> Results:
-    began = time.monotonic()
-    results = certify(SAMPLERS[name], suite="standard", alpha=ALPHA / len(SAMPLERS), rng=seed, jobs=jobs)
+class TooSlow(BaseException):
+    """Not an Exception, which would be taken for the sampler's own."""
+
+
+@contextmanager
+def limited_to(seconds: float) -> Iterator[None]:
+    def stop(*_: object) -> None:
+        raise TooSlow
+
+    signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+
+def speed(sampler: Sampler, scenario: Scenario, effort: float) -> float:
+    """Return the draws in a second of processor time, once the sampler has set itself up."""
+    with limited_to(effort * MOST_SECONDS):
+        sampler.sample(scenario.region, 1, rng=0)
+        count, seconds = 1, 0.0
+        while seconds < TIMING_SECONDS and count < MOST_VALUES:
+            count, began = 4 * count, time.process_time()
+            sampler.sample(scenario.region, count, rng=0)
+            seconds = time.process_time() - began
+        if seconds * LEAST_DRAWS / count > effort * MOST_SECONDS:  # a call may have a large fixed cost
+            count, began = LEAST_DRAWS, time.process_time()
+            sampler.sample(scenario.region, count, rng=0)
+            seconds = time.process_time() - began
+    return count / seconds
+
+
+def audit_cell(name: str, sampler: Sampler, scenario: Scenario, seed: int, effort: float) -> CellResult:
+    """Run one cell in this process, with the draws that the sampler can make in its time."""
+    skipped = CellResult(sampler=name, scenario=scenario.name, family=scenario.family, verdict="unsupported")
+    if reason := sampler.unsupported(scenario.region):
+        return replace(skipped, finding=reason)
+    draws, cost = LEAST_DRAWS, None
+    try:
+        with suppress(SamplerError):  # the run below reports it
+            pace = speed(sampler, scenario, effort)
+            draws = max(int(effort * min(SECONDS * pace, MOST_VALUES / scenario.region.n)), LEAST_DRAWS)
+            cost = Cost(seconds=draws / pace, draws_per_second=pace)
+    except (TooSlow, TinyRegionError):
+        return replace(skipped, finding=TOO_SLOW)
+    alpha = ALPHA / (len(SAMPLERS) * len(SUITE))
+    (cell,) = compare([sampler], scenario, draws=draws, alpha=alpha, rng=seed, isolate=False).cells
+    return replace(cell, sampler=name, cost=cost)
+
+
+def audit(name: str, folder: Path, seed: int, effort: float) -> Results:
+    began, sampler = time.process_time(), get_sampler(SAMPLERS[name])
+    cells = [audit_cell(name, sampler, scenario, seed, effort) for scenario in SUITE]
+    versions = {"python": platform.python_version()} | {each: version(each) for each in ("numpy", "scipy")}
+    results = Results(alpha=ALPHA / len(SAMPLERS), seed=seed, cells=cells, versions=versions)
     write_reports(results, folder)
-    print(f"{name}: {tally(results.cells)} in {time.monotonic() - began:.0f} s", flush=True)
+    print(f"{name}: {tally(cells)} in {time.process_time() - began:.0f} s", flush=True)
     return results
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--effort", type=float, default=1.0, help="multiplies each cell's time and draws")
     parser.add_argument("--out", type=Path, help="a folder for each sampler's reports (default: out/audit)")
     parser.add_argument("--resume", action="store_true", help="keep the samplers that are in --out already")
     options = parser.parse_args()
@@ -205,16 +300,17 @@ def main() -> None:
     runs = {
         name: load_results(out / name)
         if options.resume and (out / name / "results.json").exists()
-        else audit(name, out / name, options.seed, options.jobs)
+        else audit(name, out / name, options.seed, options.effort)
         for name in SAMPLERS
     }
     parts = {
         "versions": provenance(runs),
+        "sizes": size_table(runs),
         "packages": verdict_table(runs, list(PACKAGES)),
         "own": verdict_table(runs, [name for name in SAMPLERS if name not in PACKAGES]),
         "unanswered": unanswered_table(runs),
         "speeds": speed_table(runs),
-        "counterexamples": counterexample_table(options.jobs),
+        "counterexamples": counterexample_table(),
     }
     page = Path("docs/audit.md")
     text = re.sub(

@@ -84,3 +84,9 @@ def test_counterexamples_show_their_fault(package, sampler, name, expected):
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("counterexamples/*.toml")), ids=lambda file: file.stem)
 def test_a_right_sampler_passes_every_counterexample(file):
     assert verdict("exact", get_scenario(file), 5000) == "pass"
+
+
+@pytest.mark.parametrize("name", ["cfsa-floors", "cfsa-one-point"])
+def test_taking_off_the_lower_bounds_mends_cfsa(name):
+    pytest.importorskip("convolutionalfixedsum")
+    assert verdict(f"{EXAMPLES / 'cfsa_shifted.py'}:draw", EXAMPLES / f"counterexamples/{name}.toml", 8192) == "pass"

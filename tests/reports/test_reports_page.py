@@ -13,10 +13,10 @@ import pytest
 
 from simplexcheck.reports import load_results
 from simplexcheck.reports.run.axes import Axis
+from simplexcheck.reports.run.line_chart import difference_chart
 from simplexcheck.reports.run.marginal_chart import marginal_chart
 from simplexcheck.reports.run.page import run_page
 from simplexcheck.reports.run.residual_chart import BOTTOM, COLOURS, LEFT, RIGHT, TOP, residual_chart
-from simplexcheck.reports.run.line_chart import difference_chart
 from simplexcheck.reports.run.speed_chart import speed_chart
 from simplexcheck.validation import ranking
 from simplexcheck.validation.results import CheckResult, Marginal, ResidualMap
@@ -139,10 +139,11 @@ def test_two_hundred_full_cells_fit_in_ten_megabytes():
     cell = CELLS["non-uniform"]
     grid = replace(cell.residuals, divisions=16, bins=bins, residuals=[9.0] * len(bins))
     checks = [replace(cell.checks[1], finding=cell.finding * 2)] * 24
+    checks[0] = replace(checks[0], finding=checks[0].finding * 5)
     cell = replace(BIASED, marginals=marginals, residuals=grid, checks=checks)
     cells = [replace(cell, sampler=f"sampler-{i % 5}", scenario=f"scenario-{i // 5}") for i in range(200)]
     html = run_page(replace(RUN, cells=cells))
-    assert html.count('<svg class="chart"') == 200 * 9 + 40 + 1
+    assert html.count('<svg class="chart"') == 200 * 6 + 24 * 3 + 40 + 1
     assert len(html.encode()) < 10_000_000
 
 

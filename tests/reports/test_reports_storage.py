@@ -152,6 +152,8 @@ def test_any_one_changed_value_is_refused_or_rendered(tmp_path, value):
     cell |= {"verdict": "pass", "guarantee": guarantee, "effective_draws": 5, "thinning": 2}
     cell |= {key: biased[key] for key in ("bias", "cause", "timeline")}
     cell |= {key: biased[key][:1] for key in ("metrics", "cdf_differences")}
+    for chart in (cell["timeline"], *cell["cdf_differences"]):  # short lists keep this quick
+        chart |= {key: chart[key][: 4 + (key == "edges")] for key in chart.keys() - {"name"}}
     rival = {key: right[key] for key in ("sampler", "scenario", "verdict", "bias", "cost")}
     text = json.dumps({"schema": 2, "alpha": 0.01, "seed": 1, "unfinished": 0, "cells": [cell, rival]})
     for path in places(json.loads(text)):

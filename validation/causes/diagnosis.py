@@ -21,7 +21,7 @@ _PILOT_VALUES = 1 << 13
 _MOST_FOR_COVARIANCE = 1 << 13
 _RULED_OUT = 1e-4  # the p-value at which an early stage drops a guess
 # The p-value of a fit must reach these. A fitted cause can bend towards other faults, so it is held to more.
-_FITS, _FITS_IF_FITTED = 0.005, 0.04
+_FITS, _FITS_IF_FITTED = 0.005, 0.03
 # The chi-square, beyond its degrees of freedom, by which the draws must differ from the law. With less, a fault
 # that is only somewhat like the cause would pass for it.
 _CLEAR, _CLEAR_IF_FITTED = 40, 55
@@ -64,7 +64,9 @@ def _imitated(suspect: Suspect, causes: list[Cause], worth: float, rng: np.rando
     # A cause with nothing to tune is the simpler explanation, so the fitted ones are tried only if none fits.
     for fitted in (False, True):
         tried = [cause for cause in causes if cause.fitted == fitted and not cause.evident]
-        fitting = [guess for cause in tried for guess in _guesses(cause, suspect, rng) if _fits(guess, suspect, worth)]
+        fitting = [
+            guess for cause in tried for guess in _guesses(cause, suspect, rng) if _fits(guess, suspect, worth, rng)
+        ]
         if len({guess.cause.name for guess in fitting}) > 1:
             return None
         if fitting:
@@ -80,19 +82,17 @@ def _guesses(cause: Cause, suspect: Suspect, rng: np.random.Generator) -> Iterat
             yield _Guess(cause, parameter, partial(cause.draw, region, rng=rng, parameter=parameter, shifted=False))
 
 
-def _simulate(guess: _Guess, suspect: Suspect, count: int) -> Array | None:
+def _simulate(guess: _Guess, suspect: Suspect, count: int, rng: np.random.Generator) -> Array | None:
     try:
         rows = guess.draw(count)
     except TinyRegionError:
         return None
-    if rows is None or not suspect.sorted_law:
-        return None if rows is None else rows.T
-    return np.sort(rows).T[:: 1 if suspect.sorted_law == "rising" else -1]
+    return None if rows is None else suspect.as_seen(rows, rng)
 
 
-def _fits(guess: _Guess, suspect: Suspect, worth: float) -> bool:
+def _fits(guess: _Guess, suspect: Suspect, worth: float, rng: np.random.Generator) -> bool:
     rows, most = len(suspect.free), suspect.right.shape[1]
-    if (pilot := _simulate(guess, suspect, max(_PILOT_VALUES // rows, _LEAST_SIMULATED))) is None:
+    if (pilot := _simulate(guess, suspect, max(_PILOT_VALUES // rows, _LEAST_SIMULATED), rng)) is None:
         return False
     features = Features(suspect.blurred(pilot))
 
@@ -103,7 +103,7 @@ def _fits(guess: _Guess, suspect: Suspect, worth: float) -> bool:
     size = max(_FIRST_VALUES // rows, _LEAST_SIMULATED)
     while True:
         last = 2 * size >= most
-        if (simulated := _simulate(guess, suspect, most if last else size)) is None:
+        if (simulated := _simulate(guess, suspect, most if last else size, rng)) is None:
             return False
         seen = described(suspect.draws[:, :: 1 if last else -(-suspect.count // size)])
         model = described(simulated)

@@ -41,7 +41,7 @@ class Dirichlet(SimplexMistake):
         for count in [rough] * _ROUGH_STEPS + [max(rough, suspect.right.shape[1] // 2)]:
             if (rows := self.draw(suspect.region, count, rng, parameter)) is None:
                 return []
-            telltale = _log_product(suspect, rows.T)
+            telltale = _log_product(suspect, suspect.as_seen(rows, rng))
             logarithms = np.log(np.maximum(rows.T[suspect.free] - lower, np.finfo(float).tiny)).sum(axis=0)
             # In an exponential family, the slope of a mean is a covariance.
             step = (goal - telltale.mean()) / max(np.cov(telltale, logarithms)[0, 1], np.finfo(float).eps)

@@ -60,7 +60,8 @@ class HiddenCap(Cause):
         if len(short := np.flatnonzero(suspect.expected(suspect.right > largest) >= _CLEARLY_MISSING)):
             caps = np.full(len(largest), np.inf)
             caps[short] = [_round_cap(suspect, np.array([row])) for row in short]
-            guesses.append(caps)
+            if not guesses or (caps != guesses[0]).any():
+                guesses.append(caps)
         return guesses
 
     def telltales(self, suspect: Suspect, columns: Array, parameter: float | Array) -> list[Array]:
@@ -80,8 +81,8 @@ class HiddenCap(Cause):
     def explain(self, region: Region, parameter: float | Array) -> LikelyCause:
         caps = np.broadcast_to(parameter, region.n)
         capped = np.flatnonzero(np.isfinite(caps))
-        if isinstance(parameter, float):
-            limit, flag = f"no coordinate is above {parameter:.12g}", f"--upper {parameter:.12g}"
+        if (caps == caps[0]).all():
+            limit, flag = f"no coordinate is above {caps[0]:.12g}", f"--upper {caps[0]:.12g}"
         else:
             listed = [f"{region.names[i]} <= {caps[i]:.12g}" for i in capped[:_MOST_SHOWN]]
             limit, flag = ", ".join(listed) + (", and so on" if len(capped) > _MOST_SHOWN else ""), "it with --upper"

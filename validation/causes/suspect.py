@@ -8,6 +8,7 @@ import numpy as np
 
 from ...regions import Region
 from ...regions.arrays import Array
+from ..rounding.base import Rounding
 from ..statistics.hashing import row_hashes
 
 _EXACT = 1e-12  # of the size of the values: nearer than this to a bound is on it
@@ -26,9 +27,10 @@ class Suspect:
 
     region: Region
     given: Array  # the draws as they came
-    draws: Array  # the same, with rounding undone
+    draws: Array  # the same, each moved to somewhere that rounds to it
     right: Array  # draws from the law
     steps: Array  # the coarsest that each coordinate was rounded to, or 0
+    rounding: Rounding | None = None  # set if other draws can be put through it too
 
     @property
     def count(self) -> int:
@@ -41,7 +43,14 @@ class Suspect:
 
     @cached_property
     def free(self) -> Array:
-        return np.flatnonzero(np.ptp(self.right, axis=1) > 0)
+        return np.flatnonzero((self.region.upper > self.region.lower) & (np.ptp(self.right, axis=1) > 0))
+
+    def as_seen(self, rows: Array, rng: np.random.Generator) -> Array:
+        """Return a sampler's rows as columns, sorted and rounded as the draws were."""
+        columns = rows.T
+        if self.sorted_law:
+            columns = np.sort(columns, axis=0)[:: 1 if self.sorted_law == "rising" else -1]
+        return self.rounding.blur(columns, self.given, rng) if self.rounding else columns
 
     def blurred(self, columns: Array) -> Array:
         """Return the free rows, with all values within a rounding step of a bound made alike.

@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...samplers.vectors import Vectors
 from ..causes.enquiry import likely_cause
 from ..causes.shares import ShareSummariser
+from ..decision.judge import Judge, Purpose
 from ..decision.summarise import Summariser
 from ..decision.verdict import Decision
-from ..evidence.base import Evidence
+from ..evidence.dossier import Dossier
 from ..evidence.grids import ScoreGrid
 from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
@@ -42,12 +41,13 @@ def summarisers(cell: Cell, head: Vectors) -> list[Summariser]:
 
 
 def measured(
-    result: CellResult, cell: Cell, decision: Decision, evidence: Evidence, level: float, rng: np.random.Generator
+    result: CellResult, cell: Cell, judge: Judge, decision: Decision, dossier: Dossier, level: float
 ) -> CellResult:
-    """Add the measures of `evidence` to the result. Each interval misses with a chance of at most `level`."""
-    law = decision.law
+    """Add the measures of all the draws to the result. Each interval misses with a chance of at most `level`."""
+    law, evidence = decision.law, dossier.readings[decision.reading]
     if law is None or ScoreGrid not in evidence:
         return result
+    rng = judge.stream(Purpose.DESCRIBING, evidence.count)
     independent = as_good_as_independent(result)
     worth = 1.0 if independent else (result.effective_draws or 1) / result.draws / _DEPENDENCE_MARGIN
     sample = evidence[RandomSample] if law.independent_partners else None
@@ -83,4 +83,5 @@ def measured(
     result = replace(result, bias=Bias(cdf_error=error, misplaced=misplaced, draws=evidence.used))
     if right is None or decision.verdict != "non-uniform":
         return result
-    return replace(result, cause=likely_cause(cell.scenario.region, evidence, law, right, worth, rng))
+    reading = judge.readings[decision.reading]
+    return replace(result, cause=likely_cause(judge.region, reading, evidence, right, worth, rng))

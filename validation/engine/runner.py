@@ -8,7 +8,7 @@ from ...regions import InputError, TinyRegionError
 from ...regions.files import StoreError
 from ...samplers import SamplerError
 from ...samplers.timed_call import describe_exception
-from ..decision.judge import Judge, Purpose
+from ..decision.judge import Judge
 from ..decision.verdict import Decision
 from ..evidence.base import Summary
 from ..laws.base import Batch
@@ -100,10 +100,8 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
         if decision.verdict in BIASED and as_good_as_independent(result):
             scheduler = Scheduler(cell.source, call, judge, workers, progress)
             result = replace(result, notes=result.notes + _go_on(cell, scheduler, result.draws, planned, report))
-    evidence = progress.evidence.readings[decision.reading]
     level = cell.level.alpha * cell.level.cell * _interval_share(result.draws, progress)
-    rng = judge.stream(Purpose.DESCRIBING, evidence.count)
-    return measured(result, cell, decision, evidence, level, rng)
+    return measured(result, cell, judge, decision, progress.evidence, level)
 
 
 def _look_until_decided(cell: Cell, scheduler: Scheduler, planned: int, report: Report) -> Decision:

@@ -9,6 +9,7 @@ from ..evidence.grids import ScoreGrid
 from ..laws.base import Law
 from ..records import Interval, LowerBound
 from ..statistics import tree
+from ..statistics.binning import score_bins
 from .features import Features
 from .intervals import share_difference
 
@@ -19,6 +20,7 @@ _COARSE_BINS = (4, 20)
 _LEAST_SPLIT = 40  # draws, to learn from one half and measure on the other
 _MOST_LEARNED, _PILOT = 1 << 14, 1 << 10
 _TREE_DEPTH, _TREE_ROWS = 5, 8
+_TREE_ORDERED = 4  # of those rows, whose differences the tree sees too
 _RIDGE = 1e-4  # of the features' mean variance
 
 
@@ -103,10 +105,13 @@ def _in_crowded_leaves(samples: list[Array], leanings: list[Array]) -> tuple[Arr
     """A tree finds lumps and holes that smooth features miss. Both lists are ordered as for `_beyond_threshold`."""
     rows = np.argsort(-np.abs(samples[0].mean(axis=1) - samples[1].mean(axis=1)), kind="stable")[:_TREE_ROWS]
     edges = np.quantile(np.append(leanings[0], leanings[1]), np.arange(1, tree.BINS) / tree.BINS)
-    bins = [
-        np.vstack([np.searchsorted(edges, leaning), np.minimum(sample[rows] * tree.BINS, tree.BINS - 1).astype(int)])
-        for sample, leaning in zip(samples, leanings, strict=True)
-    ]
+    first, second = (rows[side] for side in np.triu_indices(min(len(rows), _TREE_ORDERED), 1))
+
+    def binned(sample: Array, leaning: Array) -> Array:
+        views = np.vstack([sample[rows], (1 + sample[first] - sample[second]) / 2])
+        return np.vstack([np.searchsorted(edges, leaning), score_bins(views, tree.BINS)])
+
+    bins = list(map(binned, samples, leanings))
     labels = np.repeat([1, 0], [len(leanings[0]), len(leanings[1])])
     levels = tree.grow(np.hstack(bins[:2]), labels, _TREE_DEPTH)
     seen, right_seen, fresh, right_fresh = (tree.leaves(levels, each) for each in bins)
