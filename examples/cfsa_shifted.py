@@ -9,5 +9,5 @@ from convolutionalfixedsum import CFSAConfig, cfsa
 
 
 def draw(total: float, lower: np.ndarray, upper: np.ndarray, size: int, seed: int) -> np.ndarray:
-    config, room = CFSAConfig(seed=seed + 1), (upper - lower).tolist()  # a seed of 0 would mean the clock
+    config, room = CFSAConfig(seed=seed + 1), (upper - lower).tolist()  # it ignores a seed of 0
     return lower + np.array([cfsa(len(room), total - lower.sum(), None, room, config) for _ in range(size)])

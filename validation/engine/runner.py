@@ -101,7 +101,10 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
             scheduler = Scheduler(cell.source, call, judge, workers, progress)
             result = replace(result, notes=result.notes + _go_on(cell, scheduler, result.draws, planned, report))
     level = cell.level.alpha * cell.level.cell * _interval_share(result.draws, progress)
-    return measured(result, cell, judge, decision, progress.evidence, level)
+    try:
+        return measured(result, cell, judge, decision, progress.evidence, level)
+    except Exception as error:  # such as a user's constraint that fails on a mistake's draws; the verdict stands
+        return replace(result, notes=[*result.notes, f"Nothing could be measured: {describe_exception(error)}."])
 
 
 def _look_until_decided(cell: Cell, scheduler: Scheduler, planned: int, report: Report) -> Decision:
