@@ -1,7 +1,7 @@
 """The ``check`` command."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -24,5 +24,4 @@ def check(
     from .. import validation
     from ..samplers import ReadOptions
 
-    outline: Any = region.outline()
-    run_and_report(partial(validation.check_sample, files, outline, read=ReadOptions(**vars(read))), run)
+    run_and_report(partial(validation.check_sample, files, region.outline(), read=ReadOptions(**vars(read))), run)

@@ -5,9 +5,10 @@ Each format is read into a `Table`, and `finding` then decides which of its cell
 
 from .draws import SavedDraws
 from .options import ReadOptions
-from .reading import draws_from_array, parse_output, read_draws
-from .reading import vectors_from_output as vectors_from_output
-from .reading import vectors_from_result as vectors_from_result
-from .reading import vectors_from_results as vectors_from_results
+from .produced import parse_output
+from .produced import vectors_from_output as vectors_from_output
+from .produced import vectors_from_result as vectors_from_result
+from .produced import vectors_from_results as vectors_from_results
+from .reading import draws_from_array, read_draws
 
 __all__ = ["ReadOptions", "SavedDraws", "draws_from_array", "parse_output", "read_draws"]

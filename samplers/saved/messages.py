@@ -1,7 +1,9 @@
 """The wording that refusals and descriptions share."""
 
+import errno
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ...regions.errors import InputError
 
@@ -53,3 +55,17 @@ def truncated(place: str, text: str) -> Refusal:
         f"{place}: {quoted(text)} marks a truncated display, so some of the numbers are missing",
         "Save the draws to a file instead of printing them.",
     )
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """Turn the ways in which reading can fail into refusals."""
+    try:
+        yield
+    except OSError as error:
+        remedy = "Free space for temporary files, or set TMPDIR." if error.errno == errno.ENOSPC else ""
+        raise Refusal(f"cannot read it ({error.strerror or error})", remedy) from None
+    except RecursionError:
+        raise too_deep() from None
+    except MemoryError:
+        raise Refusal("it is too large to read in this form", "Save one vector a line, or use .npy.") from None

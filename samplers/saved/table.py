@@ -45,6 +45,9 @@ class Job:
     def n(self) -> int:
         return len(self.names)
 
+    def description(self) -> str:
+        return f"Read as {'; '.join(dict.fromkeys(self.notes))}."
+
     def scratch_file(self) -> IO[bytes]:
         """Return a file that moves to disk when it grows, with no name there to leave behind."""
         return self.files.enter_context(SpooledTemporaryFile(_SPOOL_BYTES))

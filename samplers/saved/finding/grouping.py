@@ -65,36 +65,46 @@ def _are_right(values: Array, slack: Array, starts: Array, job: Job) -> Array:
 
 
 def _candidates(table: Table, job: Job) -> Iterator[tuple[Grouping, bool]]:
-    """Yield the ways to group, the finest first, and whether each is a guess that must prove itself."""
-    usual = usual_fields(tuple(table.header))
+    """Yield the ways to group, and whether each is a guess that must prove itself.
+
+    The finest come first. Parts of a uniform draw are uniform given their own sums, but joined draws are not.
+    """
     group = job.options.group
-    column = usual.set_id if group is None else find_field(group, list(table.header) or [""] * table.grid.width)
-    if group is not None and column is None:
-        if group != "file":
-            raise Refusal(f"--group names {quoted(group)}, which is not one field", known_fields(table))
-        return
-    if column is not None:
-        table.check_columns([column])
-        how = f"the field {quoted(table.field_name(column))}"
-        for level in (NEW_BLOCK, NEW_FILE):
-            yield Grouping(table, how, level, _changes(table, column)), False
-        if (gathered := _gathered(table, column)) is not None:
-            yield Grouping(gathered, f"{how}, wherever its rows stand", NEW_FILE, _changes(gathered, column)), False
     if group is not None:
+        column = find_field(group, list(table.header) or [""] * table.grid.width)
+        if column is None and group != "file":
+            raise Refusal(f"--group names {quoted(group)}, which is not one field", known_fields(table))
+        yield from ((grouping, False) for grouping in _by_field(table, column))
         return
-    breaks = np.zeros(1) if table.breaks is None else table.breaks.column(0, 0, _SAMPLE_IDS)
+    usual = usual_fields(tuple(table.header))
+    has_blocks = table.breaks is not None and (table.breaks.column(0, 0, _SAMPLE_IDS) == NEW_BLOCK).any()
+    by_breaks = Grouping(table, "blank lines, headings or nesting" if has_blocks else "the files", NEW_BLOCK)
+    plainest = next(_by_field(table, usual.set_id), by_breaks)
     numbered = usual.task_id if table.header else 0
     if numbered is not None and (restarts := _restarts(table, numbered)):
-        how = f"{quoted(table.field_name(numbered))} starting again"
-        if not np.array_equal(restarts(1, len(breaks)), breaks[1:] > 0) or table.breaks is None:
-            yield Grouping(table, how, NEW_BLOCK, restarts), False
-            yield Grouping(table, how, NEW_FILE, restarts), False
-    how = "blank lines, headings or nesting" if (breaks == NEW_BLOCK).any() else "the files"
-    yield Grouping(table, how, NEW_BLOCK), False
+        by_ids = Grouping(table, f"{quoted(table.field_name(numbered))} starting again", NEW_BLOCK, restarts)
+        stop = min(table.grid.height, _SAMPLE_IDS)
+        if len(by_ids.openings(0, stop)) == len(plainest.openings(0, stop)):
+            yield plainest, False  # where they agree, it is the one to report
+        yield by_ids, False
+        yield replace(by_ids, level=NEW_FILE), False
+    yield from ((grouping, False) for grouping in _by_field(table, usual.set_id))
+    yield by_breaks, False
     yield Grouping(table, "the files", NEW_FILE), False
     if job.n and table.grid.height % job.n == 0:
         how = f"taking {job.n} rows at a time"
         yield Grouping(table, how, NEW_FILE, lambda start, stop: np.arange(start, stop) % job.n == 0), True
+
+
+def _by_field(table: Table, column: int | None) -> Iterator[Grouping]:
+    if column is None:
+        return
+    table.check_columns([column])
+    how = f"the field {quoted(table.field_name(column))}"
+    yield Grouping(table, how, NEW_BLOCK, _changes(table, column))
+    yield Grouping(table, how, NEW_FILE, _changes(table, column))
+    if (gathered := _gathered(table, column)) is not None:
+        yield Grouping(gathered, f"{how}, wherever its rows stand", NEW_FILE, _changes(gathered, column))
 
 
 def _changes(table: Table, column: int) -> Callable[[int, int], Array]:

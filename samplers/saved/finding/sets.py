@@ -41,8 +41,8 @@ def find_sets(table: Table, job: Job) -> Found:
     if rounded is not None and sets.step.is_rounded:
         step = f"steps of {sets.step.decimal_step:g}" if sets.step.is_even else "few digits"
         job.notes.append(f"{quoted(table.field_name(rounded))} in {step}")
-    if job.options.value is None and found.count > 1:
-        _check_guess(found, value, job)
+    if found.count > 1:
+        _check_scale(found, value, job)
     if found.shortest < found.n and not math.isnan(job.total):
         _check_uneven(found, job)
     return found
@@ -56,13 +56,13 @@ def _measure(value: Formula, rounded: int | None, table: Table) -> tuple[Array, 
     return values, step_of(sample[:, rounded]) * value.slope(sample, rounded)
 
 
-def _check_guess(found: Found, value: Formula, job: Job) -> None:
+def _check_scale(found: Found, value: Formula, job: Job) -> None:
     sums, _ = sums_and_rounding(next(found.blocks())[1])
     typical = float(np.median(sums))
     if job.total > 0 and math.isfinite(typical) and not job.total / FAR < typical < job.total * FAR:
         raise Refusal(
             f"with {quoted(value.text)} for the value, the sets sum to about {typical:.3g} and not {job.total:g}",
-            "Check --total, or give the value with --value, as when the fields have different units.",
+            "Check --total, and give the value with --value: the fields may have other places or units.",
         )
 
 

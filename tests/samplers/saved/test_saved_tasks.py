@@ -199,6 +199,11 @@ def test_n_rows_at_a_time_only_if_they_add_up(read):
         read(text, {"n": 6, "total": TOTAL})
 
 
+def test_a_run_of_many_sets_is_not_one_set(read):
+    runs = FRAME.assign(run=FRAME["set"] // 10).drop(columns="set")
+    assert_are_the_sets(read(runs, {"total": "own"})[0])
+
+
 def test_unrounded_utilisation_is_preferred(read):
     vectors, _ = read(FRAME.assign(U=EXACT.ravel()))
     assert np.array_equal(vectors.rows, EXACT)
