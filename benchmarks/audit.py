@@ -15,7 +15,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -28,7 +28,7 @@ from simplexcheck.regions import Scenario, TinyRegionError, get_scenario, get_su
 from simplexcheck.reports import load_results, write_reports
 from simplexcheck.reports.run import sizes
 from simplexcheck.reports.wording import pvalue
-from simplexcheck.samplers import Sampler, SamplerError, get_sampler
+from simplexcheck.samplers import Sampler, get_sampler
 from simplexcheck.samplers.registry import BUILT_IN
 from simplexcheck.validation import CellResult, Cost, Results, compare, ranking
 from simplexcheck.validation.results import FAULTS
@@ -260,14 +260,15 @@ def audit_cell(name: str, sampler: Sampler, scenario: Scenario, seed: int, effor
     skipped = CellResult(sampler=name, scenario=scenario.name, family=scenario.family, verdict="unsupported")
     if reason := sampler.unsupported(scenario.region):
         return replace(skipped, finding=reason)
-    draws, cost = LEAST_DRAWS, None
     try:
-        with suppress(SamplerError):  # the run below reports it
-            pace = speed(sampler, scenario, effort)
-            draws = max(int(effort * min(SECONDS * pace, MOST_VALUES / scenario.region.n)), LEAST_DRAWS)
-            cost = Cost(seconds=draws / pace, draws_per_second=pace)
+        pace = speed(sampler, scenario, effort)
     except (TooSlow, TinyRegionError):
         return replace(skipped, finding=TOO_SLOW)
+    except Exception:
+        draws, cost = LEAST_DRAWS, None  # the run below reports it
+    else:
+        draws = max(int(effort * min(SECONDS * pace, MOST_VALUES / scenario.region.n)), LEAST_DRAWS)
+        cost = Cost(seconds=draws / pace, draws_per_second=pace)
     alpha = ALPHA / (len(SAMPLERS) * len(SUITE))
     (cell,) = compare([sampler], scenario, draws=draws, alpha=alpha, rng=seed, isolate=False).cells
     return replace(cell, sampler=name, cost=cost)

@@ -58,15 +58,19 @@ def uniform(region: Region, count: int, rng: np.random.Generator) -> Array:
 
 
 def discarding(propose: Callable[[int], Array], region: Region, count: int) -> Array | None:
-    """Return the first `count` proposed rows that lie in the region, unless hardly any do."""
+    """Return the first `count` proposed rows that lie in the region, unless hardly any do.
+
+    `propose` is asked for a number of candidates, of which it may discard some itself.
+    """
     parts, accepted, tried = [np.empty((0, region.n))], 0, 0
     while accepted < count:
         if tried >= _FAIR_TRIAL and accepted < _LEAST_ACCEPTANCE * tried:
             return None
         needed = (count - accepted) * (tried + 1) // (accepted + 1) + 16
-        rows = propose(min(needed, _BLOCK_VALUES // region.n + 1, max(8 * tried, _FAIR_TRIAL)))
+        size = min(needed, _BLOCK_VALUES // region.n + 1, max(tried, _FAIR_TRIAL))
+        rows = propose(size)
         parts.append(rows[region.contains(rows)])
-        accepted, tried = accepted + len(parts[-1]), tried + len(rows)
+        accepted, tried = accepted + len(parts[-1]), tried + size
     return np.concatenate(parts)[:count]
 
 

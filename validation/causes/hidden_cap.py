@@ -53,6 +53,8 @@ class HiddenCap(Cause):
         return uniform(box, count, rng)
 
     def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[float | Array]:
+        if suspect.copies[0].all():  # caps can be fitted to any one point
+            return []
         largest = suspect.given.max(axis=1, keepdims=True) + suspect.steps[:, None]
         guesses: list[float | Array] = []
         if suspect.expected((suspect.right > largest.max()).any(axis=0)) >= _CLEARLY_MISSING:

@@ -10,7 +10,7 @@ from ..records import LikelyCause
 from .base import SimplexMistake
 from .suspect import Suspect
 
-Slip = Literal["off by one", "off by one, backwards", "constant"]
+Slip = Literal["off by one", "constant"]
 
 
 class UUniFastExponent(SimplexMistake):
@@ -20,14 +20,13 @@ class UUniFastExponent(SimplexMistake):
     def shares(self, n: int, count: int, rng: np.random.Generator, parameter: Slip | None) -> Array:
         roots = n if parameter == "constant" else np.arange(n, 1, -1)
         left = np.cumprod(rng.random((count, n - 1)) ** (1 / roots), axis=1)
-        shares = -np.diff(left, axis=1, prepend=1, append=0)
-        return shares[:, ::-1] if parameter == "off by one, backwards" else shares
+        return -np.diff(left, axis=1, prepend=1, append=0)
 
     def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[Slip]:
-        return ["off by one", "off by one, backwards", "constant"]
+        return ["off by one", "constant"]
 
     def explain(self, region: Region, parameter: Slip) -> LikelyCause:
         slip = "the same exponent, 1/n, at every step"
         if parameter != "constant":
-            slip = "its exponent off by one, which gives one coordinate a double share"
+            slip = "its exponent off by one, which gives the last coordinate a double share"
         return LikelyCause(name=self.name, description=f"The draws are like UUniFast with {slip}.", advice=self.advice)
