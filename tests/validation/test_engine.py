@@ -9,6 +9,7 @@ import sys
 import time
 import tracemalloc
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,16 @@ from simplexcheck.validation.engine.schedule import bundles
 from simplexcheck.validation.engine.workers import start_workers
 
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
-LONG_RUN = shlex.split("compare drs-simplified exact --scenario paper-4d --draws 8000000 --seed 1")
+# A run is made long by a pause, which costs no work and does not depend on the machine.
+PAUSING = """
+import os, time
+def flat(n, size, rng):
+    time.sleep(float(os.environ.get("SECONDS_A_DRAW", 0)) * size)
+    return rng.dirichlet([1] * n, size)
+def outside(n):
+    return [0.4321] * n
+"""
+LONG = {"draws": 32_768, "rng": 1}
 
 
 def findings(results):
@@ -49,15 +59,23 @@ def cluster():
 
 
 @pytest.fixture(scope="module")
-def unbroken():
-    return findings(compare(["drs-simplified", "exact"], "paper-4d", draws=8_000_000, rng=1))
+def samplers(tmp_path_factory):
+    file = tmp_path_factory.mktemp("samplers") / "pausing.py"
+    file.write_text(PAUSING)
+    return [f"{file}:outside", f"{file}:flat"]
+
+
+@pytest.fixture(scope="module")
+def unbroken(samplers):
+    return findings(compare(samplers, "simplex-4d", **LONG))
 
 
 @pytest.mark.parametrize("regions", [["paper-3d"], ["paper-3d", "paper-4d", "linear-4d", "simplex-3d"]])
 def test_results_do_not_depend_on_the_workers(regions, cluster):
     """Two cells spread their blocks over the cluster; eight go whole to either kind of worker."""
+    other = "drs" if len(regions) == 1 else "drs-fast"  # each cell of outside code starts a process
     alone, two, dask = (
-        findings(compare(["drs", "drsc"], regions, draws=4500, rng=5, **how))
+        findings(compare([other, "drsc"], regions, draws=4500, rng=5, **how))
         for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
     )
     assert alone == two == dask
@@ -72,23 +90,17 @@ def test_saved_draws_give_the_same_results_on_any_workers(cluster, rng):
     assert findings(runs[0]) == findings(runs[1]) == findings(runs[2])
 
 
-def test_killing_a_dask_worker_loses_nothing(cluster, unbroken):
+def test_killing_a_dask_worker_loses_nothing(cluster):
     victims = [psutil.Process(next(iter(cluster.workers.values())).pid)]
 
     def kill_once(share):
-        if share > 0.6 and victims:
+        if share > 0.3 and victims:
             victims.pop().kill()
 
-    results = compare(
-        ["drs-simplified", "exact"],
-        "paper-4d",
-        draws=8_000_000,
-        rng=1,
-        scheduler=cluster.scheduler_address,
-        progress=kill_once,
-    )
+    run = partial(certify, "exact", "paper-4d", draws=500_000, rng=1)
+    results = run(scheduler=cluster.scheduler_address, progress=kill_once)
     assert not victims
-    assert findings(results) == unbroken
+    assert findings(results) == findings(run())
 
 
 class Unloadable:
@@ -116,7 +128,8 @@ def test_a_limit_broken_on_a_worker_is_still_only_unsupported(cluster):
     assert (cell.verdict, "Draw 2,049" in cell.notes[0]) == ("unsupported", True)
 
 
-def test_killing_a_local_worker_loses_nothing(unbroken):
+def test_killing_a_local_worker_loses_nothing(samplers, unbroken, monkeypatch):
+    monkeypatch.setenv("SECONDS_A_DRAW", "1e-4")
     killed = []
 
     def kill_once(share):
@@ -124,16 +137,23 @@ def test_killing_a_local_worker_loses_nothing(unbroken):
             killed.append(next(p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())))
             killed[0].kill()
 
-    results = compare(["drs-simplified", "exact"], "paper-4d", draws=8_000_000, rng=1, jobs=2, progress=kill_once)
+    results = compare(samplers, "simplex-4d", **LONG, jobs=2, progress=kill_once)
     assert killed
     assert findings(results) == unbroken
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
-def test_a_stopped_run_resumes_to_the_same_results(stop, unbroken, tmp_path):
-    command = [*COMMAND, *LONG_RUN, "--out", tmp_path]
+def test_a_stopped_run_resumes_to_the_same_results(stop, samplers, unbroken, tmp_path):
+    command = [
+        *COMMAND,
+        "compare",
+        *samplers,
+        *shlex.split("--scenario simplex-4d --draws 32768 --seed 1 --out"),
+        tmp_path,
+    ]
+    slowly = os.environ | {"SECONDS_A_DRAW": "3e-4"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen([*command, "--jobs", "2"], start_new_session=True, **pipes) as run:
+    with subprocess.Popen([*command, "--jobs", "2"], start_new_session=True, env=slowly, **pipes) as run:
         wait_for((tmp_path / ".unfinished/cell-1.npz").exists)
         (os.killpg if stop == signal.SIGINT else os.kill)(run.pid, stop)  # Ctrl-C reaches the workers too
         said = run.communicate(timeout=60)[0]  # a worker that lived on would hold the pipe open
