@@ -6,12 +6,15 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
+import traceback
 import tracemalloc
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import psutil
 import pytest
@@ -101,6 +104,28 @@ def test_killing_a_dask_worker_loses_nothing(cluster):
     results = run(scheduler=cluster.scheduler_address, progress=kill_once)
     assert not victims
     assert findings(results) == findings(run())
+
+
+def test_a_worker_that_dies_while_it_answers_is_replaced(tmp_path):
+    def answer():
+        if not (mark := tmp_path / "died").exists():
+            mark.touch()
+            threading.Thread(target=die_on_sending, args=(threading.get_ident(),), daemon=True).start()
+        return bytes(20_000_000)
+
+    def die_on_sending(thread):
+        while not any(
+            frame.f_code.co_name == "_send" for frame, _ in traceback.walk_stack(sys._current_frames()[thread])
+        ):
+            time.sleep(0.0005)
+        os._exit(1)
+
+    script = "import pickle, sys; from simplexcheck.validation.engine.workers import Workers; "
+    script += "print(*map(len, Workers(2).in_order([pickle.load(sys.stdin.buffer)])))"
+    done = subprocess.run(
+        [sys.executable, "-c", script], input=cloudpickle.dumps(answer), capture_output=True, timeout=60
+    )
+    assert done.stdout.split() == [b"20000000"]
 
 
 class Unloadable:

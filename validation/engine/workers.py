@@ -3,14 +3,19 @@
 import importlib
 import logging
 import os
+import pickle
 import signal
+import tempfile
 import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any, Generic, TypeVar
+
+import cloudpickle
 
 from ...regions import InputError
 from ...regions.arguments import whole_number
@@ -47,6 +52,25 @@ class _Numbered(Generic[Result]):
     def __call__(self) -> tuple[int, Result]:
         with one_thread():
             return self.number, self.task()
+
+
+def _answer_in_file(task: _Numbered[Result], folder: Path) -> Path | bytes:
+    """Workers share one pipe. One that is killed part of the way through a long answer would block it for ever."""
+    packed: bytes = cloudpickle.dumps(task())
+    file = folder / str(task.number)
+    try:
+        file.write_bytes(packed)
+    except OSError:  # a full disk should not stop the run
+        return packed
+    return file
+
+
+def _collected(answer: Path | bytes) -> Any:
+    if isinstance(answer, bytes):
+        return pickle.loads(answer)
+    packed = answer.read_bytes()
+    answer.unlink()
+    return pickle.loads(packed)
 
 
 def _keep_freed_memory() -> None:
@@ -126,16 +150,17 @@ class Workers:
             return
         import joblib
 
-        with joblib.parallel_config(backend="loky", initializer=_set_up_worker, initargs=(os.getpid(),)):
-            parallel = joblib.Parallel(self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-            results = parallel(joblib.delayed(task)() for task in tasks)
-        try:
-            for result in results:  # noqa: UP028  (`yield from` would close it before the warning is muted)
-                yield result
-        finally:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # that tasks were cancelled
-                results.close()
+        with tempfile.TemporaryDirectory(prefix="simplexcheck-", ignore_cleanup_errors=True) as folder:
+            with joblib.parallel_config(backend="loky", initializer=_set_up_worker, initargs=(os.getpid(),)):
+                parallel = joblib.Parallel(self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+                answers = parallel(joblib.delayed(_answer_in_file)(task, Path(folder)) for task in tasks)
+            try:
+                for answer in answers:
+                    yield _collected(answer)
+            finally:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")  # that tasks were cancelled
+                    answers.close()
 
     def in_order(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
         early: dict[int, Result] = {}
