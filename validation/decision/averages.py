@@ -20,7 +20,7 @@ from .memory import FREQUENCIES
 _MOST_SINGLES = 64
 _LEAST_FREQUENCIES = 8
 _FREEDOM = 0.75  # degrees for each frequency: fitting the spectrum's shape uses up the rest
-_LEAST_EFFECTIVE = 30  # draws, for an average to be near normal
+_LEAST_EFFECTIVE = 50  # draws, for an average to be near normal
 _NINETY_PERCENT = 1.2816  # standard deviations
 _TILT = 1.5 / 12**0.5  # the largest error of a CDF that is tilted so that its score's feature has mean 1
 

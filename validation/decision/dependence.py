@@ -25,6 +25,7 @@ _LEAST_THINNED = 100
 # Draws are thinned to one in so many times their memory. If that fades as a chain's does, the first leaves 2% too
 # much variance. However it fades, the second leaves at most 4%.
 _CHAIN_SPACING, _ANY_SPACING = 5, 25
+_MARGIN = 2  # on the memory of chains in turn, which the averages over stretches may not show
 _STILL_DEPENDENT = 0.01  # a p-value of the thinned draws
 _HARMLESS = 1.05  # a memory that inflates no statistic noticeably
 _ADVISED_SPACING = 2.5  # times the memory, for a correlation of exp(-5) in a first-order chain
@@ -45,7 +46,7 @@ def judge_dependent(
     correlated = not even and bool(signs.keys() & {Kind.CORRELATION, Kind.DRIFT})
     memory = measure_memory(evidence, law) if correlated else Memory(1.0, 1.0, 0.0, 1, "")
     if memory.chains > 1:
-        inflation = max(inflation, memory.short)
+        inflation = max(inflation, _MARGIN * memory.short)
     cause = signs[Kind.EVENNESS].finding if even else _cause(signs, memory)
     level = replace(plain.level, look=plain.level.look * _AVERAGES)
     averages = judge_averages(evidence, law, inflation, level.alpha * level.cell * level.look, correlated=correlated)

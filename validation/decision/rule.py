@@ -16,7 +16,7 @@ from .guarantee import guarantee
 from .verdict import ALL_FEASIBLE, Decision
 
 _LEAST_TESTED = 10
-_SUSPECT = 2e-3  # a p-value of independence under which a rejection of the law may be due to dependence alone
+_SUSPECT = 0.01  # a p-value of independence under which a rejection of the law may be due to dependence alone
 
 
 def decide(
