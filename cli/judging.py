@@ -17,6 +17,8 @@ from .terminal import run_and_report
 class RecordFlags:
     value: Annotated[str | None, option("EXPR", "For a sampler of records: each one's coordinate, as in C/T.")] = None
     group: Annotated[str | None, option("FIELD", "The field that the records of one vector share.")] = None
+    lower_value: Annotated[str | None, option("EXPR", "Each record's own lower bound.")] = None
+    upper_value: Annotated[str | None, option("EXPR", "Each record's own upper bound.")] = None
 
 
 def certify(

@@ -52,6 +52,8 @@ value : str, optional
     Where draws are records, such as tasks: the expression that gives each its coordinate, as in ``"C / T"``.
 group : str, optional
     The field whose value the records of one vector share.
+lower_value, upper_value : str or array_like, optional
+    Each draw's own bounds: an expression over its records' fields or, for saved draws, an array shaped like them.
 jobs : int, default 1
     The processes to use; -1 for one a core.
 scheduler : str, optional
@@ -104,6 +106,8 @@ def certify(
     metrics: Iterable[str | Callable[..., Any]] = (),
     value: str | None = None,
     group: str | None = None,
+    lower_value: Any = None,
+    upper_value: Any = None,
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -136,7 +140,7 @@ def certify(
     >>> certify(normalised, Region(4), draws=2000, rng=1, isolate=False).verdict
     'non-uniform'
     """
-    read = ReadOptions(value=value, group=group)
+    read = ReadOptions(value=value, group=group, lower_value=lower_value, upper_value=upper_value)
     return _request(locals()).test_samplers(
         [sampler],
         region,
@@ -168,6 +172,8 @@ def compare(
     metrics: Iterable[str | Callable[..., Any]] = (),
     value: str | None = None,
     group: str | None = None,
+    lower_value: Any = None,
+    upper_value: Any = None,
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -198,7 +204,7 @@ def compare(
     ['non-uniform', 'pass']
     """
     listed = list(samplers) if isinstance(samplers, Iterable) and not isinstance(samplers, str) else [samplers]
-    read = ReadOptions(value=value, group=group)
+    read = ReadOptions(value=value, group=group, lower_value=lower_value, upper_value=upper_value)
     return _request(locals()).test_samplers(
         listed,
         regions,
@@ -216,8 +222,6 @@ def check_sample(
     region: OpenRegion = None,
     *,
     read: ReadOptions | None = None,
-    lower_value: Any = None,
-    upper_value: Any = None,
     draws: int | None = None,
     alpha: float = DEFAULT_ALPHA,
     tolerance: float | None = None,
@@ -229,6 +233,8 @@ def check_sample(
     metrics: Iterable[str | Callable[..., Any]] = (),
     value: str | None = None,
     group: str | None = None,
+    lower_value: Any = None,
+    upper_value: Any = None,
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -245,8 +251,6 @@ def check_sample(
         A dictionary holds the keys of a region, and may leave n to the draws. The default is the plain simplex.
     read : ReadOptions, optional
         Settles how an ambiguous file is read.
-    lower_value, upper_value : str or array_like, optional
-        Each draw's own bounds: an expression over its records' fields, or an array shaped like the draws.
     <for all>
 
     Returns

@@ -31,10 +31,10 @@ class Averages(NamedTuple):
 
 
 def judge_averages(
-    evidence: Evidence, law: Law, inflation: float, level: float, *, correlated: bool
+    evidence: Evidence, law: Law, inflation: float, level: float, margin: float | None
 ) -> Averages | None:
-    """The variance of an average is at least `inflation` times that of independent draws. If they are `correlated`,
-    the rest is estimated. Return None if the draws are worth too few independent ones.
+    """The variance of an average is at least `inflation` times that of independent draws. If they are correlated,
+    the rest is estimated and multiplied by `margin`. Return None if the draws are worth too few independent ones.
     """
     stretches, features = evidence[Stretches], law.design(Features)
     singles = spaced(len(features.rows), _MOST_SINGLES)
@@ -45,11 +45,11 @@ def judge_averages(
     # A chain that has seen little of the region varies too little, so the law's own variance is the least.
     own = np.maximum(stretches.excess_squares[chosen] / count - means**2, _law_variances(law)[chosen])
     variances, freedom = inflation * own, count
-    if correlated:
+    if margin is not None:
         coefficients = cosine_coefficients(sums, stretches.compared, FREQUENCIES)
         if coefficients.shape[1] < _LEAST_FREQUENCIES:
             return None
-        variances = np.maximum(long_run_variances(coefficients, own), variances)
+        variances = np.maximum(margin * long_run_variances(coefficients, own), variances)
         freedom = _FREEDOM * coefficients.shape[1]
     effective = count * own / variances
     usable = effective >= _LEAST_EFFECTIVE

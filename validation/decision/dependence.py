@@ -25,7 +25,8 @@ _LEAST_THINNED = 100
 # Draws are thinned to one in so many times their memory. If that fades as a chain's does, the first leaves 2% too
 # much variance. However it fades, the second leaves at most 4%.
 _CHAIN_SPACING, _ANY_SPACING = 5, 25
-_MARGIN = 2  # on the memory of chains in turn, which the averages over stretches may not show
+# On an estimated memory. That of merged chains is long, and the run may show only part of it.
+_CHAIN_MARGIN, _MARGIN = 1.2, 2.0
 _STILL_DEPENDENT = 0.01  # a p-value of the thinned draws
 _HARMLESS = 1.05  # a memory that inflates no statistic noticeably
 _ADVISED_SPACING = 2.5  # times the memory, for a correlation of exp(-5) in a first-order chain
@@ -48,8 +49,9 @@ def judge_dependent(
     if memory.chains > 1:
         inflation = max(inflation, _MARGIN * memory.short)
     cause = signs[Kind.EVENNESS].finding if even else _cause(signs, memory)
+    margin = (_MARGIN if memory.is_long_and_faint else _CHAIN_MARGIN) if correlated else None
     level = replace(plain.level, look=plain.level.look * _AVERAGES)
-    averages = judge_averages(evidence, law, inflation, level.alpha * level.cell * level.look, correlated=correlated)
+    averages = judge_averages(evidence, law, inflation, level.alpha * level.cell * level.look, margin)
     results = {check: plain.result(check) for check in plain.answers}
     # Whatever convicts must show in all the draws too, and the figures that are quoted are theirs.
     biased = plain.rejecting(Kind.BIAS)
@@ -131,7 +133,7 @@ def _advice(signs: Signs, memory: Memory, count: int) -> tuple[int | None, list[
         return math.ceil(_ADVISED_SPACING * memory.short), [
             f"The draws seem to come from {memory.chains:,} chains in turn. Thin each."
         ]
-    time = memory.overall if memory.overall > 3 * memory.short else memory.short
+    time = memory.overall if memory.is_long_and_faint else memory.short
     if count / time < _LEAST_EFFECTIVE and memory.next_draw > _STRONG:
         return None, ["The draws hardly move in all the run, so thinning them would leave next to nothing."]
     if memory.next_draw * _ANY_SPACING < 1 - 1 / time:  # long but faint, which no thinning in reason would cure

@@ -17,6 +17,7 @@ from ..statistics.spectra import cosine_coefficients, long_run_variances
 FREQUENCIES = 32  # the lowest, from which the variance of an average is estimated
 _CLEAR_LAG = 6  # standard errors by which draws must be more alike at some lag than at 1, to be chains in turn
 _RESOLVED = 4  # times its memory that a chain must be seen to run, for that memory to be known
+_BEYOND_NOISE = 3  # times the short memory
 _SORTED = 0.98  # the correlation of a score with the draw's number
 
 
@@ -26,6 +27,11 @@ class Memory(NamedTuple):
     next_draw: float  # the highest correlation at lag 1
     chains: int  # that take turns
     sorted_by: str  # the live row that the draws are in order of, if any
+
+    @property
+    def is_long_and_faint(self) -> bool:
+        """Whether short lags show little of it."""
+        return self.overall > _BEYOND_NOISE * self.short
 
 
 def measure_memory(evidence: Evidence, law: Law) -> Memory:

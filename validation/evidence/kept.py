@@ -26,6 +26,8 @@ def _joined(first: Array, second: Array) -> Array:
     """Put columns side by side. Those of draws whose lengths differ are padded."""
     if not second.size:
         return first
+    if len(first) == len(second):
+        return np.hstack([first, second])
     height = max(len(first), len(second))
     return np.hstack([np.pad(part, ((0, height - len(part)), (0, 0))) for part in (first, second)])
 

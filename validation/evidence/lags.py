@@ -16,7 +16,7 @@ from .features import followed
 from .kept import FirstPairs
 
 BLOCK_LAGS = 1024  # longer ones are looked for among the first draws
-_MOST_DRAWS = 1 << 13  # of a block, that are followed to every lag
+_MOST_DRAWS = 1 << 12  # of a block, that are followed to every lag
 
 
 def first_series(first: FirstPairs, law: Law) -> Array:
@@ -37,9 +37,8 @@ class LagProducts(Summary):
         scores = batch.shared(followed).series[: len(batch.law.live)]
         if not (count := scores.shape[1]):
             return None
-        means = scores.mean(axis=1, dtype=float)
-        centred = scores - means[:, None].astype(scores.dtype)
-        squares = np.einsum("ij,ij->i", centred, centred).astype(float)
-        first = np.einsum("ij,ij->i", centred[:, 1:], centred[:, :-1]) + squares / count
+        centred = scores - scores.mean(axis=1, keepdims=True)
+        squares = np.vecdot(centred, centred).astype(float)
+        first = np.vecdot(centred[:, 1:], centred[:, :-1]) + squares / count
         by_row, pooled = every_lag(scores[:, :_MOST_DRAWS], BLOCK_LAGS)
         return cls(np.stack([first, squares**2 / count, squares]), pooled, by_row, min(count, _MOST_DRAWS))

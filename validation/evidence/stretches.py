@@ -89,4 +89,4 @@ def _by_stretch(values: Array, stretches: Array, size: int) -> tuple[Array, Arra
     starts = np.flatnonzero(np.diff(stretches, prepend=-1))
     if len(starts):
         totals[:, stretches[starts]] = np.add.reduceat(sums, starts, axis=1, dtype=float)
-    return np.bincount(stretches, sizes, size), totals, np.einsum("ij,ij->i", values, values).astype(float)
+    return np.bincount(stretches, sizes, size), totals, np.vecdot(values, values).astype(float)

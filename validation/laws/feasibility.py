@@ -78,6 +78,9 @@ class _Screen:
             if np.isinf(limits).all():
                 continue
             furthest = limits + sign * self.slack(np.where(np.isfinite(limits), limits, 0), self.widths[:, None])
+            extremes = (np.max if sign > 0 else np.min)(values, axis=1, keepdims=True)
+            if (sign * extremes <= sign * furthest).all():
+                continue
             beyond = values > furthest if sign > 0 else values < furthest
             if beyond.any():
                 broken = beyond.any(axis=0)

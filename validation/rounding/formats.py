@@ -14,6 +14,7 @@ _SINGLE_NOISE, _SINGLE_DIGITS = 2.0**-23, 6
 _ENOUGH_VALUES = 12  # distinct ones, for a column to reveal a format of its own
 _ENOUGH_SIGNS = 3  # values that a limit cut short, since trailing zeros give one or two by chance
 _ENOUGH_EVIDENCE = 15.0  # minus the logarithm of the chance of a coincidence
+_COARSEST_DISPLAY = 1.0  # of the largest spread
 _FINEST_GRID = 1e-7  # of the values' size; anything finer is lost in the slack for arithmetic
 
 
@@ -145,4 +146,6 @@ def _by_rows(columns: Array, plain: Rounding) -> Rounding | None:
         return None
     # Trailing zeros make a few draws seem coarser than they are.
     decimals, digits = (np.quantile(each, min(3 * chance, 0.3), method="lower") for each in row_formats(draws))
+    if 10.0**-decimals > _COARSEST_DISPLAY * draws.std(axis=1).max():  # such round values are the sampler's own
+        return None
     return Rounding(np.full((1, 1), 10.0**-decimals), np.full((1, 1), digits), varies_by="rows")

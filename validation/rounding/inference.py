@@ -53,11 +53,13 @@ def possible_roundings(
             formats[0].grid.any() or formats[0].varies_by == "ticks"
         )
         modes = [mode] if mode else ["nearest"] if only_nearest else MODES
-        return [replace(formats[0], mode=each) for each in modes] if _shows_itself(formats[0], head) else []
+        return [replace(formats[0], mode=each) for each in modes] if resolution or _are_varied(head) else []
+    if not (mode or resolution or _are_varied(head)):
+        mode = "nearest"  # a stuck sampler's sums say nothing of a direction
     fits = [_best_mode(each, head, region, totals, mode) for each in formats]
     best, explained = next((fit for fit in fits if fit[1]), fits[0])
     exact = sums_are_exact(head, region)
-    return [best] if (explained and not exact) or resolution is not None or _shows_itself(best, head) else []
+    return [best] if (explained and not exact) or resolution is not None or _are_varied(head) else []
 
 
 def _given(resolution: Sequence[float]) -> list[Rounding]:
@@ -74,12 +76,14 @@ def _shown(head: Vectors, region: Region) -> list[Rounding]:
     return shown_formats(columns, size_of(head.columns), exact_sums=exact)
 
 
-def _shows_itself(rounding: Rounding, head: Vectors) -> bool:
-    """Whether the values alone are evidence: a few round ones, among values with all their digits, are not."""
-    if rounding.varies_by != "columns":
-        return True
-    varied = len(np.unique(np.nan_to_num(head.rows[:, :8]), axis=0)) >= min(_LEAST_VARIETY, len(head), len(head.rows.T))
-    return varied or len(np.unique(np.nan_to_num(head.rows), axis=0)) >= _LEAST_VARIETY
+def _are_varied(head: Vectors) -> bool:
+    """Round values are evidence of rounding only if there are several."""
+    rows = np.nan_to_num(head.rows)
+    for _ in range(min(_LEAST_VARIETY, len(head), rows.shape[1]) - 1):
+        rows = rows[(rows != rows[0]).any(axis=1)]
+        if not len(rows):
+            return False
+    return True
 
 
 def _is_negligible(rounding: Rounding, head: Vectors) -> bool:

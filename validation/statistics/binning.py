@@ -22,6 +22,8 @@ def open_ended(edges: Array) -> Array:
 
 def bin_counts(bins: Array, size: int) -> Array:
     """Count each row's bin numbers."""
+    if bins.shape[1] > 4 * size:  # a row's counts then stay in cache
+        return np.array([np.bincount(row, minlength=size) for row in bins])
     flat = bins + size * np.arange(len(bins))[:, None]
     return np.bincount(flat.ravel(), minlength=size * len(bins)).reshape(-1, size)
 
@@ -42,4 +44,6 @@ def residuals(observed: Any, expected: Any) -> Array:
 
 
 def score_bins(scores: Array, size: int) -> Array:
-    return np.asarray(np.minimum((scores * size).astype(np.intp), size - 1))
+    bins = np.empty(scores.shape, np.int32)
+    np.multiply(scores, size, out=bins, casting="unsafe")
+    return np.minimum(bins, size - 1, out=bins)

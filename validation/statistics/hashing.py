@@ -15,10 +15,13 @@ def mix(first: Array, second: Array) -> Array:
 
 
 def row_hashes(columns: Array) -> Array:
-    hashes = np.zeros(columns.shape[1], np.uint64)
-    for bits in (columns + 0.0).view(np.uint64):
-        hashes = mix(hashes, bits ^ (bits >> np.uint64(32)))
-    return hashes
+    hashes, high = np.zeros((2, columns.shape[1]), np.uint64)
+    for bits in np.ascontiguousarray(columns).view(np.uint64):
+        hashes ^= bits
+        # A float's bits differ mostly at the top, and multiplying carries only upwards.
+        hashes ^= np.right_shift(hashes, np.uint64(32), out=high)
+        hashes *= _MIXER
+    return mix(hashes, hashes >> np.uint64(32))
 
 
 def window_hashes(hashes: Array) -> Array:

@@ -59,42 +59,54 @@ def _in_hull(corners: Array, points: Array) -> Array:
     return inside
 
 
-def _bins(law: Law) -> tuple[FlatChart, HullBins] | str:
-    if isinstance(chart := law.flat_chart(), str):
-        return chart
-    if law.dimension > _MOST_AXES:
+def _chart(law: Law) -> FlatChart | str:
+    chart = law.flat_chart()
+    if not isinstance(chart, str) and law.dimension > _MOST_AXES:
         return f"it takes at most {_MOST_AXES + 1} free coordinates"
+    return chart
+
+
+def _bins(law: Law) -> tuple[FlatChart, HullBins] | str:
+    if isinstance(chart := _chart(law), str):
+        return chart
     bins = HullBins(chart.to_simplex(law.pilot))
     return (chart, bins) if bins.size > 1 else "the region is too thin for its bins"
 
 
 @dataclass
 class HullCounts(Summary):
+    """The first block is left out. Alone it is too small for most hulls, and finding one would slow every small run."""
+
     counts: Array
+    draws: int
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
-        if isinstance(design := batch.law.design(_bins), str):
+        if not batch.start or isinstance(design := batch.law.design(_bins), str):
             return None
         chart, bins = design
-        return cls(bins.count(chart.to_simplex(batch.draws)))
+        return cls(bins.count(chart.to_simplex(batch.draws)), batch.draws.shape[1])
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    if isinstance(design := law.design(_bins), str):
-        return design
+    if isinstance(reason := _chart(law), str):
+        return reason
+    if HullCounts not in evidence:
+        return "the draws are too few, or the region too thin, for its bins"
+    design = law.design(_bins)
+    assert not isinstance(design, str)
     chart, bins = design
     # Only exact scores come with rounding that is undone exactly.
     if not law.exact_scores and evidence[Resolution].steps.max() > _FINE_STEP * chart.span:
         return "rounding blurs its bins"
-    counts = evidence[HullCounts].counts
+    counts, draws = evidence[HullCounts].counts, evidence[HullCounts].draws
     if counts.mean() < tails.LEAST_EXPECTED:
         return f"its {bins.size:,} bins need {tails.LEAST_EXPECTED} draws each"
     statistic, pvalue = tails.equal_bins(counts)
     worst = int(np.argmax(np.abs(counts - counts.mean())))
     ends = (np.argwhere(bins.whole)[worst][:, None] + np.array([0, 1])) / BINS_PER_AXIS
     corners = chart.from_simplex(np.vstack([ends, [[0, 1e3]]]))  # the last coordinate is not confined
-    share = shares(law, counts[worst] / evidence.used, counts.mean() / evidence.used, exact=False)
+    share = shares(law, counts[worst] / draws, counts.mean() / draws, exact=False)
     finding = f"Of {bins.size:,} equal bins, the one at {extent(law, corners)} is hit {share}"
     return Outcome(float(statistic), float(pvalue), finding)
 

@@ -11,21 +11,21 @@ from ...evidence.kept import FirstPairs
 from ...laws.base import Law
 from ...statistics import tails
 from ...statistics.correlation import spaced
+from ...statistics.hashing import scattered
 from ..base import Check, Outcome
 from ..wording import extent, shares
 
 _MOST_ROWS = 10
+_PLACE_VALUES = scattered(np.arange(_MOST_ROWS)).view(np.int64)
 _CELLS = 2.0 ** np.array([6, 9, 12, 16, 22, 32])  # about so many in each grid
 _RANGE = 6  # standard deviations that those cells cover
 _LEAST_POINTS = 16  # fewer in a cell could not be significant
 
 
 def _cells(standardised: Array, width: float, shift: float) -> Array:
-    numbers = np.zeros(standardised.shape[1], np.int64)
-    for row in standardised:
-        numbers *= 1_000_003  # wrapping around merges cells by chance, which is rare and does no harm
-        numbers += np.floor(row / width + shift).astype(np.int64)
-    return numbers
+    places = np.floor(standardised * np.float32(1 / width) + np.float32(shift)).astype(np.int64)
+    # Wrapping around merges cells by chance, which is rare and does no harm.
+    return np.asarray(np.einsum("i,ij->j", _PLACE_VALUES[: len(places)], places))
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
@@ -34,7 +34,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         return f"it needs {_LEAST_POINTS} draws"
     rows = spaced(len(law.live), _MOST_ROWS)
     values = np.hstack([first.draws[law.live[rows]], first.partners[law.live[rows]]])
-    standardised = np.clip((values - law.means[rows, None]) / law.spreads[rows, None], -1e3, 1e3)
+    standardised = np.clip((values - law.means[rows, None]) / law.spreads[rows, None], -1e3, 1e3).astype(np.float32)
     tests = []
     for number, size in enumerate(_CELLS):
         cells = _cells(standardised, _RANGE / size ** (1 / min(len(rows), law.dimension)), 0.5 + 0.19 * number)

@@ -36,7 +36,7 @@ def _features(law: Law) -> _Features:
 def product_differences(own: Array, partners: Array) -> Array:
     """Return the sum, and the sum of squares, of ``own[i] * own[j] - partners[i] * partners[j]``."""
     a, b, both = own * own, partners * partners, own * partners
-    return np.stack([own @ own.T - partners @ partners.T, a @ a.T + b @ b.T - 2 * both @ both.T])
+    return np.array([own @ own.T - partners @ partners.T, a @ a.T + b @ b.T - 2 * both @ both.T], float)
 
 
 @dataclass
@@ -56,7 +56,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     rows = np.tile(features.rows, features.orders)
     first, second = np.nonzero(rows[:, None] < rows)
     total, squares = evidence[PairProducts].differences[:, first, second]
-    z, pvalues = tails.paired_sum(np.abs(total), squares + 1e-6 * evidence.pairs)
+    z, pvalues = tails.paired_sum(np.abs(total), squares + 1e-4 * evidence.pairs)
     worst = int(np.argmax(z))
     focus = int(rows[first[worst]]), int(rows[second[worst]])
     return Outcome(float(z[worst]), tails.least(2 * pvalues), _describe(evidence, law, focus), focus)

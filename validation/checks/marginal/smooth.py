@@ -15,19 +15,20 @@ from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...laws.base import Batch, Law
 from ...statistics import tails
-from ...statistics.legendre import ORDERS, legendre
+from ...statistics.legendre import ORDERS, legendre, legendre_sums
 from ..base import Check, Outcome
 from ..wording import WORDING, describe_average, describe_marginal
 
 _MOST_JOINT = 128  # polynomials that are tested jointly
 _LEAST_DRAWS = 100
 _LEAST_VARIANCE = 0.03  # the fixed sum makes some combinations nearly constant, and those carry no signal
-_SLICE, _LEAST_SLICE = 1 << 15, 64  # values at a time, to stay in cache
+_SLICE, _LEAST_SLICE = 1 << 16, 128  # values at a time, to stay in cache
 
 # Shares of this check's alpha, by the highest order. Lower orders get more.
 _JOINT = {1: 0.42, 2: 0.14, 4: 0.07}
 _SINGLE = {1: 0.08, 2: 0.04, 4: 0.05}
 _POOLED = 0.2
+_RIDGE = 1e-5  # of a unit variance: more than the error of single precision
 
 
 class _Design(NamedTuple):
@@ -42,7 +43,7 @@ def _design(law: Law) -> _Design:
     contrasts = (
         np.array([np.ones(live)] + [(t - t.mean()) / t.std() for t in law.trends() if t.std() > 0.1]) / live**0.5
     )
-    values = legendre(law.scores(law.pilot))
+    values = legendre(law.scores(law.pilot)).astype(float)
     joint_orders = max((order for order in _JOINT if order * live <= _MOST_JOINT), default=0)
     whiteners = {}
     for order in (order for order in _JOINT if order <= joint_orders):
@@ -55,7 +56,10 @@ def _design(law: Law) -> _Design:
 
 @dataclass
 class SmoothSums(Summary):
-    """Sums of the polynomials and of their products. Without exact scores, each is less its partner's."""
+    """Sums of the polynomials and of their products. Without exact scores, each is less its partner's.
+
+    Products only estimate variances, so the draws that have partners are enough for them.
+    """
 
     sums: Array  # by order and row
     joint: Array  # the products of those that are tested jointly
@@ -66,23 +70,29 @@ class SmoothSums(Summary):
     def of(cls, batch: Batch) -> Self:
         live, count = batch.compared_scores.shape
         step = max(_SLICE // live, _LEAST_SLICE)
-        whole, *rest = (cls._of_slice(batch, slice(start, start + step)) for start in range(0, count, step))
+        slices = [slice(start, min(start + step, batch.pairs)) for start in range(0, batch.pairs, step)]
+        whole, *rest = (cls._of_slice(batch, chosen) for chosen in slices)
         for part in rest:
             whole.absorb(part)
+        for start in range(batch.pairs, count, step):
+            whole.sums += legendre_sums(batch.scores[:, start : start + step])
         return whole
 
     @classmethod
     def _of_slice(cls, batch: Batch, chosen: slice) -> Self:
         design = batch.law.design(_design)
-        values = legendre(batch.compared_scores[:, chosen])
+        values = legendre(batch.scores[:, chosen])
         if not batch.law.exact_scores:
             values -= legendre(batch.partner_scores[:, chosen])
         joint = values[: design.joint_orders].reshape(-1, values.shape[2])
+        sums, products = values.sum(axis=2).astype(float), (joint @ joint.T).astype(float)
         if design.joint_orders == ORDERS:
-            return cls(values.sum(axis=2), joint @ joint.T, None, None)
-        by_row = values.swapaxes(0, 1)
-        pooled = ((design.contrasts @ values) ** 2).sum(axis=2)
-        return cls(values.sum(axis=2), joint @ joint.T, by_row @ by_row.swapaxes(1, 2), pooled)
+            return cls(sums, products, None, None)
+        each = np.empty((values.shape[1], ORDERS, ORDERS))
+        for a, b in zip(*np.triu_indices(ORDERS), strict=True):
+            each[:, a, b] = each[:, b, a] = np.vecdot(values[a], values[b])
+        pooled = design.contrasts.astype(np.float32) @ values
+        return cls(sums, products, each, np.vecdot(pooled, pooled).astype(float))
 
 
 def _tests(evidence: Evidence, law: Law) -> Iterator[tuple[float, Array, Array]]:
@@ -113,7 +123,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     for weight, sums, products in _tests(evidence, law):
         if not sums.size:
             continue
-        statistics = tails.quadratic_form(sums, products, 1e-6 * count)
+        statistics = tails.quadratic_form(sums, products * (count / evidence.pairs), _RIDGE * count)
         if law.exact_scores:
             # Skewness fattens one tail when dividing by the known variance, and the other when dividing by
             # the sample's. The lesser statistic is safe on both sides.
