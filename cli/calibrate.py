@@ -15,6 +15,7 @@ def calibrate(
     ] = 150,
     tail_runs: Annotated[int, typer.Option(metavar="N", help="More of them, small and quick, at alpha 0.001.")] = 900,
     benchmark_runs: Annotated[int, typer.Option(metavar="N", help="Runs on each of three published biases.")] = 50,
+    measure_runs: Annotated[int, typer.Option(metavar="N", help="Runs on each case of a known size or cause.")] = 3,
     seeds: Annotated[int, typer.Option(metavar="N", help="Samples from each faulty sampler.")] = 10,
     draws: Annotated[str, typer.Option(metavar="N", help="The largest such sample.")] = "100000",
     fault: Annotated[
@@ -43,6 +44,7 @@ def calibrate(
             runs=runs,
             tail_runs=tail_runs,
             benchmark_runs=benchmark_runs,
+            measure_runs=measure_runs,
             seeds=seeds,
             most_draws=most_draws,
             faults=fault,

@@ -19,11 +19,15 @@ def _share(rate: Rate) -> str:
     return f"{rate.hits:,} / {rate.runs:,} ({100 * rate.rate:.3g}%)"
 
 
+def _judged(rate: Rate) -> str:
+    return f"{_share(rate)} TOO MANY" if rate.excessive else _share(rate)
+
+
 def _by_level(rates: list[Rate], subject: str, level: str) -> Rows:
     levels = sorted({rate.level for rate in rates}, reverse=True)
     rows = {rate.subject: {subject: rate.subject} | {f"{level} {each:g}": "" for each in levels} for rate in rates}
     for rate in rates:
-        rows[rate.subject][f"{level} {rate.level:g}"] = _share(rate) + " TOO MANY" * rate.excessive
+        rows[rate.subject][f"{level} {rate.level:g}"] = _judged(rate)
     return list(rows.values())
 
 
@@ -36,6 +40,8 @@ def tables(calibration: Calibration) -> dict[str, Rows]:
     most = max((power.most_draws for power in calibration.power), default=0)
     found = {
         "False alarms of whole runs": _by_level(calibration.whole_runs, "runs", "alpha ="),
+        "False alarms under the other laws": _by_level(calibration.laws, "law", "alpha ="),
+        "Right but dependent draws that were called non-uniform": _by_level(calibration.dependent, "draws", "alpha ="),
         "False alarms of each check": _by_level(calibration.checks, "check", "p <="),
         "Published biases caught at alpha = 0.001": [
             {"sampler": rate.subject, "caught": _share(rate), "95% interval": f"{rate.low:.1%} to {rate.high:.1%}"}
@@ -44,6 +50,11 @@ def tables(calibration: Calibration) -> dict[str, Rows]:
         f"Draws for 90% power at alpha = 0.001 (- means not within {most:,}, or not applicable)": [
             {"fault": p.fault, **_needed(p), "s": f"{p.strength:g}", "what is wrong": p.description, "region": p.region}
             for p in calibration.power
+        ],
+        "Intervals that missed the known value": _by_level(calibration.intervals, "interval", "alpha ="),
+        "Causes, at four times the draws that catch each fault": [
+            {"outcome": rate.subject, "runs": _judged(rate), "allowed": f"{rate.level:.0%}"}
+            for rate in calibration.causes
         ],
     }
     return {title: rows for title, rows in found.items() if rows}
@@ -99,7 +110,7 @@ def _power_figure(calibration: Calibration) -> str:
 def write_calibration(calibration: Calibration, folder: Path) -> Path:
     """Write calibration.html and the CSV files behind it, and return the page's path."""
     sheets: dict[str, list[dict[str, Any]]] = {
-        "false-alarms": [asdict(rate) for rate in calibration.whole_runs + calibration.checks],
+        "false-alarms": [asdict(rate) for rate in calibration.rates],
         "runs": [
             {k: v for k, v in asdict(trial).items() if k != "pvalues"} | trial.pvalues for trial in calibration.trials
         ],

@@ -40,7 +40,7 @@ def test_each_fault_is_caught_at_full_strength_and_absent_at_none(name, rng):
     assert check_sample(fault.make(region, 5000, rng, 0.0), region, rng=rng).verdict == "pass"
     faulty = fault.make(region, 80_000 if name.startswith("drs") else 10_000, rng, min(5 * fault.strength, 1))
     assert check_sample(faulty, region, rng=rng).verdict == (
-        "dependent" if name in ("shared-seed", "sticky") else "non-uniform"
+        "dependent" if fault.is_dependence else "non-uniform"
     )
 
 

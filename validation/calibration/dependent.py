@@ -19,6 +19,7 @@ Move: TypeAlias = Callable[[Array, Rng], Array]
 class DependentSampler(NamedTuple):
     n: int
     make: Callable[[int, int, int, Rng], Array]  # from runs, draws and n
+    chains: int = 1
 
 
 def _flat(shape: tuple[int, ...], n: int, rng: Rng) -> Array:
@@ -93,19 +94,23 @@ def _resampled(runs: int, count: int, n: int, rng: Rng) -> Array:
     return _flat((runs, count // 2), n, rng)[:, rng.integers(count // 2, size=count)]
 
 
+def _merged(n: int, move: Move, chains: int, order: str) -> DependentSampler:
+    return DependentSampler(n, partial(_chains, move, chains, order), chains)
+
+
 _SHORT_STEPS, _LONG_STEPS = partial(_metropolis, reach=0.03), partial(_metropolis, reach=0.12)
 DEPENDENT = {
-    "Metropolis": DependentSampler(4, partial(_chains, _LONG_STEPS, 1, "in turn")),
-    "slow Metropolis": DependentSampler(3, partial(_chains, _SHORT_STEPS, 1, "in turn")),
-    "Gibbs": DependentSampler(12, partial(_chains, _gibbs, 1, "in turn")),
-    "hit-and-run": DependentSampler(6, partial(_chains, _hit_and_run, 1, "in turn")),
-    "8 chains in a row": DependentSampler(5, partial(_chains, _hit_and_run, 8, "in a row")),
-    "20 chains in turn": DependentSampler(4, partial(_chains, _LONG_STEPS, 20, "in turn")),
-    "200 chains in turn": DependentSampler(5, partial(_chains, _hit_and_run, 200, "in turn")),
-    "8 hit-and-run chains as they arrive": DependentSampler(5, partial(_chains, _hit_and_run, 8, "as they arrive")),
-    "32 hit-and-run chains as they arrive": DependentSampler(4, partial(_chains, _hit_and_run, 32, "as they arrive")),
-    "64 Gibbs chains as they arrive": DependentSampler(5, partial(_chains, _gibbs, 64, "as they arrive")),
-    "200 Metropolis chains as they arrive": DependentSampler(4, partial(_chains, _LONG_STEPS, 200, "as they arrive")),
+    "Metropolis": _merged(4, _LONG_STEPS, 1, "in turn"),
+    "slow Metropolis": _merged(3, _SHORT_STEPS, 1, "in turn"),
+    "Gibbs": _merged(12, _gibbs, 1, "in turn"),
+    "hit-and-run": _merged(6, _hit_and_run, 1, "in turn"),
+    "8 chains in a row": _merged(5, _hit_and_run, 8, "in a row"),
+    "20 chains in turn": _merged(4, _LONG_STEPS, 20, "in turn"),
+    "200 chains in turn": _merged(5, _hit_and_run, 200, "in turn"),
+    "8 hit-and-run chains as they arrive": _merged(5, _hit_and_run, 8, "as they arrive"),
+    "32 hit-and-run chains as they arrive": _merged(4, _hit_and_run, 32, "as they arrive"),
+    "64 Gibbs chains as they arrive": _merged(5, _gibbs, 64, "as they arrive"),
+    "200 Metropolis chains as they arrive": _merged(4, _LONG_STEPS, 200, "as they arrive"),
     "shared seed": DependentSampler(5, _shared_seed),
     "resampled": DependentSampler(4, _resampled),
     "antithetic": DependentSampler(4, _antithetic),

@@ -1,8 +1,8 @@
-"""Deliberately faulty samplers. At strength 0 each is right; its bias grows up to strength 1."""
+"""Deliberately faulty samplers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,17 +10,9 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers import get_sampler
 from ...samplers.algorithms.drsc import disjoint_thresholds
-
-Rng: TypeAlias = np.random.Generator
-Maker: TypeAlias = Callable[[Region, int, Rng, float], Array]
-
-
-@dataclass(frozen=True)
-class Fault:
-    description: str  # s is the strength
-    keys: dict[str, Any]
-    strength: float
-    make: Maker
+from ..causes import CAUSES
+from .fault import Fault, Maker, Rng
+from .law_faults import LAW_FAULTS
 
 
 def _right(region: Region, count: int, rng: Rng) -> Array:
@@ -56,20 +48,49 @@ def _named(name: str) -> Maker:
     return _sometimes(lambda region, count, rng: get_sampler(name).sample(region, count, rng=rng))
 
 
-def _normalised(region: Region, count: int, rng: Rng) -> Array:
-    x = rng.random((count, region.n))
-    return np.asarray(x / x.sum(axis=1, keepdims=True))
+def _mistaken(cause: str, parameter: Any = None) -> Maker:
+    """Take a share of the draws from one of the known mistakes."""
+
+    def wrong(region: Region, count: int, rng: Rng) -> Array:
+        rows = CAUSES[cause].draw(region, count, rng, parameter)
+        assert rows is not None
+        return rows
+
+    return _sometimes(wrong)
 
 
-def _clipped(region: Region, count: int, rng: Rng) -> Array:
-    x = np.minimum(rng.dirichlet(np.ones(region.n), count), region.upper)
-    room = region.upper - x
-    return np.asarray(x + room * ((1 - x.sum(axis=1)) / room.sum(axis=1))[:, None])
+def _equal_weights(region: Region, count: int, rng: Rng) -> Array:
+    return np.full((count, region.n), 1 / region.n)
 
 
-def _broken_stick(region: Region, count: int, rng: Rng) -> Array:
-    left = np.cumprod(rng.random((count, region.n - 1)), axis=1)
-    return rng.permuted(-np.diff(left, axis=1, prepend=1, append=0), axis=1)
+def _lump(region: Region, count: int, rng: Rng, place: Array) -> Array:
+    return np.asarray(0.9 * place + 0.1 * _right(region, count, rng))
+
+
+def _tied(region: Region, count: int, rng: Rng) -> Array:
+    x = _right(region, count, rng)
+    x[:, 1:3] = x[:, 1:3].mean(axis=1, keepdims=True)
+    return x
+
+
+def _drifting(region: Region, count: int, rng: Rng, strength: float) -> Array:
+    weights = rng.standard_exponential((count, region.n))
+    weights[:, 0] *= np.exp(strength * np.linspace(-1, 1, count))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def _bad_stretch(region: Region, count: int, rng: Rng, strength: float) -> Array:
+    x, bad = _right(region, count, rng), int(strength * count)
+    start = rng.integers(count - bad + 1)
+    x[start : start + bad] = _mistaken("normalised-uniforms")(region, bad, rng, 1)
+    return x
+
+
+def _number_reused(region: Region, count: int, rng: Rng, strength: float) -> Array:
+    weights = rng.standard_exponential((count, region.n))
+    again = np.flatnonzero(rng.random(count - 1) < strength)
+    weights[again + 1, 0] = weights[again, -1]
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def _cyclic(region: Region, count: int, rng: Rng) -> Array:
@@ -120,12 +141,12 @@ FAULTY = {
     "overlapping-corners": Fault(
         "DRSC, its thresholds lowered s of the way to the bounds", _OVERLAP, 1, _overlapping_corners
     ),
-    "normalised": Fault("a share s is uniform numbers over their sum", {"n": 5}, 0.1, _sometimes(_normalised)),
-    "clipped": Fault("a share s is clipped to the bounds", _PAPER, 0.003, _sometimes(_clipped)),
-    "broken-stick": Fault("a share s takes uniform parts of what is left", {"n": 4}, 0.1, _sometimes(_broken_stick)),
-    "sorted": Fault(
-        "a share s is sorted", {"n": 4}, 0.03, _sometimes(lambda r, count, rng: np.sort(_right(r, count, rng)))
+    "normalised": Fault("a share s is uniform numbers over their sum", {"n": 5}, 0.1, _mistaken("normalised-uniforms")),
+    "clipped": Fault("a share s is clipped to the bounds", _PAPER, 0.003, _mistaken("clipped")),
+    "broken-stick": Fault(
+        "a share s takes uniform parts of what is left", {"n": 4}, 0.1, _mistaken("broken-stick", "shuffled")
     ),
+    "sorted": Fault("a share s is sorted", {"n": 4}, 0.03, _mistaken("sorted")),
     "tilt": Fault("the density is proportional to exp(-s x2)", _PAPER, 0.3, _kept(lambda x, s: np.exp(-s * x[:, 1]))),
     "concentrated": Fault(
         "Dirichlet(1 + s) in place of Dirichlet(1)",
@@ -148,6 +169,46 @@ FAULTY = {
         0.15,
         _kept(lambda x, s: 1 - s * (x[:, 0] > x[:, 1])),
     ),
-    "shared-seed": Fault("two workers share a seed for a share s of their draws", _PAPER, 0.02, _shared_seed),
-    "sticky": Fault("x1 keeps its last value with probability s", {"n": 4}, 0.1, _sticky),
-}
+    "shared-seed": Fault(
+        "two workers share a seed for a share s of their draws", _PAPER, 0.02, _shared_seed, is_dependence=True
+    ),
+    "sticky": Fault("x1 keeps its last value with probability s", {"n": 4}, 0.1, _sticky, is_dependence=True),
+    "uunifast-exponent": Fault(
+        "a share s has UUniFast's exponent off by one", {"n": 6}, 0.2, _mistaken("uunifast-exponent")
+    ),
+    "fallback": Fault("a share s is equal weights", {"n": 12}, 0.001, _sometimes(_equal_weights)),
+    "central-lump": Fault(
+        "a share s lies near the centre", {"n": 12}, 0.001, _sometimes(partial(_lump, place=np.full(12, 1 / 12)))
+    ),
+    "lump": Fault(
+        "a share s lies near (1, 2, ..., 8) / 36",
+        {"n": 8},
+        0.005,
+        _sometimes(partial(_lump, place=np.arange(1, 9) / 36)),
+    ),
+    "tie": Fault("x2 equals x3 in a share s", {"n": 20}, 0.01, _sometimes(_tied)),
+    "lost-island": Fault(
+        "a small island loses a share s",
+        {"n": 3, "constraints": ["min(x1 - 0.3, (x1 - 0.5)^2 + (x2 - 0.3)^2 - 0.0004) <= 0"]},
+        1,
+        _kept(lambda x, s: 1 - s * (x[:, 0] > 0.3)),
+    ),
+    "drift": Fault(
+        "x1's weight drifts from exp(-s) to exp(s)", {"n": 5}, 0.15, _drifting, depends_on_size=True, is_dependence=True
+    ),
+    "bad-stretch": Fault(
+        "a share s, all in a row, is uniform numbers over their sum",
+        {"n": 5},
+        0.01,
+        _bad_stretch,
+        depends_on_size=True,
+        is_dependence=True,
+    ),
+    "reused-number": Fault(
+        "with probability s the last random number is the next draw's first",
+        {"n": 30},
+        0.1,
+        _number_reused,
+        is_dependence=True,
+    ),
+} | LAW_FAULTS

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -15,14 +15,19 @@ from ...regions.errors import suggestion
 from ..checks import CHECKS
 from ..engine.planning import positive, versions
 from ..engine.workers import start_workers
+from . import coverage, naming
+from .dependent import DEPENDENT
 from .faults import FAULTY
+from .law_faults import LAW_FAULTS
 from .power import ALPHA, Power, measure_power
-from .trials import BENCHMARKS, KINDS, Trial, benchmark_catches, null_trials
+from .trials import BENCHMARKS, KINDS, Trial, benchmark_catches, dependent_trials, law_trials, null_trials
 
 ALPHAS = (0.05, 0.01)
 LEVELS = (0.05, 0.01, 0.001, 0.0001)
 SIZES, TAIL_SIZES = (200, 100_000), (200, 1_000)  # approximations are at their worst in small samples
 _RUNS_PER_TASK = 50
+_FEWER = 2  # the other laws share half as many runs as the plain one
+_UNNAMED, _WRONGLY_NAMED = 0.1, 0.01  # the most that is allowed
 
 
 @dataclass(frozen=True)
@@ -48,16 +53,25 @@ class Calibration:
     versions: dict[str, str]
     trials: list[Trial]
     whole_runs: list[Rate]
+    laws: list[Rate]
+    dependent: list[Rate]  # of right but dependent draws that were called non-uniform
     checks: list[Rate]
     benchmarks: list[Rate]
     power: list[Power]
+    intervals: list[Rate]  # of those that missed the known value
+    causes: list[Rate]  # of runs that did not name the cause, and last of those that named a wrong one
+
+    @property
+    def rates(self) -> list[Rate]:
+        """All that must stay within their level."""
+        return [*self.whole_runs, *self.laws, *self.dependent, *self.checks, *self.intervals, *self.causes]
 
     @property
     def holds(self) -> bool:
-        return not any(rate.excessive for rate in self.whole_runs + self.checks)
+        return not any(rate.excessive for rate in self.rates)
 
 
-def _rate(subject: str, level: float, outcomes: Iterable[bool]) -> Rate:
+def rate_of(subject: str, level: float, outcomes: Iterable[bool]) -> Rate:
     from scipy.stats import binomtest
 
     listed = list(outcomes)
@@ -77,14 +91,45 @@ def _whole_run_rates(trials: Sequence[Trial]) -> list[Rate]:
         )
         for order, subject in enumerate(subjects):
             groups[order, subject, trial.alpha].append(trial.verdict != "pass")
-    return [_rate(key[1], key[2], groups[key]) for key in sorted(groups, key=lambda key: (key[:2], -key[2]))]
+    return [rate_of(key[1], key[2], groups[key]) for key in sorted(groups, key=lambda key: (key[:2], -key[2]))]
 
 
-def _check_rates(trials: Sequence[Trial]) -> list[Rate]:
+def _rates_by_scenario(trials: Sequence[Trial], is_alarm: Callable[[str], bool]) -> list[Rate]:
+    groups: dict[tuple[str, float], list[bool]] = defaultdict(list)
+    for subject in ("all runs", None):
+        for trial in trials:
+            groups[subject or trial.scenario, trial.alpha].append(is_alarm(trial.verdict))
+    return [rate_of(subject, alpha, alarms) for (subject, alpha), alarms in groups.items()]
+
+
+def check_rates(trials: Sequence[Trial]) -> list[Rate]:
     pvalues = {check.name: [t.pvalues[check.name] for t in trials if check.name in t.pvalues] for check in CHECKS}
     return [
-        _rate(name, level, (p <= level for p in found)) for name, found in pvalues.items() if found for level in LEVELS
+        rate_of(name, level, (p <= level for p in found))
+        for name, found in pvalues.items()
+        if found
+        for level in LEVELS
     ]
+
+
+def _interval_rates(coverages: Sequence[coverage.Coverage]) -> list[Rate]:
+    rates = []
+    for name in ("cdf_error", "misplaced", "rate", "mean"):
+        for subject, stopped in ((name, False), (f"{name}, after an early stop", True)):
+            if held := [getattr(each, name) for each in coverages if each.stopped_early == stopped]:
+                rates.append(rate_of(subject, coverage.ALPHA, (not each for each in held)))
+    return rates
+
+
+def _cause_rates(namings: Sequence[naming.Naming]) -> list[Rate]:
+    causes = dict.fromkeys(each.expected for each in namings if each.expected)
+    rates = [
+        rate_of(f"{cause} is not named", _UNNAMED, (each.named != cause for each in namings if each.expected == cause))
+        for cause in causes
+    ]
+    return (
+        [*rates, rate_of("a wrong cause is named", _WRONGLY_NAMED, (each.wrong for each in namings))] if namings else []
+    )
 
 
 def _portions(runs: int, parts: int = 1) -> list[tuple[int, int]]:
@@ -97,6 +142,26 @@ def _portions(runs: int, parts: int = 1) -> list[tuple[int, int]]:
     ]
 
 
+def _tasks(
+    runs: int, tail_runs: int, benchmark_runs: int, measure_runs: int, seeds: Iterator[int]
+) -> Iterator[tuple[object, Callable[[], Any]]]:
+    """Yield each task but those of power, with the part of the calibration that it belongs to."""
+    laws, dependent = list(LAW_FAULTS), list(DEPENDENT)
+    for case in naming.CASES if measure_runs else ():
+        yield "causes", partial(naming.trials, case, measure_runs, next(seeds))
+    for known in coverage.CASES if measure_runs else ():
+        yield "intervals", partial(coverage.trials, known, measure_runs, next(seeds))
+    for count, alpha, sizes in [*((runs, alpha, SIZES) for alpha in ALPHAS), (tail_runs, ALPHA, TAIL_SIZES)]:
+        for kind, size in _portions(count, len(KINDS)):
+            yield "null", partial(null_trials, KINDS[kind], size, alpha, sizes, next(seeds))
+        for kind, size in _portions(count // _FEWER, len(laws)):
+            yield "laws", partial(law_trials, laws[kind], size, alpha, sizes, next(seeds))
+        for kind, size in _portions(min(count, runs), len(dependent)):
+            yield "dependent", partial(dependent_trials, dependent[kind], size, alpha, next(seeds))
+    for benchmark, (_, size) in itertools.product(BENCHMARKS, _portions(benchmark_runs)):
+        yield benchmark, partial(benchmark_catches, benchmark, size, ALPHA, next(seeds))
+
+
 def calibrate(
     *,
     runs: int,
@@ -104,31 +169,30 @@ def calibrate(
     benchmark_runs: int,
     seeds: int,
     most_draws: int,
+    measure_runs: int = 0,
     faults: Sequence[str] | None = None,
     strength: float = 1.0,
     seed: int,
     jobs: int = 1,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Calibration:
-    """Measure false alarms and power. A count of 0 leaves that part out."""
-    for name, count in {"runs": runs, "tail runs": tail_runs, "benchmark runs": benchmark_runs, "seeds": seeds}.items():
+    """Measure false alarms, power, the intervals' coverage and the naming of causes. A count of 0 leaves a part out."""
+    counts = {"runs": runs, "tail runs": tail_runs, "benchmark runs": benchmark_runs, "measure runs": measure_runs}
+    for name, count in (counts | {"seeds": seeds}).items():
         whole_number(count, name, 0, 10**7)
     whole_number(most_draws, "draws", 250, 10**8)
     positive(strength, "strength")
-    for name in set(faults or ()) - FAULTY.keys():
-        raise InputError(f"unknown fault {name!r}. {suggestion(name, FAULTY)}")
+    if unknown := [name for name in faults or () if name not in FAULTY]:
+        raise InputError(f"unknown fault {unknown[0]!r}. {suggestion(unknown[0], FAULTY)}")
     rng = np.random.default_rng(seed)
-    own_seeds = (int(rng.integers(2**53)) for _ in itertools.count())
-    tasks: list[tuple[object, Callable[[], Any]]] = [
-        ("power", partial(measure_power, name, strength, seeds, most_draws, seed))
-        for name in (faults or FAULTY)
-        if seeds
-    ]
-    for count, alpha, sizes in [*((runs, alpha, SIZES) for alpha in ALPHAS), (tail_runs, ALPHA, TAIL_SIZES)]:
-        for kind, size in _portions(count, len(KINDS)):
-            tasks.append(("null", partial(null_trials, KINDS[kind], size, alpha, sizes, next(own_seeds))))
-    for benchmark, (_, size) in itertools.product(BENCHMARKS, _portions(benchmark_runs)):
-        tasks.append((benchmark, partial(benchmark_catches, benchmark, size, ALPHA, next(own_seeds))))
+    tasks: list[tuple[object, Callable[[], Any]]] = []
+    if seeds:
+        tasks += [
+            ("power", partial(measure_power, name, strength, seeds, most_draws, seed)) for name in faults or FAULTY
+        ]
+    tasks += _tasks(
+        runs, tail_runs, benchmark_runs, measure_runs, (int(rng.integers(2**53)) for _ in itertools.count())
+    )
     if not tasks:
         raise InputError("every count is 0, so there is nothing to measure.")
     done = {}
@@ -136,19 +200,27 @@ def calibrate(
         for number, answer in workers.run([task for _, task in tasks]):
             done[number] = answer
             progress(len(done) / len(tasks))
-    answers = defaultdict(list)
+    answers: dict[object, list[Any]] = defaultdict(list)
     for number, (part, _) in enumerate(tasks):
-        answers[part].append(done[number])
-    trials = list(itertools.chain(*answers["null"]))
+        answers[part] += done[number] if isinstance(done[number], list) else [done[number]]
     benchmarks = [
-        _rate(
+        rate_of(
             f"{b.sampler}, upper = {list(b.upper)}, {b.draws:,} draws",
             ALPHA,
             np.arange(benchmark_runs) < sum(answers[b]),
         )
-        for b in BENCHMARKS
-        if benchmark_runs
+        for b in (BENCHMARKS if benchmark_runs else ())
     ]
     return Calibration(
-        seed, versions(), trials, _whole_run_rates(trials), _check_rates(trials), benchmarks, answers["power"]
+        seed=seed,
+        versions=versions(),
+        trials=[*answers["null"], *answers["laws"], *answers["dependent"]],
+        whole_runs=_whole_run_rates(answers["null"]),
+        laws=_rates_by_scenario(answers["laws"], lambda verdict: verdict != "pass"),
+        dependent=_rates_by_scenario(answers["dependent"], lambda verdict: verdict not in ("pass", "dependent")),
+        checks=check_rates(answers["null"] + answers["laws"]),
+        benchmarks=benchmarks,
+        power=answers["power"],
+        intervals=_interval_rates(answers["intervals"]),
+        causes=_cause_rates(answers["causes"]),
     )

@@ -7,10 +7,14 @@ import numpy as np
 
 from ...regions import Region, Scenario, get_scenario
 from ...samplers import Draws, Sampler, get_sampler
+from ..decision.battery import Level
 from ..engine.planning import Effort, plan_cells
 from ..engine.runner import run_cell
 from ..laws.claim import Claim
 from ..results import CellResult, TruthSource
+from .dependent import DEPENDENT
+from .judging import Sample
+from .law_faults import LAW_FAULTS
 
 
 class Kind(NamedTuple):
@@ -37,7 +41,9 @@ KINDS = [
     Kind("nonlinear-3d", "rejection", 2, "walk"),
     Kind("equality-6d", "exact", 3, "walk"),
 ]
-FORMS = ("full precision", "decimals", "full precision", "3 significant digits", "float32")
+FORMS = ("full precision", "decimals", "full precision", "3 significant digits", "float32", "truncated", "odd steps")
+_DEPENDENT_SIZES, _SIDE_BY_SIDE = (500, 20_000), 10
+_LEAST_STEPS = 60  # of each chain. Shorter ones have hardly moved, and can pass for independent draws of another law.
 
 
 class _Saved(Sampler):
@@ -52,6 +58,11 @@ class _Saved(Sampler):
         x = get_sampler(self.name).sample(region, count, rng=rng)
         if self.form == "decimals":
             return Draws(x.round(self.decimals))
+        if self.form == "truncated":
+            return Draws(np.floor(x * 10 ** (self.decimals + 1)) / 10 ** (self.decimals + 1))
+        if self.form == "odd steps":  # that differ by column, and then stored in single precision
+            steps = np.resize([0.37, 0.25, 1 / 3], region.n) / 10**self.decimals
+            return Draws((np.rint(x / steps) * steps).astype(np.float32))
         if self.form == "3 significant digits":
             unit = 10.0 ** (np.floor(np.log10(np.maximum(np.abs(x), 1e-99))) - 2)
             return Draws(np.rint(x / unit) * unit)
@@ -77,12 +88,16 @@ def _run(
     return run_cell(replace(cell, claim=Claim(truth=truth), brief=True))
 
 
+def _size(sizes: tuple[int, int], rng: np.random.Generator) -> int:
+    return round(float(np.exp(rng.uniform(*np.log(sizes)))))
+
+
 def null_trials(kind: Kind, runs: int, alpha: float, sizes: tuple[int, int], seed: int) -> list[Trial]:
     """Run a right sampler, at sizes spread evenly on a log scale and in each form of input."""
     rng = np.random.default_rng(seed)
     trials = []
     for _ in range(runs):
-        draws, form = round(np.exp(rng.uniform(*np.log(sizes)))), FORMS[rng.integers(len(FORMS))]
+        draws, form = _size(sizes, rng), FORMS[rng.integers(len(FORMS))]
         own_seed = int(rng.integers(2**53))
         result = _run(
             _Saved(kind.sampler, form, kind.decimals), get_scenario(kind.scenario), draws, alpha, own_seed, kind.truth
@@ -92,8 +107,34 @@ def null_trials(kind: Kind, runs: int, alpha: float, sizes: tuple[int, int], see
     return trials
 
 
+def law_trials(name: str, runs: int, alpha: float, sizes: tuple[int, int], seed: int) -> list[Trial]:
+    """Run the right sampler of one of the other laws."""
+    rng, fault = np.random.default_rng(seed), LAW_FAULTS[name]
+    region, trials = Region(**fault.keys), []
+    for _ in range(runs):
+        draws, own_seed = _size(sizes, rng), int(rng.integers(2**53))
+        made = fault.make(region, draws, np.random.default_rng(own_seed), 0.0)
+        decision = Sample(region, fault.claim, own_seed, made).decide(Level(alpha))
+        pvalues = {check.name: check.pvalue for check in decision.checks if check.pvalue is not None}
+        trials.append(Trial(name, "", draws, alpha, own_seed, "", decision.verdict, pvalues))
+    return trials
+
+
+def dependent_trials(name: str, runs: int, alpha: float, seed: int) -> list[Trial]:
+    """Run a right sampler whose draws are dependent. One run in four is rounded."""
+    rng, sampler = np.random.default_rng(seed), DEPENDENT[name]
+    region, trials = Region(sampler.n), []
+    for first in range(0, runs, _SIDE_BY_SIDE):
+        draws = _size((max(_DEPENDENT_SIZES[0], _LEAST_STEPS * sampler.chains), _DEPENDENT_SIZES[1]), rng)
+        for x in sampler.make(min(_SIDE_BY_SIDE, runs - first), draws, sampler.n, rng):
+            form, own_seed = "decimals" if rng.random() < 0.25 else "full precision", int(rng.integers(2**53))
+            decision = Sample(region, Claim(), own_seed, x.round(3) if form == "decimals" else x).decide(Level(alpha))
+            trials.append(Trial(name, form, draws, alpha, own_seed, "", decision.verdict, {}))
+    return trials
+
+
 class Benchmark(NamedTuple):
-    """A published bias, and about the draws with which the slices test alone catches it nine times in ten."""
+    """A published bias, and the draws with which it must be caught nine times in ten."""
 
     sampler: str
     upper: tuple[float, ...]
@@ -101,9 +142,9 @@ class Benchmark(NamedTuple):
 
 
 BENCHMARKS = [
-    Benchmark("drs-fast", (0.1, 0.5, 0.8, 1), 33_000),
-    Benchmark("drs-fast", (0.25, 0.25, 1, 1), 8_000),
-    Benchmark("drs-simplified", (0.5, 0.25, 1), 7_000),
+    Benchmark("drs-fast", (0.1, 0.5, 0.8, 1), 26_000),
+    Benchmark("drs-fast", (0.25, 0.25, 1, 1), 6_200),
+    Benchmark("drs-simplified", (0.5, 0.25, 1), 6_000),
 ]
 
 

@@ -8,6 +8,7 @@ from ..checks.base import Check
 from ..evidence.base import Evidence
 from ..evidence.kept import FirstPairs
 from ..evidence.resolution import Resolution
+from ..evidence.stretches import Stretches
 from ..laws.base import Batch, Law, Paired
 from .battery import Battery, Level
 from .dependence import DEPENDENCES
@@ -16,6 +17,9 @@ from .summarise import summaries_of
 LEAST_DRAWS = 100  # for a pass
 _BLURRED = 0.49  # the probability of a typical rounded value, beyond which a coordinate shows hardly anything
 _LEAST_MOVEMENT = 0.02  # of the squared distance between independent points
+# The error of a feature's mean is at most this times the squared probability of a cell: so it was with 3 to 20 tasks
+# and periods from 10 ticks. Its noise is at most so many standard errors of one draw's.
+_ROUGHNESS, _NOISE = 1.5, 5
 _MOST_NAMED = 5
 
 
@@ -51,6 +55,20 @@ def why_no_pass(evidence: Evidence, law: Law) -> str:
             "Widen the region, or compare with draws that you trust (--reference)."
         )
     return ""
+
+
+def why_no_conviction(evidence: Evidence, law: Law) -> str:
+    """Say so if a departure is no larger than the error that a law makes in undoing coarse rounding."""
+    if not law.undoes_rounding_roughly:
+        return ""
+    error, root = _ROUGHNESS * evidence[Resolution].typical_cells.max() ** 2, evidence.used**0.5
+    largest = np.abs(evidence[Stretches].excess.sum(axis=1)).max() / evidence.used
+    if error * root < 1 or largest > 2 * error + _NOISE / root:
+        return ""
+    return (
+        "The draws depart from the law, but only by as much as their coarse rounding could explain when each total "
+        "is known only from the rounded values. Judge one total at a time (--total), or the values before rounding."
+    )
 
 
 def limits_of_the_verdict(evidence: Evidence, law: Law) -> list[str]:

@@ -10,12 +10,13 @@ from ..evidence.base import Evidence
 from ..laws.base import Law
 from ..results import CheckResult
 from .battery import Battery, Level
-from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_pass
+from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_conviction, why_no_pass
 from .dependence import DEPENDENCES, judge_dependent
 from .guarantee import guarantee
 from .verdict import ALL_FEASIBLE, Decision
 
 _LEAST_TESTED = 10
+_STRONG = 0.15  # a correlation that a bias in part of a sweep does not cause
 _SUSPECT = 0.01  # a p-value of independence under which a rejection of the law may be due to dependence alone
 
 
@@ -38,6 +39,8 @@ def decide(
         decision = Decision(verdict="inconclusive", finding=flaw)
     else:
         decision = _tested(evidence, law, Battery(evidence, law, level, checks), rng)
+    if decision.verdict == law.rejection and (reason := why_no_conviction(evidence, law)):
+        decision = replace(decision, verdict="inconclusive", finding=reason)
     if decision.verdict == "pass":
         if reason := why_no_pass(evidence, law):
             decision = replace(decision, verdict="inconclusive", finding=reason, guarantee=None)
@@ -63,7 +66,11 @@ def _infeasible(evidence: Evidence) -> Decision:
 
 def _tested(evidence: Evidence, law: Law, battery: Battery, rng: np.random.Generator) -> Decision:
     against = battery.rejecting(Kind.SURE_BIAS) + battery.rejecting(Kind.BIAS)
-    if suspects := battery.rejecting(*DEPENDENCES, suspect=_SUSPECT if against else 0.0):
+    suspects = battery.rejecting(*DEPENDENCES, suspect=_SUSPECT if against else 0.0)
+    if against and not law.alike:
+        # An experiment sweeps through its regions in order, so a bias in some of them looks like a slow drift.
+        suspects = [check for check in suspects if _is_more_than_drift(check, battery)]
+    if suspects:
         return judge_dependent(evidence, law, battery, suspects, rng)
     checks = [ALL_FEASIBLE, *map(battery.result, battery.answers)]
     if against:
@@ -74,6 +81,12 @@ def _tested(evidence: Evidence, law: Law, battery: Battery, rng: np.random.Gener
     return Decision(
         verdict="pass", finding=finding, checks=checks, guarantee=guarantee(evidence, law, battery), shown=evidence
     )
+
+
+def _is_more_than_drift(check: Check, battery: Battery) -> bool:
+    if check.kind is Kind.CORRELATION:
+        return abs(battery.outcomes[check].statistic) >= _STRONG
+    return check.kind is not Kind.DRIFT
 
 
 def _short_of(tolerance: float | None, decision: Decision) -> str:

@@ -75,6 +75,7 @@ class Law(ABC):
     exact_scores = False  # right draws have uniform scores. Otherwise errors in the scores cost only power.
     independent_partners = False  # all draws and partners are independent and alike, not only exchangeable
     alike = True  # all right draws have the same law. Otherwise only each and its partner do.
+    undoes_rounding_roughly = False  # to within the square of the probability of a cell
     flat_radius = 0.0  # the density is flat this far from the means, in standardised distance
     spacing: Array | None = None  # of each live row's values, if they are discrete. `prepare` dithers them.
     to_cube: Callable[[Array], Array] | None = None  # takes right draws to uniform points of a cube
@@ -162,6 +163,11 @@ class Law(ABC):
         return design
 
 
+class Condition(NamedTuple):
+    values: Array
+    exact: bool = True  # otherwise their errors are linked to the draws, and groups by them must not be tested
+
+
 @dataclass(frozen=True, eq=False)
 class Paired:
     """Draws as columns, and a *partner* for each of the first few. A right draw and its partner are exchangeable."""
@@ -170,7 +176,7 @@ class Paired:
     partners: Array
     _: KW_ONLY
     # What a draw's region was, by name, where each has its own: its total, its size or its room.
-    conditions: Mapping[str, Array] = field(default_factory=dict)
+    conditions: Mapping[str, Condition] = field(default_factory=dict)
     original: tuple[Array, Array] | None = None  # draws and partners as rows, if the columns hold only scores
     cell_masses: Array | None = None  # and then, for some draws, the probabilities of their cells of rounding
     identities: Array | None = None  # columns to hash in place of the draws, where those may rightly repeat

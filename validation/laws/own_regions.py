@@ -16,7 +16,7 @@ from ...regions.uniform.row_boxes import RowBoxes
 from ...samplers.vectors import Vectors
 from ..results import TruthSource
 from ..rounding.base import Rounding
-from .base import CHECKS_COST, Law, Paired
+from .base import CHECKS_COST, Condition, Law, Paired
 from .limits import in_rising_order, limits_of
 from .views import Views
 from .walked import Walking
@@ -45,6 +45,7 @@ class OwnRegionsLaw(Law):
 
     def __init__(self, region: Region, variation: Variation) -> None:
         self.region, self.variation = region, variation
+        self.undoes_rounding_roughly = region.total == "own"
         # A partner that cannot meet the constraints is replaced with its draw.
         self.independent_partners = self.source != "walk" and not region.constraints
         self.views = Views(
@@ -145,14 +146,13 @@ class OwnRegionsLaw(Law):
         view = self.views.of_regions(boxes, vectors.lengths)
         draws, others = (view(boxes.scores(self._in_order(each, boxes)), rng) for each in (rows, partners))
         lengths = np.full(len(rows), rows.shape[1]) if vectors.lengths is None else vectors.lengths
-        conditions = {"the total": boxes.totals}
+        conditions = {"the total": Condition(boxes.totals, exact=not rounding or self._totals_are_known(vectors))}
         if self.variation.lengths:
-            conditions["the number of coordinates"] = lengths
+            conditions["the number of coordinates"] = Condition(lengths)
         if self.variation.widths:
             widest = np.maximum(boxes.widths.max(axis=1), 1e-300)
-            conditions["the share of the widest range in all ranges"] = widest / np.maximum(
-                boxes.widths.sum(axis=1), widest
-            )
+            share = widest / np.maximum(boxes.widths.sum(axis=1), widest)
+            conditions["the share of the widest range in all ranges"] = Condition(share, exact=not rounding)
         # A region that is a point says nothing, and one that is a point or a segment may well give a draw twice.
         kept: Array | slice = slice(None) if free.min() > 1 else free > 1
         identities = np.nan_to_num(vectors.columns)
@@ -161,7 +161,7 @@ class OwnRegionsLaw(Law):
         return Paired(
             draws[:, kept],
             others[:, kept],
-            conditions={name: values[kept] for name, values in conditions.items()},
+            conditions={name: Condition(values[kept], exact) for name, (values, exact) in conditions.items()},
             original=(np.where(padding, np.nan, rows)[kept], np.where(padding, np.nan, partners)[kept]),
             cell_masses=self._cell_masses(vectors, boxes, rounding) if rounding else None,
             identities=identities,

@@ -115,7 +115,7 @@ def _in_one_region(region: Region, claim: Claim) -> Reading:
 def _by_mode(reading: Reading, roundings: list[Rounding]) -> list[Reading]:
     if len(roundings) < 2:
         return [replace(reading, rounding=next(iter(roundings), None))]
-    note = "With no known total, the direction of rounding was chosen by its fit. Give --rounding to settle it."
+    note = "The sums do not show the direction of rounding, so the one that fits best was taken. --rounding settles it."
     return [replace(reading, rounding=rounding, if_it_fits=note) for rounding in roundings]
 
 

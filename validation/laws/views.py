@@ -14,6 +14,8 @@ _PLACES = {"first": 0.0, "first-quartile": 0.25, "middle": 0.5, "third-quartile"
 _WIDTH_RANKS = {"narrowest": 0.0, "lower-quartile": 0.25, "median": 0.5, "upper-quartile": 0.75, "widest": 1.0}
 _OVERALL = ["the level of a draw's scores", "the spread of a draw's scores"]
 
+_JITTER = 1e-5
+
 View = Callable[[Array, np.random.Generator], Array]
 
 
@@ -61,7 +63,9 @@ class Views:
                 centred = np.where(free, scores - 0.5, 0.0)
                 sums = [12**0.5 * centred.sum(axis=1), 180**0.5 * ((centred**2).sum(axis=1) - sizes / 12)]
                 views.append((1 + np.tanh(np.array(sums) / np.sqrt(sizes))) / 2)
-            return np.vstack(views)
+            # Where a view is the same for every point of a region, its last bits would tell draw from partner.
+            stacked = np.vstack(views)
+            return np.asarray(stacked * (1 - _JITTER) + _JITTER * rng.random(stacked.shape))
 
         return view
 

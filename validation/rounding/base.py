@@ -83,11 +83,15 @@ class Rounding:
         return (low, high) if floored is None else (np.where(floored, 0.0, low), high)
 
     def reach(self, columns: Array) -> tuple[Array, Array]:
-        """Return how far the values may have been before rounding, which a balancing takes beyond the cells."""
-        if not self.keeps_the_sum:
-            return self.cells(columns)
-        moved = _ALMOST_A_STEP * self.steps(columns)
-        return columns - moved, columns + moved
+        """Return how far the values may have been before rounding, which can be beyond the cells."""
+        if self.keeps_the_sum:
+            moved = _ALMOST_A_STEP * self.steps(columns)
+            return columns - moved, columns + moved
+        low, high = self.cells(columns)
+        if self.bits and (self.grid.any() or np.isfinite(self.digits).any()):  # they were rounded twice
+            moved = binary_steps(columns, self.bits) / 2
+            return low - moved, high + moved
+        return low, high
 
     def apply(self, columns: Array) -> Array:
         steps = self.steps(columns)

@@ -61,7 +61,7 @@ def _decimal_formats(columns: Array, residue: float, *, single: bool) -> tuple[A
     # Each attempt: the values, their relative noise, and the most decimals and digits that would be no accident.
     attempts = [(columns, DOUBLE_NOISE, np.inf, _SINGLE_DIGITS if single else np.inf)]
     attempts.append((cleaned, DOUBLE_NOISE, places - 3, _SINGLE_DIGITS if single else np.inf))
-    if single:
+    if columns.shape[1] >= _GLANCE or single:  # they may have been stored in single precision on the way
         attempts.append((columns, _SINGLE_NOISE, np.inf, _SINGLE_DIGITS))
     for values, noise, most_decimals, most_digits in attempts:
         rows = np.flatnonzero(np.isinf(digits))
@@ -95,7 +95,7 @@ def _real_limits(columns: Array, both: Rounding) -> Rounding:
 
 def _coarser_grid(values: Array, noise: float, printed: float) -> tuple[float, float] | None:
     """Return the step and origin of a grid that is coarser than the printing, which may have rounded its points."""
-    for error in (noise, noise + printed / 2) if printed else (noise,):
+    for error in (noise, noise + max(printed / 2, _SINGLE_NOISE * np.abs(values).max())):
         grid = common_grid(values, error)
         least = max(1.5 * printed, _FINEST_GRID * np.abs(values).max())
         if grid and grid.evidence > _ENOUGH_EVIDENCE and grid.step > least:

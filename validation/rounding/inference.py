@@ -13,7 +13,9 @@ from .formats import shown_formats
 
 MODES = ("nearest", "down", "up")
 _EXACT = 1e-9  # of the scale: a sum this close is the total
-_CLEARLY_BETTER = 0.7  # the share of the nearest's squared miss under which another mode is believed
+_SINGLE_SUMS, _WITHIN_NOISE = 2.0**-21, 2  # of the scale: what adding up in single precision may lose
+# A wrong mode multiplies the squared miss by about 1 + 3 n, but by less where the steps are as large as the values.
+_ABOUT_AS_WELL = 4
 _MOSTLY = 0.99
 _NEGLIGIBLE = 1e-5  # of a spread: with a finer step the direction of rounding makes no difference
 _LEAST_VARIETY = 3  # distinct draws, below which round values are more likely a stuck sampler's
@@ -56,10 +58,10 @@ def possible_roundings(
         return [replace(formats[0], mode=each) for each in modes] if resolution or _are_varied(head) else []
     if not (mode or resolution or _are_varied(head)):
         mode = "nearest"  # a stuck sampler's sums say nothing of a direction
-    fits = [_best_mode(each, head, region, totals, mode) for each in formats]
-    best, explained = next((fit for fit in fits if fit[1]), fits[0])
-    exact = sums_are_exact(head, region)
-    return [best] if (explained and not exact) or resolution is not None or _are_varied(head) else []
+    fitting = next(filter(None, (_fitting_modes(each, head, region, totals, mode) for each in formats)), [])
+    if resolution is not None or _are_varied(head) or (fitting and not sums_are_exact(head, region)):
+        return fitting or [replace(formats[0], mode=mode or "nearest")]
+    return []
 
 
 def _given(resolution: Sequence[float]) -> list[Rounding]:
@@ -92,20 +94,21 @@ def _is_negligible(rounding: Rounding, head: Vectors) -> bool:
     return bool((steps <= _NEGLIGIBLE * spreads)[spreads > 0].all())
 
 
-def _best_mode(
+def _fitting_modes(
     rounding: Rounding, head: Vectors, region: Region, totals: Array, given: str | None
-) -> tuple[Rounding, bool]:
-    """Return the rounding with the mode that centres the sums best, and whether it explains them."""
+) -> list[Rounding]:
+    """Return it with each mode that explains the sums and centres them about as well as any, the best first."""
     columns, real = np.nan_to_num(head.columns), ~np.isnan(head.columns)
     lower, upper = (np.resize(bound, len(columns))[:, None] for bound in (region.lower, region.upper))
-    noise = 2.0**-21 * size_of(columns)
-    fits: list[tuple[bool, float, int, Rounding]] = []
-    for mode in [given] if given else [*MODES, "zero"]:
-        candidate = replace(rounding, mode=mode)
-        cells = candidate.for_block(head).cells(columns)
-        least, most = ((np.clip(ends, lower, upper) * real).sum(axis=0) - totals for ends in cells)
-        unexplained = bool(np.mean((least <= noise) & (most >= -noise)) < _MOSTLY)
-        miss = np.mean((least + most) ** 2) + noise**2
-        fits.append((unexplained, miss * (_CLEARLY_BETTER if mode == "nearest" else 1), len(fits), candidate))
-    unexplained, *_, best = min(fits)
-    return (fits[0][-1], False) if unexplained else (best, True)
+    noise = _SINGLE_SUMS * size_of(columns)
+    modes = [*MODES, "zero"] if (columns < 0).any() else MODES
+    misses = {}
+    for mode in [given] if given else modes:
+        block = replace(rounding, mode=mode).for_block(head)
+        least, most = ((np.clip(ends, lower, upper) * real).sum(axis=0) - totals for ends in block.reach(columns))
+        if np.mean((least <= noise) & (most >= -noise)) >= _MOSTLY:
+            misses[mode] = np.mean((least + most) ** 2) + noise**2
+    if misses.get("nearest", np.inf) <= _WITHIN_NOISE * noise**2 or (rounding.bits and "nearest" in misses):
+        return [rounding]
+    close = [mode for mode, miss in misses.items() if miss <= _ABOUT_AS_WELL * min(misses.values())]
+    return [replace(rounding, mode=mode) for mode in sorted(close, key=misses.__getitem__)]

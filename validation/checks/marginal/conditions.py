@@ -32,6 +32,7 @@ def _contrasts(law: Law) -> Array:
 @dataclass
 class ByCondition(Summary):
     names: Array
+    exact: Array
     counts: Array  # by condition and bin
     ends: Array  # the least value in it, negated, and the greatest
     sums: Array  # by condition, bin and contrast: of the differences from the partners
@@ -44,7 +45,7 @@ class ByCondition(Summary):
         differences = batch.law.design(_contrasts) @ batch.shared(followed).excess
         counts, ends = np.zeros((len(conditions), _BINS), np.int64), np.full((len(conditions), 2, _BINS), -np.inf)
         sums, squares = np.zeros((2, len(conditions), _BINS, len(differences)))
-        for k, values in enumerate(conditions.values()):
+        for k, (values, _) in enumerate(conditions.values()):
             octaves = np.log2(np.maximum(np.abs(values), 1e-300)) + _OCTAVES / 2
             bins = np.clip(octaves * _PER_OCTAVE + 0.5, 0, _BINS - 1).astype(np.intp)
             counts[k] = np.bincount(bins, minlength=_BINS)
@@ -52,7 +53,14 @@ class ByCondition(Summary):
                 np.maximum.at(ends[k, side], bins, sign * values)
             for j, row in enumerate(differences.astype(float)):
                 sums[k, :, j], squares[k, :, j] = np.bincount(bins, row, _BINS), np.bincount(bins, row * row, _BINS)
-        return cls(np.array(list(conditions)), counts, ends, sums, squares)
+        return cls(
+            np.array(list(conditions)),
+            np.array([each.exact for each in conditions.values()]),
+            counts,
+            ends,
+            sums,
+            squares,
+        )
 
     def absorb(self, later: Self) -> None:
         self.counts, self.ends = self.counts + later.counts, np.maximum(self.ends, later.ends)
@@ -103,15 +111,20 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         return "all draws have the same region"
     summary = evidence[ByCondition]
     varying = [k for k, counts in enumerate(summary.counts) if np.count_nonzero(counts) > 1]
-    if not varying:
-        return "the draws' regions differ too little"
-    tests = [(_groups(summary, k, parts), k) for k in varying for parts in _GROUPINGS]
+    told = [text for k in varying if (text := _told(str(summary.names[k]), _groups(summary, k, _TOLD_GROUPS)))]
+    aside = f"They are off {'; '.join(told)}." if told else ""
+    tests = [(_groups(summary, k, parts), k) for k in varying if summary.exact[k] for parts in _GROUPINGS]
+    if not tests:
+        return (
+            Outcome(0.0, 1.0, "", aside=aside)
+            if aside
+            else "the draws' regions differ too little, or are not known exactly"
+        )
     pvalues = [tails.least([group.pvalue for group in groups]) for groups, _ in tests]
     groups, condition = tests[int(np.argmin(pvalues))]
     worst = min(groups)
-    told = [text for k in varying if (text := _told(str(summary.names[k]), _groups(summary, k, _TOLD_GROUPS)))]
     finding = f"The draws differ most from right ones where {summary.names[condition]} is {_span([worst])}."
-    return Outcome(worst.z, tails.least(pvalues), finding, aside=f"They are off {'; '.join(told)}." if told else "")
+    return Outcome(worst.z, tails.least(pvalues), finding, aside=aside)
 
 
 CHECK = Check("conditions", 0.15, judge, (ByCondition,))
