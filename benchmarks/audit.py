@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from simplexcheck.regions import Scenario, TinyRegionError, get_scenario, get_suite
+from simplexcheck.regions import Region, Scenario, TinyRegionError, get_scenario, get_suite
 from simplexcheck.reports import load_results, write_reports
 from simplexcheck.reports.run import sizes
 from simplexcheck.reports.wording import pvalue
@@ -38,7 +38,10 @@ SUITE = get_suite("standard")
 # For each cell, at an effort of 1. Seconds are of processor time, so that a busy machine changes little.
 SECONDS, MOST_VALUES = 0.25, 300_000
 LEAST_DRAWS, MOST_SECONDS = 128, 1.5  # a sampler that cannot make so many in so long is too slow
+LEAST_CHANGING = 1000  # under changing bounds, where most samplers take a call for each draw
 TIMING_SECONDS = 0.03
+MOST_COORDINATES = {"cfs-analytic": 16}  # its cost is exponential, in one call that cannot be interrupted
+ONE_POINT = 1e-6  # of the region's width
 TOO_SLOW = "It is too slow for the audit."
 SAMPLERS = {name: name for name in BUILT_IN} | {
     "ProcessOptimizer": "examples/processoptimizer_drsc.py:ProcessOptimizerDRSC",
@@ -74,6 +77,7 @@ COUNTEREXAMPLES = (
     Counterexample("cfs-analytic", "cfsa-fixed", 5000),
     Counterexample("cfs-numeric", "cfsn-unbounded", 100),
     Counterexample("cfs-numeric", "cfsn-thin", 1000),
+    Counterexample("cfs-numeric", "cfsn-tiny-total", 300),
     Counterexample("cfs-numeric", "cfsn-gives-up", 2000),
     Counterexample("cfs-numeric", "cfsn-near-point", 2000),
     Counterexample("cfs-numeric", "cfsn-fixed", 2000),
@@ -113,12 +117,13 @@ def size_table(runs: dict[str, Results]) -> str:
     everything = replace(next(iter(runs.values())), cells=[cell for run in runs.values() for cell in run.cells])
     for standing in ranking(everything):
         cells, shown = runs[standing.sampler].cells, standing.bias.cdf_error.low > 0
+        worst = next(cell.bias for cell in cells if cell.scenario == standing.worst and cell.bias)
         bounds = [cell.bias.cdf_error.high for cell in cells if cell.verdict == "pass" and cell.bias]
         rows.append(
             [
                 f"`{standing.sampler}`",
                 tally(cells),
-                f"{sizes.cdf_error(standing.bias)} on {standing.worst}" if shown else "none shown",
+                f"{sizes.cdf_error(worst)} on {standing.worst}" if shown else "none shown",
                 sizes.misplaced(standing.bias) or "none shown",
                 f"{np.median(bounds):.2g}" if bounds else "-",
             ]
@@ -145,7 +150,9 @@ def unanswered_table(runs: dict[str, Results]) -> str:
     return markdown(["sampler", "scenario", "verdict", "reason"], rows)
 
 
-def call_directly(sampler: str, lower: list[float], upper: list[float], count: int, seed: int) -> np.ndarray:
+def call_directly(
+    sampler: str, lower: list[float], upper: list[float], total: float, count: int, seed: int
+) -> np.ndarray:
     """Draw from a package as its users do, with its defaults and none of simplexcheck's code."""
     import hopsy
     from convolutionalfixedsum import cfsa, cfsn
@@ -166,7 +173,7 @@ def call_directly(sampler: str, lower: list[float], upper: list[float], count: i
         return hopsy.sample(chain, hopsy.RandomNumberGenerator(seed), count, thinning=100)[1][0]
     function = {"drs": drs, "cfs-analytic": cfsa, "cfs-numeric": cfsn}[sampler]
     arguments = (upper, lower) if sampler == "drs" else (lower, upper)
-    return np.array([function(n, 1.0, *arguments) for _ in range(count)])
+    return np.array([function(n, total, *arguments) for _ in range(count)])
 
 
 def plain_rejection(lower: np.ndarray, upper: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -182,16 +189,20 @@ def plain_rejection(lower: np.ndarray, upper: np.ndarray, count: int, rng: np.ra
     return np.vstack(kept)[:count]
 
 
-def independent_check(sampler: str, lower: np.ndarray, upper: np.ndarray, count: int, seed: int) -> str:
+def independent_check(sampler: str, region: Region, count: int, seed: int) -> str:
+    total = region.total_range[0]
+    lower, upper = region.lower / total, region.upper / total
     try:
-        x = call_directly(sampler, lower.tolist(), upper.tolist(), count, seed)
+        x = call_directly(sampler, region.lower.tolist(), region.upper.tolist(), total, count, seed) / total
     except Exception as error:
         return f"raises `{type(error).__name__}`"
+    reference = plain_rejection(lower, upper, 10 * count, np.random.default_rng(seed))
+    if (reach := np.abs(x - x[0]).max()) < ONE_POINT * np.ptp(reference, axis=0).max():
+        return f"all {count:,} draws are within {reach:.1g} of one point"
     if (outside := ((x < lower - 1e-12) | (x > upper + 1e-12)).any(axis=1)).any():
         return f"{outside.mean():.1%} of {count:,} draws break a bound; least value {x.min():.2g}"
     if (drift := np.abs(x.sum(axis=1) - 1)).max() > 1e-6:
         return f"{(drift > 1e-6).mean():.1%} of {count:,} sums are off by over 1e-6; the worst by {drift.max():.2g}"
-    reference = plain_rejection(lower, upper, 10 * count, np.random.default_rng(seed))
     if sampler == "hopsy":
         reference = reference[reference[:, 0] >= reference[:, 1]]
     test = stats.ks_2samp(x, reference, method="asymp")
@@ -210,7 +221,7 @@ def counterexample_table() -> str:
         verdict = cell.verdict
         if cell.bias and cell.bias.cdf_error.low > 0:
             verdict += f"; CDF error {sizes.cdf_error(cell.bias)}"
-        direct = independent_check(sampler, region.lower, region.upper, draws, seed)
+        direct = independent_check(sampler, region, draws, seed)
         rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", verdict, direct])
         print(f"{name}: {verdict}; {direct}", flush=True)
     return markdown(["scenario", "region", "simplexcheck", "called directly"], rows) + f"\n\nSeed {seed}."
@@ -243,13 +254,9 @@ def speed(sampler: Sampler, scenario: Scenario, effort: float) -> float:
     """Return the draws in a second of processor time, once the sampler has set itself up."""
     with limited_to(effort * MOST_SECONDS):
         sampler.sample(scenario.region, 1, rng=0)
-        count, seconds = 1, 0.0
+        count, seconds = LEAST_DRAWS // 4, 0.0  # no fewer, since a call may have a large fixed cost
         while seconds < TIMING_SECONDS and count < MOST_VALUES:
             count, began = 4 * count, time.process_time()
-            sampler.sample(scenario.region, count, rng=0)
-            seconds = time.process_time() - began
-        if seconds * LEAST_DRAWS / count > effort * MOST_SECONDS:  # a call may have a large fixed cost
-            count, began = LEAST_DRAWS, time.process_time()
             sampler.sample(scenario.region, count, rng=0)
             seconds = time.process_time() - began
     return count / seconds
@@ -260,6 +267,8 @@ def audit_cell(name: str, sampler: Sampler, scenario: Scenario, seed: int, effor
     skipped = CellResult(sampler=name, scenario=scenario.name, family=scenario.family, verdict="unsupported")
     if reason := sampler.unsupported(scenario.region):
         return replace(skipped, finding=reason)
+    if scenario.region.n > MOST_COORDINATES.get(name, scenario.region.n):
+        return replace(skipped, finding=TOO_SLOW)
     try:
         pace = speed(sampler, scenario, effort)
     except (TooSlow, TinyRegionError):
@@ -267,7 +276,8 @@ def audit_cell(name: str, sampler: Sampler, scenario: Scenario, seed: int, effor
     except Exception:
         draws, cost = LEAST_DRAWS, None  # the run below reports it
     else:
-        draws = max(int(effort * min(SECONDS * pace, MOST_VALUES / scenario.region.n)), LEAST_DRAWS)
+        least = LEAST_CHANGING if scenario.region.varies else LEAST_DRAWS
+        draws = max(int(effort * min(SECONDS * pace, MOST_VALUES / scenario.region.n)), least)
         cost = Cost(seconds=draws / pace, draws_per_second=pace)
     alpha = ALPHA / (len(SAMPLERS) * len(SUITE))
     (cell,) = compare([sampler], scenario, draws=draws, alpha=alpha, rng=seed, isolate=False).cells

@@ -20,6 +20,8 @@ def _shown(value: float, width: float, direction: str = ROUND_HALF_EVEN, sign: s
     place = math.ceil(math.log10(width) - _RESOLVED)
     if value:
         place = max(place, math.floor(math.log10(abs(value))) - _MOST_DIGITS)
+    if value and direction != ROUND_HALF_EVEN:  # a limit that is not 0 must not seem to be
+        place = min(place, math.floor(math.log10(abs(value))))
     short = float(Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(place), direction))
     return f"{short:{sign}.{_MOST_DIGITS + 1}g}" if short else "0"
 
