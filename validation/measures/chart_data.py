@@ -6,6 +6,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..evidence.base import Evidence
+from ..evidence.features import POOLED
 from ..evidence.grids import ScoreGrid
 from ..evidence.kept import FirstPairs
 from ..evidence.stretches import Stretches
@@ -16,6 +17,7 @@ _MOST_MARGINALS, _MOST_CURVES = 6, 3
 _OUTSIDE_BAND = 0.01  # the chance that a right sampler leaves a chart's band anywhere
 _CURVE_STEPS = 50
 _MOST_STRETCHES, _LEAST_STRETCHES = 32, 4
+_LEAST_VARIANCE = 1e-6  # of a standardised score, below which it is constant but for single precision
 _MANY_DRAWS = 100_000  # for twice the bins
 _UNSEEN_TAIL = 1e-4
 _LEAST_MAPPED = 200
@@ -91,28 +93,31 @@ def cdf_differences(evidence: Evidence, law: Law, rows: list[int], worth: float)
 
 
 def timeline(stretches: Stretches, law: Law) -> Timeline | None:
-    """Return the live row whose mean score varies most from stretch to stretch."""
+    """Return the live row whose mean score varies most from stretch to stretch, or the average of all if that does."""
     # A few long stretches show a drift better than many noisy ones.
     starts = np.arange(0, len(stretches.compared), -(-len(stretches.compared) // _MOST_STRETCHES))
     counts = np.add.reduceat(stretches.compared, starts)
-    sums = np.add.reduceat(np.nan_to_num(stretches.mean_scores()) * stretches.compared, starts, axis=1)
     # A reference may run out early, and the last stretch may have only just begun.
     shown = int(np.logical_and.accumulate(counts >= counts[0] / 2).sum())
     if shown < _LEAST_STRETCHES or not counts[0]:
         return None
-    counts, means = counts[:shown], sums[:, :shown] / counts[:shown]
+    # A row's feature is its score, standardised. The first pooled one is their sum over the root of their number.
+    live = len(law.live)
+    features = [*range(live), -len(POOLED)]
+    units = np.append(np.ones(live), live**-0.5) / 12**0.5
+    counts = counts[:shown]
+    means = np.add.reduceat(stretches.excess[features], starts, axis=1)[:, :shown] / counts
     overall = means @ counts / counts.sum()
-    variances = (stretches.excess_squares[: len(means)] / stretches.compared.sum() - 12 * (overall - 0.5) ** 2) / 12
-    variances = np.maximum(variances, np.finfo(float).eps)
+    variances = np.maximum(stretches.excess_squares[features] / stretches.compared.sum() - overall**2, _LEAST_VARIANCE)
     row = int(((means - overall[:, None]) ** 2 @ counts / variances).argmax())
     margins = _deviations(means.size) * np.sqrt(variances[row] / counts)
     edges = starts[:shown] * stretches.length
     return Timeline(
-        name=law.names[row],
+        name=law.names[row] if row < live else "the average of all",
         edges=[*edges.tolist(), int(edges[-1] + np.add.reduceat(stretches.counts, starts)[shown - 1])],
-        means=_short(means[row]),
-        low=_short(overall[row] - margins),
-        high=_short(overall[row] + margins),
+        means=_short(0.5 + units[row] * means[row]),
+        low=_short(0.5 + units[row] * (overall[row] - margins)),
+        high=_short(0.5 + units[row] * (overall[row] + margins)),
     )
 
 

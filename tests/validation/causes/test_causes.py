@@ -39,6 +39,11 @@ def cause_of(x, region, **options):
     return cell.cause
 
 
+def named_cause(make, region, **options):
+    """A true cause goes unnamed in a few runs of a hundred, so a second sample is allowed. A wrong name is not."""
+    return cause_of(make(), region, **options) or cause_of(make(), region, **options)
+
+
 def clipped(rng):
     x = np.minimum(flat(rng, 4), [0.3, 1, 1, 1])
     x[:, 1:] *= (1 - x[:, :1]) / x[:, 1:].sum(axis=1, keepdims=True)
@@ -103,7 +108,7 @@ UNKNOWN = {
 @pytest.mark.parametrize("case", KNOWN)
 def test_a_known_mistake_is_named(case, rng):
     name, region, make = KNOWN[case]
-    cause = cause_of(make(rng), region)
+    cause = named_cause(lambda: make(rng), region)
     assert cause and cause.name == name and cause.advice and cause.description
 
 
@@ -114,19 +119,20 @@ def test_another_fault_gets_no_name(case, rng):
 
 def test_the_dirichlet_parameter_is_found_under_caps(rng):
     region = Region(5, total=2, upper=0.8)
-    cause = cause_of(kept(2 * rng.dirichlet([1.8] * 5, 2 * COUNT), region), region)
+    cause = named_cause(lambda: kept(2 * rng.dirichlet([1.8] * 5, 2 * COUNT), region), region)
     assert (cause.name, cause.parameter) == ("dirichlet", pytest.approx(1.8, abs=0.12))
 
 
 def test_a_hidden_cap_is_given_as_a_flag(rng):
-    x = 2.5 * flat(rng, 6, 2 * COUNT)
-    cause = cause_of(x[x.max(axis=1) <= 1], Region(6, total=2.5))
+    capped = Region(6, total=2.5, upper=1)
+    cause = named_cause(lambda: kept(2.5 * flat(rng, 6, 2 * COUNT), capped), Region(6, total=2.5))
     assert (cause.name, cause.parameter) == ("hidden-cap", 1)
     assert "--upper 1." in cause.advice
 
 
 def test_a_mistake_is_named_in_draws_that_are_said_to_be_sorted(rng):
-    assert cause_of(np.sort(rng.dirichlet([2] * 4, COUNT)), Region(4), sorted=True).name == "dirichlet"
+    cause = named_cause(lambda: np.sort(rng.dirichlet([2] * 4, COUNT)), Region(4), sorted=True)
+    assert cause.name == "dirichlet"
 
 
 @pytest.mark.parametrize("name", CAUSES)

@@ -138,3 +138,12 @@ def test_the_timeline_shows_where_a_coordinate_drifts(rng):
     ]
     assert timeline.name == "x3"
     assert high and min(high) > 11_000 and max(high) < 14_000
+
+
+def test_the_timeline_shows_a_bad_start_that_moves_all_coordinates_alike(rng):
+    x = rng.dirichlet([1] * 5, 20_000)
+    x[:1000] = rng.dirichlet([2] * 5, 1000)
+    timeline = judged(x, Region(5)).timeline
+    assert timeline.name == "the average of all"
+    assert timeline.means[0] == pytest.approx(stats.beta.cdf(x[: timeline.edges[1]], 1, 4).mean(), abs=1e-3)
+    assert timeline.means[0] > timeline.high[0]
