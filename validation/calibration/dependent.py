@@ -49,7 +49,7 @@ def _hit_and_run(x: Array, rng: Rng) -> Array:
     to_faces = -x / directions
     least = np.where(directions > 0, to_faces, -np.inf).max(axis=1, keepdims=True)
     most = np.where(directions < 0, to_faces, np.inf).min(axis=1, keepdims=True)
-    return np.maximum(x + rng.uniform(least, most) * directions, 0)
+    return np.asarray(np.maximum(x + rng.uniform(least, most) * directions, 0))
 
 
 def _chains(move: Move, chains: int, order: str, runs: int, count: int, n: int, rng: Rng) -> Array:

@@ -1,7 +1,7 @@
 """The battery. Feasibility, which needs no statistics, comes before it."""
 
 from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, projections, ties
-from .marginal import boundary, conditions, corners, ks, residues, slices, smooth
+from .marginal import boundary, conditions, crowding, ks, residues, slices, smooth
 from .sequence import carry_over, cross_lags, drift, evenness, repeats, serial
 
 CHECKS = (
@@ -20,7 +20,7 @@ CHECKS = (
     lumps.CHECK,
     ties.CHECK,
     atoms.CHECK,
-    corners.CHECK,
+    crowding.CHECK,
     residues.CHECK,
     conditions.CHECK,
     cross_lags.CHECK,

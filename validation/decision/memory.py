@@ -1,10 +1,13 @@
 """How long dependent draws remember: by how much that multiplies the variance of an average."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...regions.arrays import Array
+from ..checks.base import Check, Kind, Outcome
 from ..evidence.base import Evidence
 from ..evidence.kept import FirstDraws, FirstPairs
 from ..evidence.lags import LagProducts, first_series
@@ -13,12 +16,18 @@ from ..laws.base import Law
 from ..statistics.correlation import autocorrelation_time, centred, lag_products, spaced
 from ..statistics.hashing import WINDOW, window_hashes
 from ..statistics.spectra import cosine_coefficients, long_run_variances
+from .battery import Battery
 
 FREQUENCIES = 32  # the lowest, from which the variance of an average is estimated
 _CLEAR_LAG = 6  # standard errors by which draws must be more alike at some lag than at 1, to be chains in turn
 _RESOLVED = 4  # times its memory that a chain must be seen to run, for that memory to be known
 _BEYOND_NOISE = 3  # times the short memory
 _SORTED = 0.98  # the correlation of a score with the draw's number
+# On an estimated memory. That of merged chains is long, and the run may show only part of it.
+_CHAIN_MARGIN, _MARGIN = 1.2, 2.0
+HARMLESS = 1.05  # a memory that inflates no statistic noticeably
+
+Signs = dict[Kind, Outcome]
 
 
 class Memory(NamedTuple):
@@ -32,6 +41,42 @@ class Memory(NamedTuple):
     def is_long_and_faint(self) -> bool:
         """Whether short lags show little of it."""
         return self.overall > _BEYOND_NOISE * self.short
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """How the draws depend on one another."""
+
+    signs: Signs  # the clearest of each kind
+    is_even: bool  # they are quasi-random, whose correlations are by design and shrink the variance of averages
+    is_correlated: bool
+    memory: Memory
+    inflation: float  # the least factor by which it multiplies the variance of an average
+    copies: float  # the least such factor that any one check claims
+
+    @classmethod
+    def of(cls, evidence: Evidence, law: Law, plain: Battery, suspects: Sequence[Check]) -> Self:
+        signs: Signs = {check.kind: plain.outcomes[check] for check in reversed(suspects)}
+        inflations = [plain.outcomes[check].inflation for check in suspects]
+        is_even = Kind.EVENNESS in signs and max(inflations) < HARMLESS and Kind.REPETITION not in signs
+        is_correlated = not is_even and bool(signs.keys() & {Kind.CORRELATION, Kind.DRIFT})
+        memory = measure_memory(evidence, law) if is_correlated else Memory(1.0, 1.0, 0.0, 1, "")
+        inflation = max(*inflations, _MARGIN * memory.short if memory.chains > 1 else 1.0)
+        copies = min((each for each in inflations if each > 1), default=1.0)
+        return cls(signs, is_even, is_correlated, memory, inflation, copies)
+
+    @property
+    def margin(self) -> float | None:
+        """On the estimated variance of an average; None if copies alone explain it."""
+        if not (self.is_correlated or self.is_even):
+            return None
+        return _MARGIN if self.memory.is_long_and_faint else _CHAIN_MARGIN
+
+    @property
+    def time(self) -> float:
+        """How many draws are worth one independent draw."""
+        time = max(self.memory.short, self.copies)
+        return self.memory.overall if self.memory.overall > _BEYOND_NOISE * time else time
 
 
 def measure_memory(evidence: Evidence, law: Law) -> Memory:

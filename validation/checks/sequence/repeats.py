@@ -42,7 +42,9 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
     copies = row_copies if by_rows <= max(by_runs, _PLAIN) else run_copies
     found = int((copies - 1).sum())
     repeated = min(found / tallies.share, count - 1)
-    if tallies.share < 1:
+    if (first := evidence[FirstDraws].hashes).min() == first.max() and len(first) > 1:
+        finding = f"The first {len(first):,} draws are all the same point."
+    elif tallies.share < 1:
         finding = (
             f"Draws repeat earlier ones: {found:,} did, among the 1 in {1 / tallies.share:,.0f} that were followed."
         )

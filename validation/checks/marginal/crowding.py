@@ -6,6 +6,8 @@ however they are correlated (Markov's inequality).
 
 import numpy as np
 
+from ....regions.arrays import Array
+from ...evidence.balls import Balls
 from ...evidence.base import Evidence
 from ...evidence.layers import END_LAYERS, EndLayers, at_least_as_deep
 from ...laws.base import Law
@@ -18,9 +20,7 @@ _VISIBLE = 1e-4  # of a spread
 _LEAST_SHARE = 0.01  # a coarse generator may rightly give an exact 0 now and then
 
 
-def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    if EndLayers not in evidence:
-        return "the mass near the ends is not known"
+def _at_an_end(evidence: Evidence, law: Law) -> Outcome:
     shares = at_least_as_deep(evidence[EndLayers].counts)[:, _LAYERS] / evidence.used
     ratios = np.where(shares >= _LEAST_SHARE, shares, 0) * 4.0**_LAYERS
     end, layer = place = peak(ratios)
@@ -43,4 +43,21 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(float(shares[place]), min(ratios.size / ratios[place], 1.0), finding, (row,))
 
 
-CHECK = Check("corners", 0.005, judge, (EndLayers,), Kind.SURE_BIAS)
+def _at_the_centre(halved: Array, count: int) -> Outcome:
+    if (share := halved[-1] / count) < _LEAST_SHARE:
+        return Outcome(0.0, 1.0, "")
+    finding = f"The draw is at the centre of the region, or all but there, in {percent(share, 0)} of draws."
+    return Outcome(share, 0.5 ** (len(halved) - 1) / share, finding)
+
+
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    if EndLayers not in evidence:
+        return "the mass near the ends is not known"
+    outcomes = [_at_an_end(evidence, law)]
+    if (halved := evidence[Balls].halved) is not None:
+        outcomes.append(_at_the_centre(halved, evidence.used))
+    worst = min(outcomes, key=lambda outcome: outcome.pvalue)
+    return worst._replace(pvalue=min(len(outcomes) * worst.pvalue, 1.0))
+
+
+CHECK = Check("crowding", 0.005, judge, (EndLayers, Balls), Kind.SURE_BIAS)

@@ -1,0 +1,67 @@
+"""Testing dependent draws again on a few that are far apart, which finds faults that no average shows."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ..checks.base import Kind
+from ..evidence.base import Evidence
+from ..evidence.kept import Subsample
+from ..evidence.resolution import Resolution
+from ..laws.base import Batch, Law, Paired
+from ..statistics.hashing import scattered
+from .battery import Battery
+from .memory import Dependence, seen_before
+from .summarise import summaries_of
+
+_SHARE = 0.3  # of alpha
+_LEAST_THINNED = 100
+# Draws are thinned to one in so many times their memory. If that fades as a chain's does, the first leaves 2% too
+# much variance. However it fades, the second leaves at most 4%.
+_CHAIN_SPACING, ANY_SPACING = 5, 25
+_STILL_DEPENDENT = 0.01  # a p-value of the thinned draws
+_WHOLE_COPIES = 1 / 8  # of the inflation, that the kept draws must show as whole copies for dropping those to do
+
+
+def retest_thinned(
+    evidence: Evidence, law: Law, plain: Battery, dependence: Dependence, rng: np.random.Generator
+) -> Battery | None:
+    """Run the battery on draws so far apart that they are as good as independent, if enough are left."""
+    kept, memory, correlated = evidence[Subsample], dependence.memory, dependence.is_correlated
+    time = max(dependence.inflation, memory.short, memory.overall)
+    usable = np.arange(len(kept.numbers))
+    stride = ANY_SPACING * (time - 1)
+    if correlated and memory.next_draw > 0:
+        stride = min(stride, _CHAIN_SPACING * max(time, (time - 1) / memory.next_draw))
+    elif not correlated and law.tie_chance(evidence[Resolution].steps) * len(usable) < 0.1:
+        copies = seen_before(kept.hashes)
+        if (
+            len(usable) / (len(usable) - copies.sum()) > 1 + (time - 1) * _WHOLE_COPIES
+        ):  # whole draws are what is copied
+            usable, stride = usable[~copies], 1
+    level = replace(plain.level, look=plain.level.look * _SHARE)
+    while len(chosen := _one_from_each_stride(kept.numbers[usable], stride, kept.halved)) >= _LEAST_THINNED:
+        draws = kept.draws[:, usable[chosen]]
+        partners = law.draw(len(chosen), rng) if kept.partners is None else kept.partners[:, usable[chosen]]
+        assert partners is not None
+        sparse = Evidence(
+            len(chosen),
+            summaries=summaries_of(Batch(law, 0, draws, None, Paired(draws, partners)), list(plain.answers)),
+        )
+        sparse.summaries[Resolution] = evidence[Resolution]
+        again = Battery(sparse, law, level, [check for check in plain.answers if check.kind is not Kind.SURE_BIAS])
+        if not again.rejecting(Kind.CORRELATION, Kind.DRIFT, Kind.REPETITION, suspect=_STILL_DEPENDENT):
+            return again
+        stride = 2 * max(stride, 1) + 1
+    return None
+
+
+def _one_from_each_stride(numbers: Array, stride: float, halved: int) -> Array:
+    """Return the places of a random one of the kept draws in each stride."""
+    if stride <= 1:
+        return np.arange(len(numbers))
+    groups = numbers // math.ceil(max(stride, 2 * (2**halved - 1)))  # most strides must hold a kept draw
+    order = np.lexsort((scattered(numbers), groups))
+    return np.asarray(order[np.diff(groups[order], prepend=-1) > 0])
