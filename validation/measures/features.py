@@ -17,7 +17,8 @@ class _Ranks:
         self.knots = np.quantile(pilot, _LEVELS, axis=1).T
 
     def __call__(self, columns: Array) -> Array:
-        return np.array([np.interp(row, knots, _LEVELS) for row, knots in zip(columns, self.knots, strict=True)])
+        ranks = [np.interp(row, knots, _LEVELS) for row, knots in zip(columns, self.knots, strict=True)]
+        return np.asarray(np.clip(ranks, _LEVELS[0], _LEVELS[-1]))  # the slope between subnormal knots overflows
 
 
 class Features:

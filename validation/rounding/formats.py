@@ -11,6 +11,7 @@ from .grids import common_grid, distinct
 
 _GLANCE = 16  # values of a column that show whether it has all its digits
 _SINGLE_NOISE, _SINGLE_DIGITS = 2.0**-23, 6
+_MOST_SPELLINGS = 4  # numbers that one decimal may have become in single precision
 _ENOUGH_VALUES = 12  # distinct ones, for a column to reveal a format of its own
 _ENOUGH_SIGNS = 3  # values that a limit cut short, since trailing zeros give one or two by chance
 _ENOUGH_EVIDENCE = 15.0  # minus the logarithm of the chance of a coincidence
@@ -69,11 +70,21 @@ def _decimal_formats(columns: Array, residue: float, *, single: bool) -> tuple[A
             some_decimals, some_digits = (each.max(axis=1) for each in needed(values[rows, part], noise))
             fits = np.isfinite(some_digits) & (some_decimals <= most_decimals) & (some_digits <= most_digits)
             rows = rows[fits]
+        kept = np.ones(len(rows), bool)
         if values is cleaned:  # cleaning may wipe out a column of tiny values
-            fits[fits] = kept = np.ptp(cleaned[rows], axis=1) > 0
-            rows = rows[kept]
+            kept = np.ptp(cleaned[rows], axis=1) > 0
+        elif noise == _SINGLE_NOISE:
+            kept = np.array([_is_noise_of_storage(columns[row], noise) for row in rows], bool)
+        fits[fits], rows = kept, rows[kept]
         decimals[rows], digits[rows] = some_decimals[fits], some_digits[fits]
     return decimals, digits
+
+
+def _is_noise_of_storage(values: Array, noise: float) -> bool:
+    """Storage turns a decimal into one of a few numbers. Many are the draws' own variety, in a very thin region."""
+    ordered = np.unique(values)
+    decimals = 1 + np.count_nonzero(np.diff(ordered) > 2 * noise * np.abs(ordered[1:]))
+    return bool(len(ordered) <= _MOST_SPELLINGS * decimals)
 
 
 def _real_limits(columns: Array, both: Rounding) -> Rounding:
