@@ -1,7 +1,8 @@
 """Samplers behind one interface: the published algorithms, and adapters for outside code."""
 
 from .adapters.command import Command
-from .base import Draws, Sampler, SamplerError
+from .base import Sampler
+from .draws import Draws, SamplerError
 from .registry import get_sampler
 from .saved import ReadOptions
 

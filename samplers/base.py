@@ -13,31 +13,16 @@ from ..regions import InputError, Region
 from ..regions.arguments import whole_number
 from ..regions.arrays import Array, Seed
 from ..regions.uniform.row_boxes import RowBoxes
-from .draws import Draws, ReadDraws, SamplerError, as_vectors, costs
+from .draws import Draws, ReadDraws, as_vectors, costs
 from .limits import (
-    BOUNDS_ONLY,
-    EVERY_FEATURE,
     FEATURE_NAMES,
     ONE_TOTAL,
     features,
-    finite_lower,
-    finite_upper,
     plainly_break,
 )
 from .vectors import Vectors
 
 # All that an algorithm needs is imported from here.
-__all__ = [
-    "BOUNDS_ONLY",
-    "EVERY_FEATURE",
-    "ONE_TOTAL",
-    "Draws",
-    "Sampler",
-    "SamplerError",
-    "features",
-    "finite_lower",
-    "finite_upper",
-]
 
 
 class Sampler(ABC):

@@ -4,7 +4,7 @@ import itertools
 from fractions import Fraction
 
 import numpy as np
-from scipy.stats import ks_2samp
+from scipy.stats import ks_2samp, qmc
 
 
 def flat(count, n, rng):
@@ -46,3 +46,25 @@ def least_ks_pvalue(x, y, rng):
     views = np.vstack([np.eye(x.shape[1]), rng.standard_normal((4, x.shape[1])) / (y.std(axis=0) + 1e-9)])
     varying = [view for view in views if np.ptp(y @ view) > 1e-9]
     return len(varying) * min(ks_2samp(x @ view, y @ view, method="asymp").pvalue for view in varying)
+
+
+def compositions(count, n, total, rng):
+    """Whole numbers with this sum, all equally likely: a multinomial whose chances are flat Dirichlet."""
+    return rng.multinomial(total, flat(count, n, rng)).astype(float)
+
+
+def quasi_random(kind, count, n, rng):
+    """Sobol or Halton points, taken to the simplex by a map that keeps volumes."""
+    cube = getattr(qmc, kind)(n - 1, rng=rng).random(2 ** int(np.ceil(np.log2(count))))[:count]
+    left = np.cumprod(cube ** (1 / np.arange(n - 1, 0, -1)), axis=1)
+    return -np.diff(left, axis=1, prepend=1, append=0)
+
+
+def metropolis(steps, chains, size, upper, rng):
+    """Return right chains, one step of each in turn."""
+    x, path = plain_rejection(chains, upper, rng), []
+    for z in rng.standard_normal((steps, chains, len(upper))):
+        y = x + size * (z - z.mean(axis=1, keepdims=True))
+        x = np.where(((y >= 0) & (y <= upper)).all(axis=1, keepdims=True), y, x)
+        path.append(x)
+    return np.vstack(path)

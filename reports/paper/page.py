@@ -16,7 +16,26 @@ from .tables import tables
 
 
 def write_paper(run: Reproduction, folder: Path) -> Path:
-    """Write ``paper.html`` and the tables into an existing folder, and return the page's path."""
+    """Write ``paper.html`` and the tables into an existing folder.
+
+    Parameters
+    ----------
+    run : Reproduction
+        What `simplexcheck.validation.paper.reproduce` returned.
+    folder : pathlib.Path
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from simplexcheck.validation.paper import reproduce
+    >>> write_paper(reproduce(scale=0.001, rng=1), Path(".")).name
+    'paper.html'
+    """
     by_name = tables(run)
     for name, table in by_name.items():
         write_text(folder / f"{name}.csv", csv_text(table.rows))

@@ -50,7 +50,25 @@ def tiling_view(tiling: Tiling) -> TilingView:
 
 
 def write_tiling(tiling: Tiling, folder: Path) -> list[Path]:
-    """Write ``tiling.html`` and ``tiling.csv`` into an existing folder, and return their paths."""
+    """Write ``tiling.html`` and ``tiling.csv`` into an existing folder.
+
+    Parameters
+    ----------
+    tiling : Tiling
+        What `simplexcheck.validation.tiling.tile` returned.
+    folder : pathlib.Path
+
+    Returns
+    -------
+    list of pathlib.Path
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from simplexcheck.validation.tiling import tile
+    >>> [path.name for path in write_tiling(tile([0.5, 0.25, 1], steps=2), Path("."))]
+    ['tiling.html', 'tiling.csv']
+    """
     contents = {
         folder / "tiling.html": render("tiling.html", view=tiling_view(tiling)),
         folder / "tiling.csv": csv_text(text.csv_rows(tiling)),

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...regions import InputError, Region
 from ...regions.arguments import number, whole_number
-from ..base import BOUNDS_ONLY, Draws, Sampler, finite_lower, finite_upper
-from ..limits import implied_upper
+from ..base import Sampler
+from ..draws import Draws
+from ..limits import BOUNDS_ONLY, finite_lower, finite_upper, implied_upper
 from ..seeding import seeded_globals
 
 

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...regions import Region
-from ..base import BOUNDS_ONLY, Draws, Sampler, finite_lower, finite_upper
+from ..base import Sampler
+from ..draws import Draws
+from ..limits import BOUNDS_ONLY, finite_lower, finite_upper
 from ..seeding import seeded_globals
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ...regions.uniform.tilted import flat_dirichlet
-from ..base import BOUNDS_ONLY, Draws
+from ..draws import Draws
+from ..limits import BOUNDS_ONLY
 from .rescaling import Rule, rescale_all
 from .standard_form import SimplexSampler, StandardForm
 

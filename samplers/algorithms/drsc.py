@@ -10,7 +10,7 @@ from ...regions.constraints.compiled import LinearRows
 from ...regions.geometry.linear_programs import extremes
 from ...regions.uniform.collect import guard_progress
 from ...regions.uniform.tilted import flat_dirichlet
-from ..base import Draws
+from ..draws import Draws
 from .standard_form import TRY_EXACT, SimplexSampler, StandardForm
 
 # A mapped point is uniform whatever its history, so it may be redrawn once it has lost four digits.

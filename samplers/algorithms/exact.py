@@ -5,7 +5,9 @@ import numpy as np
 from ...regions import Region
 from ...regions.uniform.collect import collect
 from ...regions.uniform.row_boxes import RowBoxes
-from ..base import EVERY_FEATURE, Draws, Sampler
+from ..base import Sampler
+from ..draws import Draws
+from ..limits import EVERY_FEATURE
 
 
 class Exact(Sampler):

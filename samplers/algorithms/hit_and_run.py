@@ -7,7 +7,9 @@ import numpy as np
 from ...regions import Region
 from ...regions.arguments import whole_number
 from ...regions.uniform.walk import Walk
-from ..base import EVERY_FEATURE, Draws, Sampler
+from ..base import Sampler
+from ..draws import Draws
+from ..limits import EVERY_FEATURE
 
 _DRAWS_PER_CHAIN = 32
 _USUAL_CHAINS, _MOST_CHAINS, _USUAL_LENGTH = 256, 1024, 256

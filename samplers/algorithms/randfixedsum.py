@@ -11,7 +11,8 @@ import numpy as np
 
 from ...regions import Region
 from ...regions.arrays import Array
-from ..base import BOUNDS_ONLY, Draws
+from ..draws import Draws
+from ..limits import BOUNDS_ONLY
 from .standard_form import SimplexSampler, StandardForm
 
 

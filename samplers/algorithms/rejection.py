@@ -6,7 +6,7 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ...regions.uniform.collect import collect
 from ...regions.uniform.tilted import flat_dirichlet
-from ..base import Draws
+from ..draws import Draws
 from .standard_form import TRY_EXACT, SimplexSampler, StandardForm
 
 

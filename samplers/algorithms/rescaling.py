@@ -7,7 +7,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ...regions.uniform.collect import guard_progress
-from ..base import Draws
+from ..draws import Draws
 from .standard_form import TRY_EXACT
 
 _POOL_VALUES = 1 << 15

@@ -7,7 +7,8 @@ from ...regions.arrays import Array
 from ...regions.constraints.compiled import LinearRows
 from ...regions.uniform.reference import worst_excess
 from ...regions.uniform.tilted import BLOCK_VALUES
-from ..base import ONE_TOTAL, Sampler, finite_lower
+from ..base import Sampler
+from ..limits import ONE_TOTAL, finite_lower
 
 TRY_EXACT = "Try the 'exact' sampler, whose cost hardly depends on the region's size, or 'hit-and-run'."
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...regions.arrays import Array
-from ..base import BOUNDS_ONLY
+from ..limits import BOUNDS_ONLY
 from .rejection import Rejection
 
 

@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 from ...regions import TinyRegionError
-from ..base import SamplerError
+from ..draws import SamplerError
 from ..timed_call import call_sampler, describe_exception
 from .pickling import unpack
 

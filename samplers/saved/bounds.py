@@ -7,7 +7,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..vectors import Vectors
-from .finding import Found
+from .finding.found import Found
 from .messages import Refusal
 from .options import ReadOptions
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...regions.arrays import Array
 from ...regions.errors import InputError
 from ..vectors import Vectors
-from .finding import Found
+from .finding.found import Found
 from .messages import Refusal
 
 
@@ -43,14 +43,14 @@ class SavedDraws:
     (3, [[0.25, 0.75]])
     """
 
-    def __init__(self, name: str, found: Found, description: str, files: ExitStack) -> None:
+    def __init__(self, name: str, layout: Found, description: str, files: ExitStack) -> None:
         self.name = name
-        self.count, self.n, self.shortest = found.count, found.n, found.shortest
-        self.names = tuple(found.names)
-        self.are_sets = found.are_sets
+        self.count, self.n, self.shortest = layout.count, layout.n, layout.shortest
+        self.names = tuple(layout.names)
+        self.are_sets = layout.are_sets
         self.description = description
-        self._found = found
-        for start, block in found.blocks():
+        self._found = layout
+        for start, block in layout.blocks():
             _check_finite(block, start, self.are_sets)
         self._files = files.pop_all()
 

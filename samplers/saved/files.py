@@ -14,7 +14,9 @@ from typing import IO
 
 import numpy as np
 
-from .finding import find_vectors, is_task_table, unfolded
+from .finding import find_vectors
+from .finding.suspicion import is_task_table
+from .finding.wide import unfolded
 from .formats import read_table
 from .messages import Refusal, counted, listed, quoted
 from .table import NEW_BLOCK, NEW_FILE, Job, Table, TableWriter

@@ -11,7 +11,10 @@ import numpy as np
 from ...regions.arrays import Array
 from ...regions.errors import InputError
 from ..vectors import Vectors
-from .finding import Found, find_vectors, is_task_table, refuse_tasks, unfolded
+from .finding import find_vectors
+from .finding.found import Found
+from .finding.suspicion import is_task_table, refuse_tasks
+from .finding.wide import unfolded
 from .formats import read_table
 from .messages import Refusal, counted, refusing
 from .names import default_names

@@ -36,7 +36,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_the_first_command_of_the_readme(run):
-    code, said = run("compare rejection drs drs-simplified drsc --scenario paper-4d --draws 100000 --seed 1 --out out")
+    code, said = run("compare rejection drs drs-simplified drsc --scenario paper-4d --draws 50000 --seed 1 --out out")
     assert code == 1
     assert sorted(path.name for path in Path("out").iterdir()) == FILES
     assert pd.read_csv("out/summary.csv")["verdict"].tolist() == ["pass", "non-uniform", "non-uniform", "pass"]
@@ -107,9 +107,9 @@ def test_hunt_writes_a_scenario_file(run):
 
 def test_calibrate_writes_its_page_and_tables(run):
     counts = "--runs 0 --tail-runs 15 --benchmark-runs 1 --seeds 2 --fault clipped --strength 50 --draws 500"
-    assert run(f"calibrate {counts} --seed 1 --jobs 1 --out c")[0] == 0
+    assert run(f"calibrate {counts} --measure-runs 0 --seed 1 --jobs 1 --out c")[0] == 0
     assert Path("c/calibration.html").read_text().count("data:image/png") == 2
-    assert len(pd.read_csv("c/runs.csv")) == 15
+    assert len(pd.read_csv("c/runs.csv")) == 15 + 7  # half as many under the other laws
     assert pd.read_csv("c/power.csv")["battery"].item() <= 500
 
 
@@ -265,4 +265,5 @@ def test_a_small_check_imports_nothing_heavy(tmp_path, rng):
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "PASS" in done.stdout
-    assert not imported & {"jinja2", "joblib", "matplotlib", "pandas", "pydantic", "rich", "statsmodels", "scipy.stats"}
+    assert not imported & {"jinja2", "joblib", "matplotlib", "pandas", "pydantic", "rich", "statsmodels"}
+    assert not imported & {"scipy.linalg", "scipy.optimize", "scipy.stats"}

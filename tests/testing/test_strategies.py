@@ -5,7 +5,7 @@ from hypothesis import Phase, find, given, settings
 
 from simplexcheck.regions import InputError, Region
 from simplexcheck.samplers import get_sampler
-from simplexcheck.samplers.base import features
+from simplexcheck.samplers.limits import features
 from simplexcheck.testing.strategies import regions
 
 FEATURES = ["total", "lower", "upper", "linear", "nonlinear", "step", "range"]

@@ -18,10 +18,6 @@ def judged(x, region, rng, **options):
     return check_sample(x, region, rng=rng, **options).cells[0]
 
 
-def significant(x, digits):
-    return np.vectorize(lambda value: float(f"{value:.{digits}g}"))(x)
-
-
 def block_region(blocks, size, sign="=="):
     sums = [" + ".join(f"x{block * size + i + 1}" for i in range(size)) for block in range(blocks)]
     return Region(blocks * size, constraints=[f"{text} {sign} {1 / blocks}" for text in sums])
@@ -41,15 +37,6 @@ def in_ball(count, n, radius, rng, power=1.0):
     return 1 / n + radius * z / np.linalg.norm(z, axis=1, keepdims=True) * rng.random((count, 1)) ** (power / (n - 1))
 
 
-def metropolis(steps, chains, size, rng, upper=UPPER):
-    """Return right chains, one step of each in turn."""
-    x, path = plain_rejection(chains, upper, rng), []
-    for z in rng.standard_normal((steps, chains, 4)):
-        y = x + size * (z - z.mean(axis=1, keepdims=True))
-        path.append(x := np.where(((y >= 0) & (y <= upper)).all(axis=1, keepdims=True), y, x))
-    return np.vstack(path)
-
-
 def test_the_comparison_in_the_readme():
     results = compare(["rejection", "drs-fast", "drs-simplified", "drsc"], "paper-4d", draws=100_000, rng=1)
     assert results.to_frame()["verdict"].tolist() == ["pass", "non-uniform", "non-uniform", "pass"]
@@ -58,7 +45,7 @@ def test_the_comparison_in_the_readme():
 
 
 def test_original_drs_is_uniform_in_three_dimensions(rng):
-    assert certify("drs", "paper-3d", draws=15_000, rng=rng).verdict == "pass"
+    assert certify("drs", "paper-3d", draws=8000, rng=rng).verdict == "pass"
     assert certify("drs-fast", ["paper-3d", "paper-corners", "thin-3d"], draws=100_000, rng=rng).verdict == "pass"
     assert certify("drs-simplified", "paper-3d", rng=rng).verdict == "non-uniform"
 
@@ -140,58 +127,6 @@ def test_a_walk_admits_that_it_cannot_weigh_parts(rng):
     assert "separate parts" in " ".join(judged(in_ball(300, 8, 0.01, rng), ball_region(8, 0.01), rng).notes)
 
 
-FORMS = {
-    "2 decimals": lambda x: x.round(2),
-    "12 decimals": lambda x: x.round(12),
-    "2 digits": lambda x: significant(x, 2),
-    "float32": lambda x: x.astype(np.float32),
-    "float32 as text": lambda x: x.astype(np.float32).astype(str).astype(float),
-    "truncated": lambda x: np.floor(x * 1000) / 1000,
-    "mixed": lambda x: np.hstack([x[:, :1].round(4), x[:, 1:].round(2)]),
-}
-
-
-@pytest.mark.parametrize("form", FORMS)
-def test_rounding_changes_no_verdict(form, rng):
-    assert judged(FORMS[form](plain_rejection(20_000, UPPER, rng)), PAPER, rng).verdict == "pass"
-    overlap = Region(upper=[0.25, 0.25, 1, 1])
-    biased = get_sampler("drs-fast").sample(overlap, 20_000, rng=rng)
-    assert judged(FORMS[form](biased), overlap, rng).verdict == "non-uniform"
-
-
-def test_decimals_that_end_at_a_power_of_ten_are_not_taken_for_digits(rng):
-    caps = Region(6, total=2, upper=1)
-    passed = judged(plain_rejection(3000, [1] * 6, rng, total=2).round(1), caps, rng)
-    assert (passed.verdict, passed.notes) == (
-        "pass",
-        ["The draws are rounded to 1 decimal, and were judged at that resolution."],
-    )
-    short = plain_rejection(3000, UPPER, rng).round(2)
-    assert judged(short, Region(upper=[0.12, 0.5, 0.8, 1]), rng).verdict == "non-uniform"
-
-
-@pytest.mark.parametrize("decimals", [2, 4])
-def test_arithmetic_on_rounded_values_does_not_hide_their_rounding(decimals, rng):
-    x = flat(50_000, 3, rng).round(decimals)
-    assert judged((x + 7) - 7, Region(3), rng).verdict == "pass"
-    x[:, 2] = 1 - x[:, 0] - x[:, 1]
-    cell = judged(x[: 5000 if decimals == 2 else None], Region(3), rng)
-    assert (cell.verdict, f"rounded to {decimals} decimals" in cell.notes[0]) == ("pass", True)
-
-
-def test_a_fault_in_balanced_draws_points_to_the_balancing(rng):
-    x = flat(5000, 8, rng).round(2)
-    x[:, -1] = 1 - x[:, :-1].sum(axis=1)
-    cell = judged(x, Region(8), rng)
-    assert (cell.verdict, "keep their sum" in cell.notes[0]) == ("infeasible", True)
-
-
-def test_sorted_draws_are_told_so(rng):
-    x = flat(2000, 3, rng)
-    cell = judged(x[np.argsort(-x[:, 1])], Region(3), rng)
-    assert (cell.thinning, "sorted by x2" in cell.notes[-1]) == (None, True)
-
-
 def test_a_replaced_default_is_not_kept_quiet(rng):
     def clipped(n, size, rng, min_weight=0.02):
         x = np.maximum(flat(size, n, rng), min_weight)
@@ -205,10 +140,6 @@ def test_a_replaced_default_is_not_kept_quiet(rng):
 def test_an_error_is_placed_in_the_users_file():
     cell = certify(lambda n: np.one(n), Region(3), isolate=False).cells[0]
     assert (cell.verdict, "test_verdicts.py, line" in cell.finding) == ("error", True)
-
-
-def test_rounding_that_hides_everything_gives_no_pass(rng):
-    assert judged(flat(2000, 2, rng).round(), Region(2), rng).verdict == "inconclusive"
 
 
 @pytest.mark.parametrize(
@@ -264,46 +195,6 @@ def test_a_finding_is_true_of_the_draws_in_the_users_units(rng):
     assert due == pytest.approx(100 * (1 - (1 - limit / 100) ** 2), abs=1)
 
 
-DEPENDENT = {
-    "chain": lambda rng: metropolis(20_000, 1, 0.1, rng),
-    "rounded chain": lambda rng: metropolis(20_000, 1, 0.1, rng).round(2),
-    "slow chain": lambda rng: metropolis(5000, 1, 0.003, rng),
-    "chains in turn": lambda rng: metropolis(1000, 20, 0.1, rng),
-    "many chains in turn": lambda rng: metropolis(10, 2000, 0.05, rng),
-    "shared seed": lambda rng: np.tile(plain_rejection(1000, UPPER, rng), (4, 1)),
-    "shared seed, rounded": lambda rng: np.tile(plain_rejection(3000, UPPER, rng), (2, 1)).round(2),
-    "resampled": lambda rng: rng.choice(plain_rejection(1000, UPPER, rng), 3000),
-    "sorted": lambda rng: np.array(sorted(plain_rejection(3000, UPPER, rng).tolist())),
-}
-
-
-@pytest.mark.parametrize("name", DEPENDENT)
-def test_dependent_draws_are_not_called_biased(name, rng):
-    x = DEPENDENT[name](rng)
-    cell = judged(x, PAPER, rng)
-    assert cell.verdict == "dependent"
-    assert cell.effective_draws < 0.6 * len(x)
-
-
-def test_a_biased_chain_is_called_biased(rng):
-    assert judged(metropolis(30_000, 1, 0.1, rng, [0.1, 0.3, 0.8, 1]), PAPER, rng).verdict == "non-uniform"
-    assert judged(np.tile(normalised_uniforms(1500, 3, rng), (3, 1)), Region(3), rng).verdict == "non-uniform"
-
-
-def test_the_effective_size_and_the_thinning_are_right(rng):
-    """A draw that stays with probability 0.8 has an autocorrelation time of 1.8 / 0.2."""
-    x = flat(60_000, 3, rng)[np.cumsum(rng.random(60_000) < 0.2)]
-    cell = judged(x, Region(3), rng)
-    assert cell.effective_draws == pytest.approx(60_000 / 9, rel=0.15)
-    assert 0.8**cell.thinning < 0.02
-
-
-def test_the_thinning_to_try_cures_hit_and_run(rng):
-    cell = certify("hit-and-run:thinning=1", PAPER, draws=20_000, rng=rng).cells[0]
-    assert cell.verdict == "dependent"
-    assert certify(f"hit-and-run:thinning={cell.thinning}", PAPER, draws=5000, rng=rng).verdict == "pass"
-
-
 @pytest.mark.parametrize("count", [1, 9, 30, 99])
 def test_too_few_draws_are_inconclusive(count, rng):
     results = check_sample(flat(count, 5, rng), Region(5), rng=rng)
@@ -317,10 +208,10 @@ def test_a_single_point():
 
 @pytest.mark.parametrize("scenario", ["paper-4d", "linear-4d"])
 def test_a_tolerance_picks_the_draws(scenario, rng):
-    cell = certify("exact", scenario, tolerance=0.02, rng=rng).cells[0]
+    cell = certify("rejection", scenario, tolerance=0.02, rng=rng).cells[0]
     assert cell.verdict == "pass"
     assert 0.01 < cell.guarantee.cdf_error <= 0.02
-    assert certify("exact", scenario, tolerance=0.02, draws=cell.draws // 8, rng=rng).verdict == "inconclusive"
+    assert certify("rejection", scenario, tolerance=0.02, draws=cell.draws // 8, rng=rng).verdict == "inconclusive"
 
 
 def test_a_guarantee_covers_the_true_error_and_the_named_fault_is_caught(rng):

@@ -88,7 +88,27 @@ class _Experiments:
 def reproduce(
     *, scale: float = 1.0, rng: Seed = None, jobs: int = 1, progress: Callable[[float], None] | None = None
 ) -> Reproduction:
-    """Run the paper's experiments. `scale` multiplies the draws, down to the fewest that each test needs."""
+    """Run the paper's experiments.
+
+    Parameters
+    ----------
+    scale : float, default 1
+        Multiplies the draws, down to the fewest that each test needs.
+    rng : int or numpy.random.Generator, optional
+    jobs : int, default 1
+        The processes to use; -1 for one a core.
+    progress : callable, optional
+        Called with the share of the run that is done.
+
+    Returns
+    -------
+    Reproduction
+
+    Examples
+    --------
+    >>> reproduce(scale=0.001, rng=1).tiling.steps
+    7
+    """
     if planning.positive(scale, "scale") > _MOST_SCALE:
         raise InputError(f"scale must be at most {_MOST_SCALE}, not {scale:g}.")
     began, seed = time.monotonic(), planning.choose_seed(rng)

@@ -19,8 +19,25 @@ _MAX_TILE_VISITS = 1_000_000
 def tile(upper: Iterable[Bound], steps: int = 7) -> Tiling:
     """Compute exactly where simplified DRS has put the simplex's mass after `steps` steps.
 
-    `upper` holds three bounds: decimal strings, fractions such as ``"1/3"``, or floats, read by their
-    shortest decimal. Raises `InputError` if they leave no area, or if the tiles grow too many to follow.
+    Parameters
+    ----------
+    upper : three bounds
+        Decimal strings, fractions such as ``"1/3"``, or floats, which are read by their shortest decimal.
+    steps : int, default 7
+
+    Returns
+    -------
+    Tiling
+
+    Raises
+    ------
+    InputError
+        If the bounds leave no area, or the tiles grow too many to follow.
+
+    Examples
+    --------
+    >>> 1 - tile([0.5, 0.25, 1]).residual
+    Fraction(2034069, 2097152)
     """
     bounds = read_bounds(upper)
     if not isinstance(steps, Integral) or steps < 0:

@@ -19,7 +19,18 @@ class StartingTile:
 
 
 def action_areas(tiling: Tiling) -> dict[Violated, Box]:
-    """Return the part of the simplex that violates each set of bounds (numbered from 0) and no others."""
+    """Return the part of the simplex that violates each set of bounds (numbered from 0) and no others.
+
+    Parameters
+    ----------
+    tiling : Tiling
+
+    Examples
+    --------
+    >>> from simplexcheck.validation.tiling import tile
+    >>> sorted(action_areas(tile([0.5, 0.25, 1], steps=1)))
+    [(0,), (0, 1), (1,)]
+    """
     areas = {}
     for violated in Step(tiling.upper).sides:
         lower = tuple(bound if i in violated else Fraction(0) for i, bound in enumerate(tiling.upper))
@@ -32,7 +43,18 @@ def action_areas(tiling: Tiling) -> dict[Violated, Box]:
 def starting_tiles(tiling: Tiling, *, limit: int = 5000) -> tuple[list[StartingTile], bool]:
     """Return the tiles where they start, and whether that is all of them.
 
-    These cannot be merged, and multiply with each step, so only the `limit` largest paths are followed.
+    Parameters
+    ----------
+    tiling : Tiling
+    limit : int, default 5000
+        These tiles cannot be merged, and multiply with each step, so only so many of the largest are followed.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation.tiling import tile
+    >>> tiles, complete = starting_tiles(tile([0.5, 0.25, 1], steps=1))
+    >>> len(tiles), complete
+    (4, True)
     """
     step = Step(tiling.upper)
     tiles, tiebreak = [], count()

@@ -9,10 +9,8 @@ from .found import Found
 from .layout import arrange
 from .sets import find_sets
 from .size import with_inferred_size
-from .suspicion import is_task_table, refuse_tasks
+from .suspicion import is_task_table
 from .wide import unfolded
-
-__all__ = ["Found", "find_vectors", "is_task_table", "refuse_tasks", "unfolded"]
 
 
 def find_vectors(table: Table, job: Job) -> Found:

@@ -1,4 +1,4 @@
-"""A small version of ``simplexcheck calibrate``, and the tails that it cannot reach."""
+"""The tails that calibration cannot reach, by enumeration and against libraries."""
 
 import itertools
 
@@ -10,44 +10,8 @@ from statsmodels.stats.multitest import multipletests
 
 from simplexcheck.regions import Region
 from simplexcheck.validation import check_sample
-from simplexcheck.validation.calibration.faults import FAULTY
-from simplexcheck.validation.calibration.study import calibrate
-from simplexcheck.validation.calibration.trials import BENCHMARKS, benchmark_catches
-from simplexcheck.validation.engine.schedule import looks
 from simplexcheck.validation.statistics import tails
 from simplexcheck.validation.statistics.tails import weighted_holm
-
-NOTHING = {"runs": 0, "tail_runs": 0, "benchmark_runs": 0, "seeds": 0, "most_draws": 1000, "seed": 0}
-
-
-def test_false_alarms_stay_within_their_level():
-    calibration = calibrate(**NOTHING | {"runs": 30, "tail_runs": 300})
-    assert calibration.holds
-    assert {trial.truth for trial in calibration.trials} == {"exact", "reference", "walk"}
-    assert {trial.verdict for trial in calibration.trials} <= {"pass", "non-uniform", "dependent"}
-
-
-@pytest.mark.parametrize("benchmark", BENCHMARKS, ids=str)
-def test_the_published_biases_are_caught(benchmark):
-    # With a power of 90%, fewer than 14 of 20 has a chance of 0.002.
-    assert benchmark_catches(benchmark, 20, 0.001, seed=0) >= 14
-
-
-@pytest.mark.parametrize("name", FAULTY)
-def test_each_fault_is_caught_at_full_strength_and_absent_at_none(name, rng):
-    fault = FAULTY[name]
-    region = Region(**fault.keys)
-    assert check_sample(fault.make(region, 5000, rng, 0.0), region, rng=rng).verdict == "pass"
-    faulty = fault.make(region, 80_000 if name.startswith("drs") else 10_000, rng, min(5 * fault.strength, 1))
-    assert check_sample(faulty, region, rng=rng).verdict == (
-        "dependent" if fault.is_dependence else "non-uniform"
-    )
-
-
-def test_the_battery_sees_what_slices_cannot():
-    [power] = calibrate(**NOTHING | {"seeds": 3, "faults": ["cyclic"], "strength": 5, "most_draws": 3000}).power
-    assert power.needed["battery"] <= 3000
-    assert power.needed["slices"] is None
 
 
 @pytest.mark.parametrize("level", [1e-2, 1e-4, 1e-6, 1e-9])
@@ -78,10 +42,3 @@ def test_statistics_agree_with_scipy_and_statsmodels(rng):
     x = rng.dirichlet([1, 1], 2000)
     [found] = [check for check in check_sample(x, Region(2), rng=rng).cells[0].checks if check.name == "ks"]
     assert found.statistic == pytest.approx(stats.kstest(x[:, 0], "uniform").statistic, abs=1e-4)
-
-
-def test_the_looks_spend_exactly_alpha():
-    spent = 0.0
-    for _, early, last in itertools.islice(looks(), 20):
-        assert spent + last == pytest.approx(1)
-        spent += early

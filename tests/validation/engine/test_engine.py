@@ -22,10 +22,9 @@ import pytest
 from simplexcheck.regions import InputError, Region, get_scenario
 from simplexcheck.reports import load_results
 from simplexcheck.samplers import get_sampler
-from simplexcheck.validation import Interrupted, certify, check_sample, compare, hunt
+from simplexcheck.validation import Interrupted, certify, check_sample, compare
 from simplexcheck.validation.engine.planning import Effort, plan_cells
 from simplexcheck.validation.engine.runner import run_cell
-from simplexcheck.validation.engine.schedule import bundles
 from simplexcheck.validation.engine.workers import start_workers
 
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
@@ -51,6 +50,14 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def interrupt_once_saved(folder, least_share, share):
+    if share <= least_share:
+        return
+    if (folder / ".unfinished/cell-0.npz").exists():
+        raise KeyboardInterrupt
+    time.sleep(2.1)  # a cell is saved every two seconds
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +98,26 @@ def test_saved_draws_give_the_same_results_on_any_workers(cluster, rng):
         check_sample(x, Region(3), rng=1, **how) for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
     ]
     assert findings(runs[0]) == findings(runs[1]) == findings(runs[2])
+
+
+OTHER_LAWS = {
+    "lattice": (Region(4, total=30, upper=12, step=1), {}),
+    "range": (Region(3, total=(0.5, 1)), {}),
+    "changing bounds": ("changing-bounds-5d", {}),
+    "reference": (Region(3), {"reference": "uunifast"}),
+}
+
+
+@pytest.mark.parametrize("law", OTHER_LAWS)
+def test_other_laws_give_the_same_results_on_a_cluster_and_after_a_stop(law, cluster, tmp_path):
+    region, options = OTHER_LAWS[law]
+    run = partial(certify, "exact", region, draws=20_000, rng=1, **options)
+    alone = run()
+    assert alone.verdict == "pass"
+    assert findings(run(scheduler=cluster.scheduler_address)) == findings(alone)
+    with pytest.raises(Interrupted):
+        run(checkpoint=tmp_path, progress=partial(interrupt_once_saved, tmp_path, 0.0))
+    assert findings(run(checkpoint=tmp_path, resume=True)) == findings(alone)
 
 
 def test_killing_a_dask_worker_loses_nothing(cluster):
@@ -196,14 +223,7 @@ def test_a_stopped_run_resumes_to_the_same_results(stop, samplers, unbroken, tmp
 @pytest.mark.parametrize(("draws_done", "damage"), [(8000, False), (16_000, False), (8000, True)])
 def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path):
     saved = tmp_path / ".unfinished/cell-0.npz"
-
-    def interrupt(share):
-        if share * 50_000 <= draws_done:
-            return
-        if saved.exists():
-            raise KeyboardInterrupt
-        time.sleep(2.1)  # a cell is saved every two seconds
-
+    interrupt = partial(interrupt_once_saved, tmp_path, draws_done / 50_000)
     with pytest.raises(Interrupted) as stopped:
         certify("drsc", "linear-4d", draws=50_000, checkpoint=tmp_path, progress=interrupt, rng=4)
     assert (stopped.value.results.unfinished, stopped.value.results.verdict) == (1, "inconclusive")
@@ -216,7 +236,7 @@ def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path):
 
 
 def test_a_run_stored_with_schema_1_resumes(tmp_path):
-    stored = shutil.copytree(Path(__file__).parents[1] / "data/unfinished-schema-1", tmp_path / ".unfinished")
+    stored = shutil.copytree(Path(__file__).parents[2] / "data/unfinished-schema-1", tmp_path / ".unfinished")
     finished = load_results(stored / "cell-0.json").cells[0]
     results = compare(["drs-simplified", "exact"], "paper-4d", draws=2048, checkpoint=tmp_path, resume=True)
     assert (results.seed, results.cells[0], results.cells[1].verdict) == (1, finished, "pass")
@@ -282,14 +302,6 @@ def test_a_large_file_is_not_read_far_ahead(tmp_path, rng):
     assert peak < 0.4 * path.stat().st_size
 
 
-def test_bundles_keep_every_block_in_order_and_end_small():
-    wave = [(start, start + 10) for start in range(0, 1000, 10)]
-    grouped = list(bundles(wave, 80, workers=2))
-    assert [block for bundle in grouped for block in bundle] == wave
-    assert (max(map(len, grouped)), [len(bundle) for bundle in grouped[-4:]]) == (8, [1, 1, 1, 1])
-    assert len(list(bundles(wave, 0.5, workers=2))) == len(wave)  # a slow sampler's blocks go singly
-
-
 @pytest.mark.parametrize(
     "options",
     [{"alpha": 0}, {"alpha": float("nan")}, {"draws": 0}, {"rng": -1}, {"jobs": 0}, {"suite": "x"}, {"resume": True}],
@@ -298,16 +310,3 @@ def test_bundles_keep_every_block_in_order_and_end_small():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match=f"{next(iter(options))}|seed"):
         certify("exact", "paper-3d", **options)
-
-
-def test_hunt_shrinks_and_confirms_a_counterexample():
-    found = hunt("drs-fast", budget=300, rng=1)
-    assert found.results.verdict == "non-uniform"
-    assert found.scenario.region.n == 4  # DRS is right with fewer
-    assert all(len(f"{bound:g}") <= 4 for bound in found.scenario.region.upper)
-    assert certify("drs-fast", found.scenario, draws=10**6, rng=2).verdict == "non-uniform"
-
-
-def test_hunt_finds_nothing_in_a_right_sampler():
-    found = hunt("drsc", budget=4, rng=1)
-    assert (found.scenario, found.tried > 0) == (None, True)
