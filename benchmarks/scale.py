@@ -1,8 +1,9 @@
 """Measure the time and the memory of large runs, for docs/speed.md.
 
-Run ``python benchmarks/scale.py 1e7 1e8 1e9``. It needs psutil.
+Run ``python benchmarks/scale.py``. It needs psutil.
 """
 
+import shlex
 import subprocess
 import sys
 import time
@@ -10,23 +11,34 @@ from contextlib import suppress
 
 import psutil
 
-COMMAND = [sys.executable, "-m", "simplexcheck.cli", "certify", "exact", "--scenario", "paper-4d", "--seed", "1"]
+COMMAND = [sys.executable, "-m", "simplexcheck.cli", "certify", "exact", "--seed", "1", "--jobs", "2"]
+# A region's flags, and the numbers of draws.
+RUNS = {
+    "--scenario paper-4d": (10**6, 10**7, 10**8),
+    "--n 10 --upper 0.315": (10**6,),
+    "--n 100 --upper 0.0315": (10**6,),
+    "--n 1000 --upper 0.00315": (10**6,),
+    "--n 50 --total 1000 --step 1": (10**6, 10**7),
+    "--scenario changing-bounds-10d": (10**6, 10**7),
+}
 
 
-def measure(draws: str) -> str:
+def measure(flags: str, draws: int) -> str:
     """Return a table row: the verdict, the seconds, and the most memory that any one process held."""
     start, peak = time.perf_counter(), 0
-    with subprocess.Popen([*COMMAND, "--draws", draws, "--jobs", "2"], stdout=subprocess.PIPE, text=True) as run:
+    command = [*COMMAND, *shlex.split(flags), "--draws", str(draws)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
         parent = psutil.Process(run.pid)
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, *(each.memory_info().rss for each in [parent, *parent.children()]))
             time.sleep(0.05)
         verdict = run.communicate()[0].rpartition("Overall: ")[2].split()[0].lower()
-    return f"| {float(draws):,.0f} | {verdict} | {time.perf_counter() - start:.0f} s | {peak / 1e6:.0f} MB |"
+    return f"| `{flags}` | {draws:,} | {verdict} | {time.perf_counter() - start:.0f} s | {peak / 1e6:.0f} MB |"
 
 
 if __name__ == "__main__":
-    print("| draws | verdict | time | largest process |\n|---|---|---|---|")
-    for draws in sys.argv[1:]:
-        print(measure(draws), flush=True)
+    print("| region | draws | verdict | time | largest process |\n|---|---|---|---|---|")
+    for flags, sizes in RUNS.items():
+        for draws in sizes:
+            print(measure(flags, draws), flush=True)
