@@ -52,6 +52,12 @@ class Lattice:
         return listed is not None and listed.shape[1] == 1
 
     @property
+    def listed_points(self) -> Array | None:
+        """All its points, if they are few enough to list."""
+        listed = _worked_out(self).listed
+        return None if listed is None else self.points(listed)
+
+    @property
     def cost(self) -> float:
         """Roughly how many random numbers a draw takes."""
         return self.n / max(_worked_out(self).method[1], 1e-9)

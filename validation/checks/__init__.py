@@ -1,6 +1,6 @@
 """The battery. Feasibility, which needs no statistics, comes before it."""
 
-from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, projections, ties
+from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, points, projections, ties
 from .marginal import boundary, conditions, crowding, ks, residues, slices, smooth
 from .sequence import carry_over, cross_lags, drift, evenness, repeats, serial
 
@@ -22,6 +22,7 @@ CHECKS = (
     atoms.CHECK,
     crowding.CHECK,
     residues.CHECK,
+    points.CHECK,
     conditions.CHECK,
     cross_lags.CHECK,
     carry_over.CHECK,

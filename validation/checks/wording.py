@@ -13,6 +13,7 @@ from ..statistics.binning import peak
 
 _DESCRIBED_BINS = 20
 _ONE_END = 1.25  # a range with one end reads more easily, so it is preferred by this much
+MOST_SHOWN = 6  # coordinates of a point
 WORDING = (ScoreGrid, Resolution)  # the summaries that describing a range takes
 
 
@@ -48,6 +49,11 @@ def score_range(law: Law, row: int, low: float, high: float) -> str:
     least, most = law.quantiles(row, np.array([low, high]))
     spread = min(law.spreads[row], most - least)
     return between(law.names[row], least if low > 0 else -math.inf, most if high < 1 else math.inf, spread)
+
+
+def point(values: Array) -> str:
+    shown = [f"{each:.6g}" for each in values[:MOST_SHOWN]]
+    return f"({', '.join(shown)}{', ...' if len(values) > MOST_SHOWN else ''})"
 
 
 def extent(law: Law, points: Array) -> str:

@@ -53,9 +53,10 @@ class Judge:
         key: int,
         extras: Sequence[Summariser] = (),
         checks: Sequence[Check] = CHECKS,
+        survey: Vectors | None = None,
     ) -> Self:
-        """Return the judge of the draws that begin with `head`."""
-        judge = cls(region, tuple(readings_of(head, region, claim)), key, (), tuple(checks))
+        """Return the judge of the draws that begin with `head`. A `survey` of them all shows their format better."""
+        judge = cls(region, tuple(readings_of(survey or head, region, claim)), key, (), tuple(checks))
         if len(judge.readings) > 1 and len(head) >= _MANY:
             decisions = judge._decisions(judge.summarise(head, 0), _HOPELESS, None)
             hopeful = [

@@ -19,6 +19,7 @@ from .cell import Cell, Progress
 from .measuring import BIASED, as_good_as_independent, measured, summarisers
 from .schedule import FIRST_LOOK, looks
 from .scheduling import Scheduler
+from .sources import survey_of
 from .workers import Workers
 
 Report = Callable[[Progress], None]
@@ -84,9 +85,8 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
     with cell.source.session() as call:
         # The first block settles how the draws are read, so a cell that is resumed fetches it again.
         head = cell.source.fetch(call, 0, min(FIRST_LOOK, cell.draws), 0.0, cell.seconds)
-        judge = Judge.for_draws(
-            head.vectors, cell.scenario.region, cell.claim, cell.key, summarisers(cell, head.vectors)
-        )
+        extras, survey = summarisers(cell, head.vectors), survey_of(cell.source, cell.draws)
+        judge = Judge.for_draws(head.vectors, cell.scenario.region, cell.claim, cell.key, extras, survey=survey)
         planned = max(planned_draws(cell, judge.law), len(head.vectors))
         if not judging.evidence.count:
             judging.limit = planned

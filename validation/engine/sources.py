@@ -23,13 +23,14 @@ from ...samplers.saved import SavedDraws
 from ...samplers.timed_call import call_sampler
 from ...samplers.vectors import Vectors
 from .row_regions import boxes_between
-from .schedule import FIRST_CALL, call_size, power_of_two_below
+from .schedule import FIRST_CALL, FIRST_LOOK, call_size, power_of_two_below
 
 LEAST_BUDGETED = 256  # draws that a slow sampler makes, however small its budget
 _MOST_OVERRUN = 10  # times the budget that those may take, if a program must be started for each
 _PATIENCE, _PATIENCE_IN_PACES = 60.0, 20  # without --timeout, a call may take these seconds beyond so many usual times
 _MOST_PRINTED = 99_999  # values in one call of a program, since R cuts what it prints there
 _STARTS_IN_A_CALL = 4  # of a program that is given new bounds for each draw
+_SURVEYED = 64  # draws in a row
 
 Call = Callable[[int, int, RowBoxes | None, float], tuple[ReadDraws, float]]  # count, first, boxes and timeout
 
@@ -220,3 +221,11 @@ class SavedSource:
 
     def remote(self, start: int, stop: int, pace: float) -> Callable[[], Fetched]:
         return partial(Fetched, self.draws.vectors(start, stop))
+
+
+def survey_of(source: Source, count: int) -> Vectors | None:
+    """Return short runs from all over the first `count` saved draws. A file may be sorted, or joined from several."""
+    if not isinstance(source, SavedSource) or count <= FIRST_LOOK:
+        return None
+    starts = np.linspace(0, count - _SURVEYED, FIRST_LOOK // _SURVEYED).astype(int).tolist()
+    return Vectors.joined([source.draws.vectors(start, start + _SURVEYED) for start in starts])

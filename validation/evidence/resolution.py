@@ -25,6 +25,7 @@ class Resolution(Summary):
     spacing: Array
     origins: Array
     lead: float
+    by_rows: bool = False  # whether each draw has digits of its own
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
@@ -40,8 +41,16 @@ class Resolution(Summary):
             rows = law.live[law.coordinates]
             spacing[law.coordinates] = np.broadcast_to(rounding.grid[:, 0], len(steps))[rows]
             origins[law.coordinates] = np.broadcast_to(rounding.origin[:, 0], len(steps))[rows]
-        lead = _LEADS.get(rounding.mode, 0.0)
-        return cls(rounding.describe(), steps, masses.max(axis=1), masses.mean(axis=1), spacing, origins, lead)
+        return cls(
+            description=rounding.describe(),
+            steps=steps,
+            largest_cells=masses.max(axis=1),
+            typical_cells=masses.mean(axis=1),
+            spacing=spacing,
+            origins=origins,
+            lead=_LEADS.get(rounding.mode, 0.0),
+            by_rows=rounding.varies_by == "rows",
+        )
 
     def absorb(self, later: Self) -> None:
         self.largest_cells = np.maximum(self.largest_cells, later.largest_cells)

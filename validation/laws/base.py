@@ -30,6 +30,13 @@ class Faces(NamedTuple):
     noise: Array  # a slack this small is only rounding error
 
 
+class Listing(NamedTuple):
+    """All the points that right draws can be, each as likely as any other."""
+
+    points: Array  # as columns, in the user's coordinates
+    places: Callable[[Array], Array]  # of the law's columns among them
+
+
 class FlatChart(Protocol):
     """A linear map onto the standard simplex, under which the law is flat on a convex set."""
 
@@ -78,6 +85,7 @@ class Law(ABC):
     undoes_rounding_roughly = False  # to within the square of the probability of a cell
     flat_radius = 0.0  # the density is flat this far from the means, in standardised distance
     spacing: Array | None = None  # of each live row's values, if they are discrete. `prepare` dithers them.
+    listing: Listing | None = None
     to_cube: Callable[[Array], Array] | None = None  # takes right draws to uniform points of a cube
 
     def __init__(self, *, pilot: Array, live: Array, names: list[str], dimension: int, cost: float) -> None:

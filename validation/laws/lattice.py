@@ -11,7 +11,8 @@ from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
 from ..results import TruthSource
 from ..rounding.base import Rounding
-from .base import Paired
+from ..statistics.hashing import row_hashes
+from .base import Listing, Paired
 from .one_region import OneRegionLaw, sum_varies, with_sum
 from .pilot_scores import PilotScored, pilot_size
 from .walked import Walking
@@ -37,6 +38,16 @@ class _LatticeLaw(OneRegionLaw):
         size = self.lattice.size_at_least
         counted = self.lattice.marginals is not None and size < _COUNTABLE
         self.description = f"uniform on a lattice of {size:,.0f} points" if counted else "uniform on a lattice"
+        if (listed := self.lattice.listed_points) is not None:
+            self.listing = self._listing(listed)
+
+    def _listing(self, points: Array) -> Listing:
+        def hashes(columns: Array) -> Array:
+            return row_hashes(self.vectors(columns) + 0.0)  # adding turns -0 into 0
+
+        points = points[:, np.argsort(hashes(points))]
+        known = hashes(points)
+        return Listing(points, lambda columns: np.searchsorted(known[:-1], hashes(columns)))
 
     def snapped(self, columns: Array) -> Array:
         steps = self.lattice.steps[:, None]

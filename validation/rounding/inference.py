@@ -18,6 +18,7 @@ _SINGLE_SUMS, _WITHIN_NOISE = 2.0**-21, 2  # of the scale: what adding up in sin
 _ABOUT_AS_WELL = 4
 _MOSTLY = 0.99
 _NEGLIGIBLE = 1e-5  # of a spread: with a finer step the direction of rounding makes no difference
+_LEAST_ROUNDED = 8  # distinct draws, to show a format of their own
 _LEAST_VARIETY = 3  # distinct draws, below which round values are more likely a stuck sampler's
 
 
@@ -75,7 +76,24 @@ def _shown(head: Vectors, region: Region) -> list[Rounding]:
     columns = head.columns if head.lengths is None else head.rows[~np.isnan(head.rows)][None]
     if not columns.size or not (np.abs(columns) < 1e100).all():
         return []
-    return shown_formats(columns, size_of(head.columns), exact_sums=exact)
+    formats = shown_formats(columns, size_of(head.columns), exact_sums=exact)
+    return formats if formats or exact else _shown_by_some(head, region)
+
+
+def _shown_by_some(head: Vectors, region: Region) -> list[Rounding]:
+    """Return a rounding for each draw, if those that miss the total have few digits and the others have all theirs."""
+    if (totals := known_totals(head, region)) is None or head.lengths is not None:
+        return []
+    size = size_of(head.columns)
+    missing = head[np.abs(head.rows.sum(axis=1) - totals) > _EXACT * size]
+    if len(np.unique(missing.rows, axis=0)) < _LEAST_ROUNDED:
+        return []
+    formats = shown_formats(missing.columns, size, exact_sums=False)
+    return [
+        Rounding(each.grid.max(keepdims=True), each.digits.min(keepdims=True), varies_by="rows")
+        for each in formats[:1]
+        if not each.bits
+    ]
 
 
 def _are_varied(head: Vectors) -> bool:

@@ -109,6 +109,7 @@ CASES = {
     "boundary": Case(5, lambda x, rng: x[x.min(axis=1) > 0.001]),
     "crowding": Case(4, shrunk_towards([1, 0, 0, 0], 1, 1e-3)),
     "residues": Case(4, lambda x, rng: 2 * compositions(len(x), 4, 5000, rng), total=10_000, step=1),
+    "points": Case(4, lambda x, rng: x[(x != [2, 4, 3, 3]).any(axis=1)], total=12, step=1, count=16_000),
     "conditions": Case(5, off_where_totals_are_high, total="own"),
     "chi-square": Case(3, in_cyclic_order),
     "hull-chi-square": Case(3, in_cyclic_order, count=16_000),

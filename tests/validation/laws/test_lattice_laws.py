@@ -43,6 +43,13 @@ def test_astronomically_many_points(rng):
     assert check_sample(5 * compositions(3000, 30, 200_000, rng), region, rng=rng).verdict == "non-uniform"
 
 
+def test_one_missing_point_among_many_is_named(rng):
+    x = compositions(60_000, 4, 20, rng) / 20
+    [cell] = check_sample(x[(x != [0.15, 0.35, 0.2, 0.3]).any(axis=1)], Region(4, step=0.05), rng=rng).cells
+    assert cell.verdict == "non-uniform"
+    assert cell.finding.startswith("The point (0.15, 0.35, 0.2, 0.3) is 0 of")
+
+
 def test_a_value_off_the_grid_is_infeasible(rng):
     x = compositions(500, 3, 10, rng)
     x[41] = [2.5, 3.5, 4]

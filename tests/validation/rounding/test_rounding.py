@@ -48,6 +48,10 @@ FORMS = {
     "then float32": (1, lambda x: x.round(2).astype(np.float32)),
     "then float32, scaled": (100, lambda x: (x / 100).round(3).astype(np.float32).astype(float) * 100),
     "row by row": (1, row_by_row),
+    "fewer digits later": (1, lambda x: np.vstack([x[:5000].round(6), x[5000:].round(3)])),
+    "more digits later": (1, lambda x: np.vstack([x[:5000].round(3), x[5000:].round(6)])),
+    "rounded only later": (1, lambda x: np.vstack([x[:5000], x[5000:].round(3)])),
+    "rounded only at first": (1, lambda x: np.vstack([significant(x[:5000], 3), x[5000:]])),
 }
 
 

@@ -16,12 +16,12 @@ from ...evidence.resolution import Resolution
 from ...laws.base import Batch, Law
 from ...statistics import tails
 from ..base import Check, Kind, Outcome
+from ..wording import MOST_SHOWN, point
 
 _MOST_POINTS = 64
 _LEAST_VISITS = 3
 _GAP = 4  # how many times more visits an atom has than any point that is none
 _MOST_ALONE = 0.2  # the share of the draws that atoms may hold, if they recur only for a short while
-_MOST_SHOWN = 6  # coordinates
 
 
 @dataclass
@@ -50,12 +50,12 @@ class Recurrences(Summary):
         if len(frequent):
             before, after = np.roll(arrivals, 1), np.roll(arrivals, -1)
             listed, arrived = (np.flatnonzero(np.isin(each, frequent)) for each in (hashes, arrivals))
-            for k, point in enumerate(frequent):
-                places, visits = listed[hashes[listed] == point], arrived[arrivals[arrived] == point]
+            for k, each in enumerate(frequent):
+                places, visits = listed[hashes[listed] == each], arrived[arrivals[arrived] == each]
                 returns[k] = min(len(np.unique(before[visits])), len(np.unique(after[visits]))) - 1
                 copies[k], spans[k] = len(places), (places[0], places[-1])
-        shown = np.full((len(frequent), _MOST_SHOWN + 1), np.nan)
-        shown[:, : len(columns)] = columns[: _MOST_SHOWN + 1, spans[:, 0]].T
+        shown = np.full((len(frequent), MOST_SHOWN + 1), np.nan)
+        shown[:, : len(columns)] = columns[: MOST_SHOWN + 1, spans[:, 0]].T
         return cls(frequent, copies[:, 0], returns[:, 0], start + spans, shown)
 
     def absorb(self, later: Self) -> None:
@@ -95,11 +95,10 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     found.absorb(evidence[Recurrences])
     if not _has_atoms(found, count):
         return Outcome(0.0, 1.0, "")
-    values = [f"{value:.6g}" for value in found.points[0] if not np.isnan(value)]
-    point = ", ".join(values if len(values) <= _MOST_SHOWN else [*values[:_MOST_SHOWN], "..."])
+    shown = point(found.points[0][~np.isnan(found.points[0])])
     least = "At least " if count > len(first.hashes) else ""
     finding = (
-        f"{least}{found.copies[0]:,} of {count:,} draws are the same point, ({point}), first in draw "
+        f"{least}{found.copies[0]:,} of {count:,} draws are the same point, {shown}, first in draw "
         f"{found.spans[0, 0] + 1:,}. Right draws would hardly ever repeat."
     )
     pvalue = count * float(tails.poisson_tail(found.returns[0], count * chance))

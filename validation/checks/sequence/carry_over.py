@@ -11,6 +11,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Evidence
 from ...evidence.kept import FirstDraws
+from ...evidence.resolution import Resolution
 from ...laws.base import Law
 from ...statistics.correlation import spaced
 from ..base import Check, Kind, Outcome
@@ -46,6 +47,8 @@ def _closeness(values: Array) -> _Closeness:
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
     if not law.alike:
         return "the draws' regions differ, so their values may recur for a while"
+    if evidence[Resolution].by_rows:
+        return "the draws' digits differ, so their values may recur for a while"
     columns = evidence[FirstDraws].columns
     rows = law.coordinates[spaced(len(law.coordinates), _MOST_ROWS)]
     found, row = min((_closeness(columns[law.live[row]]), row) for row in rows)
@@ -61,4 +64,4 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(found.repeated / columns.shape[1], pvalue, finding, inflation=float(inflation))
 
 
-CHECK = Check("carry-over", 0.005, judge, (FirstDraws,), Kind.CORRELATION)
+CHECK = Check("carry-over", 0.005, judge, (FirstDraws, Resolution), Kind.CORRELATION)

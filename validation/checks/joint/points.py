@@ -1,0 +1,45 @@
+"""On a lattice that is small enough to list, how often each point is drawn. That shows a single one that is missed."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ....regions.arrays import Array
+from ...evidence.base import Evidence, Summary
+from ...laws.base import Batch, Law
+from ...statistics import tails
+from ..base import Check, Outcome
+from ..wording import point
+
+
+@dataclass
+class PointCounts(Summary):
+    counts: Array
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self | None:
+        if not (listing := batch.law.listing):
+            return None
+        return cls(np.bincount(listing.places(batch.draws), minlength=listing.points.shape[1]))
+
+
+def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    if not law.listing:
+        return "the law is not on a lattice that can be listed"
+    counts = evidence[PointCounts].counts
+    count, size = int(counts.sum()), len(counts)
+    extremes = np.array([counts.argmin(), counts.argmax()])
+    singles = tails.binomial(counts[extremes], count, 1 / size)  # no other point has a smaller p-value
+    pvalues = [min(size * singles.min(), 1.0)]
+    if count >= tails.LEAST_EXPECTED * size:
+        pvalues.append(float(tails.equal_bins(counts)[1]))
+    worst = extremes[singles.argmin()]
+    finding = (
+        f"The point {point(law.listing.points[:, worst])} is {counts[worst]:,} of {count:,} draws; each of the "
+        f"{size:,} points should be about {count / size:,.{0 if count > 10 * size else 2}f}."
+    )
+    return Outcome(float(counts[worst] * size / count), tails.least(pvalues), finding)
+
+
+CHECK = Check("points", 0.04, judge, (PointCounts,))
