@@ -26,10 +26,18 @@ def _shown(value: object) -> str:
     return "a huge integer" if huge else repr(value)[:60]
 
 
+def fraction(text: str) -> float | None:
+    """Return the value of text such as "1/3", which no decimal gives exactly."""
+    parts = re.fullmatch(r"\s*(-?[0-9]{1,15})\s*/\s*([1-9][0-9]{0,14})\s*", text)
+    return int(parts[1]) / int(parts[2]) if parts else None
+
+
 def number(value: Any, what: str, *, infinity: float | None = None) -> float:
     """Return `value` as a float; `infinity` is the one infinite value that it may take."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
+    if isinstance(value, str) and (quotient := fraction(value)) is not None:
+        value = quotient
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {_shown(value)}.")
     if value != value:

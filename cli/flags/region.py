@@ -20,11 +20,13 @@ _ONE_REGION = "give exactly one region: --scenario NAME|FILE, or flags such as -
 
 
 def numbers(text: str, flag: str) -> float | list[float]:
+    from ...regions.arguments import fraction
+
     inner = text.strip().strip("[]()").replace("\u2212", "-")
     values = []
     for place, word in enumerate(inner.split(",") if "," in inner else inner.split() or [""], 1):
         try:
-            values.append(float(word))
+            values.append(fraction(word) or float(word))
         except ValueError:
             raise refuse(
                 f"{flag}: entry {place}, {word.strip()!r}, is not a number. Write a list as 0.1,0.5,1."

@@ -83,6 +83,12 @@ def _whole_ticks(region: Region, count: int, rng: Rng, strength: float) -> Vecto
     return Vectors(_in_ticks(totals * _shares(region.n, count, rng, strength), periods), ticks=1 / periods)
 
 
+def _whole_periods(region: Region, count: int, rng: Rng, strength: float) -> Vectors:
+    wcets = rng.integers(2, 30, (count, region.n))
+    periods = np.ceil(wcets / (region.total_range[1] * _shares(region.n, count, rng, strength)))
+    return Vectors(wcets / periods, ticks=1 / periods)
+
+
 def _under_changing_bounds(region: Region, count: int, rng: Rng, strength: float) -> Vectors:
     upper, total = 0.95 * _shares(region.n, count, rng, 0), region.total_range[1]
     rows, waiting = np.empty_like(upper), np.arange(count)
@@ -147,6 +153,7 @@ LAW_FAULTS = {
     ),
     "ticks": Fault(f"{_FLATTER}; rounded down, to at least 1", {"n": 8, "total": 0.7}, 0.1, _whole_ticks),
     "own totals, ticks": Fault(f"{_FLATTER}; likewise", {"n": 6, "total": "own"}, 0.1, _whole_ticks),
+    "whole periods": Fault(f"{_FLATTER}; periods rounded up", {"n": 5, "total": 0.9}, 0.1, _whole_periods),
     "changing bounds": Fault("the widest coordinate leans low", {"n": 6, "total": 0.5}, 0.4, _under_changing_bounds),
     "changing bounds, ticks": Fault("the same, rounded down", {"n": 5, "total": 0.5}, 0.4, _two_levels_in_ticks),
     "sorted vectors": Fault(f"{_FLATTER}; 3 decimals", {"n": 8}, 0.1, _sorted, Claim(sorted=True)),

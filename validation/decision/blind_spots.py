@@ -20,6 +20,7 @@ _LEAST_MOVEMENT = 0.02  # of the squared distance between independent points
 # The error of a feature's mean is at most this times the squared probability of a cell: so it was with 3 to 20 tasks
 # and periods from 10 ticks. Its noise is at most so many standard errors of one draw's.
 _ROUGHNESS, _NOISE = 1.5, 5
+_VISIBLE_CELL = 0.002  # a probability that can move a quoted share
 _MOST_NAMED = 5
 
 
@@ -71,10 +72,13 @@ def why_no_conviction(evidence: Evidence, law: Law) -> str:
     )
 
 
-def limits_of_the_verdict(evidence: Evidence, law: Law) -> list[str]:
+def limits_of_the_verdict(evidence: Evidence, law: Law, *, rejected: bool) -> list[str]:
     notes = [evidence.screening.drift] if evidence.screening.drift else []
     if rounding := evidence[Resolution].description:
         notes.append(f"The draws are {rounding}, and were judged at that resolution.")
+        resolution = evidence[Resolution]
+        if rejected and not resolution.spacing.any() and resolution.typical_cells.max() > _VISIBLE_CELL:
+            notes.append("Shares in the finding are of the values with that rounding undone at random.")
         if blurred := _blurred(evidence, law):
             more = ", ..." if len(blurred) > _MOST_NAMED else ""
             notes.append(f"That hides most of the law of {', '.join(blurred[:_MOST_NAMED])}{more}.")

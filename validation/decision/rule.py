@@ -46,7 +46,8 @@ def decide(
             decision = replace(decision, verdict="inconclusive", finding=reason, guarantee=None)
         elif reason := _short_of(tolerance, decision):
             decision = replace(decision, verdict="inconclusive", finding=reason)
-    return replace(decision, notes=limits_of_the_verdict(evidence, law) + decision.notes, law=law)
+    limits = limits_of_the_verdict(evidence, law, rejected=decision.verdict == law.rejection)
+    return replace(decision, notes=limits + decision.notes, law=law)
 
 
 def _infeasible(evidence: Evidence) -> Decision:

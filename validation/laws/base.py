@@ -18,6 +18,7 @@ from ..statistics.hashing import row_hashes
 
 Design = TypeVar("Design")
 
+CELLS_SHOWN = 512  # draws of a block whose cells of rounding are measured
 # Costs are in random numbers generated, or in work that takes as long.
 CHECKS_COST = 80  # of summarising one value
 
@@ -171,6 +172,14 @@ class Law(ABC):
         return design
 
 
+class CellScores(NamedTuple):
+    """For each live row and draw, the scores at the ends of the values that round to it, and their probability."""
+
+    low: Array
+    high: Array
+    masses: Array
+
+
 class Condition(NamedTuple):
     values: Array
     exact: bool = True  # otherwise their errors are linked to the draws, and groups by them must not be tested
@@ -186,7 +195,7 @@ class Paired:
     # What a draw's region was, by name, where each has its own: its total, its size or its room.
     conditions: Mapping[str, Condition] = field(default_factory=dict)
     original: tuple[Array, Array] | None = None  # draws and partners as rows, if the columns hold only scores
-    cell_masses: Array | None = None  # and then, for some draws, the probabilities of their cells of rounding
+    cells: CellScores | None = None  # and then the first draws' cells of rounding
     identities: Array | None = None  # columns to hash in place of the draws, where those may rightly repeat
     references: Array | None = None  # the partners as they came, if the user supplied them
 

@@ -16,7 +16,7 @@ from ...regions.uniform.row_boxes import RowBoxes
 from ...samplers.vectors import Vectors
 from ..results import TruthSource
 from ..rounding.base import Rounding
-from .base import CHECKS_COST, Condition, Law, Paired
+from .base import CELLS_SHOWN, CHECKS_COST, CellScores, Condition, Law, Paired
 from .limits import in_rising_order, limits_of
 from .views import Views
 from .walked import Walking
@@ -24,7 +24,6 @@ from .walked import Walking
 _PILOT = 4096
 _TIE_CHANCE = 1e-12  # of two unrounded draws with at least two degrees of freedom
 _MOST_REDRAWS = 1000  # of a partner that breaks a constraint
-_MASSES_SHOWN = 512
 
 
 @dataclass(frozen=True)
@@ -146,7 +145,10 @@ class OwnRegionsLaw(Law):
         view = self.views.of_regions(boxes, vectors.lengths)
         draws, others = (view(boxes.scores(self._in_order(each, boxes)), rng) for each in (rows, partners))
         lengths = np.full(len(rows), rows.shape[1]) if vectors.lengths is None else vectors.lengths
-        conditions = {"the total": Condition(boxes.totals, exact=not rounding or self._totals_are_known(vectors))}
+        if self._totals_are_known(vectors):
+            conditions = {"the total": Condition(boxes.totals)}
+        else:
+            conditions = {"the total": Condition(np.nansum(vectors.rows, axis=1), exact=not rounding)}
         if self.variation.lengths:
             conditions["the number of coordinates"] = Condition(lengths)
         if self.variation.widths:
@@ -163,17 +165,19 @@ class OwnRegionsLaw(Law):
             others[:, kept],
             conditions={name: Condition(values[kept], exact) for name, (values, exact) in conditions.items()},
             original=(np.where(padding, np.nan, rows)[kept], np.where(padding, np.nan, partners)[kept]),
-            cell_masses=self._cell_masses(vectors, boxes, rounding) if rounding else None,
+            cells=self._cells(vectors, boxes, rounding, rng) if rounding else None,
             identities=identities,
         )
 
-    def _cell_masses(self, vectors: Vectors, boxes: RowBoxes, rounding: Rounding) -> Array:
-        shown = slice(_MASSES_SHOWN)
-        boxes = boxes[shown]
-        low, high = rounding.among(shown).cells(np.nan_to_num(vectors.columns[:, shown]))
-        masses = np.abs(boxes.scores(high.T) - boxes.scores(low.T))
-        typical = masses.sum(axis=1) / np.maximum((boxes.widths > 0).sum(axis=1), 1)
-        return np.broadcast_to(typical, (len(self.live), len(typical)))
+    def _cells(self, vectors: Vectors, boxes: RowBoxes, rounding: Rounding, rng: np.random.Generator) -> CellScores:
+        shown = slice(CELLS_SHOWN)
+        vectors, boxes = vectors[shown], boxes[shown]
+        low, high = (boxes.scores(ends.T) for ends in rounding.among(shown).cells(np.nan_to_num(vectors.columns)))
+        free = boxes.widths > 0
+        typical = np.abs(high - low).sum(axis=1) / np.maximum(free.sum(axis=1), 1)
+        view, seed = self.views.of_regions(boxes, vectors.lengths), rng.integers(2**53)
+        ends = (view(each, np.random.default_rng(seed)) for each in (low, high))  # with the same noise
+        return CellScores(next(ends), next(ends), np.broadcast_to(typical, (len(self.live), len(typical))))
 
 
 class WalkedOwnRegions(Walking, OwnRegionsLaw):

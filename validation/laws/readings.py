@@ -100,9 +100,21 @@ def readings_of(head: Vectors, region: Region, claim: Claim) -> list[Reading]:
         return plain
     if sum_varies(region):
         return plain + _as_a_lattice(head, region, claim, roundings[0])
-    if not sums_are_exact(head, region, _ON_THE_GRID * step) or len(head) < _LEAST_BALANCED:
+    rounding = _dividing_the_total(roundings[0], region)
+    on_the_grid = Vectors(replace(rounding, mode="nearest").apply(head.columns).T)  # printing may have cut a third
+    if not sums_are_exact(on_the_grid, region, _ON_THE_GRID * step) or len(head) < _LEAST_BALANCED:
         return plain
-    return _with_exact_sums(head, plain[0], claim, step)
+    return _with_exact_sums(head, replace(plain[0], rounding=rounding), claim, step)
+
+
+def _dividing_the_total(rounding: Rounding, region: Region) -> Rounding:
+    """A step that was fitted to printed values, such as 8.33, is taken to be a whole fraction of the total."""
+    total = abs(region.total_range[0])
+    with np.errstate(all="ignore"):
+        exact = total / np.rint(total / rounding.grid)
+    misfit = np.abs(exact - rounding.grid)
+    is_near = (misfit > 1e-12 * rounding.grid) & (misfit * total < _ON_THE_GRID * rounding.grid**2)
+    return replace(rounding, grid=np.where(is_near, exact, rounding.grid))
 
 
 def _in_one_region(region: Region, claim: Claim) -> Reading:
@@ -116,7 +128,7 @@ def _by_mode(reading: Reading, roundings: list[Rounding]) -> list[Reading]:
     if len(roundings) < 2:
         return [replace(reading, rounding=next(iter(roundings), None))]
     note = "The sums do not show the direction of rounding, so the one that fits best was taken. --rounding settles it."
-    return [replace(reading, rounding=rounding, if_it_fits=note) for rounding in roundings]
+    return [replace(reading, rounding=rounding, if_it_fits=note, if_none_fits=note) for rounding in roundings]
 
 
 def _common_step(rounding: Rounding, region: Region) -> float:

@@ -10,6 +10,7 @@ from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
 from .base import Rounding
 from .formats import shown_formats
+from .periods import PeriodRounding
 
 MODES = ("nearest", "down", "up")
 _EXACT = 1e-9  # of the scale: a sum this close is the total
@@ -72,12 +73,23 @@ def _given(resolution: Sequence[float]) -> list[Rounding]:
 def _shown(head: Vectors, region: Region) -> list[Rounding]:
     exact = sums_are_exact(head, region)
     if head.ticks is not None and np.nansum(head.ticks) and not exact:  # exact sums mean that nothing was rounded
-        return [Rounding(np.zeros((1, 1)), varies_by="ticks")]
+        return _in_ticks(head, region)
     columns = head.columns if head.lengths is None else head.rows[~np.isnan(head.rows)][None]
     if not columns.size or not (np.abs(columns) < 1e100).all():
         return []
     formats = shown_formats(columns, size_of(head.columns), exact_sums=exact)
     return formats if formats or exact else _shown_by_some(head, region)
+
+
+def _in_ticks(head: Vectors, region: Region) -> list[Rounding]:
+    """Rounded periods move the sums less than rounded WCETs, so they are tried first where the sums can tell."""
+    assert head.ticks is not None
+    wcets, periods = (kind(np.zeros((1, 1)), varies_by="ticks") for kind in (Rounding, PeriodRounding))
+    visible = np.nanmedian(head.ticks) > _SINGLE_SUMS * size_of(head.columns)
+    totals = known_totals(head, region)
+    if totals is None or not visible or (head.rows <= 0).any():
+        return [wcets]
+    return [periods if _fitting_modes(periods, head, region, totals, None) else wcets]
 
 
 def _shown_by_some(head: Vectors, region: Region) -> list[Rounding]:

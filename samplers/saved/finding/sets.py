@@ -14,6 +14,7 @@ from ..sums import FAR, misses_total
 from ..table import NEW_BLOCK, Job, Table, file_grid
 from .found import Found, sums_and_rounding
 from .grouping import Grouping, choose_grouping
+from .labels import NameField, find_name_field
 from .ticks import FieldStep, step_of
 from .values import Formula, parse_formula, rounded_field, value_formula
 
@@ -33,11 +34,14 @@ def find_sets(table: Table, job: Job) -> Found:
     value = formulas["rows"]
     rounded = rounded_field(value, table, sample)
     grouping = choose_grouping(table, job, partial(_measure, value, rounded))
-    sets = _Sets(grouping, formulas, rounded, job)
+    name_field = find_name_field(table, job, sample)
+    sets = _Sets(grouping, formulas, rounded, job, name_field)
     found = replace(sets.found, are_sets=True)
     sizes = f"{found.n:,}" if found.shortest == found.n else f"{found.shortest:,} to {found.n:,}"
     job.notes.append(f"{counted(found.count, 'set')} of {sizes} tasks, told apart by {grouping.how}")
     job.notes += [f"{'value' if key == 'rows' else key + ' bound'} {quoted(f.text)}" for key, f in formulas.items()]
+    if name_field:
+        job.notes.append(f"coordinates matched by the names in {quoted(name_field.title)}")
     if rounded is not None and sets.step.is_rounded:
         step = f"steps of {sets.step.decimal_step:g}" if sets.step.is_even else "few digits"
         job.notes.append(f"{quoted(table.field_name(rounded))} in {step}")
@@ -80,8 +84,16 @@ def _check_uneven(found: Found, job: Job) -> None:
 
 
 class _Sets:
-    def __init__(self, grouping: Grouping, formulas: dict[str, Formula], rounded: int | None, job: Job) -> None:
+    def __init__(
+        self,
+        grouping: Grouping,
+        formulas: dict[str, Formula],
+        rounded: int | None,
+        job: Job,
+        name_field: NameField | None = None,
+    ) -> None:
         self.grid, self.formulas, self.rounded = grouping.table.grid, formulas, rounded
+        self.name_field = name_field
         self.step = FieldStep()
         spool = job.scratch_file()
         count = 0
@@ -108,6 +120,8 @@ class _Sets:
         offsets = self.offsets.column(0, start, stop + 1).astype(int)
         lengths = np.diff(offsets)
         tasks = self.grid.rows(offsets[0], offsets[-1])
+        if self.name_field and self.n == len(self.name_field.names):
+            tasks = self.name_field.in_order(tasks, start)
         flat = {key: formula.of(tasks) for key, formula in self.formulas.items()}
         if self.rounded is not None and self.step.is_rounded:
             flat["ticks"] = self.step.of(tasks[:, self.rounded]) * self.formulas["rows"].slope(tasks, self.rounded)

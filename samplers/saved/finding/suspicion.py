@@ -79,18 +79,21 @@ def _are_sorted(rows: Array) -> bool:
 
 
 def unknown_value(table: Table, cause: str) -> Refusal:
-    """Return the refusal that lists the fields, and shows the flag with two of them that could be right."""
+    """Return the refusal that lists the fields, and shows the flag with those that could be right."""
     numeric = list(table.numeric_columns())
     sample = first_rows(table)
     if len(sample) < 2:
         sample = np.vstack([sample, sample])
     with np.errstate(all="ignore"):
         by_size = sorted(numeric, key=lambda column: float(np.nan_to_num(np.median(sample[:, column]))))
-    period = by_size[-1]
-    # Ids count up, and constants say nothing; the smallest of the rest is the likeliest WCET.
-    with np.errstate(all="ignore"):
-        varied = [column for column in by_size[:-1] if np.isin(np.diff(sample[:, column]), (0, 1)).mean() <= 0.5]
-    example = "/".join(_as_typed(table, column) for column in [*(varied or by_size[-2:-1])[:1], period])
+        # Ids count up, and constants say nothing. Of the rest, the least is likeliest a WCET and the greatest a period.
+        varied = [column for column in by_size if np.isin(np.diff(sample[:, column]), (0, 1)).mean() <= 0.5]
+    is_a_share = len(varied) == 1 and not is_whole(sample[:, varied[0]])
+    fields = varied if is_a_share else [varied[0], varied[-1]] if len(varied) > 1 else by_size[-2:]
+    example = "/".join(_as_typed(table, column) for column in fields)
+    if is_a_share and (ids := [column for column in numeric if column not in varied]):
+        of_the_set = max(ids, key=lambda column: len(np.unique(sample[:, column])))
+        example += f" --group {_as_typed(table, of_the_set)}"
     return Refusal(
         f"{cause}; the fields are {listed([table.field_name(column) for column in numeric], 12)}",
         f"Give each task's utilisation with --value, such as --value {example}. "

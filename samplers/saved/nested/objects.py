@@ -62,6 +62,7 @@ def _from_numpy(array: Any, value: str | None, within: tuple[type, ...]) -> Any:
 
 def _attributes(node: object, value: str | None) -> dict[str, Any]:
     found = dict(getattr(node, "__dict__", {}))
+    found.pop("_fieldnames", None)  # SciPy's own record of a MATLAB struct
     for name in _declared(type(node), value):  # type: ignore[arg-type]
         with suppress(Exception):  # a slot that was never set, or a property that needs more than the task has
             found[name] = getattr(node, name)

@@ -116,11 +116,17 @@ class TaskSearch:
             children = {key: item for key, item in children.items() if holds_tasks(key)}
         tasks = {key: task for key, item in children.items() if (task := self.task(item, depth + 1))}
         if len(tasks) > 1 or any(map(holds_tasks, tasks)):
-            first = next(iter(tasks.values()))
+            first, tasks = next(iter(tasks.values())), self._with_their_keys(tasks)
             yield [tasks.get(key, item) for key, item in children.items() if key in tasks or _resembles(item, first)]
         else:
             for item in children.values():
                 yield from self.sets(item, depth + 1)
+
+    def _with_their_keys(self, tasks: dict[str, Task]) -> dict[str, Task]:
+        """Keys that are the region's names become a last field, by which the tasks are matched to its coordinates."""
+        if {name.lower() for name in self.job.names}.isdisjoint(str(key).lower() for key in tasks):
+            return tasks
+        return {key: [*task, key] if isinstance(task, list) else {**task, "(key)": key} for key, task in tasks.items()}
 
     def _are_columns(self, children: dict[str, Any]) -> bool:
         """Tell whether the node has a list for each field, as {"wcet": [...], "period": [...]} has."""

@@ -1,6 +1,7 @@
 """Draws on a grid, against lists of every point."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -77,6 +78,15 @@ def test_an_untold_lattice_is_recognised(rng):
     assert cell.verdict == "pass"
     assert "equally likely. Give --step 1" in cell.notes[-1]
     assert check_sample(rng.multinomial(30, [0.25] * 4, 1000), Region(4, total=30), rng=rng).verdict == "non-uniform"
+
+
+def test_a_lattice_of_thirds_that_was_printed_with_one_decimal(rng):
+    x = (compositions(4000, 4, 15, rng) * 100 / 15).round(1)
+    [cell] = check_sample(x, Region(4, total=100), rng=rng).cells
+    step = float(re.search(r"Give --step (\S+)", cell.notes[-1])[1])
+    assert (cell.verdict, step) == ("pass", pytest.approx(20 / 3))
+    for given in (step, "20/3"):
+        assert check_sample(x, Region(4, total=100, step=given), rng=rng).verdict == "pass"
 
 
 @pytest.mark.parametrize("balanced", [by_largest_remainders, by_running_sums])
