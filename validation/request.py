@@ -86,7 +86,7 @@ class Request:
             raise InputError("there is no sampler to test.")
         chosen = [reading_records(get_sampler(sampler), read) for sampler in samplers]
         timeout = None if timeout is None else planning.positive(timeout, "timeout")
-        work = planning.efforts(regions, suite, self.draws)
+        work = planning.efforts(regions, suite, self.draws, self.earlier)
         cells = planning.plan_cells(
             chosen, work, alpha=self.alpha, seed=self.seed, tolerance=self.tolerance, timeout=timeout, isolate=isolate
         )

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Collection
 from functools import lru_cache
 from pathlib import Path
 from random import Random
@@ -118,6 +119,17 @@ SUITES = {
     "standard": Suite(_STANDARD, 600_000, 6.0),
     "thorough": Suite(_THOROUGH, 4_000_000, 60.0),
 }
+
+
+# A suite only gains scenarios, and keeps their order. These are the sizes that releases have had before.
+_RELEASED_SIZES = {"standard": (35,), "thorough": (59,)}
+
+
+def as_released(suite: str, stored: Collection[str]) -> list[str]:
+    """Return the suite's scenarios as they were in a stored run of an earlier release, or else as they are."""
+    names = list(find_suite(suite)[0])
+    kept = [name for name in names if name in stored]
+    return kept if len(kept) in _RELEASED_SIZES.get(suite, ()) else names
 
 
 def find_suite(name: str) -> Suite:

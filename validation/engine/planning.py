@@ -19,7 +19,7 @@ import numpy as np
 from ...regions import InputError, Region, Scenario, get_scenario
 from ...regions.arguments import number, whole_number
 from ...regions.arrays import Seed
-from ...regions.scenarios.catalogue import find_suite
+from ...regions.scenarios.catalogue import as_released, find_suite
 from ...samplers import Sampler
 from ...samplers.base import facts_about, undeclared
 from ...samplers.fingerprint import code_checksum
@@ -97,8 +97,16 @@ def distinct(names: Iterable[str]) -> list[str]:
     return labels
 
 
-def efforts(regions: RegionLike | Iterable[RegionLike] | None, suite: str | None, draws: int | None) -> list[Effort]:
-    """Return each scenario with its draws and its time budget, which explicit draws lift."""
+def efforts(
+    regions: RegionLike | Iterable[RegionLike] | None,
+    suite: str | None,
+    draws: int | None,
+    earlier: Results | None = None,
+) -> list[Effort]:
+    """Return each scenario with its draws and its time budget, which explicit draws lift.
+
+    A run that resumes an `earlier` one keeps the suite as it was then.
+    """
     if regions is None:
         regions, suite = [], suite or "standard"
     listed = list(regions) if isinstance(regions, Iterable) and not isinstance(regions, str) else [regions]
@@ -108,6 +116,8 @@ def efforts(regions: RegionLike | Iterable[RegionLike] | None, suite: str | None
     ]
     if suite is not None:
         names, most, budget = find_suite(suite)
+        if earlier:
+            names = as_released(suite, earlier.settings.get("scenarios", "").split(", "))
         for scenario in map(get_scenario, names):
             fewer = min(_FULL_EFFORT_N / scenario.region.n, 1)
             found.append(Effort(scenario, int(round(most * fewer, -3)), budget, named=False))

@@ -1,12 +1,25 @@
 """Records that name their coordinate, as in a table of portfolio, asset and weight. They may come in any order."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from unicodedata import normalize
 
 import numpy as np
 
 from ....regions.arrays import Array
 from ..messages import Refusal, listed, quoted
 from ..table import Job, Table, text_code
+
+# A table keeps only the codes of its text, so each name is tried in these forms. A later one overrules an earlier.
+_SPELLINGS: list[Callable[[str], str]] = [
+    str.lower,
+    str.upper,
+    str.title,
+    partial(normalize, "NFD"),
+    partial(normalize, "NFC"),
+    str,
+]
 
 
 @dataclass(frozen=True)
@@ -42,14 +55,11 @@ class NameField:
 
 
 def find_name_field(table: Table, job: Job, sample: Array) -> NameField | None:
-    """Return the text field that names a coordinate in most records, if there is one."""
+    """Return the text field that names a coordinate in the most records, if it does in half of them."""
     if not job.n:
         return None
-    cases = (str.lower, str.upper, str.title, str)  # a later spelling overrules an earlier one
-    spellings = {text_code(case(name)): i for case in cases for i, name in enumerate(job.names)}
+    spellings = {text_code(spell(name)): i for spell in _SPELLINGS for i, name in enumerate(job.names)}
     codes, coordinates = (np.array(each) for each in zip(*sorted(spellings.items()), strict=True))
-    for column in table.text_columns:
-        field = NameField(column, table.field_name(column), list(job.names), codes, coordinates)
-        if np.mean(field.coordinates_of(sample) >= 0) >= 0.5:
-            return field
-    return None
+    fields = [NameField(k, table.field_name(k), list(job.names), codes, coordinates) for k in table.text_columns]
+    shares = [np.mean(field.coordinates_of(sample) >= 0) for field in fields]
+    return fields[int(np.argmax(shares))] if max(shares, default=0) >= 0.5 else None

@@ -2,7 +2,6 @@ import importlib
 import json
 import os
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,7 +11,6 @@ import traceback
 import tracemalloc
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import cloudpickle
 import numpy as np
@@ -233,13 +231,6 @@ def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path):
     resumed = certify("drsc", "linear-4d", draws=50_000, checkpoint=tmp_path, resume=True, progress=shares.append)
     assert (shares[0] * 50_000 > draws_done) != damage
     assert findings(resumed) == findings(certify("drsc", "linear-4d", draws=50_000, rng=4))
-
-
-def test_a_run_stored_with_schema_1_resumes(tmp_path):
-    stored = shutil.copytree(Path(__file__).parents[2] / "data/unfinished-schema-1", tmp_path / ".unfinished")
-    finished = load_results(stored / "cell-0.json").cells[0]
-    results = compare(["drs-simplified", "exact"], "paper-4d", draws=2048, checkpoint=tmp_path, resume=True)
-    assert (results.seed, results.cells[0], results.cells[1].verdict) == (1, finished, "pass")
 
 
 def test_a_cell_cut_short_by_its_budget_replays_exactly():

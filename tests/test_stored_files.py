@@ -1,0 +1,54 @@
+"""What users stored with a release opens in every later one. `tests/reports` covers ``results.json``."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from simplexcheck.regions import InputError, Region, get_scenario, get_suite
+from simplexcheck.reports import load_results
+from simplexcheck.validation import certify, compare
+
+DATA = Path(__file__).parent / "data"
+
+
+def first_cell_of(name, folder):
+    """Put a stored run where it can be resumed."""
+    return load_results(shutil.copytree(DATA / name, folder / ".unfinished") / "cell-0.json").cells[0]
+
+
+def test_a_run_stored_with_schema_1_resumes(tmp_path):
+    finished = first_cell_of("unfinished-schema-1", tmp_path)
+    results = compare(["drs-simplified", "exact"], "paper-4d", draws=2048, checkpoint=tmp_path, resume=True)
+    assert (results.seed, results.cells[0], results.cells[1].verdict) == (1, finished, "pass")
+
+
+def test_a_run_stored_with_schema_2_resumes(tmp_path):
+    finished, region = first_cell_of("unfinished-schema-2", tmp_path), Region(upper=[0.5, 0.25, 1])
+    results = compare(
+        ["drs-simplified", "exact"], region, draws=8192, metrics=["max(x)"], checkpoint=tmp_path, resume=True
+    )
+    assert (results.cells[0], results.cells[1].verdict) == (finished, "pass")
+    assert (finished.bias.cdf_error.low > 0, finished.metrics[0].name) == (True, "max(x)")
+
+
+def test_a_suite_that_has_grown_is_finished_as_it_was(tmp_path):
+    finished = first_cell_of("unfinished-suite-schema-1", tmp_path)
+    with pytest.raises(InputError, match="other scenarios"):
+        certify("uunifast", suite="thorough", draws=128, checkpoint=tmp_path, resume=True)
+    results = certify("uunifast", draws=128, checkpoint=tmp_path, resume=True)
+    assert (results.cells[0], results.unfinished) == (finished, 0)
+    assert len(results.cells) == 35 < len(get_suite("standard"))
+
+
+@pytest.mark.parametrize(
+    ("version", "inside", "outside"),
+    [
+        ("0.1", [[20, 14, 8, 58], [30, 14, -2, 58]], [[20, 15, 8, 57], [30, 10, 10, 50]]),
+        ("0.2", [[5 / 12, 0.3, 0.25], [0.5, 0.1, 0.5]], [[0.4, 0.3, 0.25], [1 / 12, 0.4, 0.5], [0.75, 0.3, 0]]),
+    ],
+)
+def test_a_scenario_file_keeps_its_meaning(version, inside, outside):
+    region = get_scenario(DATA / f"scenario-{version}.toml").region
+    assert region.contains(inside).all()
+    assert not region.contains(outside).any()
