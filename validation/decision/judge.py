@@ -58,12 +58,14 @@ class Judge:
         """Return the judge of the draws that begin with `head`. A `survey` of them all shows their format better."""
         judge = cls(region, tuple(readings_of(survey or head, region, claim)), key, (), tuple(checks))
         if len(judge.readings) > 1 and len(head) >= _MANY:
-            decisions = judge._decisions(judge.summarise(head, 0), _HOPELESS, None)
-            hopeful = [
-                each for each, decision in zip(judge.readings, decisions, strict=True) if _fit(decision)[0] < _REJECTED
-            ]
-            judge = replace(judge, readings=tuple(hopeful or [judge.readings[min(decisions, key=_fit).reading]]))
+            judge = replace(judge, readings=judge._worth_following(head))
         return replace(judge, extras=tuple(extras))
+
+    def _worth_following(self, head: Vectors) -> tuple[Reading, ...]:
+        """If no reading has a hope, keep the best fit, and the likeliest in case a later draw is outside under that."""
+        decisions = self._decisions(self.summarise(head, 0), _HOPELESS, None)
+        numbers = {decision.reading for decision in decisions if _fit(decision)[0] < _REJECTED}
+        return tuple(self.readings[number] for number in sorted(numbers or {0, min(decisions, key=_fit).reading}))
 
     @property
     def law(self) -> Law | None:

@@ -39,6 +39,7 @@ class Comparison:
     own: Rounding | None = field(compare=False)  # of the draws
     other: Rounding | None = field(compare=False)  # of the reference
     common: Rounding | None = field(compare=False)  # that both are brought to
+    needs_ticks: bool = field(compare=False)  # whether the draws are in whole ticks, and the reference is not rounded
 
     def law(self) -> Law:
         return _remembered(self)
@@ -59,7 +60,8 @@ def compare_with_reference(head: Vectors, region: Region, claim: Claim) -> Compa
     # One sample may have been saved with fewer digits. But a grid that keeps the sums exact is part of the law.
     is_lattice = region.n > 2 and sums_are_exact((head, references)[coarser], region)
     common = None if is_lattice or math.isclose(sizes[0], sizes[1], rel_tol=1e-6) else regular[coarser]
-    return Comparison(region, claim, digest, pool, own, other, common)
+    needs_ticks = bool(own and own.varies_by == "ticks" and not other and sums_are_exact(references, region))
+    return Comparison(region, claim, digest, pool, own, other, common, needs_ticks)
 
 
 def _rounding(sample: Vectors, region: Region, claim: Claim) -> Rounding | None:
@@ -94,8 +96,12 @@ class GivenLaw(OneRegionLaw, PilotScored):
     def prepare(self, vectors: Vectors, rounding: Rounding | None, pairs: int, rng: np.random.Generator) -> Paired:
         assert vectors.partners is not None
         common, references = self.comparison.common, vectors.partners[~np.isnan(vectors.partners[:, 0])].T
-        samples = []
-        for columns, own in ((vectors.columns, self.comparison.own), (references, self.comparison.other)):
+        draws, partners, samples = vectors.columns, references, []
+        if rounding and self.comparison.needs_ticks:  # each partner gets the periods of its draw
+            paired = slice(references.shape[1])
+            partners = rounding.among(paired).blur(references, draws[:, paired], rng)
+            draws = rounding.dither(draws, rng)
+        for columns, own in ((draws, self.comparison.own), (partners, self.comparison.other)):
             if common:  # rounding twice would leave a pattern, unless the first is undone
                 undone = own.dither(columns, rng) if own and own.varies_by == "columns" else columns
                 columns = common.dither(common.apply(undone), rng)

@@ -127,7 +127,7 @@ def _in_one_region(region: Region, claim: Claim) -> Reading:
 def _by_mode(reading: Reading, roundings: list[Rounding]) -> list[Reading]:
     if len(roundings) < 2:
         return [replace(reading, rounding=next(iter(roundings), None))]
-    note = "The sums do not show the direction of rounding, so the one that fits best was taken. --rounding settles it."
+    note = "The sums allow several ways of rounding, and the best fit was taken. --rounding settles its direction."
     return [replace(reading, rounding=rounding, if_it_fits=note, if_none_fits=note) for rounding in roundings]
 
 

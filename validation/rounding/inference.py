@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -60,7 +61,9 @@ def possible_roundings(
         return [replace(formats[0], mode=each) for each in modes] if resolution or _are_varied(head) else []
     if not (mode or resolution or _are_varied(head)):
         mode = "nearest"  # a stuck sampler's sums say nothing of a direction
-    fitting = next(filter(None, (_fitting_modes(each, head, region, totals, mode) for each in formats)), [])
+    fits = filter(None, (_fitting_modes(each, head, region, totals, mode) for each in formats))
+    # Formats that the values show are tried in turn. They cannot show which field of a task was rounded.
+    fitting = list(chain.from_iterable(fits)) if formats[0].varies_by == "ticks" else next(fits, [])
     if resolution is not None or _are_varied(head) or (fitting and not sums_are_exact(head, region)):
         return fitting or [replace(formats[0], mode=mode or "nearest")]
     return []
@@ -82,14 +85,16 @@ def _shown(head: Vectors, region: Region) -> list[Rounding]:
 
 
 def _in_ticks(head: Vectors, region: Region) -> list[Rounding]:
-    """Rounded periods move the sums less than rounded WCETs, so they are tried first where the sums can tell."""
+    """Return the rounding of WCETs and that of periods, which moves the sums less, the likelier first."""
     assert head.ticks is not None
     wcets, periods = (kind(np.zeros((1, 1)), varies_by="ticks") for kind in (Rounding, PeriodRounding))
     visible = np.nanmedian(head.ticks) > _SINGLE_SUMS * size_of(head.columns)
     totals = known_totals(head, region)
     if totals is None or not visible or (head.rows <= 0).any():
         return [wcets]
-    return [periods if _fitting_modes(periods, head, region, totals, None) else wcets]
+    variance_from_wcets = np.nansum(head.ticks**2, axis=1).mean() / 12
+    is_calm = np.var(np.nansum(head.rows, axis=1) - totals) < variance_from_wcets / 2
+    return [periods, wcets] if is_calm else [wcets, periods]
 
 
 def _shown_by_some(head: Vectors, region: Region) -> list[Rounding]:

@@ -84,8 +84,8 @@ def _candidates(table: Table, job: Job) -> Iterator[tuple[Grouping, bool]]:
     if numbered is not None and (restarts := _restarts(table, numbered)):
         by_ids = Grouping(table, f"{quoted(table.field_name(numbered))} starting again", NEW_BLOCK, restarts)
         stop = min(table.grid.height, _SAMPLE_IDS)
-        if len(by_ids.openings(0, stop)) == len(plainest.openings(0, stop)):
-            yield plainest, False  # where they agree, it is the one to report
+        if len(by_ids.openings(0, stop)) <= len(plainest.openings(0, stop)):
+            yield plainest, False  # it is finer, or they agree and it is the one to report
         yield by_ids, False
         yield replace(by_ids, level=NEW_FILE), False
     yield from ((grouping, False) for grouping in _by_field(table, usual.set_id))

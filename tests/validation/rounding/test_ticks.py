@@ -36,6 +36,25 @@ def test_whole_ticks_change_no_verdict(cut, stored, region, rng):
     assert check_sample(biased, region, rng=rng).verdict == "non-uniform"
 
 
+@pytest.mark.parametrize("cut", CUTS)
+def test_heavy_tasks_whose_sums_nearly_fit_rounded_periods_too(cut, rng):
+    table = with_whole_wcets(1 - 0.25 * flat(20_000, 4, rng), CUTS[cut], rng)
+    assert check_sample(table, {"total": 3.75, "upper": 1}, rng=rng).verdict == "pass"
+
+
+def test_an_unrounded_reference_is_put_into_ticks_too(rng):
+    options = {"region": {"total": 0.8}, "reference": 0.8 * flat(6000, 4, rng), "rng": rng}
+    assert check_sample(with_whole_wcets(0.8 * flat(9000, 4, rng), np.floor, rng), **options).verdict == "pass"
+    biased = with_whole_wcets(0.8 * rng.dirichlet([1.3] * 4, 9000), np.floor, rng)
+    assert check_sample(biased, **options).verdict == "different"
+
+
+def test_an_index_that_starts_again_with_each_level_does_not_make_the_sets(rng):
+    levels = [with_whole_wcets(total * flat(300, 4, rng), np.rint, rng) for total in (0.5, 0.7, 0.9)]
+    [cell] = check_sample(pd.concat(levels), {"total": "own"}, rng=rng).cells
+    assert (cell.verdict, cell.draws) == ("pass", 900)
+
+
 def test_the_bound_on_a_pass_covers_the_stored_values_but_is_not_that_of_the_shortest_period(rng):
     table = with_whole_wcets(flat(20_000, 5, rng), np.floor, rng)
     bound = check_sample(table, {"total": 1}, rng=rng).cells[0].guarantee.cdf_error
