@@ -62,10 +62,10 @@ class Judge:
         return replace(judge, extras=tuple(extras))
 
     def _worth_following(self, head: Vectors) -> tuple[Reading, ...]:
-        """If no reading has a hope, keep the best fit, and the likeliest in case a later draw is outside under that."""
+        """Keep those with a hope and the best fit, and the likeliest, under which alone a later draw may be inside."""
         decisions = self._decisions(self.summarise(head, 0), _HOPELESS, None)
         numbers = {decision.reading for decision in decisions if _fit(decision)[0] < _REJECTED}
-        return tuple(self.readings[number] for number in sorted(numbers or {0, min(decisions, key=_fit).reading}))
+        return tuple(self.readings[number] for number in sorted(numbers | {0, min(decisions, key=_fit).reading}))
 
     @property
     def law(self) -> Law | None:
