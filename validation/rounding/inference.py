@@ -63,9 +63,10 @@ def possible_roundings(
         mode = "nearest"  # a stuck sampler's sums say nothing of a direction
     fits = filter(None, (_fitting_modes(each, head, region, totals, mode) for each in formats))
     # Formats that the values show are tried in turn. They cannot show which field of a task was rounded.
-    fitting = list(chain.from_iterable(fits)) if formats[0].varies_by == "ticks" else next(fits, [])
+    in_ticks = formats[0].varies_by == "ticks"
+    fitting = list(chain.from_iterable(fits)) if in_ticks else next(fits, [])
     if resolution is not None or _are_varied(head) or (fitting and not sums_are_exact(head, region)):
-        return fitting or [replace(formats[0], mode=mode or "nearest")]
+        return fitting or [replace(formats[-1] if in_ticks else formats[0], mode=mode or "nearest")]
     return []
 
 
@@ -85,16 +86,12 @@ def _shown(head: Vectors, region: Region) -> list[Rounding]:
 
 
 def _in_ticks(head: Vectors, region: Region) -> list[Rounding]:
-    """Return the rounding of WCETs and that of periods, which moves the sums less, the likelier first."""
+    """Rounded periods move the sums less than rounded WCETs do, so they are the likelier where they fit."""
     assert head.ticks is not None
     wcets, periods = (kind(np.zeros((1, 1)), varies_by="ticks") for kind in (Rounding, PeriodRounding))
     visible = np.nanmedian(head.ticks) > _SINGLE_SUMS * size_of(head.columns)
-    totals = known_totals(head, region)
-    if totals is None or not visible or (head.rows <= 0).any():
-        return [wcets]
-    variance_from_wcets = np.nansum(head.ticks**2, axis=1).mean() / 12
-    is_calm = np.var(np.nansum(head.rows, axis=1) - totals) < variance_from_wcets / 2
-    return [periods, wcets] if is_calm else [wcets, periods]
+    sums_can_tell = visible and known_totals(head, region) is not None and not (head.rows <= 0).any()
+    return [periods, wcets] if sums_can_tell else [wcets]
 
 
 def _shown_by_some(head: Vectors, region: Region) -> list[Rounding]:
