@@ -48,7 +48,7 @@ def test_one_missing_point_among_many_is_named(rng):
     x = compositions(60_000, 4, 20, rng) / 20
     [cell] = check_sample(x[(x != [0.15, 0.35, 0.2, 0.3]).any(axis=1)], Region(4, step=0.05), rng=rng).cells
     assert cell.verdict == "non-uniform"
-    assert cell.finding.startswith("The point (0.15, 0.35, 0.2, 0.3) is 0 of")
+    assert cell.finding.startswith("The point (0.15, 0.35, 0.2, 0.3) is drawn 0 times")
 
 
 def test_a_value_off_the_grid_is_infeasible(rng):

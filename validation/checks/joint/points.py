@@ -36,8 +36,8 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         pvalues.append(float(tails.equal_bins(counts)[1]))
     worst = extremes[singles.argmin()]
     finding = (
-        f"The point {point(law.listing.points[:, worst])} is {counts[worst]:,} of {count:,} draws; each of the "
-        f"{size:,} points should be about {count / size:,.{0 if count > 10 * size else 2}f}."
+        f"The point {point(law.listing.points[:, worst])} is drawn {counts[worst]:,} times in {count:,}; each of "
+        f"the {size:,} points should be about {count / size:,.{0 if count > 10 * size else 2}f} times."
     )
     return Outcome(float(counts[worst] * size / count), tails.least(pvalues), finding)
 
