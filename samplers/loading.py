@@ -4,6 +4,7 @@ import ast
 import hashlib
 import importlib
 import importlib.util
+import inspect
 import itertools
 import sys
 from contextlib import redirect_stdout, suppress
@@ -31,8 +32,20 @@ def load_object(where: str, attribute: str) -> Any:
         if not hasattr(found, part):
             public = [name for name in dir(found) if name[0] != "_" and callable(getattr(found, name, None))]
             raise InputError(f"{where} has no function {part!r}. {suggestion(part, public) if public else ''}".strip())
-        found = getattr(found, part)
+        is_method = isinstance(found, type) and inspect.isfunction(inspect.getattr_static(found, part, None))
+        found = getattr(_instance(found, part) if is_method else found, part)
     return found
+
+
+def _instance(kind: type, method: str) -> object:
+    try:
+        with redirect_stdout(sys.stderr):
+            return kind()
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"{method!r} is a method, and {kind.__name__}() failed: {describe_exception(error)}. Make an instance in a "
+            f"file, as in generator = {kind.__name__}(...), and name file.py:generator.{method}."
+        ) from None
 
 
 def load_module(name: str, path: Path) -> ModuleType:

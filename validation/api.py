@@ -120,8 +120,8 @@ def certify(
     ----------
     sampler : str, callable or Sampler
         A built-in name, ``"file.py:function"``, a function, or a `Command`.
-    region : Region, Scenario, str or path, or several, optional
-        A string is a built-in scenario's name or a scenario file.
+    region : Region, Scenario, str, path or dict, or several, optional
+        A string is a built-in scenario's name or a scenario file. A dictionary holds the keys of a region.
     <for samplers>
     <for all>
 
@@ -186,8 +186,8 @@ def compare(
     ----------
     samplers : iterable of str, callable or Sampler
         Each as for `certify`.
-    regions : Region, Scenario, str or path, or several, optional
-        A string is a built-in scenario's name or a scenario file.
+    regions : Region, Scenario, str, path or dict, or several, optional
+        A string is a built-in scenario's name or a scenario file. A dictionary holds the keys of a region.
     <for samplers>
     <for all>
 

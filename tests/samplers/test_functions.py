@@ -418,3 +418,18 @@ def test_the_advice_of_a_refusal_works(function):
         get_sampler(function)
     name = re.search(r"(\w+)=\{total\}", str(refusal.value))[1]
     assert judge(get_sampler(function, **{name: "{total}"}), Region(3, total=0.8), 500).verdict == "pass"
+
+
+def test_a_method_is_called_on_an_instance(tmp_path):
+    (file := tmp_path / "generators.py").write_text(
+        "class Plain:\n"
+        "    def draw(self, n, size, rng):\n"
+        "        return rng.dirichlet([1] * n, size)\n"
+        "class Tuned(Plain):\n"
+        "    def __init__(self, period): ...\n"
+        "generator = Tuned(10)\n"
+    )
+    for name in ("Plain.draw", "generator.draw"):
+        assert certify(f"{file}:{name}", Region(3), draws=200, rng=1).verdict == "pass"
+    with pytest.raises(InputError, match=r"file\.py:generator\.draw"):
+        get_sampler(f"{file}:Tuned.draw")

@@ -201,6 +201,10 @@ def test_too_few_draws_are_inconclusive(count, rng):
     assert (results.verdict, results.exit_code) == ("inconclusive", 3)
 
 
+def test_a_region_may_be_a_dictionary(rng):
+    assert certify("uunifast", {"n": 4, "total": 0.8}, draws=500, rng=rng).cells[0].region["total"] == 0.8
+
+
 def test_a_single_point():
     assert check_sample([[0.3, 0.7]] * 5, Region(upper=[0.3, 0.7])).verdict == "pass"
     assert check_sample([[0.3, 0.7], [0.2999, 0.7002]], Region(upper=[0.3, 0.7])).verdict == "infeasible"

@@ -8,8 +8,7 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
 from ...regions import Scenario, arguments
-from ...regions.errors import InputError, suggestion
-from ...regions.keys import KEYS
+from ...regions.errors import InputError
 from ...regions.scenarios.catalogue import get_outline
 from ...regions.scenarios.scenario import Outline
 from ...samplers.saved import ReadOptions, SavedDraws
@@ -18,9 +17,9 @@ from ...samplers.saved.reading import open_draws, paths_in
 from ...samplers.saved.sums import misses_total
 from ...samplers.saved.table import Job
 from ...samplers.shell import join_words
-from .planning import RegionLike, as_scenario
+from .planning import RegionLike, as_scenario, known_keys
 
-OpenRegion: TypeAlias = RegionLike | Outline | Mapping[str, Any] | None
+OpenRegion: TypeAlias = RegionLike | Outline | None
 """A region, or keys for one that may leave the number of coordinates to the draws."""
 _SETS_TO_SUM = 200
 
@@ -49,7 +48,7 @@ def open_saved(x: Any, region: OpenRegion, read: ReadOptions) -> Iterator[Opened
 def _as_given(region: OpenRegion) -> Scenario | Outline:
     """Return the scenario, or its outline if the draws are to supply n."""
     if region is None or isinstance(region, Mapping):
-        region = Outline("region", _known_keys(region or {}))
+        region = Outline("region", known_keys(region or {}))
     elif isinstance(region, str | os.PathLike):
         region = get_outline(region)
     if isinstance(region, Outline):
@@ -59,14 +58,6 @@ def _as_given(region: OpenRegion) -> Scenario | Outline:
         return scenario
     keys = {key: value for key, value in scenario.region.to_dict().items() if key != "n"}
     return Outline(scenario.name, keys, scenario.family, scenario.source)
-
-
-def _known_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
-    known = [key.name for key in KEYS]
-    for key in keys:
-        if key not in known:
-            raise InputError(f"unknown key {key!r} for a region. {suggestion(str(key), known)}")
-    return {key: value for key, value in keys.items() if value is not None}
 
 
 def _job(given: Scenario | Outline, read: ReadOptions) -> Job:

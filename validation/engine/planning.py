@@ -6,7 +6,7 @@ import os
 import platform
 import secrets
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -19,6 +19,8 @@ import numpy as np
 from ...regions import InputError, Region, Scenario, get_scenario
 from ...regions.arguments import number, whole_number
 from ...regions.arrays import Seed
+from ...regions.errors import suggestion
+from ...regions.keys import KEYS
 from ...regions.scenarios.catalogue import as_released, find_suite
 from ...samplers import Sampler
 from ...samplers.base import facts_about, undeclared
@@ -32,7 +34,7 @@ from .cell import Cell
 from .replay import Replay, shown_option
 from .sources import SamplerSource
 
-RegionLike: TypeAlias = Region | Scenario | str | os.PathLike[str]
+RegionLike: TypeAlias = Mapping[str, Any] | Region | Scenario | str | os.PathLike[str]
 
 DEFAULT_DRAWS, DEFAULT_SECONDS = 100_000, 60.0
 _FULL_EFFORT_N = 8  # above this, suites draw fewer vectors, so that cells take about equally long
@@ -77,11 +79,21 @@ def positive(value: Any, what: str) -> float:
     return checked
 
 
+def known_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
+    known = [key.name for key in KEYS]
+    for key in keys:
+        if key not in known:
+            raise InputError(f"unknown key {key!r} for a region. {suggestion(str(key), known)}")
+    return {key: value for key, value in keys.items() if value is not None}
+
+
 def as_scenario(region: RegionLike) -> Scenario:
     if isinstance(region, Scenario):
         return region
     if isinstance(region, Region):
         return Scenario("region", region)
+    if isinstance(region, Mapping):
+        return Scenario("region", Region(**known_keys(region)))
     if isinstance(region, str | os.PathLike):
         return get_scenario(region)
     raise InputError(f"expected a Region, a Scenario, a scenario's name or its file, not {region!r:.60}.")
@@ -109,7 +121,7 @@ def efforts(
     """
     if regions is None:
         regions, suite = [], suite or "standard"
-    listed = list(regions) if isinstance(regions, Iterable) and not isinstance(regions, str) else [regions]
+    listed = list(regions) if isinstance(regions, Iterable) and not isinstance(regions, str | Mapping) else [regions]
     found = [
         Effort(scenario, DEFAULT_DRAWS, DEFAULT_SECONDS, named=not isinstance(scenario, SuiteScenario))
         for scenario in map(as_scenario, listed)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
+from ..rounding.balancing import BALANCINGS
 from ..rounding.base import Rounding
 from ..rounding.inference import possible_roundings, sums_are_exact
 from ..statistics.hashing import row_hashes
@@ -33,6 +34,7 @@ class Comparison:
     region: Region
     claim: Claim
     digest: str  # of those draws
+    balancing: str  # the way of keeping the sum that one sample is taken to have been rounded in, if any
     # Draws and partners together, in an order that does not show which were which. Swapping a draw with its partner
     # leaves it the same, so bins that are fitted to it keep the tests exact.
     pool: Array = field(compare=False)
@@ -45,7 +47,8 @@ class Comparison:
         return _remembered(self)
 
 
-def compare_with_reference(head: Vectors, region: Region, claim: Claim) -> Comparison:
+def comparisons_with_reference(head: Vectors, region: Region, claim: Claim) -> list[Comparison]:
+    """Return the ways to compare the samples: one, unless a grid with exact sums may be rounding in one of them."""
     assert head.partners is not None
     references = Vectors(head.partners[~np.isnan(head.partners[:, 0])])
     own, other = (_rounding(sample, region, claim) for sample in (head, references))
@@ -57,11 +60,14 @@ def compare_with_reference(head: Vectors, region: Region, claim: Claim) -> Compa
     regular = [rounding if rounding and rounding.varies_by == "columns" else None for rounding in (own, other)]
     sizes = [rounding.steps(references.columns).mean() if rounding else 0.0 for rounding in regular]
     coarser = int(np.argmax(sizes))
-    # One sample may have been saved with fewer digits. But a grid that keeps the sums exact is part of the law.
-    is_lattice = region.n > 2 and sums_are_exact((head, references)[coarser], region)
-    common = None if is_lattice or math.isclose(sizes[0], sizes[1], rel_tol=1e-6) else regular[coarser]
     needs_ticks = bool(own and own.varies_by == "ticks" and not other and sums_are_exact(references, region))
-    return Comparison(region, claim, digest, pool, own, other, common, needs_ticks)
+    as_they_are = Comparison(region, claim, digest, "", pool, own, other, None, needs_ticks)
+    if not (common := regular[coarser]) or math.isclose(sizes[0], sizes[1], rel_tol=1e-6):
+        return [as_they_are]
+    if region.n == 2 or not sums_are_exact((head, references)[coarser], region):
+        return [replace(as_they_are, common=common)]
+    ways = BALANCINGS if common.grid.all() and not np.ptp(common.grid) else ()
+    return [as_they_are, *(replace(as_they_are, balancing=way, common=replace(common, mode=way)) for way in ways)]
 
 
 def _rounding(sample: Vectors, region: Region, claim: Claim) -> Rounding | None:
@@ -102,18 +108,22 @@ class GivenLaw(OneRegionLaw, PilotScored):
             partners = rounding.among(paired).blur(references, draws[:, paired], rng)
             draws = rounding.dither(draws, rng)
         for columns, own in ((draws, self.comparison.own), (partners, self.comparison.other)):
-            if common:  # rounding twice would leave a pattern, unless the first is undone
+            if common and common.keeps_the_sum:  # it leaves the sample that is on its grid as it is
+                columns = common.apply(columns)
+            elif common:  # rounding twice would leave a pattern, unless the first is undone
                 undone = own.dither(columns, rng) if own and own.varies_by == "columns" else columns
                 columns = common.dither(common.apply(undone), rng)
             samples.append(self._jittered(self.lift(columns), rng))
         return Paired(*samples, references=np.ascontiguousarray(references))
 
     def caveats(self) -> list[str]:
-        common = self.comparison.common
-        return [f"One of the samples is {common.describe()}, so the other was treated likewise."] if common else []
+        if not (common := self.comparison.common):
+            return []
+        how = f"{common.describe()} {self.comparison.balancing}".strip()
+        return [f"One of the samples is taken to be {how}, so the other was treated likewise."]
 
     def contrast(self, share: str, *, exact: bool) -> str:
         return f", but in {share} of the reference's."
 
 
-_remembered = lru_cache(maxsize=2)(GivenLaw)
+_remembered = lru_cache(maxsize=1 + len(BALANCINGS))(GivenLaw)

@@ -20,7 +20,7 @@ from .base import Law
 from .choice import best_source, is_point, law_for, law_for_own_regions
 from .claim import Claim
 from .feasibility import screen
-from .given import compare_with_reference
+from .given import comparisons_with_reference
 from .one_region import sum_varies
 from .own_regions import Variation
 
@@ -89,7 +89,8 @@ def readings_of(head: Vectors, region: Region, claim: Claim) -> list[Reading]:
     """Return the readings that the first draws leave open, the likeliest first."""
     refuse_unless_judgeable(region, claim, head, has_reference=head.partners is not None)
     if head.partners is not None:
-        return [_against_the_reference(head, region, claim)]
+        comparisons = comparisons_with_reference(head, region, claim)
+        return [Reading(region, each.law, each.own, claim.sorted) for each in comparisons]
     if _have_own_regions(region, head):
         return _in_own_regions(head, region, claim)
     if region.lattice:
@@ -196,8 +197,3 @@ def _in_own_regions(head: Vectors, region: Region, claim: Claim) -> list[Reading
     walked = (claim.own_code or claim.truth == "walk") and not (roundings or claim.sorted or region.constraints)
     build = partial(law_for_own_regions, region, variation, walked=walked)
     return _by_mode(Reading(region, build, is_sorted=claim.sorted), roundings)
-
-
-def _against_the_reference(head: Vectors, region: Region, claim: Claim) -> Reading:
-    comparison = compare_with_reference(head, region, claim)
-    return Reading(region, comparison.law, comparison.own, claim.sorted)

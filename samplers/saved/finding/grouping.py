@@ -41,7 +41,7 @@ def choose_grouping(table: Table, job: Job, measure: Callable[[Table], tuple[Arr
     """
     best, best_share = Grouping(table, "the files", NEW_FILE), -1.0
     for grouping, is_guess in _candidates(table, job):
-        if is_guess and best_share >= 0:
+        if is_guess and best_share > 0:
             break
         values, slack = measure(grouping.table)
         starts = grouping.openings(0, len(values))

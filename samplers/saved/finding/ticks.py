@@ -1,5 +1,7 @@
 """The step to which a field was rounded, as its values show it."""
 
+import math
+
 import numpy as np
 
 from ....regions.arrays import Array
@@ -18,7 +20,7 @@ class FieldStep:
     def __init__(self) -> None:
         self._decimals = 0
         self._digits = 1
-        self._divisor = 0  # of the values, if they are whole numbers
+        self._divisor = 0  # of the values, counted in their last decimal
         self._examples = np.empty(0)
 
     def add(self, values: Array) -> None:
@@ -26,19 +28,20 @@ class FieldStep:
         if len(self._examples) < _ENOUGH_FOR_A_DIVISOR:
             self._examples = np.union1d(self._examples, values[:1000])
         while self._decimals <= _MOST_DECIMALS and not _are_multiples(values, 10.0**-self._decimals):
-            self._decimals += 1
-        if self._decimals == 0:
-            exact = values[values < 2.0**53]
-            self._divisor = int(np.gcd.reduce(np.rint(exact).astype(np.int64), initial=self._divisor))
+            self._decimals, self._divisor = self._decimals + 1, 10 * self._divisor
+        if self._decimals <= _MOST_DECIMALS:
+            units = np.rint(values[values < 2.0**53 / 10**self._decimals] * 10**self._decimals)
+            self._divisor = math.gcd(self._divisor, int(np.gcd.reduce(units.astype(np.int64))))
         while self._digits <= _MOST_DIGITS and not _are_multiples(values, _last_digit(values, self._digits)):
             self._digits += 1
 
     @property
     def decimal_step(self) -> float:
         """The step that all values share, or 0."""
-        if self._decimals == 0 and len(self._examples) >= _ENOUGH_FOR_A_DIVISOR:
-            return float(self._divisor or 1)
-        return 10.0**-self._decimals if self._decimals <= _MOST_DECIMALS else 0.0
+        if self._decimals > _MOST_DECIMALS:
+            return 0.0
+        divisor = self._divisor if len(self._examples) >= _ENOUGH_FOR_A_DIVISOR else 1
+        return (divisor or 1) / 10.0**self._decimals
 
     @property
     def _goes_by_digits(self) -> bool:
@@ -56,8 +59,11 @@ class FieldStep:
         return self.decimal_step > 0 or self._goes_by_digits
 
     def of(self, values: Array) -> Array:
-        steps = np.full(len(values), self.decimal_step)
-        return np.fmax(steps, _last_digit(np.abs(values), self._digits)) if self._goes_by_digits else steps
+        if not self._goes_by_digits:
+            return np.full(len(values), self.decimal_step)
+        # Few of these values reach the last decimal, so a divisor that they share may be chance.
+        finest = min(self.decimal_step, 10.0**-self._decimals)
+        return np.fmax(finest, _last_digit(np.abs(values), self._digits))
 
 
 def step_of(values: Array) -> Array:

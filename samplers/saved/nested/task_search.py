@@ -32,8 +32,9 @@ def flattened(record: dict[str, Any], depth: int = 2) -> dict[str, Any]:
     for key, item in record.items():
         if isinstance(item, dict) and depth:
             for name, cell in flattened(item, depth - 1).items():
-                # {"period": {"value": 10, "unit": "ms"}} gives the period.
-                free = key if name == "value" else name
+                # {"period": {"value": 10, "unit": "ms"}} gives the field "period (ms)".
+                with_unit = f"{key} ({item['unit']})" if isinstance(item.get("unit"), str) else key
+                free = with_unit if name == "value" else name
                 cells[free if free not in cells else f"{key}_{name}"] = cell
         elif isinstance(item, list) and len(item) <= _MOST_LEVELS and is_flat(item):
             cells |= {f"{key}_{level}": cell for level, cell in enumerate(item, 1)}

@@ -40,6 +40,8 @@ def detect_dialect(lines: Sequence[str], job: Job, delimiter: str | None) -> Dia
     lines = [*lines[:-24][:_HEADER_LINES], *lines[-24:]]
     starts = [line[:_SAMPLE_CHARACTERS] for line in lines]
     present = [mark for mark in SEPARATOR_NAMES if any(mark in line for line in starts)]
+    if " " in present and 2 * sum(" | " in line for line in starts) > len(starts):
+        present.remove(" ")  # it only pads the bars, though it would find the numbers in headings too
     scores = {}
     for mark in [delimiter] if delimiter else present or [","]:
         for decimal in job.options.decimal or DECIMAL_NAMES:

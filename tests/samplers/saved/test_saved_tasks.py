@@ -63,7 +63,27 @@ def assert_are_the_sets(vectors):
     assert vectors.ticks == pytest.approx(1 / T, rel=1e-14)
 
 
+def test_ticks_may_be_a_part_of_the_unit(read):
+    assert_are_the_sets(read(FRAME.assign(C=FRAME["C"] / 4, T=FRAME["T"] / 4).to_csv(index=False))[0])
+
+
+def test_sets_that_are_split_by_core_are_joined_by_their_size(read):
+    systems = [{"cores": [{"tasks": tasks[:1]}, {"tasks": tasks[1:]}]} for tasks in RECORDS]
+    assert_are_the_sets(read(json.dumps(systems), {"n": 4, "total": TOTAL})[0])
+
+
+def test_a_unit_may_stand_beside_its_value(read):
+    sets = [
+        [{"wcet": {"value": c, "unit": "us"}, "period": {"value": t / 1000, "unit": "ms"}} for c, t in tasks]
+        for tasks in SETS
+    ]
+    assert read(json.dumps(sets))[0].rows == pytest.approx(C / T)
+    xml = listing('<task><wcet unit="ms">{c}</wcet><period unit="us">{t}000</period></task>', "<set>", "</set>")
+    assert read(f"<sets>{xml}</sets>")[0].rows == pytest.approx(C / T)
+
+
 NAMED = {
+    "padded bars": listing("{i} | {c} | {t}\n", "Task set {s}\nid | WCET | Period\n", "Total U: 0.70\n"),
     "set column": FRAME.to_csv(index=False),
     "with an index": FRAME.to_csv(),
     "named sets": "Taskset Name,WCET,Period\n" + listing("run{s},{c},{t}\n"),

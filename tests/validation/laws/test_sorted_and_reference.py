@@ -60,6 +60,16 @@ def test_a_baseline_file_may_have_fewer_digits_than_the_sampler(tmp_path, rng):
     assert certify("exact", Region(3), reference=baseline, draws=4000, rng=rng).verdict == "different"
 
 
+@pytest.mark.parametrize("swapped", [False, True])
+def test_one_sample_may_be_rounded_so_as_to_keep_its_sums(swapped, rng):
+    def verdict(shape):
+        rounded = np.diff(rng.dirichlet([shape] * 4, 6000).cumsum(axis=1).round(2), axis=1, prepend=0).round(2)
+        x, reference = [rounded, flat(6000, 4, rng)][:: -1 if swapped else 1]
+        return check_sample(x, Region(4), reference=reference, rng=rng).verdict
+
+    assert (verdict(1), verdict(1.3)) == ("pass", "different")
+
+
 def test_a_port_that_matches_a_biased_original_passes(rng):
     options = {"reference": "drs-simplified", "draws": 30_000, "rng": rng}
     assert certify("drs-simplified", "paper-3d", **options).verdict == "pass"
