@@ -1,5 +1,6 @@
 """The commands that draw, search and look things up."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -36,6 +37,7 @@ def sample(
             blocks = stream_draws(chosen, scenario.region, total, seed, timeout, progress)
             flags = write_draws(blocks, total, scenario.region.names, out)
     except BrokenPipeError:  # the reader has all that it wants
+        sys.stdout.flush()  # now, while that is forgiven, and not as Python exits
         return
     except (SamplerError, TinyRegionError) as error:
         typer.echo(plain(f"{chosen.name} could not sample {scenario.name}: {error}"), err=True)

@@ -186,7 +186,8 @@ def test_a_closed_pipe_leaves_the_exit_code_alone(line, code, tmp_path):
     reading, writing = os.pipe()
     os.close(reading)
     command = [sys.executable, "-m", "simplexcheck.cli", *line.split()]
-    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, cwd=tmp_path, timeout=120)
+    buffered = os.environ | {"PYTHONUNBUFFERED": ""}
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, cwd=tmp_path, env=buffered, timeout=120)
     os.close(writing)
     assert (done.returncode, done.stderr) == (code, b"")
 
