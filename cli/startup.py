@@ -3,7 +3,8 @@
 import atexit
 import functools
 import gc
-import importlib
+import importlib.util
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -12,18 +13,32 @@ from typing import Any, get_args
 from typer.core import TyperCommand, TyperGroup
 
 _PLAIN_TYPES = (bool, int, float, str, Path)
+_UNUSED_BY_SCIPY = ("numpy.f2py", "numpy.testing")  # which takes all of NumPy's names, and would load them
 
 
 def load_libraries() -> None:
     """Import what every run needs. Modules live until the exit, so searching them for garbage is wasted time."""
     gc.disable()
     try:
+        for name in _UNUSED_BY_SCIPY:
+            _put_off(name)
         for name in ("scipy.special", "simplexcheck.reports"):
             importlib.import_module(name)
         gc.freeze()
         atexit.register(gc.freeze)
     finally:
         gc.enable()
+
+
+def _put_off(name: str) -> None:
+    """Have a submodule load when it is first used, and not when its name is."""
+    parent, _, child = name.rpartition(".")
+    spec = None if name in sys.modules else importlib.util.find_spec(name)
+    if spec and spec.loader:
+        spec.loader = importlib.util.LazyLoader(spec.loader)
+        sys.modules[name] = module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        setattr(sys.modules[parent], child, module)
 
 
 class QuickGroup(TyperGroup):

@@ -9,6 +9,8 @@ from ..base import Sampler
 from ..draws import Draws
 from ..limits import EVERY_FEATURE
 
+_MANY_VALUES = 1 << 16  # that repay the seeding of another generator
+
 
 class Exact(Sampler):
     """Tilted rejection: exact, and quick however tight the bounds."""
@@ -18,6 +20,8 @@ class Exact(Sampler):
     _shares_reference = True
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
+        if count * region.n >= _MANY_VALUES and not isinstance(rng.bit_generator, np.random.SFC64):
+            rng = np.random.Generator(np.random.SFC64(rng.integers(2**63, size=3)))  # NumPy's quickest generator
         if region.varies:
             return self.draw_each(region, region.boxes(count, rng), rng)
         if region.lattice:
