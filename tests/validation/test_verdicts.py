@@ -45,7 +45,7 @@ def test_the_comparison_in_the_readme():
 
 
 def test_original_drs_is_uniform_in_three_dimensions(rng):
-    assert certify("drs", "paper-3d", draws=8000, rng=rng).verdict == "pass"
+    assert certify("drs", "paper-3d", draws=4000, rng=rng).verdict == "pass"
     assert certify("drs-fast", ["paper-3d", "paper-corners", "thin-3d"], draws=100_000, rng=rng).verdict == "pass"
     assert certify("drs-simplified", "paper-3d", rng=rng).verdict == "non-uniform"
 

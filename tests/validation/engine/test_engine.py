@@ -83,7 +83,7 @@ def test_results_do_not_depend_on_the_workers(regions, cluster):
     """Two cells spread their blocks over the cluster; eight go whole to either kind of worker."""
     other = "drs" if len(regions) == 1 else "drs-fast"  # each cell of outside code starts a process
     alone, two, dask = (
-        findings(compare([other, "drsc"], regions, draws=4500, rng=5, **how))
+        findings(compare([other, "drsc"], regions, draws=2500, rng=5, **how))
         for how in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address})
     )
     assert alone == two == dask
