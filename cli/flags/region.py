@@ -26,7 +26,8 @@ def numbers(text: str, flag: str) -> float | list[float]:
     values = []
     for place, word in enumerate(inner.split(",") if "," in inner else inner.split() or [""], 1):
         try:
-            values.append(fraction(word) or float(word))
+            quotient = fraction(word)
+            values.append(float(word) if quotient is None else quotient)
         except ValueError:
             raise refuse(
                 f"{flag}: entry {place}, {word.strip()!r}, is not a number. Write a list as 0.1,0.5,1."

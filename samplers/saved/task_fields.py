@@ -89,6 +89,10 @@ def unit_in_seconds(name: str) -> float | None:
     return _SECONDS.get(parts[-1]) if len(parts) > 1 else None
 
 
+def is_unit_of_time(unit: object) -> bool:
+    return isinstance(unit, str) and unit_in_seconds(f"time {unit}") is not None
+
+
 def find_field(name: str, header: Sequence[str]) -> int | None:
     """Return where a field is: by its exact name, else by position, else in other case or without its unit."""
     places = [k for k, cell in enumerate(header) if cell.strip() == name]

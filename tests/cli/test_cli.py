@@ -268,3 +268,8 @@ def test_a_small_check_imports_nothing_heavy(tmp_path, rng):
     assert "PASS" in done.stdout
     assert not imported & {"jinja2", "joblib", "matplotlib", "pandas", "pydantic", "rich", "statsmodels"}
     assert not imported & {"scipy.linalg", "scipy.optimize", "scipy.stats"}
+
+
+def test_numbers_may_be_fractions(run):
+    assert run("sample exact --n 3 --lower 0/3 --step 1/3 --draws 200 --seed 1 --out thirds.npy")[0] == 0
+    assert np.unique(np.load("thirds.npy")).tolist() == [0, 1 / 3, 2 / 3, 1]

@@ -74,9 +74,9 @@ def why_no_conviction(evidence: Evidence, law: Law) -> str:
 
 def limits_of_the_verdict(evidence: Evidence, law: Law, *, rejected: bool) -> list[str]:
     notes = [evidence.screening.drift] if evidence.screening.drift else []
-    if rounding := evidence[Resolution].description:
-        notes.append(f"The draws are {rounding}, and were judged at that resolution.")
-        resolution = evidence[Resolution]
+    resolution = evidence[Resolution]
+    if resolution.description:
+        notes.append(f"The draws are {resolution.description}, and were judged at that resolution.")
         if rejected and not resolution.spacing.any() and resolution.typical_cells.max() > _VISIBLE_CELL:
             notes.append("Shares in the finding are of the values with that rounding undone at random.")
         if blurred := _blurred(evidence, law):

@@ -176,8 +176,8 @@ class OwnRegionsLaw(Law):
         free = boxes.widths > 0
         typical = np.abs(high - low).sum(axis=1) / np.maximum(free.sum(axis=1), 1)
         view, seed = self.views.of_regions(boxes, vectors.lengths), rng.integers(2**53)
-        ends = (view(each, np.random.default_rng(seed)) for each in (low, high))  # with the same noise
-        return CellScores(next(ends), next(ends), np.broadcast_to(typical, (len(self.live), len(typical))))
+        low, high = (view(each, np.random.default_rng(seed)) for each in (low, high))  # with the same noise
+        return CellScores(low, high, np.broadcast_to(typical, (len(self.live), len(typical))))
 
 
 class WalkedOwnRegions(Walking, OwnRegionsLaw):

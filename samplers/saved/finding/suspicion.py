@@ -89,7 +89,12 @@ def unknown_value(table: Table, cause: str) -> Refusal:
         # Ids count up, and constants say nothing. Of the rest, the least is likeliest a WCET and the greatest a period.
         varied = [column for column in by_size if np.isin(np.diff(sample[:, column]), (0, 1)).mean() <= 0.5]
     is_a_share = len(varied) == 1 and not is_whole(sample[:, varied[0]])
-    fields = varied if is_a_share else [varied[0], varied[-1]] if len(varied) > 1 else by_size[-2:]
+    if is_a_share:
+        fields = varied
+    elif len(varied) > 1:
+        fields = [varied[0], varied[-1]]
+    else:
+        fields = by_size[-2:]
     example = "/".join(_as_typed(table, column) for column in fields)
     if is_a_share and (ids := [column for column in numeric if column not in varied]):
         of_the_set = max(ids, key=lambda column: len(np.unique(sample[:, column])))

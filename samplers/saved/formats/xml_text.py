@@ -10,7 +10,7 @@ from ..messages import DEEPEST, Refusal, quoted, too_deep
 from ..nested.trees import tree_table
 from ..options import forbid
 from ..table import Job, Table
-from ..task_fields import unit_in_seconds
+from ..task_fields import is_unit_of_time
 from ..text.cells import typed
 from ..text.lines import Text
 
@@ -34,7 +34,7 @@ class _Element:
         if text and not self.children:
             words = [typed(word) for word in _BETWEEN_NUMBERS.split(text)]
             is_vector = len(words) > 1 and not any(isinstance(word, str) for word in words)
-            if unit_in_seconds(f"time {self.attributes.get('unit', '')}") and len(words) == 1:
+            if is_unit_of_time(self.attributes.get("unit")) and len(words) == 1:
                 return {"value": typed(text), "unit": self.attributes["unit"]}
             return words if is_vector else typed(text)
         own: dict[str, Any] = {_local(name): typed(text.strip()) for name, text in self.attributes.items()}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..messages import DEEPEST, Refusal, listed, too_deep
 from ..table import Job
-from ..task_fields import goes_by_position, holds_tasks, task_evidence
+from ..task_fields import goes_by_position, holds_tasks, is_unit_of_time, task_evidence
 from .arrays import is_frame
 from .objects import SCALARS
 
@@ -31,9 +31,9 @@ def flattened(record: dict[str, Any], depth: int = 2) -> dict[str, Any]:
         return record
     for key, item in record.items():
         if isinstance(item, dict) and depth:
+            # {"period": {"value": 10, "unit": "ms"}} gives the field "period (ms)".
+            with_unit = f"{key} ({item['unit']})" if is_unit_of_time(item.get("unit")) else key
             for name, cell in flattened(item, depth - 1).items():
-                # {"period": {"value": 10, "unit": "ms"}} gives the field "period (ms)".
-                with_unit = f"{key} ({item['unit']})" if isinstance(item.get("unit"), str) else key
                 free = with_unit if name == "value" else name
                 cells[free if free not in cells else f"{key}_{name}"] = cell
         elif isinstance(item, list) and len(item) <= _MOST_LEVELS and is_flat(item):

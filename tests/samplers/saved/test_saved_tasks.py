@@ -82,6 +82,14 @@ def test_a_unit_may_stand_beside_its_value(read):
     assert read(f"<sets>{xml}</sets>")[0].rows == pytest.approx(C / T)
 
 
+def test_an_unknown_unit_beside_a_value_does_not_hide_its_field(read):
+    sets = [
+        [{name: {"value": value, "unit": "jiffies"} for name, value in task.items()} for task in tasks]
+        for tasks in RECORDS
+    ]
+    assert_are_the_sets(read(json.dumps(sets))[0])
+
+
 NAMED = {
     "padded bars": listing("{i} | {c} | {t}\n", "Task set {s}\nid | WCET | Period\n", "Total U: 0.70\n"),
     "set column": FRAME.to_csv(index=False),
