@@ -201,7 +201,8 @@ def test_a_stopped_run_resumes_to_the_same_results(stop, samplers, unbroken, tmp
         *shlex.split("--scenario simplex-4d --draws 32768 --seed 1 --out"),
         tmp_path,
     ]
-    slowly = os.environ | {"SECONDS_A_DRAW": "3e-4"}
+    # The second look must come after the two seconds between saves, or the only save may be just before the end.
+    slowly = os.environ | {"SECONDS_A_DRAW": "6e-4"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen([*command, "--jobs", "2"], start_new_session=True, env=slowly, **pipes) as run:
         wait_for((tmp_path / ".unfinished/cell-1.npz").exists)
