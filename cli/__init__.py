@@ -6,52 +6,42 @@ import traceback
 from contextlib import redirect_stderr, redirect_stdout
 from typing import Any
 
-import typer
+import click
 
-from . import calibrate, check, exploring, judging, paper, tile
+from . import calibrate, check, completion, exploring, judging, paper, tile
+from .building import build_command
 from .flags.region import refuse_spaced_lists
-from .groups import with_groups
-from .startup import QuickCommand, QuickGroup
-from .terminal import BAD_INPUT, NO_ANSWER, ForgivingOutput
+from .terminal import BAD_INPUT, INTERRUPTED, NO_ANSWER, ForgivingOutput
 
-app = typer.Typer(
-    help="Tell whether a sampler draws uniformly from a region of fixed-sum vectors.\n\n"
-    "Exit codes: 0 pass; 1 a fault was found; 2 bad input; 3 no answer; 130 interrupted.",
-    cls=QuickGroup,
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-for _command in (
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # the most used first
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="simplexcheck", message="simplexcheck %(version)s", help="Show the version.")
+def app() -> None:
+    """Tell whether a sampler draws uniformly from a region of fixed-sum vectors.
+
+    Exit codes: 0 pass; 1 a fault was found; 2 bad input; 3 no answer; 130 interrupted.
+    """
+
+
+for _function in (
     judging.certify,
     judging.compare,
     check.check,
     exploring.sample,
     exploring.hunt,
+    exploring.report,
     calibrate.calibrate,
     paper.paper,
     tile.tile,
-    exploring.report,
+    completion.completion,
 ):
-    app.command(cls=QuickCommand)(with_groups(_command))
-app.command("list")(exploring.list_names)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        typer.echo(f"simplexcheck {version('simplexcheck')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
-) -> None:
-    pass
+    app.add_command(build_command(_function))
+app.add_command(build_command(exploring.list_names, "list"))
 
 
 def main() -> None:
@@ -62,19 +52,25 @@ def main() -> None:
     output: Any = sys.stdout and ForgivingOutput(sys.stdout)
     errors: Any = sys.stderr and ForgivingOutput(sys.stderr)
     with redirect_stdout(output), redirect_stderr(errors):
-        _run()
+        sys.exit(_exit_code(sys.argv[1:]))
 
 
-def _run() -> None:
+def _exit_code(words: list[str]) -> int:
+    """Run a command. Click and Python would both exit with 1 on trouble, which reads as a fault in the sampler."""
     try:
-        refuse_spaced_lists(sys.argv)
-        app(prog_name="simplexcheck")
+        refuse_spaced_lists(words)
+        return app.main(words, prog_name="simplexcheck", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
     except Exception as error:
+        if isinstance(error, click.Abort) and isinstance(error.__context__, KeyboardInterrupt):
+            return INTERRUPTED
         from ..regions import InputError
         from ..reports import plain
 
         if isinstance(error, InputError):
-            typer.echo(f"Error: {plain(str(error))}", err=True)
-            sys.exit(BAD_INPUT)
+            click.echo(f"Error: {plain(str(error))}", err=True)
+            return BAD_INPUT
         traceback.print_exc()
-        sys.exit(NO_ANSWER)  # Python's own code, 1, would read as a fault found in the sampler
+        return NO_ANSWER

@@ -3,34 +3,31 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+import click
+from click.exceptions import Exit
 
-from .flags.shared import Jobs, Seed, count
+from .flags.shared import Jobs, Seed, count, option
 from .terminal import progress_bar, say
 
 
 def calibrate(
-    runs: Annotated[
-        int, typer.Option(metavar="N", help="Runs of right samplers at alpha 0.05, and again at 0.01.")
-    ] = 150,
-    tail_runs: Annotated[int, typer.Option(metavar="N", help="More of them, small and quick, at alpha 0.001.")] = 900,
-    benchmark_runs: Annotated[int, typer.Option(metavar="N", help="Runs on each of three published biases.")] = 50,
-    measure_runs: Annotated[int, typer.Option(metavar="N", help="Runs on each case of a known size or cause.")] = 3,
-    seeds: Annotated[int, typer.Option(metavar="N", help="Samples from each faulty sampler.")] = 10,
-    draws: Annotated[str, typer.Option(metavar="N", help="The largest such sample.")] = "100000",
-    fault: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this faulty sampler. Repeatable.")
-    ] = None,
-    strength: Annotated[float, typer.Option(metavar="X", help="Multiplies the strength of each fault.")] = 1.0,
+    runs: Annotated[int, option("N", "Runs of right samplers at alpha 0.05, and again at 0.01.")] = 150,
+    tail_runs: Annotated[int, option("N", "More of them, small and quick, at alpha 0.001.")] = 900,
+    benchmark_runs: Annotated[int, option("N", "Runs on each of three published biases.")] = 50,
+    measure_runs: Annotated[int, option("N", "Runs on each case of a known size or cause.")] = 3,
+    seeds: Annotated[int, option("N", "Samples from each faulty sampler.")] = 10,
+    draws: Annotated[str, option("N", "The largest such sample.")] = "100000",
+    fault: Annotated[list[str] | None, option("NAME", "Only this faulty sampler. Repeatable.")] = None,
+    strength: Annotated[float, option("X", "Multiplies the strength of each fault.")] = 1.0,
     seed: Seed = None,
     jobs: Jobs = -1,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Write calibration.html and its tables here.")] = Path(
-        "calibration"
-    ),
+    out: Annotated[Path, option("DIR", "Write calibration.html and its tables here.")] = Path("calibration"),
 ) -> None:
     """Measure simplexcheck's own false alarms and power.
 
     A count of 0 leaves that part out. Exits 1 if false alarms exceed their level beyond sampling error.
+
+    $ simplexcheck calibrate --runs 20 --tail-runs 0 --fault tilt --out calibration
     """
     from ..regions.files import prepare_folder
     from ..reports.calibration.page import markdown, tables, write_calibration
@@ -55,6 +52,6 @@ def calibrate(
         )
     page = write_calibration(calibration, out)
     for title, rows in tables(calibration).items():
-        typer.echo(f"{title}\n\n{markdown(rows)}\n")
+        click.echo(f"{title}\n\n{markdown(rows)}\n")
     say(f"Report: {page} (seed = {seed})")
-    raise typer.Exit(0 if calibration.holds else 1)
+    raise Exit(0 if calibration.holds else 1)

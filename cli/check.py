@@ -3,24 +3,25 @@
 from functools import partial
 from typing import Annotated
 
-import typer
-
 from .flags.read import ReadFlags
 from .flags.region import RegionFlags
 from .flags.run import RunFlags
+from .flags.shared import argument
 from .terminal import run_and_report
 
 
 def check(
     *,
-    files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Files or a folder of draws or tasks; - for standard input.")
-    ],
+    files: Annotated[list[str], argument("FILE...", "Files or a folder of draws or tasks; - for standard input.")],
     region: RegionFlags,
     read: ReadFlags,
     run: RunFlags,
 ) -> None:
-    """Judge saved draws or task sets."""
+    """Judge saved draws or task sets.
+
+    $ simplexcheck check draws.csv --upper 0.1,0.5,0.8,1
+    $ simplexcheck check tasksets/ --total 0.7 --value wcet/period
+    """
     from .. import validation
     from ..samplers import ReadOptions
 

@@ -4,11 +4,12 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
+import click
+from click.exceptions import Exit
 
 from .flags.region import RegionFlags
 from .flags.sampler import SamplerFlags
-from .flags.shared import Alpha, Jobs, Seed, Timeout, count
+from .flags.shared import Alpha, Jobs, Seed, Timeout, argument, count, option
 from .terminal import NO_ANSWER, progress_bar, say
 
 _HUNT = Path("hunt")
@@ -18,12 +19,15 @@ def sample(
     *,
     sampler: SamplerFlags,
     region: RegionFlags,
-    draws: Annotated[str, typer.Option(metavar="N", help="How many vectors to draw.")] = "1000",
+    draws: Annotated[str, option("N", "How many vectors to draw.")] = "1000",
     seed: Seed = None,
     timeout: Timeout = None,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv or .npy file, or - for CSV on standard output.")],
+    out: Annotated[Path, option("FILE", "A .csv or .npy file, or - for CSV on standard output.")],
 ) -> None:
-    """Write a sampler's draws to a file, without judging them."""
+    """Write a sampler's draws to a file, without judging them.
+
+    $ simplexcheck sample exact --n 5 --total 0.7 --draws 1000 --out draws.csv
+    """
     from ..regions import TinyRegionError
     from ..reports import plain
     from ..reports.draws import write_draws
@@ -40,23 +44,26 @@ def sample(
         sys.stdout.flush()  # now, while that is forgiven, and not as Python exits
         return
     except (SamplerError, TinyRegionError) as error:
-        typer.echo(plain(f"{chosen.name} could not sample {scenario.name}: {error}"), err=True)
-        raise typer.Exit(NO_ANSWER) from None
+        click.echo(plain(f"{chosen.name} could not sample {scenario.name}: {error}"), err=True)
+        raise Exit(NO_ANSWER) from None
     advice = f" Each line is one coordinate, so check reads it with {flags}." if flags else ""
-    typer.echo(plain(f"Wrote {total:,} draws of {chosen.name} to {out} (seed = {seed}).{advice}"), err=str(out) == "-")
+    click.echo(plain(f"Wrote {total:,} draws of {chosen.name} to {out} (seed = {seed}).{advice}"), err=str(out) == "-")
 
 
 def hunt(
     *,
     sampler: SamplerFlags,
-    budget: Annotated[float, typer.Option(metavar="SECONDS", help="About how long to take in all.")] = 50.0,
+    budget: Annotated[float, option("SECONDS", "About how long to take in all.")] = 50.0,
     alpha: Alpha = 0.001,
     seed: Seed = None,
     jobs: Jobs = -1,
     timeout: Timeout = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where counterexample.toml and its report go.")] = _HUNT,
+    out: Annotated[Path, option("DIR", "Where counterexample.toml and its report go.")] = _HUNT,
 ) -> None:
-    """Search for a small scenario on which a sampler fails."""
+    """Search for a small scenario on which a sampler fails.
+
+    $ simplexcheck hunt drs-fast --budget 20 --out hunt
+    """
     from .. import validation
     from ..regions.files import prepare_folder, write_text
     from ..reports import describe_run, write_reports
@@ -73,22 +80,25 @@ def hunt(
         withdraw_reports(out)
         if not found.tried:
             say("It could sample none of the scenarios.")
-            raise typer.Exit(NO_ANSWER)
+            raise Exit(NO_ANSWER)
         earlier = f" {file} is that of an earlier hunt." if file.exists() else ""
         say(f"No counterexample was found for {chosen.name}.{earlier}")
         return
     write_text(file, found.scenario.to_toml())
     write_reports(found.results, out)
     say(f"Found a counterexample, confirmed on fresh draws, and wrote it to {file}:")
-    typer.echo(f"\n{found.scenario.to_toml()}\n{describe_run(found.results)}")
-    raise typer.Exit(found.results.exit_code)
+    click.echo(f"\n{found.scenario.to_toml()}\n{describe_run(found.results)}")
+    raise Exit(found.results.exit_code)
 
 
 def report(
-    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A results.json, or its folder.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: beside the results.")] = None,
+    results: Annotated[Path, argument("RESULTS", "A results.json, or its folder.")],
+    out: Annotated[Path | None, option("DIR", "Default: beside the results.")] = None,
 ) -> None:
-    """Write the reports of a finished run again."""
+    """Write the reports of a finished run again.
+
+    $ simplexcheck report out/results.json --out copy
+    """
     from ..reports import describe_run, load_results, write_reports
     from ..reports.run.folder import write_views
     from ..validation.storage import RESULTS_FILE
@@ -99,12 +109,15 @@ def report(
     in_place = out is None or source.resolve() == (out / RESULTS_FILE).resolve()
     # The stored file may hold more than this release reads, so it is never replaced with a copy.
     (write_views if in_place else write_reports)(loaded, folder)
-    typer.echo(describe_run(loaded))
+    click.echo(describe_run(loaded))
     say(f"Report: {folder / 'report.html'}")
 
 
 def list_names() -> None:
-    """List the samplers, scenarios and suites."""
+    """List the samplers, scenarios and suites.
+
+    $ simplexcheck list
+    """
     from ..regions.scenarios.catalogue import PAPER, SUITES
     from ..regions.scenarios.families import FAMILIES
     from ..samplers.registry import descriptions

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
 
-import typer
-
 from .flags.region import RegionFlags
 from .flags.run import RunFlags
 from .flags.sampler import PROGRAM_HELP, SamplerFlags
-from .flags.shared import Suite, Timeout, option
+from .flags.shared import Suite, Timeout, argument, option
 from .terminal import run_and_report
 
 
 @dataclass(frozen=True)
 class RecordFlags:
+    heading = "Records"
+
     value: Annotated[str | None, option("EXPR", "For a sampler of records: each one's coordinate, as in C/T.")] = None
     group: Annotated[str | None, option("FIELD", "The field that the records of one vector share.")] = None
     lower_value: Annotated[str | None, option("EXPR", "Each record's own lower bound.")] = None
@@ -30,7 +30,11 @@ def certify(
     records: RecordFlags,
     run: RunFlags,
 ) -> None:
-    """Test one sampler, on a suite or on given regions."""
+    """Test one sampler, on a suite or on given regions.
+
+    $ simplexcheck certify mine.py:sample --upper 0.1,0.5,0.8,1
+    $ simplexcheck certify --command "./sampler {count} {seed} {n}" --n 5 --out out
+    """
     from .. import validation
 
     run_and_report(
@@ -45,10 +49,10 @@ def compare(
     *,
     samplers: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SAMPLER...", help="Each may carry options: hit-and-run:thinning=5."),
+        argument("SAMPLER...", "Each may carry options: hit-and-run:thinning=5."),
     ] = None,
     programs: Annotated[
-        list[str] | None, typer.Option("--command", metavar="TEXT", help=f"{PROGRAM_HELP} Repeatable.")
+        list[str] | None, option("TEXT", f"{PROGRAM_HELP} Repeatable.", "--command", heading="Sampler")
     ] = None,
     region: RegionFlags,
     suite: Suite = None,
@@ -56,7 +60,10 @@ def compare(
     records: RecordFlags,
     run: RunFlags,
 ) -> None:
-    """Test several samplers side by side."""
+    """Test several samplers side by side.
+
+    $ simplexcheck compare rejection drs drsc --scenario paper-4d --out out
+    """
     from .. import validation
     from ..samplers import Command
 

@@ -3,19 +3,24 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+import click
 
-from .flags.shared import Jobs, Seed
+from .flags.shared import Jobs, Seed, option
 from .terminal import progress_bar, say
 
 
 def paper(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Write paper.html and its tables here.")] = Path("paper"),
-    scale: Annotated[float, typer.Option(metavar="X", help="Multiplies the draws; 0.01 gives a quick look.")] = 1.0,
+    out: Annotated[Path, option("DIR", "Write paper.html and its tables here.")] = Path("paper"),
+    scale: Annotated[float, option("X", "Multiplies the draws; 0.01 gives a quick look.")] = 1.0,
     seed: Seed = None,
     jobs: Jobs = -1,
 ) -> None:
-    """Run the experiments of the DRSC paper, and set the results beside the published ones."""
+    """Run the experiments of the DRSC paper again.
+
+    The results are set beside the published ones.
+
+    $ simplexcheck paper --scale 0.01 --out paper
+    """
     from textwrap import fill
 
     from ..regions.files import prepare_folder
@@ -28,8 +33,8 @@ def paper(
         run = reproduce(scale=scale, rng=seed, jobs=jobs, progress=progress)
     page = write_paper(run, out)
     for claim in claims(run):
-        typer.echo(f"{claim.outcome.upper()}: {claim.text}")
+        click.echo(f"{claim.outcome.upper()}: {claim.text}")
         for line in (f"Paper: {claim.published}", f"This run: {claim.ours}"):
-            typer.echo(fill(line, 100, initial_indent="  ", subsequent_indent="    "))
-        typer.echo()
+            click.echo(fill(line, 100, initial_indent="  ", subsequent_indent="    "))
+        click.echo()
     say(f"Report: {page} (seed = {run.seed}, {run.seconds:.0f} s)")

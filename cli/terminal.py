@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import errno
 import os
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-import typer
+import click
+from click.exceptions import Exit
 
 if TYPE_CHECKING:
     from ..validation import Results
@@ -49,26 +49,17 @@ class ForgivingOutput:
                 os.dup2(nowhere.fileno(), self.stream.fileno())
 
 
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the share that is done. Only a terminal shows anything."""
-    if not sys.stderr.isatty():
-        yield lambda share: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, TimeElapsedColumn
+def progress_bar(label: str) -> AbstractContextManager[Callable[[float], None]]:
+    from ..samplers import progress  # only now, since that folder loads NumPy
 
-    columns = *Progress.get_default_columns()[:-1], TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=1.0)
-        yield lambda share: bar.update(task, completed=share)
+    return progress.progress_bar(label)
 
 
 def say(text: str) -> None:
     """Print a line that may hold the user's words."""
     from ..reports import plain
 
-    typer.echo(plain(text))
+    click.echo(plain(text))
 
 
 def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
@@ -93,7 +84,7 @@ def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
     except Interrupted as interrupt:
         results = interrupt.results
     try:
-        typer.echo(describe_run(results))
+        click.echo(describe_run(results))
     finally:  # output that fails must not cost the reports
         if out is not None:
             write_reports(results, out)
@@ -103,4 +94,4 @@ def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
             say("To go on, repeat the command with --resume.")
         else:
             discard_checkpoint(out)
-    raise typer.Exit(INTERRUPTED if results.unfinished else results.exit_code)
+    raise Exit(INTERRUPTED if results.unfinished else results.exit_code)

@@ -3,19 +3,22 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+import click
+
+from .flags.shared import option
 
 _MOST_ROWS = 20
 
 
 def tile(
-    upper: Annotated[
-        str, typer.Option(metavar="A,B,C", help="Three upper bounds, as decimals or fractions such as 1/3.")
-    ] = "0.5,0.25,1",
-    steps: Annotated[int, typer.Option(metavar="N", help="How many steps to follow.")] = 7,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write tiling.html and tiling.csv here.")] = None,
+    upper: Annotated[str, option("A,B,C", "Three upper bounds, as decimals or fractions such as 1/3.")] = "0.5,0.25,1",
+    steps: Annotated[int, option("N", "How many steps to follow.")] = 7,
+    out: Annotated[Path | None, option("DIR", "Write tiling.html and tiling.csv here.")] = None,
 ) -> None:
-    """Compute exactly where simplified DRS puts its draws, for three coordinates."""
+    """Compute exactly where simplified DRS puts its draws.
+
+    $ simplexcheck tile --upper 0.5,0.25,1 --out tiling
+    """
     # Imported here so that --help does not wait for them.
     from textwrap import fill
 
@@ -41,13 +44,13 @@ def tile(
         fill(text.landed_text(tiling), 80),
         fill(f"{tiling.conclusion.upper()}. {text.conclusion_text(tiling)}", 80),
     ]
-    typer.echo("\n\n".join(paragraphs))
+    click.echo("\n\n".join(paragraphs))
 
     if out is not None:
         from ..reports.tiling.page import write_tiling
 
         page, spreadsheet = write_tiling(tiling, out)
-        typer.echo(f"\nWrote {page} and {spreadsheet}")
+        click.echo(f"\nWrote {page} and {spreadsheet}")
 
 
 def _aligned(rows: list[dict[str, str]]) -> str:

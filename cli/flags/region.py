@@ -61,10 +61,12 @@ def _value(key: Key, given: Any) -> Any:
 
 
 def _with_a_field_for_each_key(flags: type[_Flags]) -> type[_Flags]:
-    parsed_by_typer: dict[str, Any] = {"whole": int, "number": float, "texts": list[str]}
+    parsed_as: dict[str, Any] = {"whole": int, "number": float, "texts": list[str]}
     for key in KEYS:
-        kind = parsed_by_typer.get(key.written, str) | None
-        flags.__annotations__[key.name] = Annotated[kind, option(key.metavar, f"Region: {key.help}", key.flag)]
+        kind = parsed_as.get(key.written, str) | None
+        flags.__annotations__[key.name] = Annotated[
+            kind, option(key.metavar, key.help[0].upper() + key.help[1:], key.flag)
+        ]
         setattr(flags, key.name, None)
     return flags
 
@@ -72,6 +74,8 @@ def _with_a_field_for_each_key(flags: type[_Flags]) -> type[_Flags]:
 @dataclass(frozen=True)
 @_with_a_field_for_each_key
 class RegionFlags:
+    heading = "Region"
+
     scenarios: Annotated[list[str] | None, option("NAME|FILE", "A built-in scenario or a TOML file.", "--scenario")] = (
         None
     )

@@ -5,9 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from .shared import option, refuse
+from .shared import argument, option, refuse
 
 if TYPE_CHECKING:
     from ...samplers import Sampler
@@ -17,9 +15,11 @@ PROGRAM_HELP = "A program as a sampler, with placeholders such as {count}, {seed
 
 @dataclass(frozen=True)
 class SamplerFlags:
+    heading = "Sampler"
+
     name: Annotated[
         str | None,
-        typer.Argument(metavar="SAMPLER", help="A built-in name, module:function or file.py:function."),
+        argument("SAMPLER", "A built-in name, module:function or file.py:function."),
     ] = None
     program: Annotated[str | None, option("TEXT", PROGRAM_HELP, "--command")] = None
     options: Annotated[

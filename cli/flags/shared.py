@@ -1,21 +1,44 @@
-"""Single flags that several commands share."""
+"""How a flag is declared, and the single flags that several commands share.
 
-from __future__ import annotations
+A flag is an annotated parameter of a command, or a field of a dataclass that the command takes. Its type says how it
+is read: a list is repeatable, and one with no default is required. A dataclass names its `heading` in the help.
+"""
 
-from typing import Annotated, Any
+from dataclasses import dataclass
+from typing import Annotated
 
-import typer
-
-
-def option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+HEADINGS = ("Arguments", "Sampler", "Region", "File", "Records", "Law", "Test", "Run", "Options")  # in this order
 
 
-Alpha = Annotated[float, option("X", "The chance of any false alarm in the run. Default: 0.001.")]
+@dataclass(frozen=True)
+class Flag:
+    metavar: str
+    help: str
+    names: tuple[str, ...] = ()  # by default, that of the parameter
+    heading: str = ""  # by default, that of the dataclass
+    positional: bool = False
+
+
+def option(metavar: str, text: str, *names: str, heading: str = "") -> Flag:
+    return Flag(metavar, text, names, heading)
+
+
+def switch(text: str, *names: str) -> Flag:
+    return Flag("", text, names)
+
+
+def argument(metavar: str, text: str) -> Flag:
+    return Flag(metavar, text, positional=True)
+
+
+Alpha = Annotated[float, option("X", "The chance of any false alarm in the run.")]
 Seed = Annotated[int | None, option("N", "Default: a random one, which is reported.")]
 Jobs = Annotated[int, option("N", "Processes to use. Default: one a core.")]
-Timeout = Annotated[float | None, option("SECONDS", "Stop a sampler when one call takes this long.")]
-Suite = Annotated[str | None, option("NAME", "quick, standard (the default if no region is given) or thorough.")]
+Timeout = Annotated[float | None, option("SECONDS", "Stop it when one call takes this long.", heading="Sampler")]
+Suite = Annotated[
+    str | None,
+    option("quick|standard|thorough", "Many scenarios. With no region: standard.", heading="Region"),
+]
 
 
 def refuse(message: str) -> Exception:

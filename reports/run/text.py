@@ -77,7 +77,7 @@ def describe_run(results: Results) -> str:
     'Overall: PASS (alpha = 0.001, seed = 1)'
     """
     if len(results.cells) <= _MOST_DESCRIBED:
-        paragraphs = [describe_cell(cell) for cell in results.cells]
+        paragraphs = _few_cells(results.cells)
     else:
         anomalies = _samplers_in_turn(by_gravity(filter(is_anomaly, results.cells)))
         paragraphs = [describe_cell(cell) for cell in by_gravity(anomalies[:_MOST_DESCRIBED])]
@@ -87,6 +87,20 @@ def describe_run(results: Results) -> str:
     if len(standings := ranking(results)) > 1:
         paragraphs += _rankings(results, standings)
     return "\n\n".join([*paragraphs, _overall(results)])
+
+
+def _few_cells(cells: list[CellResult]) -> list[str]:
+    """Describe each cell, but give one line to a sampler's unsupported scenarios if it has several."""
+    unsupported: dict[str, list[CellResult]] = {}
+    for cell in cells:
+        if cell.verdict == "unsupported":
+            unsupported.setdefault(cell.sampler, []).append(cell)
+    together = {sampler: group for sampler, group in unsupported.items() if len(group) > 1}
+    paragraphs = [describe_cell(cell) for cell in cells if cell not in together.get(cell.sampler, ())]
+    for sampler, group in together.items():
+        reasons = " ".join(dict.fromkeys(cell.finding for cell in group))
+        paragraphs.append(plain(f"{sampler}: UNSUPPORTED on {', '.join(cell.scenario for cell in group)}. {reasons}"))
+    return paragraphs
 
 
 def cell_in_brief(cell: CellResult) -> str:

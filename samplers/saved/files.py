@@ -14,6 +14,7 @@ from typing import IO
 
 import numpy as np
 
+from ..progress import open_watched
 from .finding import find_vectors
 from .finding.suspicion import is_task_table
 from .finding.wide import unfolded
@@ -38,7 +39,7 @@ def open_file(source: str, job: Job) -> IO[bytes]:
         raise Refusal("there is no such file")
     if path.is_dir():
         raise Refusal("it is a folder", "Name a file in it.")
-    stream = job.files.enter_context(path.open("rb"))
+    stream = job.files.enter_context(open_watched(path))
     return stream if stat.S_ISREG(os.fstat(stream.fileno()).st_mode) else _copied(stream, job)
 
 

@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simplexcheck.cli import main
+from simplexcheck.cli import app, main
 from simplexcheck.regions import get_scenario
 from simplexcheck.samplers.registry import BUILT_IN
 
@@ -273,3 +274,54 @@ def test_a_small_check_imports_nothing_heavy(tmp_path, rng):
 def test_numbers_may_be_fractions(run):
     assert run("sample exact --n 3 --lower 0/3 --step 1/3 --draws 200 --seed 1 --out thirds.npy")[0] == 0
     assert np.unique(np.load("thirds.npy")).tolist() == [0, 1 / 3, 2 / 3, 1]
+
+
+@pytest.mark.parametrize("name", app.commands)
+def test_help_has_examples_that_parse(run, name):
+    code, said = run(f"{name} --help")
+    examples = re.findall(rf"simplexcheck {name}(.*?)(?:\)\"| \| source)?$", said.partition("Examples:")[2], re.M)
+    assert (code, bool(examples)) == (0, True)
+    for example in examples:
+        app.commands[name].make_context(name, shlex.split(example))
+
+
+def test_help_groups_the_options(run):
+    sections = dict(re.findall(r"^(\w+):\n((?:  .*\n)+)", run("certify --help")[1], re.M))
+    assert ("--upper" in sections["Region"], "--alpha" in sections["Test"], "--out" in sections["Run"]) == (True,) * 3
+    assert sections["Options"].count("--") == 1
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("cert", "plain,certify"),
+        ("certify drs-s", "plain,drs-simplified"),
+        ("certify drs --upper-s", "plain,--upper-sum"),
+        ("certify drs --scenario paper-4", "plain,paper-4d"),
+        ("certify drs --suite q", "plain,quick"),
+        ("certify mine", "file,mine"),
+        ("check dr", "file,dr"),
+    ],
+)
+def test_completion(run, monkeypatch, typed, offered):
+    assert "_SIMPLEXCHECK_COMPLETE=zsh_complete" in run("completion zsh")[1]
+    monkeypatch.setenv("_SIMPLEXCHECK_COMPLETE", "bash_complete")
+    monkeypatch.setenv("COMP_WORDS", f"simplexcheck {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert run("")[1].split()[0] == offered
+
+
+@pytest.mark.parametrize(("trouble", "code"), [(KeyboardInterrupt, 130), (EOFError, 3), (ZeroDivisionError, 3)])
+def test_trouble_of_our_own_never_reads_as_a_fault(run, monkeypatch, trouble, code):
+    def fail(*arguments):
+        raise trouble
+
+    monkeypatch.setattr("simplexcheck.validation.tiling.tile", fail)
+    assert run("tile")[0] == code
+
+
+def test_unsupported_scenarios_share_a_line(run):
+    Path("plain.py").write_text("def draw(n, size, rng): return rng.dirichlet([1] * n, size)")
+    code, said = run("certify plain.py:draw --suite quick --draws 500 --seed 1 --jobs 1")
+    [line] = [line for line in said.splitlines() if "UNSUPPORTED" in line]
+    assert (code, "paper-4d" in line, "no parameter" in line) == (0, True, True)

@@ -3,7 +3,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from simplexcheck.cli import app
 from simplexcheck.reports.paper.claims import claims

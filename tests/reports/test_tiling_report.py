@@ -6,10 +6,9 @@ import sys
 from fractions import Fraction
 
 import pytest
-import typer
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
-from simplexcheck.cli.tile import tile as tile_command
+from simplexcheck.cli import app
 from simplexcheck.regions.errors import InputError
 from simplexcheck.reports.tiling.page import tiling_view
 from simplexcheck.reports.tiling.text import exact, percent, table_row
@@ -17,9 +16,7 @@ from simplexcheck.validation.tiling import tile
 
 
 def run(*arguments):
-    app = typer.Typer()
-    app.command()(tile_command)
-    return CliRunner().invoke(app, list(arguments))
+    return CliRunner().invoke(app, ["tile", *arguments])
 
 
 def words(result):
