@@ -29,13 +29,13 @@ def calibrate(
 
     $ simplexcheck calibrate --runs 20 --tail-runs 0 --fault tilt --out calibration
     """
-    from ..regions.files import prepare_folder
-    from ..reports.calibration.page import markdown, tables, write_calibration
+    from ..reports.calibration.page import CALIBRATION_FILES, markdown, tables, write_calibration
+    from ..reports.ownership import claim_folder
     from ..validation.calibration import study
     from ..validation.engine.planning import choose_seed
 
     most_draws, seed = count(draws) or 0, choose_seed(seed)
-    prepare_folder(out)
+    claim_folder(out, CALIBRATION_FILES)
     with progress_bar("Calibrating") as progress:
         calibration = study.calibrate(
             runs=runs,

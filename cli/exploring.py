@@ -65,12 +65,13 @@ def hunt(
     $ simplexcheck hunt drs-fast --budget 20 --out hunt
     """
     from .. import validation
-    from ..regions.files import prepare_folder, write_text
+    from ..regions.files import write_text
     from ..reports import describe_run, write_reports
-    from ..reports.run.folder import withdraw_reports
+    from ..reports.ownership import claim_folder
+    from ..reports.run.folder import RUN_FILES, withdraw_reports
 
     chosen, file = sampler.load(), out / "counterexample.toml"
-    prepare_folder(out)
+    claim_folder(out, {**RUN_FILES, file.name: 'name = "counterexample"'})
     with progress_bar("Hunting") as progress:
         found = validation.hunt(
             chosen, budget=budget, alpha=alpha, rng=seed, jobs=jobs, timeout=timeout, progress=progress

@@ -23,12 +23,12 @@ def paper(
     """
     from textwrap import fill
 
-    from ..regions.files import prepare_folder
+    from ..reports.ownership import claim_folder
     from ..reports.paper.claims import claims
-    from ..reports.paper.page import write_paper
+    from ..reports.paper.page import PAPER_FILES, write_paper
     from ..validation.paper import reproduce
 
-    prepare_folder(out)
+    claim_folder(out, PAPER_FILES)
     with progress_bar("Reproducing") as progress:
         run = reproduce(scale=scale, rng=seed, jobs=jobs, progress=progress)
     page = write_paper(run, out)

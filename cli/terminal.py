@@ -65,11 +65,14 @@ def say(text: str) -> None:
 def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
     """Run, print the findings, write the reports, and exit with the verdict's code."""
     from ..reports import describe_run, write_reports
-    from ..reports.run.folder import withdraw_reports
+    from ..reports.ownership import refuse_foreign
+    from ..reports.run.folder import RUN_FILES, withdraw_reports
     from ..validation import Interrupted
     from ..validation.engine.checkpoint import discard_checkpoint
 
     out, started = flags.out, False
+    if out is not None:
+        refuse_foreign(out, RUN_FILES)
 
     def progress(share: float) -> None:
         nonlocal started

@@ -22,12 +22,14 @@ def tile(
     # Imported here so that --help does not wait for them.
     from textwrap import fill
 
-    from ..regions.files import prepare_folder
+    from ..reports.ownership import claim_folder
     from ..reports.tiling import text
     from ..validation import tiling as exact
 
     if out is not None:
-        prepare_folder(out)
+        from ..reports.tiling.page import TILING_FILES, write_tiling
+
+        claim_folder(out, TILING_FILES)
     tiling = exact.tile(upper, steps)
 
     witness = tiling.witness
@@ -47,8 +49,6 @@ def tile(
     click.echo("\n\n".join(paragraphs))
 
     if out is not None:
-        from ..reports.tiling.page import write_tiling
-
         page, spreadsheet = write_tiling(tiling, out)
         click.echo(f"\nWrote {page} and {spreadsheet}")
 

@@ -1,7 +1,7 @@
 """Draws as a .csv or .npy file, written a block at a time."""
 
-import io
 import itertools
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
@@ -11,11 +11,16 @@ import numpy as np
 
 from ..regions import InputError
 from ..regions.arrays import Array
-from ..regions.files import prepare_folder, replacing
+from ..regions.files import replacing
 from ..samplers.vectors import Vectors
+from .ownership import claim_folder
 from .tables import csv_text
 
 _SET = "set"
+# NumPy pads its header to 128 bytes. The format allows more, and that tells our files from a user's own arrays.
+_NPY_HEADER_BYTES = 192
+_NPY_OPENING = r".NUMPY.{4}\{'descr': '<f8', 'fortran_order': False, 'shape': \(\d+, \d+\), \} {65,}\n"
+_FULL_FLOAT = r"(-?(\d+\.\d+|\d(\.\d+)?e[+-]\d+|inf)|nan)"
 
 
 def write_draws(blocks: Iterable[Vectors], count: int, names: Sequence[str], path: Path) -> str:
@@ -28,7 +33,7 @@ def write_draws(blocks: Iterable[Vectors], count: int, names: Sequence[str], pat
     if not piped:
         if kind not in (".csv", ".npy"):
             raise InputError(f"{path}: draws are written as .csv or .npy. Give a file name with one of those endings.")
-        prepare_folder(path.parent)
+        claim_folder(path.parent, {path.name: _NPY_OPENING if kind == ".npy" else _csv_opening(names)})
     rest = iter(blocks)
     first = next(rest)
     blocks = itertools.chain([first], rest)
@@ -47,16 +52,28 @@ def write_draws(blocks: Iterable[Vectors], count: int, names: Sequence[str], pat
     return " ".join(flags) if as_records else ""
 
 
+def _csv_opening(names: Sequence[str]) -> str:
+    """Our header, with these names or the default ones, and then a row of floats as Python writes them."""
+    rows = rf"(x1(,x\d+)+\n|{re.escape(_header(names))}){_FULL_FLOAT}"
+    records = rf"{_SET},value(,lower)?(,upper)?\n1"
+    return rf"({rows}|{records})(,{_FULL_FLOAT})+\n"
+
+
+def _header(names: Sequence[str]) -> str:
+    return csv_text([], names).rstrip("\r\n") + "\n"
+
+
 def _as_npy(blocks: Iterable[Vectors], count: int, n: int) -> Iterator[bytes]:
-    header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (count, n)})
-    yield header.getvalue()
+    magic = np.lib.format.magic(1, 0)
+    length = _NPY_HEADER_BYTES - len(magic) - 2
+    fields = f"{{'descr': '<f8', 'fortran_order': False, 'shape': ({count}, {n}), }}"
+    yield magic + length.to_bytes(2, "little") + f"{fields:{length - 1}}\n".encode()
     for block in blocks:
         yield block.rows.astype("<f8").tobytes()
 
 
 def _as_rows(blocks: Iterable[Vectors], names: Sequence[str]) -> Iterator[bytes]:
-    yield csv_text([], names).rstrip("\r\n").encode("utf-8", "backslashreplace") + b"\n"
+    yield _header(names).encode("utf-8", "backslashreplace")
     for block in blocks:
         yield "".join(",".join(map(repr, row)) + "\n" for row in block.rows.tolist()).encode()
 

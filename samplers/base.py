@@ -149,6 +149,9 @@ class Sampler(ABC):
     def _untold(self, region: Region) -> frozenset[str]:
         return frozenset()
 
+    def _arguments(self, region: Region) -> str:
+        return ""
+
     def _declared(self) -> Set[str]:
         return ONE_TOTAL if self.takes is Sampler.takes else self.takes
 
@@ -197,6 +200,13 @@ def untold_limits(sampler: Sampler, region: Region) -> frozenset[str]:
     A function or a program may have them built in. A `Sampler` is given the whole region, so its word is final.
     """
     return sampler._untold(region)
+
+
+def argument_notes(sampler: Sampler, region: Region) -> list[str]:
+    """Say which value went to which parameter, since a name that was misread looks like a fault of the sampler."""
+    if not (arguments := sampler._arguments(region)):
+        return []
+    return [f"It was called with {arguments}. If a name was misread, say what it means, as in --option NAME={{total}}."]
 
 
 def undeclared(sampler: Sampler, region: Region) -> str:

@@ -19,10 +19,10 @@ class SamplerError(RuntimeError):
     >>> from simplexcheck.regions import Region
     >>> from simplexcheck.samplers import SamplerError, get_sampler
     >>> try:
-    ...     get_sampler(lambda n: None).sample(Region(3), 10)
+    ...     get_sampler(lambda n: "text").sample(Region(3), 10)
     ... except SamplerError as error:
     ...     print(error)
-    it returned None, which is not an array of real numbers.
+    it returned 'text', which is not an array of real numbers.
     """
 
 

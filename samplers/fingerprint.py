@@ -105,8 +105,8 @@ class _Survey:
     def _is_users(self, path: Path) -> bool:
         if _is_ours_file(path := path.resolve()):
             return False
-        installed = "-packages" in str(path) or any(map(path.is_relative_to, _LIBRARIES))
-        return not installed or not self.packages.isdisjoint([*path.parts, path.stem])
+        library = next((each for each in path.parents if each.name.endswith("-packages") or each in _LIBRARIES), None)
+        return library is None or path.relative_to(library).parts[0].partition(".")[0] in self.packages
 
     def read(self, start: Path) -> None:
         """Add a file, and the user's source files that it names, and so on."""

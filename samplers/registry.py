@@ -29,7 +29,7 @@ from .base import Sampler, label
 from .loading import load_object
 from .options import option_text, parse_options
 from .saved import ReadOptions
-from .shell import quote_word
+from .shell import as_operand, quote_word
 from .timed_call import describe_exception
 
 SamplerLike: TypeAlias = str | Sampler | Callable[..., Any]
@@ -154,7 +154,7 @@ def _build(found: Any, name: str, address: str, options: dict[str, Any]) -> Samp
     else:
         raise InputError(f"a sampler is a name, a function or a Sampler, not {found!r:.60}.")
     # The same streams whether it was given as an object or by its address, so that a failure replays.
-    words = quote_word(address + suffix) if address and all(literals.values()) else ""
+    words = quote_word(as_operand(address) + suffix) if address and all(literals.values()) else ""
     label(sampler, name=name + suffix, _stream_name=sampler._stream_name or stream, _source=words)
     return sampler
 

@@ -1,5 +1,7 @@
 """Splitting and quoting command lines, for POSIX shells and for Windows."""
 
+import csv
+import io
 import re
 import shlex
 import sys
@@ -36,3 +38,19 @@ def quote_word(word: str, platform: str | None = None) -> str:
 
 def join_words(words: Iterable[str]) -> str:
     return " ".join(map(quote_word, words))
+
+
+def as_operand(word: str) -> str:
+    """Return a path in a form that is not taken for a flag."""
+    return f"./{word}" if word.startswith("-") and word != "-" else word
+
+
+def split_names(text: str) -> list[str]:
+    """Split a flag's list at commas. As in CSV, a name that has one stands in double quotes."""
+    return next(csv.reader([text])) if '"' in text and not re.search("[\r\n]", text) else text.split(",")
+
+
+def join_names(names: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(names)
+    return line.getvalue()

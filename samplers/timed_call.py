@@ -1,5 +1,6 @@
 """One timed call of a sampler, with whatever goes wrong put into words."""
 
+import re
 import sysconfig
 import time
 import traceback
@@ -17,6 +18,16 @@ from .seeding import Stream
 
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _OUR_FOLDERS = (Path(__file__).parent, Path(__file__).parent.with_name("regions"))
+_PYTHON_2 = re.compile(
+    r"^(SyntaxError: (Missing parentheses in call to|multiple exception types must|leading zeros in decimal)|TabError"
+    r"|NameError: name '(xrange|unicode|basestring|long|raw_input|reduce|cmp|execfile)' is not"
+    r"|AttributeError: .* no attribute '(iteritems|itervalues|iterkeys|has_key|maxint)'"
+    r"|ModuleNotFoundError: No module named '(cPickle|ConfigParser|c?StringIO|Queue|__builtin__|Tkinter)')"
+)
+_PYTHON_2_ADVICE = (
+    "It looks like Python 2. Have a script print its draws, and test that: "
+    '--command "python2 script.py {count} {seed} {n}"'
+)
 _kept: ContextVar[list[BaseException] | None] = ContextVar("kept", default=None)
 
 
@@ -46,7 +57,8 @@ def describe_exception(error: BaseException) -> str:
     frames = [frame for frame in frames if not frame.filename.startswith(_LIBRARIES)] or frames
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     message = f"{type(error).__name__}: {str(error)[:400]}".removesuffix(": ") + place
-    return ". ".join([message, *(str(note)[:200] for note in getattr(error, "__notes__", [])[-2:])])
+    notes = [str(note)[:200] for note in getattr(error, "__notes__", [])[-2:]]
+    return ". ".join([message, *notes, *([_PYTHON_2_ADVICE] if _PYTHON_2.search(message) else [])])
 
 
 def _from_outside_code(entry: TracebackType | None) -> TracebackType | None:

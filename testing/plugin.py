@@ -77,6 +77,17 @@ def _report_folder(config: pytest.Config) -> Path | None:
     return base / Path(text).expanduser() if (text := _setting(config, "report")) else None
 
 
+def _refuse_foreign_files(folder: Path) -> None:
+    from ..regions import InputError
+    from ..reports.ownership import refuse_foreign
+    from ..reports.run.folder import RUN_FILES
+
+    try:
+        refuse_foreign(folder, RUN_FILES)
+    except InputError as error:
+        raise pytest.UsageError(f"--simplexcheck-report: {error}") from None
+
+
 def _names_in_file(item: pytest.Item) -> list[str]:
     """Return the end of a test's id. The id itself varies with the root folder and with xdist's groups."""
     inner = (node for node in item.listchain() if node.path == item.path and not isinstance(node, pytest.File))
@@ -95,6 +106,8 @@ class _Session:
         self.pending: list[Record] = []
         self.finished: list[tuple[str, Record]] = []
         self.last_line = ""
+        if self.folder and not hasattr(config, "workerinput"):
+            _refuse_foreign_files(self.folder)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:

@@ -57,7 +57,9 @@ def _value(key: Key, given: Any) -> Any:
         return _total(given, key.flag)
     if key.written == "numbers":
         return numbers(given, key.flag)
-    return given.split(",") if key.written == "names" else given
+    from ...samplers.shell import split_names
+
+    return split_names(given) if key.written == "names" else given
 
 
 def _with_a_field_for_each_key(flags: type[_Flags]) -> type[_Flags]:

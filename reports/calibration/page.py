@@ -8,8 +8,17 @@ from ...regions.files import write_text
 from ...validation.calibration.power import Power
 from ...validation.calibration.study import Calibration, Rate
 from ..figures import INK, MUTED, WASH, data_uri, new_figure
+from ..ownership import PAGE, Openings, claim_folder
 from ..pages import render
 from ..tables import csv_text
+
+CALIBRATION_FILES: Openings = {
+    "calibration.html": PAGE,
+    "false-alarms.csv": "subject,level,hits,runs,",
+    "benchmarks.csv": "subject,level,hits,runs,",
+    "runs.csv": r"scenario,form,draws,alpha,seed,",
+    "power.csv": "fault,description,region,strength,",
+}
 
 _TEST_NAMES = {"battery": "whole battery", "slices": "slices alone", "hull": "paper's test alone"}
 Rows = list[dict[str, str]]
@@ -109,6 +118,7 @@ def _power_figure(calibration: Calibration) -> str:
 
 def write_calibration(calibration: Calibration, folder: Path) -> Path:
     """Write calibration.html and the CSV files behind it, and return the page's path."""
+    claim_folder(folder, CALIBRATION_FILES)
     sheets: dict[str, list[dict[str, Any]]] = {
         "false-alarms": [asdict(rate) for rate in calibration.rates],
         "runs": [

@@ -5,6 +5,7 @@ from pathlib import Path
 from ...regions.files import write_text
 from ...validation.paper import Reproduction
 from ..figures import data_uri
+from ..ownership import PAGE, Openings, claim_folder
 from ..pages import render
 from ..tables import csv_text
 from ..tiling.page import Picture, tiling_view
@@ -13,6 +14,17 @@ from . import figures as draw
 from . import text
 from .claims import claims
 from .tables import tables
+
+PAPER_FILES: Openings = {
+    "paper.html": PAGE,
+    "table-1.csv": "region,x1,x2,realised %,",
+    "path.csv": r"point,x1,x2,x3\n",
+    "induced-simplices.csv": "region,thresholds,simplex covered %",
+    "chi-square.csv": "source,pilot,draws,bins,chi-square,",
+    "cost.csv": "region,DRSC candidates,",
+    "original-drs.csv": "sampler,scenario,verdict,draws,adjusted p,",
+    "drsc-examples.csv": "constraint,verdict,draws,adjusted p,",
+}
 
 
 def write_paper(run: Reproduction, folder: Path) -> Path:
@@ -36,6 +48,7 @@ def write_paper(run: Reproduction, folder: Path) -> Path:
     >>> write_paper(reproduce(scale=0.001, rng=1), Path(".")).name
     'paper.html'
     """
+    claim_folder(folder, PAPER_FILES)
     by_name = tables(run)
     for name, table in by_name.items():
         write_text(folder / f"{name}.csv", csv_text(table.rows))

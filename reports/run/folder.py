@@ -7,12 +7,20 @@ from dataclasses import asdict, fields
 from os import PathLike
 from pathlib import Path
 
-from ...regions.files import StoreError, prepare_folder, write_text
+from ...regions.files import StoreError, write_text
 from ...validation.results import CheckResult, Results, summary_columns, summary_row
 from ...validation.storage import RESULTS_FILE, results_json
+from ..ownership import PAGE, Openings, claim_folder, is_foreign
 from ..tables import csv_text
 
 _VIEWS = ("summary.csv", "checks.csv", "junit.xml", "report.html")
+RUN_FILES: Openings = {
+    RESULTS_FILE: r'\{\s*"schema": ?\d+,\s*"verdict": ?"[a-z-]+",\s*"alpha"',
+    "summary.csv": "sampler,scenario,family,n,verdict,draws,truth,",
+    "checks.csv": "sampler,scenario,check,statistic,pvalue,adjusted_pvalue,",
+    "junit.xml": r'<\?xml [^>]*>\s*<testsuites>\s*<testsuite name="simplexcheck"',
+    "report.html": PAGE,
+}
 
 
 def write_reports(results: Results, folder: str | PathLike[str]) -> None:
@@ -30,7 +38,8 @@ def write_reports(results: Results, folder: str | PathLike[str]) -> None:
     Raises
     ------
     InputError
-        If a file cannot be written. The others are written first.
+        If the folder has a file of one of these names that simplexcheck did not write; nothing is written then.
+        Or if a file cannot be written; the others are written first.
 
     Examples
     --------
@@ -43,7 +52,7 @@ def write_reports(results: Results, folder: str | PathLike[str]) -> None:
     ['checks.csv', 'junit.xml', 'report.html', 'results.json', 'summary.csv']
     """
     folder = Path(folder)
-    prepare_folder(folder)
+    claim_folder(folder, RUN_FILES)
     for name in _VIEWS:  # before results.json changes, so that even a kill cannot mix two runs
         _withdraw(folder / name)
     _write_each(results, folder, {RESULTS_FILE: results_json} | _views())
@@ -51,13 +60,15 @@ def write_reports(results: Results, folder: str | PathLike[str]) -> None:
 
 def write_views(results: Results, folder: Path) -> None:
     """Write all the files but results.json, from which they can be made again."""
+    claim_folder(folder, {name: RUN_FILES[name] for name in _VIEWS})
     _write_each(results, folder, _views())
 
 
 def withdraw_reports(folder: Path) -> None:
     """Remove an earlier run's files, which would pass for those of a newer run that never gets to write its own."""
     for name in (*_VIEWS, RESULTS_FILE):
-        _withdraw(folder / name)
+        if not is_foreign(folder / name, RUN_FILES[name]):
+            _withdraw(folder / name)
 
 
 def _views() -> dict[str, Callable[[Results], str]]:

@@ -6,10 +6,13 @@ from pathlib import Path
 from ...regions.files import write_text
 from ...validation.tiling import Tiling, starting_tiles
 from ..figures import data_uri
+from ..ownership import PAGE, Openings, claim_folder
 from ..pages import render
 from ..tables import csv_text
 from . import figures as draw
 from . import text
+
+TILING_FILES: Openings = {"tiling.html": PAGE, "tiling.csv": "region,x1_min,x1_max,x2_min,x2_max,x3_min,x3_max,"}
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ def write_tiling(tiling: Tiling, folder: Path) -> list[Path]:
     >>> [path.name for path in write_tiling(tile([0.5, 0.25, 1], steps=2), Path("."))]
     ['tiling.html', 'tiling.csv']
     """
+    claim_folder(folder, TILING_FILES)
     contents = {
         folder / "tiling.html": render("tiling.html", view=tiling_view(tiling)),
         folder / "tiling.csv": csv_text(text.csv_rows(tiling)),

@@ -17,7 +17,7 @@ from .placeholders import RANGE_NAMES, region_values, whole
 
 _BOUND_ROLES = {"lower", "upper", "bounds"}
 _LIMIT_ROLES = {"total", "step", *_BOUND_ROLES, *RANGE_NAMES}
-_PER_CALL_ROLES = {"count", "seed", "rng"}
+PER_CALL_ROLES = {"count", "seed", "rng"}
 _MATRIX_ROLES = ("A_ub", "b_ub", "A_eq", "b_eq")
 
 
@@ -80,7 +80,7 @@ def lacking(slots: list[Slot], region: Region, told: frozenset[str]) -> Slot | N
     """Return a parameter that must have something that this region does not give."""
     values = role_values(region, told)
     for slot in slots:
-        if _role(slot, region) in values.keys() | _PER_CALL_ROLES:
+        if _role(slot, region) in values.keys() | PER_CALL_ROLES:
             continue
         # A default total is a choice of its own, which answers "own" but not a range.
         one_total = slot.role == "total" and slot.parameter.default is not None and region.total != "own"

@@ -1,6 +1,5 @@
 """A program in any language as a sampler."""
 
-import shutil
 import subprocess
 import tempfile
 from contextlib import ExitStack
@@ -20,6 +19,7 @@ from ..shell import join_words, split_words
 from ..source_files import files_named
 from .outside import OutsideCode, carried
 from .placeholders import PLACEHOLDERS, filled, placeholders_in, region_values, why_lacking
+from .programs import find_program, start_line
 
 _KNOWN = (*PLACEHOLDERS, "scenario")
 _MOST_BYTES_PER_NUMBER, _MOST_BYTES_BESIDE = 1024, 1 << 16  # a coordinate may come as a whole record
@@ -71,9 +71,9 @@ class Command(OutsideCode):
             )
         if "count" not in self.told:
             raise InputError("the command needs the placeholder {count}, so that it knows how many draws to print.")
-        if "\0" in template or not shutil.which(self.words[0]):
+        if "\0" in template or not (program := find_program(self.words[0])):
             raise InputError(f"the program {self.words[0]!r} was not found, or is not executable.")
-        self._files = [Path(shutil.which(self.words[0]) or self.words[0]), *files_named(self.words[1:])]
+        self._files = [Path(program), *files_named(self.words[1:])]
         self.name = name or template
         self.takes = carried(self.told)
         self._stream_name = template  # so that it replays without its name
@@ -118,8 +118,9 @@ class Command(OutsideCode):
 
 
 def _run(words: list[str], limit: int) -> bytes:
+    line = start_line(words)
     try:
-        process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        process = subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     except OSError as error:
         raise SamplerError(f"the program could not be started: {error.strerror}.") from None
     assert process.stdout and process.stderr

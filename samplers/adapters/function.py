@@ -17,6 +17,7 @@ from ..options import read_value
 from ..seeding import Stream, seeded_globals, small_seeds
 from ..vectors import Vectors
 from .argument_values import (
+    PER_CALL_ROLES,
     Form,
     fresh,
     generator_for,
@@ -29,7 +30,7 @@ from .argument_values import (
 )
 from .outside import OutsideCode, carried
 from .parameter_names import wants_integers, wants_sequence
-from .parameter_roles import bind_roles, guesses, option_placeholders, read_parameters
+from .parameter_roles import bind_roles, guesses, option_placeholders, read_parameters, role_in_words
 from .placeholders import filled, why_lacking
 from .returned import is_plain, kept, near_total, read_batch, read_results
 
@@ -39,8 +40,13 @@ _WRONG_FORM = re.compile(
     r"|(supported|must be).*('list'|not list)|can only concatenate list|multiply sequence"
     r"|interpreted as an integer|indices must be integers|Cannot cast .*(float64.*int64)"
 )
+_RETURNED_NOTHING = (
+    "it returned None. If it keeps its draws somewhere or fills in an argument, wrap it in a function that returns "
+    "them. If it prints them, run it with --command; if it saves them, give the file to 'simplexcheck check'."
+)
 _SINGLE_CALLS = 256  # in one batch, of a function with no parameter for the count
 _MOST_TRIAL_DRAWS = 16
+_MOST_SHOWN = 4  # entries of an argument
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,19 @@ class FunctionSampler(OutsideCode):
 
     def _code(self) -> list[Any]:
         return [self.function, *self.options.values()]
+
+    def _arguments(self, region: Region) -> str:
+        values = role_values(region, self.told)
+        given = region_arguments(self.slots, region, values, possible_forms(self.slots, region)[0])
+        parts = [
+            f"{parameter.name} = {_briefly(given[parameter.name])} ({role_in_words(role)})"
+            if parameter.name in given and role not in ("region", "contains")
+            else f"{parameter.name} = {role_in_words(role)}"
+            for parameter, role, _ in self.slots
+            if parameter.name in given or role in PER_CALL_ROLES
+        ]
+        parts += [f"{name} = {_briefly(value)}" for name, value in self.options.items()]
+        return ", ".join(parts)
 
     def obstacle(self, region: Region) -> str:
         if slot := lacking(self.slots, region, self.told):
@@ -138,6 +157,8 @@ class FunctionSampler(OutsideCode):
             keywords |= generators | self.options
             keywords |= {name: read_value(filled(text, values | varying)) for name, text in self.templates.items()}
             result = self.function(*[keywords.pop(name, default) for name, default in self.positional], **keywords)
+            if result is None:
+                raise SamplerError(_RETURNED_NOTHING)
             return kept(result, region, self.read)
 
         return call
@@ -190,6 +211,15 @@ class FunctionSampler(OutsideCode):
             return len(read_results([result], region, self.read, [])) == region.n + 1
         except Exception:  # the other arguments did not go with that dimension
             return False
+
+
+def _briefly(value: Any) -> str:
+    if isinstance(value, np.ndarray | list | tuple):
+        shown = [*map(_briefly, value[:_MOST_SHOWN]), *(["..."] if len(value) > _MOST_SHOWN else [])]
+        return f"[{', '.join(shown)}]"
+    if isinstance(value, int | float | np.number):
+        return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value!r:.60}" if isinstance(value, str | None) else f"<{type(value).__name__}>"
 
 
 def _first_that_works(forms: list[Form], trial: Callable[[Form], Any]) -> tuple[Form, Any]:

@@ -20,6 +20,13 @@ Roles: TypeAlias = dict[str, Parameter]
 _OPTION_PLACEHOLDERS = (*PLACEHOLDERS, "rng")
 _NEUTRAL = (0, 1, math.inf)  # defaults that say "the plain simplex"
 _MEANINGS = {"total": "the total", "lower": "the lower bound", "upper": "the upper bound"}
+_OTHER_MEANINGS = {
+    "n": "the dimension",
+    "count": "the number of draws",
+    "rng": "a generator",
+    "seed": "a seed",
+    "contains": "the region's test",
+}
 _TYPO = 0.8  # how alike a word in braces must be to a placeholder, to be taken for a slip
 
 
@@ -85,12 +92,14 @@ def bind_roles(parameters: list[Parameter], options: Mapping[str, Any]) -> list[
                 guessed[meaning] = parameter
                 left.remove(parameter)
     roles = by_option | guessed
-    for parameter in left:
-        if parameter.name not in options:
-            _check_unbound(parameter, roles)
+    _check_unbound([parameter for parameter in left if parameter.name not in options], roles)
     if "n" in guessed and "dimension" in roles and "count" not in roles:
         guessed["count"] = guessed.pop("n")
     return stated + [Slot(parameter, role) for role, parameter in guessed.items() if parameter.name not in options]
+
+
+def role_in_words(role: str) -> str:
+    return (_MEANINGS | _OTHER_MEANINGS).get(role) or f"the {role.replace('_', ' ')}"
 
 
 def guesses(slots: list[Slot]) -> list[str]:
@@ -157,17 +166,23 @@ def _letter_role(parameter: Parameter, roles: Roles, parameters: list[Parameter]
     return None
 
 
-def _check_unbound(parameter: Parameter, roles: Roles) -> None:
-    name = parameter.name
-    if is_required(parameter):
-        raise InputError(
-            f"there is no value for its parameter {name!r}. Set it as an option: {name}=VALUE, or {name}={{total}} "
-            "to pass it the total, and likewise {n}, {count}, {lower}, {upper}, {step} or {seed}."
+def _check_unbound(parameters: list[Parameter], roles: Roles) -> None:
+    """Refuse the parameters that need a value or may be a limit, all in one message."""
+    complaints = []
+    if names := [parameter.name for parameter in parameters if is_required(parameter)]:
+        which, each = ("parameter", "it") if len(names) == 1 else ("parameters", "each")
+        complaints.append(
+            f"there is no value for its {which} {', '.join(map(repr, names))}. Set {each} as an option: "
+            f"{names[0]}=VALUE, or {names[0]}={{total}} to pass it the total, and likewise {{n}}, {{count}}, "
+            "{lower}, {upper}, {step} or {seed}."
         )
-    role = loose_meaning(parameter)
-    if role in _MEANINGS and role not in roles and "region" not in roles:
-        setting = f"{name}={parameter.default!r:.30}"
-        raise InputError(
-            f"its parameter {setting} may or may not be {_MEANINGS[role]}. Say which with an option: "
-            f"{name}={{{role}}} if it is, or {setting} if it is not."
-        )
+    for parameter in parameters:
+        name, role = parameter.name, loose_meaning(parameter)
+        if not is_required(parameter) and role in _MEANINGS and role not in roles and "region" not in roles:
+            setting = f"{name}={parameter.default!r:.30}"
+            complaints.append(
+                f"its parameter {setting} may or may not be {_MEANINGS[role]}. Say which with an option: "
+                f"{name}={{{role}}} if it is, or {setting} if it is not."
+            )
+    if complaints:
+        raise InputError(" Also, ".join(complaints))

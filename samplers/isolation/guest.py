@@ -9,6 +9,12 @@ from ...regions import TinyRegionError
 from ..draws import SamplerError
 from ..timed_call import call_sampler, describe_exception
 from .pickling import unpack
+from .windows_job import join_job
+
+
+def serve_in_job() -> None:
+    join_job(sys.argv.pop())
+    serve()
 
 
 def serve() -> None:

@@ -18,9 +18,10 @@ from ..base import Sampler
 from ..draws import ReadDraws, SamplerError
 from .pickling import module_files, pack
 from .processes import OutputTail, describe_exit
+from .windows_job import Job
 
 _SUPERVISED = [os.fspath(Path(__file__).with_name("supervisor.py"))]
-_UNSUPERVISED = ["-c", "from simplexcheck.samplers.isolation.guest import serve; serve()"]  # where there is no fork
+_IN_A_JOB = ["-c", "from simplexcheck.samplers.isolation.guest import serve_in_job; serve_in_job()"]
 _STOP_SECONDS, _POLL_SECONDS = 5.0, 0.1
 _START_SECONDS = 120.0  # for importing the sampler's module
 
@@ -43,8 +44,9 @@ class Guest:
 
     def __init__(self, parcel: Parcel) -> None:
         # A worker outlives a run that is killed, but its guests must not.
-        owners = [str(parcel.owner)] if parcel.owner == os.getppid() else []
-        arguments = _SUPERVISED + owners if hasattr(os, "fork") else _UNSUPERVISED
+        owners = [parcel.owner] if parcel.owner == os.getppid() else []
+        self.job = Job(owners) if sys.platform == "win32" else None
+        arguments = [*_IN_A_JOB, self.job.name] if self.job else [*_SUPERVISED, *map(str, owners)]
         self.process = subprocess.Popen(
             [sys.executable, "-P", *arguments],
             stdin=subprocess.PIPE,
@@ -74,7 +76,7 @@ class Guest:
         assert self.process.stdin
         try:
             self.output.size = 0
-            with suppress(BrokenPipeError):
+            with suppress(OSError):  # it has ended, and waiting will tell how
                 pickle.dump(request, self.process.stdin)
                 self.process.stdin.flush()
             answer = self._wait(timeout, purpose)
@@ -105,6 +107,8 @@ class Guest:
         if self.closed:
             return
         self.closed = True
+        if self.job:
+            self.job.end()
         self.process.terminate()
         assert self.process.stdin
         with suppress(OSError):

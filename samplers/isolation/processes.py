@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import IO
 
 FLOOD_BYTES = 64_000_000
+_WINDOWS_CRASHES = 0xC0000000  # its codes from here on are looked up in hexadecimal
 _KEPT_BYTES, _QUOTED_CHARACTERS = 2000, 300
 _DRAINING_SECONDS = 0.5  # for the last of the output to arrive, once its writer has ended
 
@@ -36,6 +37,8 @@ class OutputTail:
 
 
 def describe_exit(code: int) -> str:
+    if code >= _WINDOWS_CRASHES:
+        return f"was ended by Windows with code 0x{code:X}"
     if code >= 0:
         return f"exited with code {code}"
     names = {number.value: number.name for number in signal.Signals}

@@ -3,7 +3,6 @@ import json
 import os
 import re
 import shlex
-import signal
 import subprocess
 import sys
 import time
@@ -13,27 +12,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simplexcheck.cli import app, main
+from simplexcheck.cli import app
 from simplexcheck.regions import get_scenario
+from simplexcheck.reports.calibration.page import CALIBRATION_FILES
+from simplexcheck.reports.ownership import refuse_foreign
 from simplexcheck.samplers.registry import BUILT_IN
 
 FILES = ["checks.csv", "junit.xml", "report.html", "results.json", "summary.csv"]
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run a command line in an empty folder; return its exit code and what it printed."""
-    monkeypatch.chdir(tmp_path)
-    handler = signal.getsignal(signal.SIGTERM)
-
-    def command(line):
-        monkeypatch.setattr(sys, "argv", ["simplexcheck", *shlex.split(line)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        return stopped.value.code, "".join(capsys.readouterr())
-
-    yield command
-    signal.signal(signal.SIGTERM, handler)
 
 
 def test_the_first_command_of_the_readme(run):
@@ -70,10 +55,10 @@ def test_draws_on_standard_input(run, monkeypatch):
 
 
 def test_a_sampler_that_gives_up_leaves_the_old_file(run):
-    Path("draws.csv").write_text("old")
+    Path("draws.csv").write_bytes(old := b"x1,x2\n0.25,0.75\n")
     code, said = run("sample rejection --scenario near-point-4d --out draws.csv")
     assert (code, "acceptance rate" in said) == (3, True)
-    assert [path.read_text() for path in Path().iterdir()] == ["old"]
+    assert [path.read_bytes() for path in Path().iterdir()] == [old]
 
 
 def test_report_redraws_the_same_files_and_keeps_the_results(run):
@@ -102,6 +87,7 @@ def test_list_names_every_sampler(run):
 
 def test_hunt_writes_a_scenario_file(run):
     assert run("hunt drs-simplified --seed 1 --jobs 1 --budget 300 --out found")[0] == 1
+    assert Path("found/counterexample.toml").read_text().startswith('name = "counterexample"')
     assert get_scenario("found/counterexample.toml").region.n == 3
     assert run("certify drs-simplified --scenario found/counterexample.toml --seed 2")[0] == 1
 
@@ -109,6 +95,8 @@ def test_hunt_writes_a_scenario_file(run):
 def test_calibrate_writes_its_page_and_tables(run):
     counts = "--runs 0 --tail-runs 15 --benchmark-runs 1 --seeds 2 --fault clipped --strength 50 --draws 500"
     assert run(f"calibrate {counts} --measure-runs 0 --seed 1 --jobs 1 --out c")[0] == 0
+    assert {path.name for path in Path("c").iterdir()} == set(CALIBRATION_FILES)
+    refuse_foreign(Path("c"), CALIBRATION_FILES)
     assert Path("c/calibration.html").read_text().count("data:image/png") == 2
     assert len(pd.read_csv("c/runs.csv")) == 15 + 7  # half as many under the other laws
     assert pd.read_csv("c/power.csv")["battery"].item() <= 500

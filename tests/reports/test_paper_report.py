@@ -6,7 +6,9 @@ import pytest
 from click.testing import CliRunner
 
 from simplexcheck.cli import app
+from simplexcheck.reports.ownership import refuse_foreign
 from simplexcheck.reports.paper.claims import claims
+from simplexcheck.reports.paper.page import PAPER_FILES
 from simplexcheck.reports.paper.text import sentences
 from simplexcheck.validation import paper
 
@@ -91,3 +93,9 @@ def test_a_failed_cell_is_not_hidden(finished, verdict, outcome):
     assert [claim.outcome for claim in claims(run)[2:]] == [outcome] * 2
     assert "3 of the 4 examples pass" in sentences(run)["examples"][0]
     assert verdict.upper() in sentences(run)["examples"][1]
+
+
+def test_its_files_are_known_for_its_own(finished):
+    folder = finished[1]
+    assert {path.name for path in folder.iterdir()} == set(PAPER_FILES)
+    refuse_foreign(folder, PAPER_FILES)

@@ -13,7 +13,7 @@ from ...regions.keys import KEYS
 from ...samplers import Sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import address_of
-from ...samplers.shell import quote_word, split_words
+from ...samplers.shell import join_names, quote_word, split_words
 
 DEFAULT_ALPHA = 0.001
 _LONGEST_REGION = 4000  # characters
@@ -43,7 +43,7 @@ def _address(words: str) -> str | None:
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return ",".join(map(_text, value))
+        return join_names(map(_text, value))
     return value if isinstance(value, str) else repr(value).removesuffix(".0")
 
 
@@ -64,7 +64,7 @@ def _region_flags(scenario: Scenario) -> str | None:
     if scenario.source:
         return _flag("--scenario", scenario.source)
     values = scenario.region.to_dict()
-    if not scenario.region.is_text or any("," in name for name in values.get("names", ())):
+    if not scenario.region.is_text:
         return None
     if values["total"] == 1:
         del values["total"]
