@@ -34,6 +34,8 @@ def fraction(text: str) -> float | None:
 
 def number(value: Any, what: str, *, infinity: float | None = None) -> float:
     """Return `value` as a float; `infinity` is the one infinite value that it may take."""
+    if type(value) is float and abs(value) <= MAX_MAGNITUDE:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, str) and (quotient := fraction(value)) is not None:
@@ -97,8 +99,13 @@ def tolerance(value: Any, what: str) -> float:
     return size
 
 
+def is_linear_constraint(value: object) -> bool:
+    """Whether it is SciPy's `LinearConstraint`, which is slow to import."""
+    return all(hasattr(value, part) for part in ("A", "lb", "ub"))
+
+
 def constraints(value: Any) -> tuple[Any, ...]:
-    if isinstance(value, str) or callable(value):
+    if isinstance(value, str) or callable(value) or is_linear_constraint(value):
         return (value,)
     if value is None:
         return ()
@@ -107,14 +114,15 @@ def constraints(value: Any) -> tuple[Any, ...]:
     if len(value) > MAX_CONSTRAINTS:
         raise InputError(f"there are {len(value):,} constraints; the limit is {MAX_CONSTRAINTS:,}.")
     for place, constraint in enumerate(value, 1):
-        if not isinstance(constraint, str) and not callable(constraint):
+        if not isinstance(constraint, str) and not callable(constraint) and not is_linear_constraint(constraint):
             raise InputError(f'constraint {place} must be text, such as "x1 + x2 <= 0.5", not {constraint!r:.60}.')
     return tuple(value)
 
 
-def dimension(n: Any, *, optional: bool = False, **lists: Any) -> int:
-    """Return the number of coordinates on which `n` and all the lists agree; 0 if it is `optional` and not given."""
+def dimension(n: Any, widths: Mapping[str, int], *, optional: bool = False, **lists: Any) -> int:
+    """Return the number of coordinates on which `n`, the matrices and the lists agree; 0 if `optional` and open."""
     sizes = {f"{key} has {len(value)} entries": len(value) for key, value in lists.items() if is_list(value)}
+    sizes |= {f"{key} has {width} columns": width for key, width in widths.items()}
     if n is not None:
         n = whole_number(n, "n", 2, MAX_COORDINATES)
         sizes = {f"n is {n}": n} | sizes
@@ -130,6 +138,8 @@ def dimension(n: Any, *, optional: bool = False, **lists: Any) -> int:
 def bounds(value: Any, what: str, n: int, *, default: float, infinity: float | None) -> Array:
     if value is None:
         value = default
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        value = value.tolist()
     if is_list(value):
         entries = [number(entry, f"entry {i} of {what}", infinity=infinity) for i, entry in enumerate(value, 1)]
     else:

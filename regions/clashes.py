@@ -1,6 +1,5 @@
 """Keys of a region that are each valid, but do not go together."""
 
-from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -20,7 +19,7 @@ class CheckedKeys(Protocol):
     names: tuple[str, ...]
 
     @property
-    def constraints(self) -> Sequence[object]: ...
+    def is_constrained(self) -> bool: ...
 
 
 def why_it_varies(keys: CheckedKeys) -> str:
@@ -42,13 +41,13 @@ def refuse_clashes(keys: CheckedKeys) -> None:
             f"step cannot be judged together with {why_it_varies(keys)}. Judge each total and set of bounds on "
             "its own, or leave step out."
         )
-    if keys.constraints and not keys.n:
+    if keys.is_constrained and not keys.n:
         raise InputError("constraints need the number of coordinates. Set n, or give a list of bounds or names.")
     if keys.total == "own" and np.isinf(keys.lower).any():
         raise InputError('total = "own" needs finite lower bounds. Give each coordinate one.')
     if keys.upper_sum is None:
         return
-    if keys.constraints or keys.lower.any() or np.isfinite(keys.upper).any():
+    if keys.is_constrained or keys.lower.any() or np.isfinite(keys.upper).any():
         raise InputError(
             "upper_sum makes all the bounds, so it cannot be judged together with lower, upper or constraints. "
             "Leave those out."

@@ -3,6 +3,11 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+NO_LAW_FOR_COUNTS = (
+    "A limit on the number of non-zero coordinates leaves faces that have no volume, so there is no uniform law to "
+    "judge by. Leave it out, and compare the draws with some that you trust (--reference)."
+)
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message says what is wrong, where, and what to do.

@@ -39,4 +39,11 @@ KEYS = (
     Key("ineq_tolerance", float, "number", "X", "widens each inequality constraint."),
     Key("eq_tolerance", float, "number", "X", "widens each equality constraint."),
 )
-KEY_TYPES: dict[str, Any] = {key.name: key.stored for key in KEYS}
+# These have no flags. In results, a line of text stands for a large one.
+MATRIX_TYPES: dict[str, Any] = {
+    "A_ub": list[list[float]] | str,
+    "b_ub": list[float | None] | str,
+    "A_eq": list[list[float]] | str,
+    "b_eq": list[float] | str,
+}
+KEY_TYPES: dict[str, Any] = {key.name: key.stored for key in KEYS} | MATRIX_TYPES

@@ -6,7 +6,7 @@ import hashlib
 import json
 import uuid
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +14,17 @@ from numpy.typing import ArrayLike
 from . import arguments
 from .arrays import Array
 from .clashes import refuse_clashes, why_it_varies
-from .constraints.compiled import Constraint, compile_constraints, constraint_label
+from .constraints.compiled import Constraint, compile_constraints, constraint_label, stack_rows
+from .constraints.matrices import gather_matrices
 from .errors import InputError, suggestion
 from .lattices.grid import make_grid
 from .lattices.lattice import Lattice
 from .solid import Solid
 from .uniform.row_boxes import RowBoxes
 from .uniform.tilted import flat_dirichlet
+
+if TYPE_CHECKING:
+    from scipy.optimize import LinearConstraint
 
 
 class Region:
@@ -42,11 +46,14 @@ class Region:
         Gives each draw upper bounds of its own: this number times a flat Dirichlet vector.
     names : sequence of str, optional
         The coordinates' names, for constraints and reports. The default is ``x1``, ``x2``, ...
-    constraints : sequence of str or callable
+    constraints : sequence of str, callable or scipy.optimize.LinearConstraint
         Text such as ``"x1 * x2 <= 0.1"``, or a callable that takes a vector (or a batch of rows) and returns
         True, or a number at most 0, inside the region.
     ineq_tolerance, eq_tolerance : float, default 0
         How much to widen each inequality and each equality among the constraints. Bounds are not widened.
+    A_ub, b_ub, A_eq, b_eq : array_like or sparse matrix, optional
+        The constraints ``A_ub @ x <= b_ub`` and ``A_eq @ x == b_eq``. The total and the bounds still apply, so a
+        polytope with neither needs ``total="any", lower=-np.inf``.
 
     Raises
     ------
@@ -61,6 +68,8 @@ class Region:
     [True, False]
     >>> Region(3, total=(0, 1)).dimension
     3
+    >>> Region(A_eq=[[1, -2, 0]], b_eq=[0]).dimension
+    1
     """
 
     def __init__(
@@ -73,41 +82,53 @@ class Region:
         step: ArrayLike | None = None,
         upper_sum: float | None = None,
         names: Sequence[str] | None = None,
-        constraints: Sequence[Constraint] | Constraint = (),
+        constraints: Sequence[Constraint | LinearConstraint] | Constraint | LinearConstraint = (),
         ineq_tolerance: float = 0.0,
         eq_tolerance: float = 0.0,
+        A_ub: Any = None,
+        b_ub: ArrayLike | None = None,
+        A_eq: Any = None,
+        b_eq: ArrayLike | None = None,
     ) -> None:
+        given = arguments.constraints(constraints)
+        self.matrices = gather_matrices({"A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq}, given)
         self.total = arguments.total(total)
-        self.n = arguments.dimension(n, optional=self.total == "own", lower=lower, upper=upper, step=step, names=names)
+        self.n = arguments.dimension(
+            n, self.matrices.widths, optional=self.total == "own", lower=lower, upper=upper, step=step, names=names
+        )
         self.lower = arguments.bounds(lower, "lower", self.n or 1, default=0.0, infinity=-np.inf)
         self.upper = arguments.bounds(upper, "upper", self.n or 1, default=np.inf, infinity=np.inf)
         self.step = arguments.steps(step, self.n or 1)
         self.upper_sum = None if upper_sum is None else arguments.number(upper_sum, "upper_sum")
         self.names = arguments.coordinate_names(names, self.n)
-        self.constraints: tuple[Constraint, ...] = arguments.constraints(constraints)
+        self.constraints: tuple[Constraint, ...] = tuple(c for c in given if not arguments.is_linear_constraint(c))
         self.ineq_tolerance = arguments.tolerance(ineq_tolerance, "ineq_tolerance")
         self.eq_tolerance = arguments.tolerance(eq_tolerance, "eq_tolerance")
         refuse_clashes(self)
-        self.linear, self.nonlinear = compile_constraints(
-            self.constraints,
+        linear, self.nonlinear = compile_constraints(
+            given,
             arguments.variables(self.names),
             self._probe,
             self.ineq_tolerance,
             self.eq_tolerance,
+            (self.lower, self.upper),
             on_lattice=self.step is not None,
         )
-        self.fingerprint = hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
+        self.linear = stack_rows(linear, *self.matrices.rows(self.names, self.ineq_tolerance, self.eq_tolerance))
+        self.fingerprint = hashlib.sha256(json.dumps(self.summary()).encode()).hexdigest()
         # Two callables may share a name, so only text identifies a region.
         self._identity = self.fingerprint if self.is_text else uuid.uuid4().hex
         self._solid = None
         self.lattice: Lattice | None = None
         if not self.varies:
-            self._solid = Solid(self._identity, self.lower, self.upper, self.total_range, self.linear, self.nonlinear)
-            if self.step is None:
-                _ = self._solid.known_points  # finding some proves that the region is not empty
-            else:
+            self._solid = Solid(
+                self._identity, self.lower, self.upper, self.total_range, self.linear, self.nonlinear, self.names
+            )
+            if self.step is not None:
                 grid = make_grid(self.lower, self.upper, self.step, self.total_range[0], self._solid)
                 self.lattice = Lattice(self._identity, grid, self.nonlinear)
+            elif self.nonlinear:
+                _ = self._solid.known_points  # finding some proves that the region is not empty
         self._seal()
 
     @property
@@ -123,8 +144,13 @@ class Region:
         return bool(why_it_varies(self))
 
     @property
+    def is_constrained(self) -> bool:
+        """Whether it has constraints in any form, beyond the total and the bounds."""
+        return bool(self.constraints or self.matrices.parts)
+
+    @property
     def is_text(self) -> bool:
-        """Whether all its constraints are text, so that it can be written down."""
+        """Whether no constraint is a callable, so that it can be written down."""
         return all(isinstance(constraint, str) for constraint in self.constraints)
 
     @property
@@ -252,6 +278,21 @@ class Region:
         >>> Region(upper=[0.5, 0.5, 0.5]).to_dict()
         {'n': 3, 'total': 1.0, 'upper': 0.5}
         """
+        return self._plain_keys() | self.matrices.keys(brief=False)
+
+    def summary(self) -> dict[str, Any]:
+        """Return the keys as results hold them: a shape and a checksum stand for a large matrix.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from simplexcheck.regions import Region
+        >>> Region(A_ub=np.eye(30), b_ub=np.ones(30)).summary()["A_ub"].partition(",")[0]
+        '30 x 30 with 30 non-zero'
+        """
+        return self._plain_keys() | self.matrices.keys(brief=True)
+
+    def _plain_keys(self) -> dict[str, Any]:
         keys: dict[str, Any] = {"n": self.n} if self.n else {}
         keys["total"] = list(self.total) if isinstance(self.total, tuple) else self.total
         for key, values, default in (("lower", self.lower, 0), ("upper", self.upper, np.inf), ("step", self.step, 0)):
@@ -267,7 +308,7 @@ class Region:
         return keys | {key: value for key, value in optional.items() if value}
 
     def __repr__(self) -> str:
-        return f"Region({', '.join(f'{key}={value!r}' for key, value in self.to_dict().items())})"
+        return f"Region({', '.join(f'{key}={value!r}' for key, value in self.summary().items())})"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Region) and self._identity == other._identity

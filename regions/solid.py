@@ -7,12 +7,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from .arrays import Array
-from .constraints.compiled import LinearRows, Nonlinear
+from .constraints.compiled import LinearRows, Nonlinear, implied_rows, stack_rows
 from .errors import InputError
 from .geometry.box import SumBox, as_written
-from .geometry.linear_programs import largest_sum
+from .geometry.enclosure import UnboundedError, enclose, largest_total
 from .geometry.marginals import Marginals, exact_marginals
-from .geometry.polytope import reduce_polytope
+from .geometry.polytope import bounds_in_rows, reduce_polytope
+from .progress import stage
 from .uniform.reference import Reference
 from .uniform.search import find_points
 
@@ -38,23 +39,29 @@ class Solid:
         total_range: tuple[float, float],
         linear: LinearRows,
         nonlinear: Sequence[Nonlinear],
+        names: Sequence[str],
     ) -> None:
-        least, total = total_range
-        self.has_slack = least < total
+        self.has_slack = total_range[0] < total_range[1]
+        least, total = _sums_allowed(total_range, linear) if self.has_slack else total_range
+        free_sum = bool(np.isinf([least, total]).all())
+        if np.isinf(lower).any() or (np.isinf(total) and np.isinf(upper).any()):
+            lower, upper, reach = _enclosed(lower, upper, (least, total), linear, nonlinear, names)
+            total = min(total, max(reach + _SOLVER_MARGIN * abs(reach), least))
         if self.has_slack:
-            total = _largest_total(lower, upper, total_range, linear)
+            total = _largest_total(lower, upper, (least, total), linear)
             room = float(as_written(total) - as_written(least)) if np.isfinite(least) else np.inf
             lower, upper = np.append(lower, 0.0), np.append(upper, room)
             linear = replace(linear, matrix=np.column_stack([linear.matrix, np.zeros(len(linear))]))
             nonlinear = tuple(map(_BlindToSlack, nonlinear))
         self.identity, self.n, self.total = identity, len(lower), total
         self.linear, self.nonlinear = linear, nonlinear
-        self.polytope = reduce_polytope(lower, upper, total, linear)
+        self.polytope = reduce_polytope(lower, upper, total, linear, free_sum=free_sum)
 
     @cached_property
     def known_points(self) -> Array:
         """Some points, as columns. It is an `InputError` if the nonlinear constraints leave no volume."""
-        return find_points(self.polytope, self.nonlinear)
+        with stage("Looking for a point of the region"):
+            return find_points(self.polytope, self.nonlinear)
 
     def embed(self, columns: Array) -> Array:
         """Return the solid's points for the user's."""
@@ -115,6 +122,41 @@ class _BlindToSlack:
         return self.constraint.holds(columns[:-1])
 
 
+def _sums_allowed(total_range: tuple[float, float], linear: LinearRows) -> tuple[float, float]:
+    """Narrow the range of the total by the rows that are a multiple of the sum."""
+    least, most = total_range
+    for k in np.flatnonzero((np.ptp(linear.matrix, axis=1) == 0) & linear.matrix.any(axis=1)):
+        ends = np.array([linear.low[k], linear.high[k]]) / linear.matrix[k, 0]
+        least, most = np.clip(sorted(ends), least, most).tolist()
+    return least, most
+
+
+def _enclosed(
+    lower: Array,
+    upper: Array,
+    total_range: tuple[float, float],
+    linear: LinearRows,
+    nonlinear: Sequence[Nonlinear],
+    names: Sequence[str],
+) -> tuple[Array, Array, float]:
+    """Return finite bounds that hold the region, and a number that no sum exceeds."""
+    total = LinearRows(np.ones((1, len(lower))), np.array(total_range[:1]), np.array(total_range[1:]))
+    rows = stack_rows(linear, implied_rows(nonlinear, lower, upper), *[total] * bool(np.isfinite(total_range).any()))
+    try:
+        return enclose(rows, *bounds_in_rows(lower, upper, rows)[:2])
+    except UnboundedError as error:
+        name, bound = names[error.coordinate], f"a finite {'lower' if error.side == 'below' else 'upper'} bound"
+        if nonlinear:
+            raise InputError(
+                f"the region may be unbounded: no limit on {name} from {error.side} could be worked out. If the "
+                f"constraints do limit it, give it {bound} that is wide enough to cut nothing off."
+            ) from None
+        raise InputError(
+            f"the region is unbounded: nothing limits {name} from {error.side}, so no uniform law exists. "
+            f"Give it {bound}."
+        ) from None
+
+
 def _largest_total(lower: Array, upper: Array, total_range: tuple[float, float], linear: LinearRows) -> float:
     """Return a finite number in the range of the total that no sum exceeds."""
     least, most = total_range
@@ -127,13 +169,8 @@ def _largest_total(lower: Array, upper: Array, total_range: tuple[float, float],
             )
         most = min(most, reach)
     elif len(linear):
-        reach = largest_sum(linear, lower, upper)
+        reach = largest_total(linear, lower, upper)
         most = min(most, reach + _SOLVER_MARGIN * abs(reach))
-    if np.isinf(most):
-        raise InputError(
-            "the region is unbounded: no total, upper bound or linear constraint limits the sum, so no uniform "
-            "law exists. Give each coordinate an upper bound."
-        )
     return max(most, least)
 
 
@@ -144,4 +181,5 @@ def _marginals(solid: Solid) -> Marginals | None:
 
 @lru_cache(maxsize=_REMEMBERED)
 def _reference(solid: Solid) -> Reference:
-    return Reference(solid.polytope, solid.nonlinear)
+    with stage("Choosing a way to draw from the region"):
+        return Reference(solid.polytope, solid.nonlinear)

@@ -78,9 +78,9 @@ def _with_a_field_for_each_key(flags: type[_Flags]) -> type[_Flags]:
 class RegionFlags:
     heading = "Region"
 
-    scenarios: Annotated[list[str] | None, option("NAME|FILE", "A built-in scenario or a TOML file.", "--scenario")] = (
-        None
-    )
+    scenarios: Annotated[
+        list[str] | None, option("NAME|FILE", "A built-in scenario, or a TOML, .npz, .mat or .ine file.", "--scenario")
+    ] = None
 
     def all(self) -> list[Scenario]:
         from ...regions import Region, Scenario, get_scenario

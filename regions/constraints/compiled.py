@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from ..arguments import is_linear_constraint
 from ..arrays import Array
 from ..errors import InputError
-from .expressions import CONSTANT, Comparison, evaluate, linear_form
+from .expressions import CONSTANT, Call, Comparison, LinearForm, evaluate, linear_form
+from .intervals import Interval, implied_limits
 from .parser import parse_constraint
+from .planes import half_space, plane
 
 Constraint: TypeAlias = str | Callable[[Array], Any]
 
@@ -27,6 +30,14 @@ class LinearRows:
     def __len__(self) -> int:
         return len(self.matrix)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Workers are sent a region with each task, so a large matrix leaves its zeros behind."""
+        rest = self.low, self.high, self.labels, self.strict
+        places = np.flatnonzero(self.matrix)
+        if 2 * len(places) > self.matrix.size:
+            return LinearRows, (self.matrix, *rest)
+        return _from_entries, (self.matrix.shape, places, self.matrix.flat[places], *rest)
+
     @property
     def most_points(self) -> int:
         """How many points to evaluate at once, so that thousands of rows still fit in memory."""
@@ -37,6 +48,22 @@ class LinearRows:
         values = self.matrix @ columns
         inside: Array = (values >= (self.low - slack)[:, None]) & (values <= (self.high + slack)[:, None])
         return np.asarray(inside.all(axis=0))
+
+
+def _from_entries(shape: tuple[int, int], places: Array, values: Array, *rest: Any) -> LinearRows:
+    matrix = np.zeros(shape)
+    matrix.flat[places] = values
+    return LinearRows(matrix, *rest)
+
+
+def stack_rows(*parts: LinearRows) -> LinearRows:
+    return LinearRows(
+        np.vstack([part.matrix for part in parts]),
+        np.concatenate([part.low for part in parts]),
+        np.concatenate([part.high for part in parts]),
+        tuple(label for part in parts for label in part.labels),
+        tuple(strict for part in parts for strict in part.strict),
+    )
 
 
 class Nonlinear(Protocol):
@@ -65,6 +92,14 @@ class _Formula:
 
     def holds(self, columns: Array) -> Array:
         return self.comparison.holds(columns, self.tolerance)
+
+
+class _Row(NamedTuple):
+    form: LinearForm
+    low: float
+    high: float
+    label: str
+    strict: bool
 
 
 class _Function:
@@ -126,42 +161,78 @@ def compile_constraints(
     probe: Callable[[], Array],
     ineq_tolerance: float,
     eq_tolerance: float,
+    bounds: tuple[Array, Array],
     on_lattice: bool,
 ) -> tuple[LinearRows, tuple[Nonlinear, ...]]:
     """Sort constraints into linear rows and the rest. `probe` gives points on which to try a callable."""
     n = max(variables.values(), default=-1) + 1
-    rows, limits, labels, strict_rows = [], [], [], []
+    rows: list[_Row] = []
     nonlinear: list[Nonlinear] = []
     for number, constraint in enumerate(constraints, 1):
+        if is_linear_constraint(constraint):
+            continue
         label = shorten(constraint_label(constraint))
         try:
             if not isinstance(constraint, str):
                 nonlinear.append(_Function(constraint, probe(), ineq_tolerance))
                 continue
             for comparison in parse_constraint(constraint, variables):
-                difference, equality, strict = comparison
-                tolerance = eq_tolerance if equality else ineq_tolerance
-                form = linear_form(difference)
-                if form is None:
-                    if equality and not tolerance and not on_lattice:
-                        raise InputError(
-                            "a nonlinear equality is a curved surface, on which 'uniform' has several "
-                            "meanings. Set eq_tolerance to make it a band."
-                        )
-                    nonlinear.append(_Formula(label, comparison, tolerance))
-                    continue
-                if not np.isfinite(list(form.values())).all():
-                    raise InputError("a coefficient in it is too large.")
-                bound = -form.pop(CONSTANT, 0.0)
-                if not form:
-                    raise InputError("it names no coordinate.")
-                row = np.zeros(n)
-                row[list(form)] = list(form.values())
-                rows.append(row)
-                limits.append((bound - tolerance if equality else -np.inf, bound + tolerance))
-                labels.append(label)
-                strict_rows.append(strict)
+                formula = _Formula(label, comparison, eq_tolerance if comparison.equality else ineq_tolerance)
+                if flat := _flat_rows(formula, None if on_lattice else bounds):
+                    rows += flat
+                elif comparison.equality and not eq_tolerance and not on_lattice:
+                    raise InputError(
+                        "a nonlinear equality is a curved surface, or several flat ones, and on those 'uniform' has "
+                        "several meanings. If the draws fill a band around it, set eq_tolerance. If they lie on it, "
+                        "leave it out and compare them with draws that you trust (--reference)."
+                    )
+                else:
+                    nonlinear.append(formula)
         except InputError as error:
             raise InputError(f"constraint {number}, {label!r}: {error}") from None
-    low, high = np.reshape(limits, (-1, 2)).T
-    return LinearRows(np.reshape(rows, (len(rows), n)), low, high, tuple(labels), tuple(strict_rows)), tuple(nonlinear)
+    return _assembled(rows, n), tuple(nonlinear)
+
+
+def _flat_rows(formula: _Formula, bounds: tuple[Array, Array] | None) -> list[_Row]:
+    """Return the rows that say the same as a formula, if any do. Without `bounds` it must be written as linear."""
+    label, (difference, equality, strict), tolerance = formula.label, formula.comparison, formula.tolerance
+    forms = [linear_form(difference)]
+    if forms[0] is None and bounds is not None:
+        if equality and not tolerance:
+            forms = [plane(difference, *bounds)]
+        else:
+            sides = [difference, Call("negative", (difference,))] if equality else [difference]
+            forms = [half_space(side, tolerance, *bounds) for side in sides]
+            equality, tolerance = False, 0.0
+    rows = []
+    for form in forms:
+        if form is None:
+            return []
+        if not np.isfinite(list(form.values())).all():
+            raise InputError("a coefficient in it is too large.")
+        bound = -form.pop(CONSTANT, 0.0)
+        if not form:
+            raise InputError("it names no coordinate.")
+        rows.append(_Row(form, bound - tolerance if equality else -np.inf, bound + tolerance, label, strict))
+    return rows
+
+
+def _assembled(rows: Sequence[_Row], n: int) -> LinearRows:
+    matrix = np.zeros((len(rows), n))
+    for entries, row in zip(matrix, rows, strict=True):
+        entries[list(row.form)] = list(row.form.values())
+    low, high = np.reshape([(row.low, row.high) for row in rows], (-1, 2)).T
+    return LinearRows(matrix, low, high, tuple(row.label for row in rows), tuple(row.strict for row in rows))
+
+
+def implied_rows(nonlinear: Sequence[Nonlinear], lower: Array, upper: Array) -> LinearRows:
+    """Return linear rows that hold wherever the nonlinear constraints do. A callable gives none."""
+    rows = []
+    for formula in nonlinear:
+        if isinstance(formula, _Formula):
+            difference, equality, _ = formula.comparison
+            allowed = Interval(-formula.tolerance if equality else -np.inf, formula.tolerance)
+            for form, (low, high) in implied_limits(difference, allowed, lower, upper):
+                if low <= high and low < np.inf and high > -np.inf:  # the search for a point reports what is empty
+                    rows.append(_Row(form, low, high, formula.label, False))
+    return _assembled(rows, len(lower))

@@ -22,7 +22,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "cos": np.cos,
     "tan": np.tan,
 }
-VARIADIC: dict[str, Callable[..., Any]] = {
+VARIADIC: dict[str, np.ufunc] = {
     "min": np.minimum,
     "max": np.maximum,
     "sum": np.add,

@@ -15,12 +15,13 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NoReturn, TypeAlias
 
-from ..errors import InputError, suggestion
+from ..errors import NO_LAW_FOR_COUNTS, InputError, suggestion
 from .expressions import FUNCTIONS, VARIADIC, Call, Comparison, Expression, Quantity
 from .tokens import Token, tokenise
 
 MAX_DEPTH = 100
 MAX_LENGTH = 500_000  # characters, and terms once the ranges are written out
+_AS_GOOD_AS_ZERO = 1e-6
 
 _Value: TypeAlias = Expression | list[Expression]
 
@@ -36,6 +37,7 @@ _COMPARISONS = {
 }
 _CALLABLE = [*FUNCTIONS, *VARIADIC, "mean"]
 _WORDS = {*_CALLABLE, "pi"}
+_COUNTING = {"count_nonzero", "nnz", "nonzero", "count", "card", "cardinality", "norm0", "l0", "sign"}
 _RANGES = "A range of coordinates is written with two dots, as in sum(x1..x5)."
 _HINTS = {
     "[": f"Coordinates are written x1, x2, ... {_RANGES}",
@@ -242,6 +244,8 @@ class _Parser:
 
     def call(self, token: Token) -> _Value:
         function = token.text
+        if function.lower() in _COUNTING:
+            raise InputError(f"unknown function {token.place}. {NO_LAW_FOR_COUNTS}")
         if function not in _CALLABLE:
             raise InputError(f"unknown function {token.place}. Allowed: {', '.join(_CALLABLE)}.")
         arguments = [self.sum()]
@@ -258,6 +262,11 @@ class _Parser:
         return Call("prod", (Call("sum", entries), 1 / len(entries))) if function == "mean" else Call(function, entries)
 
     def close(self) -> None:
+        if self.take(*_COMPARISONS, "!="):
+            limit = self.pending[-1]
+            if limit.kind == "number" and float(limit.text) <= _AS_GOOD_AS_ZERO:
+                raise InputError(f"it counts the coordinates that are not {limit.place}. {NO_LAW_FOR_COUNTS}")
+            raise InputError(f"the comparison with {limit.place} is inside brackets. To count, use a Python function.")
         if not self.take(")"):
             self.fail("')'")
 

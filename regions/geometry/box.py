@@ -1,7 +1,9 @@
 """Bounds with a fixed sum, in a normal form found in exact arithmetic."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from ..arrays import Array
 from ..errors import InputError
 
 
+@lru_cache(maxsize=1024)
 def as_written(value: float) -> Fraction:
     """Return the shortest decimal that gives this float, so that 0.1 + 0.2 is 0.3."""
     return Fraction(repr(float(value)))
@@ -61,21 +64,21 @@ def tight_box(lower: Array, upper: Array, total: float, slack: float = 0.0) -> S
 
     Bounds that miss the total by rounding error, or by `slack`, leave a single point.
     """
-    goal = as_written(total)
-    low = [as_written(value) for value in lower]
+    # Everything is counted in whole multiples of one small unit.
+    written = {value: as_written(value) for value in {total, *lower.tolist(), *upper.tolist()} - {math.inf}}
+    scale = math.lcm(*(value.denominator for value in written.values()))
+    whole = {value: int(exact * scale) for value, exact in written.items()}
+    goal, low = whole[total], [whole[value] for value in lower.tolist()]
     room = goal - sum(low)
-    high = [
-        as_written(value) if np.isfinite(value) else start + max(room, Fraction(0))
-        for start, value in zip(low, upper, strict=True)
-    ]
+    high = [whole.get(value, start + max(room, 0)) for start, value in zip(low, upper.tolist(), strict=True)]
     spare = sum(high) - goal
-    if room <= 0 or spare <= 0 or min(room, spare) <= _rounding(low if room < spare else high):
-        corner, side, cure = (
-            (low, "lower", "Lower a bound or raise") if room < spare else (high, "upper", "Raise a bound or lower")
-        )
-        if min(room, spare) < -_rounding(corner) - slack:
+    corner, least = low if room < spare else high, min(room, spare)
+    rounding = 1e-15 * (sum(map(abs, corner)) / scale)
+    if least / scale <= rounding:
+        if least / scale < -rounding - slack:
+            side, cure = ("lower", "Lower a bound or raise") if room < spare else ("upper", "Raise a bound or lower")
             raise InputError(
-                f"the {side} bounds sum to {float(sum(corner)):.15g}, {'more' if room < spare else 'less'} "
+                f"the {side} bounds sum to {sum(corner) / scale:.15g}, {'more' if room < spare else 'less'} "
                 f"than the total {total:.15g}, so no vector fits. {cure} the total."
             )
         low = high = corner
@@ -85,18 +88,18 @@ def tight_box(lower: Array, upper: Array, total: float, slack: float = 0.0) -> S
             [min(end, start + room) for start, end in zip(low, high, strict=True)],
         )
     free = [i for i in range(len(low)) if high[i] > low[i]]
-    widths = tuple(high[i] - low[i] for i in free)
+    widths = [high[i] - low[i] for i in free]
     from_below, from_above = goal - sum(low), sum(high) - goal
-    span = min(from_below, from_above) if free else Fraction(0)
+    span = min(from_below, from_above) if free else 0
     return SumBox(
-        lower=np.array(low, float),
-        upper=np.array(high, float),
+        lower=np.array([value / scale for value in low]),
+        upper=np.array([value / scale for value in high]),
         free=np.array(free, np.intp),
         sign=1.0 if from_below <= from_above else -1.0,
-        exact_widths=widths,
-        exact_span=span,
-        widths=np.array(widths, float),
-        span=float(span),
+        exact_widths=tuple(Fraction(width, scale) for width in widths),
+        exact_span=Fraction(span, scale),
+        widths=np.array([width / scale for width in widths]),
+        span=span / scale,
     )
 
 
@@ -105,7 +108,3 @@ def least_value(slope: Array, widths: Array, span: float) -> float:
     order = np.argsort(slope)
     filled = np.minimum(np.cumsum(widths[order]), span)
     return float(slope[order] @ np.diff(filled, prepend=0.0))
-
-
-def _rounding(terms: list[Fraction]) -> float:
-    return 1e-15 * float(sum(map(abs, terms)))

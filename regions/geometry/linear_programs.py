@@ -9,6 +9,8 @@ from ..constraints.compiled import LinearRows
 from ..errors import InputError
 
 _INFEASIBLE, _UNBOUNDED = 2, 3
+_MOST_COORDINATES, _MOST_ENTRIES = 100, 1_000_000  # for programs of their own, and of all those programs together
+_DEPENDENT, _CLEAR = 1e-9, 1e-3  # what is left of a row of unit size if it follows from the others, and if it does not
 
 
 class EmptyError(InputError):
@@ -36,10 +38,45 @@ def _solve(cost: Array, bounds: Array, **rows: Any) -> Any:
     raise InputError(f"the linear constraints are too ill-conditioned to solve ({answer.message}). Rescale them.")
 
 
+def power_of_two(sizes: Array) -> Array:
+    """Return the nearest factors that scale without rounding error; 1 for a size of 0."""
+    return np.asarray(2.0 ** np.rint(np.log2(np.where(sizes > 0, sizes, 1))))
+
+
 def alike_columns(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, Array]:
     """Return one coordinate from each interchangeable group, and the group of each coordinate."""
-    _, first, group = np.unique(np.vstack([rows.matrix, lower, upper]), axis=1, return_index=True, return_inverse=True)
-    return first, group.ravel()
+    firsts: dict[bytes, int] = {}
+    columns = np.column_stack([rows.matrix.T, lower, upper]) + 0.0
+    leaders = [firsts.setdefault(column.tobytes(), i) for i, column in enumerate(columns)]
+    return np.unique(leaders, return_inverse=True)
+
+
+def can_afford(rows: LinearRows, coordinates: int) -> bool:
+    """Whether it is quick to solve a pair of programs for each of so many coordinates."""
+    return coordinates <= _MOST_COORDINATES and coordinates * int(np.count_nonzero(rows.matrix)) <= _MOST_ENTRIES
+
+
+def independent_rows(matrix: Array) -> Array:
+    """Return the indices of some rows, of about unit size, that span the rest."""
+    from scipy.linalg import qr
+
+    # A row with a column to itself is independent. Setting those aside leaves little of a sparse matrix.
+    named, left = np.abs(matrix) > 0, np.ones(len(matrix), bool)
+    counts, clear = named.sum(axis=0), np.abs(matrix) > _CLEAR
+    while (alone := left & clear[:, counts == 1].any(axis=1)).any():
+        left &= ~alone
+        counts -= named[alone].sum(axis=0)
+    triangle, order = qr(matrix[np.ix_(left, counts > 0)].T, mode="r", pivoting=True)
+    rank = int((np.abs(np.diag(triangle)) > _DEPENDENT).sum())
+    return np.sort(np.append(np.flatnonzero(~left), np.flatnonzero(left)[order[:rank]]))
+
+
+def null_space(matrix: Array) -> Array:
+    """Return orthonormal columns that span the directions along which every row is constant."""
+    from scipy.linalg import qr
+
+    spanning = matrix[independent_rows(matrix)]
+    return np.asarray(qr(spanning.T)[0][:, len(spanning) :])
 
 
 def _program(rows: LinearRows) -> dict[str, Any]:
@@ -55,21 +92,61 @@ def _program(rows: LinearRows) -> dict[str, Any]:
     }
 
 
-def largest_sum(rows: LinearRows, lower: Array, upper: Array) -> float:
-    """Return the most that the coordinates can sum to; infinite if nothing limits it."""
-    answer = _solve(-np.ones(len(lower)), np.column_stack([lower, upper]), **_program(rows))
-    return -float(answer.fun) if answer.success else np.inf
+def largest_sum(rows: LinearRows, lower: Array, upper: Array, weights: Array) -> float:
+    """Return the most that ``weights @ x`` can be; infinite if nothing limits it."""
+    answer = _solve(-weights / weights.max(), np.column_stack([lower, upper]), **_program(rows))
+    return float(weights @ answer.x) if answer.success else np.inf
+
+
+def extreme(rows: LinearRows, lower: Array, upper: Array, index: int, direction: float) -> float:
+    """Return the largest (direction 1) or smallest (-1) value of a coordinate; infinite if it has none."""
+    answer = _solve(-direction * (np.arange(len(lower)) == index), np.column_stack([lower, upper]), **_program(rows))
+    return float(np.clip(answer.x[index] if answer.success else direction * np.inf, lower[index], upper[index]))
 
 
 def extremes(rows: LinearRows, lower: Array, upper: Array, direction: float) -> Array:
-    """Return the largest (direction 1) or smallest (-1) value of each coordinate; infinite if it has none."""
-    program = _program(rows)
+    """Return the `extreme` of each coordinate."""
     first, group = alike_columns(rows, lower, upper)
-    values = []
-    for i in first:
-        answer = _solve(-direction * (np.arange(len(lower)) == i), np.column_stack([lower, upper]), **program)
-        values.append(answer.x[i] if answer.success else direction * np.inf)
-    return np.asarray(np.clip(np.array(values)[group], lower, upper))
+    return np.array([extreme(rows, lower, upper, i, direction) for i in first])[group]
+
+
+def inner_point(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, LinearRows, Array, Array] | None:
+    """Return a point inside, and the rows and bounds with their always-tight sides closed; None if it is unclear.
+
+    One program finds them all (Freund, Roundy and Todd, 1985). Scale the polytope by a free factor of at least 1,
+    give each side a slack from 0 to 1, and maximise their sum. A side gets 1 unless it is always tight.
+    """
+    from scipy.sparse import block_array, csr_array, eye_array, vstack
+
+    size = len(lower)
+    matrix = vstack([eye_array(size), csr_array(rows.matrix)], format="csr")
+    low, high = np.append(lower, rows.low), np.append(upper, rows.high)
+    equal = np.flatnonzero(low == high)
+    below, above = (np.flatnonzero(np.isfinite(limits) & (low < high)) for limits in (low, high))
+    sides, limits = vstack([-matrix[below], matrix[above]]), np.append(-low[below], high[above])
+    if not (count := len(limits)):
+        return None
+    try:
+        answer = _solve(
+            np.append(np.zeros(size + 1), -np.ones(count)),
+            np.array([(-np.inf, np.inf)] * size + [(1, np.inf)] + [(0, 1)] * count),
+            A_ub=block_array([[sides, csr_array(-limits[:, None]), eye_array(count)]]),
+            b_ub=np.zeros(count),
+            A_eq=block_array([[matrix[equal], csr_array(-low[equal, None]), csr_array((len(equal), count))]]),
+            b_eq=np.zeros(len(equal)),
+        )
+    except InputError:
+        return None
+    if not answer.success:
+        return None
+    point, slacks = answer.x[:size] / answer.x[size], answer.x[size + 1 :]
+    tight = slacks < 0.5
+    if np.abs(slacks - ~tight).max() > 1e-6 or ((limits - sides @ point)[~tight] < _DEPENDENT).any():
+        return None
+    at_low, at_high = below[tight[: len(below)]], above[tight[len(below) :]]
+    high[at_low] = low[at_low]
+    low[at_high] = high[at_high]
+    return point, LinearRows(rows.matrix, low[size:], high[size:]), low[:size], high[:size]
 
 
 def deepest_point(rows: LinearRows) -> tuple[Array, float, Array]:

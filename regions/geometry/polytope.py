@@ -1,17 +1,29 @@
 """The linear part of a region, reduced until it has an interior."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
-from ..constraints.compiled import LinearRows
+from ..constraints.compiled import LinearRows, stack_rows
 from ..errors import InputError
+from ..progress import stage
 from .box import SumBox, least_value, tight_box
-from .linear_programs import EmptyError, alike_columns, deepest_point, extremes
+from .linear_programs import (
+    EmptyError,
+    alike_columns,
+    can_afford,
+    deepest_point,
+    extremes,
+    independent_rows,
+    inner_point,
+    power_of_two,
+)
 
 _FLAT = 1e-9  # a direction thinner than this, relative to the box, counts as an equality
-_MOST_PROGRAMS = 100  # tightening a bound takes a linear program, and is only an optimisation
+_FEW_EQUALITIES = 100  # up to which the earliest independent ones are kept, at a cost that grows quickly
+_FINDING_TIGHT = "Finding the constraints that are always tight"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +36,12 @@ class Polytope:
 
     box: SumBox
     rows: LinearRows
-    centre: Array  # an interior point, in unit coordinates
+    known_centre: Array | None
+
+    @cached_property
+    def centre(self) -> Array:
+        """A point well inside, in unit coordinates."""
+        return deepest_point(_with_the_cube(self.rows))[0] if self.known_centre is None else self.known_centre
 
     @property
     def equalities(self) -> Array:
@@ -42,54 +59,96 @@ class Polytope:
         return self.box.points(unit * self.box.widths[:, None])
 
 
-def reduce_polytope(lower: Array, upper: Array, total: float, linear: LinearRows) -> Polytope:
-    """Tighten the bounds, drop idle rows, and turn always-tight inequalities into equalities."""
+def reduce_polytope(
+    lower: Array, upper: Array, total: float, linear: LinearRows, *, free_sum: bool = False
+) -> Polytope:
+    """Tighten the bounds, drop idle rows, and turn always-tight inequalities into equalities.
+
+    The lower bounds must be finite. Only a small polytope has its bounds tightened, which is just an optimisation.
+    With `free_sum` the last coordinate only takes up what the others leave, and its bounds never bind.
+    """
     box = _box_of_bounds(lower, upper, total, linear)
+    if not _is_small(linear, box.lower, box.upper) and (polytope := _reduce_at_once(box, total, linear, free_sum)):
+        return polytope
     rows = _unit_rows(box, linear)
     cube = np.zeros(len(box.free)), np.ones(len(box.free))
-    if len(rows) > 1 and len(alike_columns(rows, *cube)[0]) <= _MOST_PROGRAMS:
-        box = _shrink(box, total, extremes(rows, *cube, -1.0), extremes(rows, *cube, 1.0))
+    if len(rows) > 1 and _is_small(rows, *cube):
+        with stage("Tightening the bounds"):
+            box = _shrink(box, total, extremes(rows, *cube, -1.0), extremes(rows, *cube, 1.0))
         rows = _unit_rows(box, linear)
     while len(rows) > 1:
-        centre, closed = _close_tight_sides(rows)
-        size = len(box.free)
-        if not (closed.low[:size] == closed.high[:size]).any():
-            rows = _independent(LinearRows(closed.matrix[size:], closed.low[size:], closed.high[size:]))
-            if len(rows) > 1:
-                return Polytope(box, rows, centre)
-        else:
-            box = _shrink(box, total, closed.low[:size], closed.high[:size])
+        with stage(_FINDING_TIGHT):
+            centre, closed, least, most = _close_tight_sides(rows)
+        if (least == most).any():
+            box = _shrink(box, total, least, most)
             rows = _unit_rows(box, linear)
+        elif len(rows := _independent(closed)) > 1:
+            return Polytope(box, rows, centre)
     return Polytope(box, rows, np.full(len(box.free), box.span / (box.widths.sum() or 1.0)))
+
+
+def _is_small(rows: LinearRows, lower: Array, upper: Array) -> bool:
+    return not len(rows) or can_afford(rows, len(alike_columns(rows, lower, upper)[0]))
+
+
+def _reduce_at_once(box: SumBox, total: float, linear: LinearRows, free_sum: bool) -> Polytope | None:
+    """Reduce a large polytope by one program, unless a side is so nearly tight that it takes more care."""
+    if not len(box.free):
+        return None
+    units = power_of_two(box.upper - box.lower)
+    sums = np.array([[-np.inf], [np.inf]] if free_sum else [[total], [total]])  # a dense row slows the solver tenfold
+    rows = stack_rows(linear, LinearRows(np.ones((1, len(units))), *sums))
+    matrix = rows.matrix * units
+    sizes = power_of_two(np.abs(matrix).max(axis=1))
+    scaled = LinearRows(matrix / sizes[:, None], rows.low / sizes, rows.high / sizes)
+    with stage(_FINDING_TIGHT):
+        if not (inner := inner_point(scaled, box.lower / units, box.upper / units)):
+            return None
+    point, closed, lower, upper = inner
+    point *= units
+    if free_sum:
+        point[-1] += total - point.sum()
+    box = tight_box(lower * units, upper * units, total, _FLAT * box.widths.sum())
+    if not len(box.free):
+        return None
+    low, high = (closed.low * sizes)[:-1], (closed.high * sizes)[:-1]
+    ranged = np.flatnonzero(low < high)
+    cuts = _unit_rows(box, LinearRows(linear.matrix[ranged], low[ranged], high[ranged], [""] * len(ranged)))
+    with stage("Dropping the equalities that follow from others"):
+        rows = _independent(stack_rows(cuts, _unit_equalities(box, linear.matrix[low == high], low[low == high])))
+    unit = box.offsets(point[:, None])[:, 0] / box.widths
+    values = rows.matrix @ unit
+    room = np.concatenate([unit, 1 - unit, np.minimum(values - rows.low, rows.high - values)[rows.low < rows.high]])
+    return Polytope(box, rows, None) if len(rows) > 1 and room.min() > _FLAT / 10 else None
+
+
+def _unit_equalities(box: SumBox, matrix: Array, values: Array) -> LinearRows:
+    slopes = matrix[:, box.free] * (box.sign * box.widths)
+    sizes = np.abs(slopes).max(axis=1)
+    named = sizes > 0
+    targets = (values - matrix @ (box.lower if box.sign > 0 else box.upper))[named] / sizes[named]
+    return LinearRows(slopes[named] / sizes[named, None], targets, targets)
+
+
+def bounds_in_rows(lower: Array, upper: Array, linear: LinearRows) -> tuple[Array, Array, Array]:
+    """Return the bounds, narrowed by the rows that name a single coordinate, and the indices of those rows."""
+    lower, upper = lower.copy(), upper.copy()
+    single = np.flatnonzero(np.count_nonzero(linear.matrix, axis=1) == 1)
+    for k in single:
+        [i] = np.flatnonzero(row := linear.matrix[k])
+        lower[i], upper[i] = np.clip(sorted([linear.low[k] / row[i], linear.high[k] / row[i]]), lower[i], upper[i])
+    return lower, upper, single
 
 
 def _box_of_bounds(lower: Array, upper: Array, total: float, linear: LinearRows) -> SumBox:
     """Return the box of the bounds, and of the constraints that name a single coordinate."""
-    if not np.isfinite(lower).all():
-        lower = _implied_lower_bounds(lower, upper, total, linear)
     box = tight_box(lower, upper, total)
-    lower, upper, labels = lower.copy(), upper.copy(), []
-    for row, low, high, label in zip(linear.matrix, linear.low, linear.high, linear.labels, strict=True):
-        if len(named := np.flatnonzero(row)) == 1:
-            i = named[0]
-            lower[i], upper[i] = np.clip(sorted([low / row[i], high / row[i]]), lower[i], upper[i])
-            labels.append(repr(label))
+    lower, upper, single = bounds_in_rows(lower, upper, linear)
     try:
-        return tight_box(lower, upper, total) if labels else box
+        return tight_box(lower, upper, total) if len(single) else box
     except InputError as error:
-        raise InputError(f"with the constraints {', '.join(labels[:5])} taken as bounds, {error}") from None
-
-
-def _implied_lower_bounds(lower: Array, upper: Array, total: float, linear: LinearRows) -> Array:
-    matrix = np.vstack([np.ones(len(lower)), linear.matrix])
-    rows = LinearRows(matrix, np.append(total, linear.low), np.append(total, linear.high))
-    implied = np.where(np.isfinite(lower), lower, extremes(rows, lower, upper, -1.0))
-    if not np.isfinite(implied).all():
-        raise InputError(
-            f"the region is unbounded: nothing limits x{np.argmin(implied) + 1} from below, so no uniform "
-            "law exists. Give it a finite lower bound."
-        )
-    return implied
+        labels = ", ".join(repr(linear.labels[k]) for k in single[:5])
+        raise InputError(f"with the constraints {labels} taken as bounds, {error}") from None
 
 
 def _shrink(box: SumBox, total: float, least: Array, most: Array) -> SumBox:
@@ -143,15 +202,21 @@ def _unit_rows(box: SumBox, linear: LinearRows) -> LinearRows:
     return LinearRows(np.array(slopes), np.array(lows), np.array(highs))
 
 
-def _close_tight_sides(rows: LinearRows) -> tuple[Array, LinearRows]:
-    """Return an interior point, and the unit cube followed by the rows, always-tight sides closed."""
+def _with_the_cube(rows: LinearRows) -> LinearRows:
     size = rows.matrix.shape[1]
     low, high = np.append(np.zeros(size), rows.low), np.append(np.ones(size), rows.high)
-    closed = LinearRows(np.vstack([np.eye(size), rows.matrix]), low, high)
+    return LinearRows(np.vstack([np.eye(size), rows.matrix]), low, high)
+
+
+def _close_tight_sides(rows: LinearRows) -> tuple[Array, LinearRows, Array, Array]:
+    """Return an interior point, and the rows and the ends of the unit cube with always-tight sides closed."""
+    size = rows.matrix.shape[1]
+    closed = _with_the_cube(rows)
+    low, high = closed.low, closed.high
     while True:
         point, depth, duals = deepest_point(closed)
         if depth > _FLAT / 10:
-            return point, closed
+            return point, LinearRows(rows.matrix, low[size:], high[size:]), low[:size], high[:size]
         if depth < -_FLAT:
             raise EmptyError
         # The slacks, weighted by the duals, add up to the depth at every point. That is zero, so each is.
@@ -161,10 +226,16 @@ def _close_tight_sides(rows: LinearRows) -> tuple[Array, LinearRows]:
 
 
 def _independent(rows: LinearRows) -> LinearRows:
-    """Drop each equality that follows from earlier ones."""
+    """Drop each equality that follows from others. The first, which is the sum, stays."""
     keep = np.ones(len(rows), bool)
+    equalities = np.flatnonzero(rows.low == rows.high)
+    if len(equalities) > _FEW_EQUALITIES:
+        first, others = rows.matrix[0], rows.matrix[equalities[1:]]
+        keep[equalities[1:]] = False
+        keep[equalities[1:][independent_rows(others - np.outer(others @ first / (first @ first), first))]] = True
+        return LinearRows(rows.matrix[keep], rows.low[keep], rows.high[keep])
     basis = np.zeros((0, rows.matrix.shape[1]))
-    for i in np.flatnonzero(rows.low == rows.high):
+    for i in equalities:
         rest = rows.matrix[i]
         for _ in range(2):  # Gram-Schmidt is accurate when done twice
             rest = rest - (basis @ rest) @ basis

@@ -161,7 +161,7 @@ def get_suite(name: str) -> list[Scenario]:
 
 
 def get_scenario(name: str | os.PathLike[str]) -> Scenario:
-    """Return a built-in scenario, or read a TOML file.
+    """Return a built-in scenario, or read a TOML, .npz, .mat or .ine file.
 
     Parameters
     ----------
@@ -185,7 +185,7 @@ def get_scenario(name: str | os.PathLike[str]) -> Scenario:
 
 
 def get_outline(name: str | os.PathLike[str]) -> Outline:
-    """Return the keys of a built-in scenario or a TOML file."""
+    """Return the keys of a built-in scenario or a file."""
     if isinstance(name, str) and (scenario := _built_in(name)):
         return Outline(name, scenario.region.to_dict(), scenario.family, scenario.source)
     path = Path(name)

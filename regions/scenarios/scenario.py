@@ -1,4 +1,4 @@
-"""Named regions, and their TOML files."""
+"""Named regions, and their files."""
 
 import codecs
 import json
@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..arguments import is_list
+from ..arguments import is_linear_constraint, is_list
+from ..constraints.matrices import matrix_shape
 from ..errors import InputError, suggestion
 from ..keys import KEY_TYPES
 from ..region import Region
+from . import matrix_files
 
 _KEYS = ["name", *KEY_TYPES]
 _MAX_BYTES = 20_000_000
@@ -71,7 +73,16 @@ class Outline:
         if isinstance(n := self.keys.get("n"), int | float) and 0 < n < float("inf"):
             return int(n)
         lists = [self.keys.get(key) for key in ("lower", "upper", "step", "names")]
-        return next((len(value) for value in lists if value is not None and is_list(value)), None)
+        sizes = [len(value) for value in lists if value is not None and is_list(value)]
+        constraints = self.keys.get("constraints")
+        listed = constraints if isinstance(constraints, list | tuple) else [constraints]
+        matrices = [
+            self.keys.get("A_ub"),
+            self.keys.get("A_eq"),
+            *(c.A for c in listed if c and is_linear_constraint(c)),
+        ]
+        sizes += [shape[-1] for shape in map(matrix_shape, matrices) if shape]
+        return next(filter(None, sizes), None)
 
     def build(self, **defaults: Any) -> Scenario:
         """Return the scenario, with `defaults` for the keys that it lacks."""
@@ -86,6 +97,8 @@ class Outline:
 def _toml(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_toml(entry)}" for key, entry in value.items()) + "}"
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     return repr(value).removesuffix(".0")
@@ -94,7 +107,7 @@ def _toml(value: Any) -> str:
 def read_scenario_keys(path: Path) -> dict[str, Any]:
     """Return the keys of a scenario file, its `name` among them. Their values are not checked yet."""
     try:
-        keys = {"name": path.stem} | _parse(_decode(path))
+        keys = {"name": path.stem} | _read(path)
         for key, value in keys.items():
             if key not in _KEYS:
                 advice = "Keys stand at the top, under no [heading]." if isinstance(value, dict) else ""
@@ -106,21 +119,36 @@ def read_scenario_keys(path: Path) -> dict[str, Any]:
     return keys
 
 
-def _decode(path: Path) -> str:
+def _read(path: Path) -> dict[str, Any]:
+    match path.suffix.lower():
+        case ".npz":
+            return matrix_files.read_npz(_content(path, matrix_files.MAX_BYTES))
+        case ".mat":
+            return matrix_files.read_mat(_content(path, matrix_files.MAX_BYTES))
+        case ".ine" | ".ext":
+            return matrix_files.read_ine(_decode(_content(path, matrix_files.MAX_BYTES), errors="replace"))
+    return _parse(_decode(_content(path, _MAX_BYTES)))
+
+
+def _content(path: Path, most: int) -> bytes:
     try:
         with path.open("rb") as stream:
-            data = stream.read(_MAX_BYTES + 1)
+            data = stream.read(most + 1)
     except OSError as error:
         raise InputError(f"cannot read it ({error.strerror}).") from None
-    if len(data) > _MAX_BYTES:
-        raise InputError(f"a scenario file may hold at most {_MAX_BYTES:,} bytes.")
+    if len(data) > most:
+        raise InputError(f"a scenario file of this kind may hold at most {most:,} bytes.")
+    return data
+
+
+def _decode(data: bytes, errors: str = "strict") -> str:
     marks = {
         "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
         "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     }
     encoding = next((name for name, mark in marks.items() if data.startswith(mark)), "utf-8-sig")
     try:
-        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        return data.decode(encoding, errors).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} is not UTF-8 text. Save the file as UTF-8.") from None

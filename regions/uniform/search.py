@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..constraints.compiled import Nonlinear
-from ..errors import InputError
+from ..errors import NO_LAW_FOR_COUNTS, InputError
 from ..geometry.polytope import Polytope
 from .reference import Reference, worst_excess
 from .walk import Walk
@@ -40,10 +40,21 @@ def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
         if (inside := worst_excess(nonlinear, crowd) < 0).any():
             return crowd[:, inside]
     broken = max(nonlinear, key=lambda constraint: constraint.excess(crowd).min())
+    if _holds_only_with_zeros(broken, crowd[:, 0]):
+        raise InputError(f"only vectors with zeros seem to meet the constraint {broken.label!r}. {NO_LAW_FOR_COUNTS}")
     raise InputError(
         f"no vector was found that meets the constraint {broken.label!r} with all the others: the region is "
         "empty or has no volume. Loosen a constraint, or set ineq_tolerance."
     )
+
+
+def _holds_only_with_zeros(constraint: Nonlinear, point: Array) -> bool:
+    """Whether it holds once the last few coordinates are exactly 0, but not when they are nearly 0."""
+    kept = np.tri(len(point), dtype=bool).T
+    inside, nearly = (
+        constraint.excess(np.where(kept, point[:, None], rest)) <= 0 for rest in (0.0, 1e-3 * point[:, None])
+    )
+    return bool(inside.any() and not nearly.any())
 
 
 def descend(crowd: Array, excess_of: Callable[[Array], Array], walk: Callable[[Array, float], Array]) -> Array:

@@ -125,7 +125,7 @@ def misfits(slots: list[Slot], region: Region) -> dict[str, str]:
 
 def missing_for_constraints(roles: set[str], region: Region) -> list[str]:
     """Return the roles that it would also need, to be told the constraints in full."""
-    if "constraints" in roles and region.constraints:
+    if "constraints" in roles and region.is_constrained:
         return [key for key in ("ineq_tolerance", "eq_tolerance") if getattr(region, key) and key not in roles]
     equal = region.linear.low == region.linear.high
     needed = []

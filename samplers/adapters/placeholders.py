@@ -39,6 +39,8 @@ def region_values(region: Region, told: frozenset[str]) -> dict[str, Any]:
     values = {key: getattr(region, key) for key in _REGION_KEYS}
     values |= {"lower": finite_lower(region), "upper": finite_upper(region), "total": None, "region": region}
     values |= {"names": list(region.names), "constraints": list(region.constraints)}
+    if "constraints" in told:
+        values["constraints"] += region.matrices.texts(region.names)
     if not region.n:  # the same bounds hold for however many coordinates
         values |= {"n": None, "names": None, "lower": float(region.lower[0]), "upper": float(region.upper[0])}
     if region.step is not None and not np.ptp(region.step):

@@ -54,7 +54,7 @@ def run_cell(
         verdict="unsupported",
         finding=_sentence(cell.unsupported),
         family=cell.scenario.family,
-        region=cell.scenario.region.to_dict(),
+        region=cell.scenario.region.summary(),
     )
     if cell.source is None:
         return unsupported

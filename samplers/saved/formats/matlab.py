@@ -8,6 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ....regions.mat_framing import check_framing
 from ..messages import DEEPEST, Refusal, quoted, too_deep
 from ..nested.arrays import TEXT_OPTIONS
 from ..nested.objects import plain
@@ -16,7 +17,7 @@ from ..options import forbid
 from ..table import Job, Table
 from ..text.lines import Text
 from .json_text import unique_keys
-from .mat_framing import check_framing
+from .packed import most_unpacked
 
 _VARIABLE = re.compile(r"^# name: (.*+)\n# type: (.*+)\n", re.MULTILINE)
 _NUMERIC_TYPE = re.compile(r"(?:global )?(?:float |u?int\d+ )?(?:matrix|scalar)")
@@ -30,7 +31,8 @@ def read_mat(stream: IO[bytes], job: Job) -> Table:
     forbid(job.options, "a .mat file", *TEXT_OPTIONS)
     job.notes.insert(0, "a MATLAB file")
     try:
-        check_framing(stream.read())
+        data = stream.read()
+        check_framing(data, most_unpacked(len(data)))
         stream.seek(0)
         with warnings.catch_warnings(action="ignore"):
             variables = loadmat(stream, simplify_cells=True)

@@ -9,9 +9,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from ..messages import DEEPEST, too_deep
-from .packed import most_unpacked, too_large
-
+_DEEPEST = 32  # levels of nesting
 _HEADER_BYTES = 128
 _ARRAY, _COMPRESSED = 14, 15
 _PLAIN_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
@@ -20,16 +18,18 @@ _COMPLEX_FLAG = 0x800
 _MOST_EMPTY_CELLS = 1 << 20
 
 
-def check_framing(data: bytes) -> None:
-    """Raise ValueError, struct.error or zlib.error unless every element is whole and in its place."""
+def check_framing(data: bytes, room: int) -> None:
+    """Raise ValueError, struct.error or zlib.error unless every element is whole and in its place.
+
+    The compressed elements may unpack to `room` bytes in all.
+    """
     order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
-    room = most_unpacked(len(data))
     for kind, content in _elements(memoryview(data)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
             unpacked = zlib.decompressobj().decompress(content, room + 1)
             room -= len(unpacked)
             if room < 0:
-                raise too_large()
+                raise ValueError("it unpacks to far more than its size")
             [(kind, content)] = _elements(memoryview(unpacked), order)
         if kind != _ARRAY:
             raise ValueError("a variable is not an array")
@@ -51,8 +51,8 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _check_array(content: memoryview, order: str, depth: int) -> None:
-    if depth > DEEPEST:
-        raise too_deep()
+    if depth > _DEEPEST:
+        raise ValueError("it is nested too deeply")
     parts = list(_elements(content, order))
     if not parts:
         return
