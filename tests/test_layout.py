@@ -60,11 +60,18 @@ def test_no_folder_reads_the_private_attributes_of_another(folder):
     assert read - own - {"_exit"} == set()
 
 
-def test_no_check_asks_which_law_it_has():
-    checks = [name for name in FILES if name.startswith("validation.checks")]
+def test_no_check_can_tell_which_law_it_has():
+    checks = [name for name in FILES if name.startswith("validation.checks.") and name.count(".") == 3]
     laws = {other for name in checks for other, _ in imports_of(name) if other.startswith("validation.laws")}
-    assert laws == {"validation.laws.base"}
-    assert [name for name in checks if "law.source" in FILES[name].read_text(encoding="utf-8")] == []
+    assert laws == {"validation.laws.law", "validation.laws.batch", "validation.laws.support"}
+    telling = ("law.source", "law.comparison", "law.partners", "law.region", "law.description", "marginals.exact")
+    assert [(name, word) for name in checks for word in telling if word in FILES[name].read_text("utf-8")] == []
+
+
+def test_no_part_of_a_law_inherits():
+    parts = [node for name in FILES if name.startswith("validation.laws") for node in ast.walk(TREES[name])]
+    bases = {ast.unparse(base) for node in parts if isinstance(node, ast.ClassDef) for base in node.bases}
+    assert bases <= {"Protocol", "NamedTuple", "Enum"}
 
 
 def test_every_subpackage_is_installed():

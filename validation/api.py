@@ -3,8 +3,7 @@
 import functools
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ParamSpec
 
 from ..regions.arrays import Seed
@@ -82,10 +81,6 @@ def _public(function: Callable[Arguments, Results]) -> Callable[Arguments, Resul
     return advising
 
 
-def _request(arguments: Mapping[str, Any]) -> Request:
-    return Request(**{field.name: arguments[field.name] for field in fields(Request)})
-
-
 @_public
 def certify(
     sampler: SamplerLike,
@@ -140,16 +135,7 @@ def certify(
     >>> certify(normalised, Region(4), draws=2000, rng=1, isolate=False).verdict
     'non-uniform'
     """
-    read = ReadOptions(value=value, group=group, lower_value=lower_value, upper_value=upper_value)
-    return _request(locals()).test_samplers(
-        [sampler],
-        region,
-        suite=suite,
-        timeout=timeout,
-        isolate=isolate,
-        read=read,
-        after_rejection="brief" if measure else "none",
-    )
+    return Request(locals(), "brief" if measure else "none").test_samplers([sampler], region, suite)
 
 
 @_public
@@ -204,16 +190,7 @@ def compare(
     ['non-uniform', 'pass']
     """
     listed = list(samplers) if isinstance(samplers, Iterable) and not isinstance(samplers, str) else [samplers]
-    read = ReadOptions(value=value, group=group, lower_value=lower_value, upper_value=upper_value)
-    return _request(locals()).test_samplers(
-        listed,
-        regions,
-        suite=suite,
-        timeout=timeout,
-        isolate=isolate,
-        read=read,
-        after_rejection="all" if measure else "none",
-    )
+    return Request(locals(), "all" if measure else "none").test_samplers(listed, regions, suite)
 
 
 @_public
@@ -266,7 +243,4 @@ def check_sample(
     >>> check_sample(x, {"total": 0.7}, rng=1).verdict
     'pass'
     """
-    request = _request(locals())
-    records = {"value": value, "group": group, "lower_value": lower_value, "upper_value": upper_value}
-    read = replace(read or ReadOptions(), **{name: each for name, each in records.items() if each is not None})
-    return request.check_saved(x, region, read)
+    return Request(locals(), "none").check_saved(x, region)

@@ -17,6 +17,7 @@ from simplexcheck.validation import certify, compare
 from simplexcheck.validation.engine.planning import Effort, plan_cells
 from simplexcheck.validation.engine.runner import run_cell
 from simplexcheck.validation.engine.streaming import stream_draws
+from simplexcheck.validation.options import Options
 
 FLAT = """
 import random, sys
@@ -132,7 +133,7 @@ def test_a_program_is_told_steps_and_ranges(program):
 def test_a_budget_tells_start_up_from_pace(program, monkeypatch, scenario, start, pace, draws):
     """The program's clock is played by a formula, and its draws by `exact`, so that the machine does not matter."""
     effort = Effort(get_scenario(scenario), 20_000, 2.0)
-    [cell] = plan_cells([program("", "{count} {region}")], [effort], alpha=0.001, seed=1, isolate=False)
+    [cell] = plan_cells([program("", "{count} {region}")], [effort], Options(seed=1, isolate=False))
 
     def call(count, first, boxes, timeout):
         made = call_sampler(get_sampler("exact"), effort.scenario.region, count, 1, first, boxes)[0]

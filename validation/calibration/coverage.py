@@ -14,9 +14,9 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ..causes.base import uniform
-from ..measures.request import Measuring, load_metrics
+from ..measures.quantities import load_metrics
 from ..records import Interval
-from .naming import MadeSampler, run_once
+from .running import MadeSampler, run_once
 
 ALPHA = 0.05  # far above the usual, so that a few hundred runs can show too many misses
 _DRAWS = 40_000
@@ -49,7 +49,7 @@ class Case:
         if region.varies:
             rows *= rng.uniform(0.1, 1, (count, 1))
         latest_move = np.maximum.accumulate(np.where(rng.random(count) < self.staying, 0, np.arange(count)))
-        return np.asarray(rows[latest_move])
+        return np.asarray(rows[latest_move] if self.decimals is None else rows[latest_move].round(self.decimals))
 
 
 class Coverage(NamedTuple):
@@ -84,12 +84,12 @@ def _holds(interval: Interval | None, value: float) -> bool:
 
 def trials(case: Case, runs: int, seed: int) -> list[Coverage]:
     """Run the case at `ALPHA`. Each kind of interval should then miss in at most that share of the runs."""
-    region, sampler = Region(_N, **case.keys), MadeSampler(case.name, case.draw, case.decimals)
-    measuring = Measuring(load_metrics(_METRICS), case.after_rejection)
+    region, sampler = Region(_N, **case.keys), MadeSampler(case.name, case.draw)
+    options = {"alpha": ALPHA, "metrics": load_metrics(_METRICS), "after_rejection": case.after_rejection}
     mass, mean = (case.share * value for value in (_CORNER if region.step is None else _LATTICE_CORNER))
     outcomes = []
     for own_seed in np.random.default_rng(seed).integers(2**53, size=runs).tolist():
-        result = run_once(sampler, region, _DRAWS, ALPHA, own_seed, measuring=measuring)
+        result = run_once(sampler, region, _DRAWS, seed=own_seed, **options)
         assert result.bias, result.finding
         outcomes.append(
             Coverage(

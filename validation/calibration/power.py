@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...regions import Region
 from ..checks.joint import hull
 from ..checks.marginal import slices
 from ..decision.battery import Level
 from ..engine.schedule import looks
 from ..results import FAULTS
 from .faults import FAULTY
-from .judging import Sample
-from .law_faults import LAW_FAULTS
+from .faults.other_laws import OTHER_LAWS
+from .running import Sample
 
 ALPHA, POWER = 0.001, 0.9
 TESTS = ("battery", "slices", "hull")
@@ -34,34 +33,33 @@ class Power:
 def _rejects(test: str, sample: Sample) -> bool:
     if test == "battery":
         # It pays for its early looks as a real run does, but gains nothing from them here.
-        share = next(last for look, _, last in looks() if look >= sample.dossier.count)
+        share = next(last for look, _, last in looks() if look >= sample.accumulated.count)
         return sample.decide(Level(ALPHA, look=share)).verdict in FAULTS
-    law, evidence = sample.judge.law, sample.dossier.readings[0]
-    assert law
-    outcome = _ALONE[test].judge(evidence, law)
+    law, evidence = sample.judge.laws[0], sample.accumulated.candidates[0]
+    outcome = _ALONE[test].unmet_need(law) or _ALONE[test].judge(evidence, law)
     return not isinstance(outcome, str) and outcome.pvalue <= ALPHA
 
 
 def measure_power(name: str, scale: float, seeds: int, most_draws: int, seed: int) -> Power:
     """Grow a sample for each seed, four sizes to a doubling, until each test rejects nine in ten."""
     fault = FAULTY[name]
-    region, strength = Region(**fault.keys), min(fault.strength * scale, 1.0)
+    region, strength = fault.region, min(fault.strength * scale, 1.0)
     rngs = np.random.default_rng([seed, *name.encode()]).spawn(seeds)
     samples: dict[int, Sample] = {}
 
     def grown(number: int, size: int) -> Sample:
         """Only the samples that are asked for grow, since a few misses settle a size."""
         sample = samples.get(number)
-        more = size - (sample.dossier.count if sample else 0)
+        more = size - (sample.accumulated.count if sample else 0)
         if sample is None or (more and fault.depends_on_size):
             draws = fault.make(region, size, rngs[number], strength)
-            samples[number] = Sample(region, fault.claim, int(rngs[number].integers(2**53)), draws)
+            samples[number] = Sample(region, draws, seed=int(rngs[number].integers(2**53)), **fault.options)
         elif more:
             sample.add(fault.make(region, more, rngs[number], strength))
         return samples[number]
 
     # The two older tests are for the plain law, and for faults that do not depend on the order.
-    tests = TESTS[:1] if name in LAW_FAULTS or fault.is_dependence else TESTS
+    tests = TESTS[:1] if name in OTHER_LAWS or fault.is_dependence else TESTS
     needed: dict[str, int | None] = dict.fromkeys(TESTS)
     allowed = int(round(seeds * (1 - POWER), 6))
     ladder = (int(float(f"{250 * 2 ** (k / 4):.2g}")) for k in itertools.count())

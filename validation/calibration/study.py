@@ -18,7 +18,7 @@ from ..engine.workers import start_workers
 from . import coverage, naming
 from .dependent import DEPENDENT
 from .faults import FAULTY
-from .law_faults import LAW_FAULTS
+from .faults.other_laws import OTHER_LAWS
 from .power import ALPHA, Power, measure_power
 from .trials import BENCHMARKS, KINDS, Trial, benchmark_catches, dependent_trials, law_trials, null_trials
 
@@ -59,7 +59,7 @@ class Calibration:
     benchmarks: list[Rate]
     power: list[Power]
     intervals: list[Rate]  # of those that missed the known value
-    causes: list[Rate]  # of runs that did not name the cause, and last of those that named a wrong one
+    causes: list[Rate]  # of runs that did not name the cause, and then of those that named a wrong one
 
     @property
     def rates(self) -> list[Rate]:
@@ -72,12 +72,12 @@ class Calibration:
 
 
 def rate_of(subject: str, level: float, outcomes: Iterable[bool]) -> Rate:
-    from scipy.stats import binomtest
+    from statsmodels.stats.proportion import binom_test, proportion_confint
 
     listed = list(outcomes)
     hits, runs = sum(listed), len(listed)
-    low, high = binomtest(hits, runs).proportion_ci()
-    excessive = binomtest(hits, runs, level, alternative="greater").pvalue < 0.001
+    low, high = proportion_confint(hits, runs, method="beta")
+    excessive = binom_test(hits, runs, level, alternative="larger") < 0.001
     return Rate(subject, level, hits, runs, float(low), float(high), bool(excessive))
 
 
@@ -122,14 +122,16 @@ def _interval_rates(coverages: Sequence[coverage.Coverage]) -> list[Rate]:
 
 
 def _cause_rates(namings: Sequence[naming.Naming]) -> list[Rate]:
-    causes = dict.fromkeys(each.expected for each in namings if each.expected)
+    ample = [each for each in namings if not each.is_small]
     rates = [
-        rate_of(f"{cause} is not named", _UNNAMED, (each.named != cause for each in namings if each.expected == cause))
-        for cause in causes
+        rate_of(f"{cause} is not named", _UNNAMED, (each.named != cause for each in ample if each.expected == cause))
+        for cause in dict.fromkeys(each.expected for each in ample if each.expected)
     ]
-    return (
-        [*rates, rate_of("a wrong cause is named", _WRONGLY_NAMED, (each.wrong for each in namings))] if namings else []
-    )
+    groups = {"": ample, f" in {naming.SMALL_FILE} draws": [each for each in namings if each.is_small]}
+    for where, group in groups.items():
+        if convicted := [each.wrong for each in group if each.verdict == "non-uniform"]:
+            rates.append(rate_of(f"a wrong cause is named{where}", _WRONGLY_NAMED, convicted))
+    return rates
 
 
 def _portions(runs: int, parts: int = 1) -> list[tuple[int, int]]:
@@ -146,8 +148,8 @@ def _tasks(
     runs: int, tail_runs: int, benchmark_runs: int, measure_runs: int, seeds: Iterator[int]
 ) -> Iterator[tuple[object, Callable[[], Any]]]:
     """Yield each task but those of power, with the part of the calibration that it belongs to."""
-    laws, dependent = list(LAW_FAULTS), list(DEPENDENT)
-    for case in naming.CASES if measure_runs else ():
+    laws, dependent = list(OTHER_LAWS), list(DEPENDENT)
+    for case in naming.NAMEABLE if measure_runs else ():
         yield "causes", partial(naming.trials, case, measure_runs, next(seeds))
     for known in coverage.CASES if measure_runs else ():
         yield "intervals", partial(coverage.trials, known, measure_runs, next(seeds))

@@ -1,20 +1,19 @@
 """Whole runs of the engine, repeated over seeds: on right samplers, and on the published biases."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...regions import Region, Scenario, get_scenario
-from ...samplers import Draws, Sampler, get_sampler
+from ...regions import Region, get_scenario
+from ...regions.arrays import Array
+from ...samplers import get_sampler
 from ..decision.battery import Level
-from ..engine.planning import Effort, plan_cells
-from ..engine.runner import run_cell
-from ..laws.claim import Claim
-from ..results import CellResult, TruthSource
+from ..results import TruthSource
 from .dependent import DEPENDENT
-from .judging import Sample
-from .law_faults import LAW_FAULTS
+from .faults.other_laws import OTHER_LAWS
+from .running import MadeSampler, Sample, run_once
 
 
 class Kind(NamedTuple):
@@ -46,27 +45,20 @@ _DEPENDENT_SIZES, _SIDE_BY_SIDE = (500, 20_000), 10
 _LEAST_STEPS = 60  # of each chain. Shorter ones have hardly moved, and can pass for independent draws of another law.
 
 
-class _Saved(Sampler):
-    """A sampler's draws as a file would hold them."""
-
-    _trusted = True
-
-    def __init__(self, name: str, form: str, decimals: int) -> None:
-        self.name, self.form, self.decimals = name, form, decimals
-
-    def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
-        x = get_sampler(self.name).sample(region, count, rng=rng)
-        if self.form == "decimals":
-            return Draws(x.round(self.decimals))
-        if self.form == "truncated":
-            return Draws(np.floor(x * 10 ** (self.decimals + 1)) / 10 ** (self.decimals + 1))
-        if self.form == "odd steps":  # that differ by column, and then stored in single precision
-            steps = np.resize([0.37, 0.25, 1 / 3], region.n) / 10**self.decimals
-            return Draws((np.rint(x / steps) * steps).astype(np.float32))
-        if self.form == "3 significant digits":
-            unit = 10.0 ** (np.floor(np.log10(np.maximum(np.abs(x), 1e-99))) - 2)
-            return Draws(np.rint(x / unit) * unit)
-        return Draws(x.astype(np.float32) if self.form == "float32" else x)
+def _saved(kind: Kind, form: str, region: Region, count: int, rng: np.random.Generator) -> Array:
+    """Return a sampler's draws as a file would hold them."""
+    x, decimals = get_sampler(kind.sampler).sample(region, count, rng=rng), kind.decimals
+    if form == "decimals":
+        return x.round(decimals)
+    if form == "truncated":
+        return np.asarray(np.floor(x * 10 ** (decimals + 1)) / 10 ** (decimals + 1))
+    if form == "odd steps":  # that differ by column, and then stored in single precision
+        steps = np.resize([0.37, 0.25, 1 / 3], region.n) / 10**decimals
+        return np.asarray(np.rint(x / steps) * steps, np.float32)
+    if form == "3 significant digits":
+        unit = 10.0 ** (np.floor(np.log10(np.maximum(np.abs(x), 1e-99))) - 2)
+        return np.asarray(np.rint(x / unit) * unit)
+    return x.astype(np.float32) if form == "float32" else x
 
 
 @dataclass(frozen=True)
@@ -81,13 +73,6 @@ class Trial:
     pvalues: dict[str, float]
 
 
-def _run(
-    sampler: Sampler, scenario: Scenario, draws: int, alpha: float, seed: int, truth: TruthSource | None
-) -> CellResult:
-    cell = plan_cells([sampler], [Effort(scenario, draws, None)], alpha=alpha, seed=seed)[0]
-    return run_cell(replace(cell, claim=Claim(truth=truth), brief=True))
-
-
 def _size(sizes: tuple[int, int], rng: np.random.Generator) -> int:
     return round(float(np.exp(rng.uniform(*np.log(sizes)))))
 
@@ -99,9 +84,8 @@ def null_trials(kind: Kind, runs: int, alpha: float, sizes: tuple[int, int], see
     for _ in range(runs):
         draws, form = _size(sizes, rng), FORMS[rng.integers(len(FORMS))]
         own_seed = int(rng.integers(2**53))
-        result = _run(
-            _Saved(kind.sampler, form, kind.decimals), get_scenario(kind.scenario), draws, alpha, own_seed, kind.truth
-        )
+        sampler, region = MadeSampler(kind.sampler, partial(_saved, kind, form)), get_scenario(kind.scenario).region
+        result = run_once(sampler, region, draws, seed=own_seed, alpha=alpha, truth=kind.truth, verdict_only=True)
         pvalues = {check.name: check.pvalue for check in result.checks if check.pvalue is not None}
         trials.append(Trial(kind.scenario, form, draws, alpha, own_seed, result.truth or "", result.verdict, pvalues))
     return trials
@@ -109,12 +93,12 @@ def null_trials(kind: Kind, runs: int, alpha: float, sizes: tuple[int, int], see
 
 def law_trials(name: str, runs: int, alpha: float, sizes: tuple[int, int], seed: int) -> list[Trial]:
     """Run the right sampler of one of the other laws."""
-    rng, fault = np.random.default_rng(seed), LAW_FAULTS[name]
-    region, trials = Region(**fault.keys), []
+    rng, fault = np.random.default_rng(seed), OTHER_LAWS[name]
+    region, trials = fault.region, []
     for _ in range(runs):
         draws, own_seed = _size(sizes, rng), int(rng.integers(2**53))
         made = fault.make(region, draws, np.random.default_rng(own_seed), 0.0)
-        decision = Sample(region, fault.claim, own_seed, made).decide(Level(alpha))
+        decision = Sample(region, made, seed=own_seed, **fault.options).decide(Level(alpha))
         pvalues = {check.name: check.pvalue for check in decision.checks if check.pvalue is not None}
         trials.append(Trial(name, "", draws, alpha, own_seed, "", decision.verdict, pvalues))
     return trials
@@ -128,7 +112,7 @@ def dependent_trials(name: str, runs: int, alpha: float, seed: int) -> list[Tria
         draws = _size((max(_DEPENDENT_SIZES[0], _LEAST_STEPS * sampler.chains), _DEPENDENT_SIZES[1]), rng)
         for x in sampler.make(min(_SIDE_BY_SIDE, runs - first), draws, sampler.n, rng):
             form, own_seed = "decimals" if rng.random() < 0.25 else "full precision", int(rng.integers(2**53))
-            decision = Sample(region, Claim(), own_seed, x.round(3) if form == "decimals" else x).decide(Level(alpha))
+            decision = Sample(region, x.round(3) if form == "decimals" else x, seed=own_seed).decide(Level(alpha))
             trials.append(Trial(name, form, draws, alpha, own_seed, "", decision.verdict, {}))
     return trials
 
@@ -149,6 +133,7 @@ BENCHMARKS = [
 
 
 def benchmark_catches(benchmark: Benchmark, runs: int, alpha: float, seed: int) -> int:
-    scenario, sampler = Scenario("benchmark", Region(upper=benchmark.upper)), get_sampler(benchmark.sampler)
+    region, sampler = Region(upper=benchmark.upper), get_sampler(benchmark.sampler)
     seeds = np.random.default_rng(seed).integers(2**53, size=runs).tolist()
-    return sum(_run(sampler, scenario, benchmark.draws, alpha, each, None).verdict == "non-uniform" for each in seeds)
+    results = (run_once(sampler, region, benchmark.draws, seed=each, alpha=alpha, verdict_only=True) for each in seeds)
+    return sum(result.verdict == "non-uniform" for result in results)

@@ -10,7 +10,7 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers.algorithms.exact import Exact
 from ..records import LikelyCause
-from .suspect import Suspect
+from .sample import Sample
 
 _LEAST_ACCEPTANCE = 0.01  # nobody runs a sampler that discards more
 _FAIR_TRIAL = 2000  # candidates, after which that is judged
@@ -31,11 +31,11 @@ class Cause(ABC):
     def draw(self, region: Region, count: int, rng: np.random.Generator, parameter: Any = None) -> Array | None:
         """Return `count` rows from a sampler with this mistake, or None if it cannot be made on this region."""
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[Any]:
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[Any]:
         """Return the parameters that are worth trying."""
         return [None]
 
-    def telltales(self, suspect: Suspect, columns: Array, parameter: Any) -> list[Array]:
+    def telltales(self, sample: Sample, columns: Array, parameter: Any) -> list[Array]:
         """Return numbers for each point that mark this mistake, where general features would do so only weakly."""
         return []
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from .base import SimplexMistake
-from .suspect import Suspect
+from .sample import Sample
 
 Order = Literal["forwards", "backwards", "shuffled"]
 
@@ -23,5 +23,5 @@ class BrokenStick(SimplexMistake):
             return rng.permuted(shares, axis=1)
         return shares[:, ::-1] if parameter == "backwards" else shares
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[Order]:
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[Order]:
         return ["forwards", "backwards", "shuffled"]

@@ -6,7 +6,7 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ..records import LikelyCause
 from .base import Cause, discarding, has_one_total
-from .suspect import Suspect
+from .sample import Sample
 
 
 def _binding_caps(region: Region) -> Array:
@@ -38,9 +38,9 @@ class Clipped(Cause):
 
         return discarding(propose, region, count)
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[float]:
-        floors = np.where(suspect.region.lower != 0, suspect.region.lower, np.inf)
-        share = max(suspect.share_on(_binding_caps(suspect.region)), suspect.share_on(floors))
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[float]:
+        floors = np.where(sample.region.lower != 0, sample.region.lower, np.inf)
+        share = max(sample.share_on(_binding_caps(sample.region)), sample.share_on(floors))
         return [share] if share else []
 
     def explain(self, region: Region, parameter: float) -> LikelyCause:

@@ -12,13 +12,12 @@ from ...regions.arrays import Array
 from ..measures.features import Features
 from ..records import LikelyCause
 from .base import Cause, SimplexMistake
-from .suspect import Suspect
+from .sample import Sample
 
 _LEAST_DRAWS = 30
 _FIRST_VALUES, _GROWTH = 1 << 13, 8  # most guesses are ruled out by a few draws, so more are compared in stages
 _LEAST_SIMULATED = 256
 _PILOT_VALUES = 1 << 13
-_MOST_FOR_COVARIANCE = 1 << 13
 _RULED_OUT = 1e-4  # the p-value at which an early stage drops a guess
 # The p-value of a fit must reach these. A fitted cause can bend towards other faults, so it is held to more.
 _FITS, _FITS_IF_FITTED = 0.005, 0.03
@@ -39,111 +38,111 @@ class _Guess:
     draw: Callable[[int], Array | None]
 
 
-def diagnose(suspect: Suspect, causes: list[Cause], worth: float, rng: np.random.Generator) -> LikelyCause | None:
-    """Return the one cause that fits, if there is one. `worth` is what a draw counts for.
+def diagnose(sample: Sample, causes: list[Cause], efficiency: float, rng: np.random.Generator) -> LikelyCause | None:
+    """Return the one cause that fits, if there is one. `efficiency` is the effective sample size over the draws.
 
     Dependence only makes it harder for a cause to fit, but it must be allowed for in the departure from the law.
     """
-    evident = _evident(suspect, causes, rng)
+    evident = _evident(sample, causes, rng)
     # Rounding can mimic an evident cause, so there one whose whole law fits comes first.
-    if evident and not suspect.rounded:
+    if evident and not sample.rounded:
         return evident
-    return _imitated(suspect, causes, worth, rng) or evident
+    return _imitated(sample, causes, efficiency, rng) or evident
 
 
-def _evident(suspect: Suspect, causes: list[Cause], rng: np.random.Generator) -> LikelyCause | None:
+def _evident(sample: Sample, causes: list[Cause], rng: np.random.Generator) -> LikelyCause | None:
     for cause in causes:
-        if cause.evident and (parameters := cause.guesses(suspect, rng)):
-            return cause.explain(suspect.region, parameters[0])
+        if cause.evident and (parameters := cause.guesses(sample, rng)):
+            return cause.explain(sample.region, parameters[0])
     return None
 
 
-def _imitated(suspect: Suspect, causes: list[Cause], worth: float, rng: np.random.Generator) -> LikelyCause | None:
-    if min(suspect.count, suspect.right.shape[1]) < _LEAST_DRAWS:
+def _imitated(sample: Sample, causes: list[Cause], efficiency: float, rng: np.random.Generator) -> LikelyCause | None:
+    if min(sample.count, sample.right.shape[1]) < _LEAST_DRAWS:
         return None
     # A cause with nothing to tune is the simpler explanation, so the fitted ones are tried only if none fits.
     for fitted in (False, True):
         tried = [cause for cause in causes if cause.fitted == fitted and not cause.evident]
         fitting = [
-            guess for cause in tried for guess in _guesses(cause, suspect, rng) if _fits(guess, suspect, worth, rng)
+            guess for cause in tried for guess in _guesses(cause, sample, rng) if _fits(guess, sample, efficiency, rng)
         ]
         if len({guess.cause.name for guess in fitting}) > 1:
             return None
         if fitting:
-            return fitting[0].cause.explain(suspect.region, fitting[0].parameter)
+            return fitting[0].cause.explain(sample.region, fitting[0].parameter)
     return None
 
 
-def _guesses(cause: Cause, suspect: Suspect, rng: np.random.Generator) -> Iterator[_Guess]:
-    region = suspect.region
-    for parameter in cause.guesses(suspect, rng):
+def _guesses(cause: Cause, sample: Sample, rng: np.random.Generator) -> Iterator[_Guess]:
+    region = sample.region
+    for parameter in cause.guesses(sample, rng):
         yield _Guess(cause, parameter, partial(cause.draw, region, rng=rng, parameter=parameter))
         if isinstance(cause, SimplexMistake) and not cause.fitted and (region.lower > 0).any():
             yield _Guess(cause, parameter, partial(cause.draw, region, rng=rng, parameter=parameter, shifted=False))
 
 
-def _simulate(guess: _Guess, suspect: Suspect, count: int, rng: np.random.Generator) -> Array | None:
+def _simulate(guess: _Guess, sample: Sample, count: int, rng: np.random.Generator) -> Array | None:
     try:
         rows = guess.draw(count)
     except TinyRegionError:
         return None
-    return None if rows is None else suspect.as_seen(rows, rng)
+    return None if rows is None else sample.as_seen(rows, rng)
 
 
-def _fits(guess: _Guess, suspect: Suspect, worth: float, rng: np.random.Generator) -> bool:
-    rows, most = len(suspect.free), suspect.right.shape[1]
-    if (pilot := _simulate(guess, suspect, max(_PILOT_VALUES // rows, _LEAST_SIMULATED), rng)) is None:
+def _fits(guess: _Guess, sample: Sample, efficiency: float, rng: np.random.Generator) -> bool:
+    rows, most = len(sample.free), sample.right.shape[1]
+    if (pilot := _simulate(guess, sample, max(_PILOT_VALUES // rows, _LEAST_SIMULATED), rng)) is None:
         return False
-    features = Features(suspect.blurred(pilot))
+    features = Features(sample.blurred(pilot))
 
     def described(columns: Array) -> list[Array]:
-        telltales = guess.cause.telltales(suspect, columns, guess.parameter)
-        return features(suspect.blurred(columns)) + [values[None].astype(float) for values in telltales]
+        telltales = guess.cause.telltales(sample, columns, guess.parameter)
+        return features(sample.blurred(columns)) + [values[None].astype(float) for values in telltales]
 
     size = max(_FIRST_VALUES // rows, _LEAST_SIMULATED)
     while True:
         last = 2 * size >= most
-        if (simulated := _simulate(guess, suspect, most if last else size, rng)) is None:
+        if (simulated := _simulate(guess, sample, most if last else size, rng)) is None:
             return False
-        seen = described(suspect.draws[:, :: 1 if last else -(-suspect.count // size)])
+        seen = described(sample.draws[:, :: 1 if last else -(-sample.count // size)])
         model = described(simulated)
-        pvalues = [_contrast(*pair).pvalue for pair in zip(seen, model, strict=True)]
+        pvalues = [_hotelling(*pair).pvalue for pair in zip(seen, model, strict=True)]
         pvalue = min(pvalues) * len(pvalues)
         if last or pvalue < _RULED_OUT:
             break
         size *= _GROWTH
     if pvalue < (_FITS_IF_FITTED if guess.cause.fitted else _FITS):
         return False
-    right = described(suspect.right)
+    right = described(sample.right)
     if guess.cause.is_like_a_tilt(guess.parameter) and _tilt_fits_better(
         *map(features.by_coordinate, (seen, model, right))
     ):
         return False
-    departure = max(_contrast(*pair).excess for pair in zip(seen, right, strict=True))
-    return worth * departure >= (_CLEAR_IF_FITTED if guess.cause.fitted else _CLEAR)
+    departure = max(_hotelling(*pair).excess for pair in zip(seen, right, strict=True))
+    return efficiency * departure >= (_CLEAR_IF_FITTED if guess.cause.fitted else _CLEAR)
 
 
 def _tilt_fits_better(seen: tuple[Array, Array], model: tuple[Array, Array], right: tuple[Array, Array]) -> bool:
     """Whether the law, tilted along its coordinates to suit the draws, leaves less unexplained than the model."""
-    left_by_tilt = _contrast(seen[0], right[0]).excess - _contrast(seen[1], right[1]).excess
-    return left_by_tilt < _contrast(seen[0], model[0]).excess
+    left_by_tilt = _hotelling(seen[0], right[0]).excess - _hotelling(seen[1], right[1]).excess
+    return left_by_tilt < _hotelling(seen[0], model[0]).excess
 
 
-def _contrast(seen: Array, model: Array) -> _Contrast:
-    """Test that two samples' features have the same means, by Hotelling's statistic."""
-    from scipy.special import fdtrc
+def _hotelling(seen: Array, model: Array) -> _Contrast:
+    """Hotelling's two-sample test that the features have the same means, along the axes on which they vary."""
+    from statsmodels.stats.multivariate import test_mvmean_2indep
+    from statsmodels.stats.weightstats import ttest_ind
 
-    counts = seen.shape[1], model.shape[1]
-    stride = -(-sum(counts) // _MOST_FOR_COVARIANCE) if len(seen) > 1 else 1
-    means = [sample.mean(axis=1, dtype=float) for sample in (seen, model)]
-    centred = np.hstack([seen[:, ::stride] - means[0][:, None], model[:, ::stride] - means[1][:, None]])
-    freedom = centred.shape[1] - 2
-    variances, axes = np.linalg.eigh(centred @ centred.T / freedom)
+    means = [sample.mean(axis=1, dtype=float, keepdims=True) for sample in (seen, model)]
+    centred = np.hstack([seen - means[0], model - means[1]])
+    variances, axes = np.linalg.eigh(centred @ centred.T / centred.shape[1])
     # The fixed sum ties some features together, and along those axes there is only rounding error.
     real = variances > max(1e-7 * variances.max(), 1e-12)
-    if not (size := int(real.sum())):
+    if not real.any():
         return _Contrast(1.0, 0.0) if np.allclose(*means) else _Contrast(0.0, np.inf)
-    statistic = float((((means[0] - means[1]) @ axes[:, real]) ** 2 / variances[real]).sum())
-    statistic /= 1 / counts[0] + 1 / counts[1]
-    spare = freedom - size + 1
-    return _Contrast(float(fdtrc(size, spare, statistic * spare / (size * freedom))), statistic - size)
+    first, second = seen.T @ axes[:, real], model.T @ axes[:, real]
+    if real.sum() == 1:  # for one feature it is Student's test
+        t, pvalue, _ = ttest_ind(first[:, 0], second[:, 0])
+        return _Contrast(float(pvalue), float(t) ** 2 - 1)
+    test = test_mvmean_2indep(first, second)
+    return _Contrast(float(test.pvalue), float(test.t2) - int(real.sum()))

@@ -10,7 +10,7 @@ from ...samplers.algorithms.drs_fast import FastDRS
 from ...samplers.algorithms.drs_simplified import SimplifiedDRS
 from ...samplers.algorithms.standard_form import StandardForm
 from .base import Cause, has_one_total
-from .suspect import Suspect
+from .sample import Sample
 
 Form = Literal["original", "simplified"]
 
@@ -33,9 +33,9 @@ class DRS(Cause):
     def is_like_a_tilt(self, parameter: Form) -> bool:
         return parameter == "simplified"
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[Form]:
-        if not has_one_total(suspect.region) or len(suspect.free) > _MOST_COORDINATES:
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[Form]:
+        if not has_one_total(sample.region) or len(sample.free) > _MOST_COORDINATES:
             return []
-        limits = StandardForm(suspect.region).limits
+        limits = StandardForm(sample.region).limits
         acceptance = (rng.dirichlet(np.ones(len(limits)), 1000) <= limits).all(axis=1).mean()
         return ["original", "simplified"] if acceptance >= _SIMPLIFIED_ACCEPTANCE else ["original"]

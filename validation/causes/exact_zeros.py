@@ -6,7 +6,7 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ..records import LikelyCause
 from .base import Cause, discarding, has_one_total, uniform
-from .suspect import Suspect
+from .sample import Sample
 
 _TYPICAL_SHARE = 0.05
 
@@ -35,8 +35,8 @@ class ExactZeros(Cause):
 
         return discarding(propose, region, count)
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[float]:
-        share = suspect.share_on(np.where(suspect.region.lower == 0, 0.0, np.inf))
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[float]:
+        share = sample.share_on(np.where(sample.region.lower == 0, 0.0, np.inf))
         return [share] if share else []
 
     def explain(self, region: Region, parameter: float) -> LikelyCause:

@@ -8,7 +8,7 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ..records import LikelyCause
 from .base import Cause, discarding, uniform
-from .suspect import Suspect
+from .sample import Sample
 
 _TYPICAL_SHARE = 0.01
 _LEAST_VISITS = 3  # separate ones: a chain that stays put makes just one
@@ -42,15 +42,15 @@ class FallbackPoint(Cause):
             lambda size: np.where(rng.random((size, 1)) < share, point, uniform(region, size, rng)), region, count
         )
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[Fallback]:
-        copies, runner_up = suspect.copies
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[Fallback]:
+        copies, runner_up = sample.copies
         visits = np.count_nonzero(copies[1:] & ~copies[:-1])
         if visits < _LEAST_VISITS or copies.sum() < _OUTSTANDING * runner_up:
             return []
-        point, region = suspect.given[:, copies.argmax()], suspect.region
+        point, region = sample.given[:, copies.argmax()], sample.region
         # A density that is steep at a corner fills one rounding cell there far more than the next.
-        at_a_bound = np.minimum(point - region.lower, region.upper - point) < suspect.steps
-        if runner_up > 1 and at_a_bound[suspect.free].any():
+        at_a_bound = np.minimum(point - region.lower, region.upper - point) < sample.steps
+        if runner_up > 1 and at_a_bound[sample.free].any():
             return []
         return [Fallback(float(copies.mean()), point)]
 

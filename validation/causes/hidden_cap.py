@@ -8,7 +8,7 @@ from ...regions import InputError, Region
 from ...regions.arrays import Array
 from ..records import LikelyCause
 from .base import Cause, discarding, uniform
-from .suspect import Suspect
+from .sample import Sample
 
 _CLEARLY_MISSING = 15  # draws that should have been above the largest value
 _HARDLY_MISSING = 5  # draws that should have been between that value and a round number
@@ -17,14 +17,14 @@ _STRIP_DRAWS = (30, 120)  # that should be in each strip under the cap
 _MOST_SHOWN = 3
 
 
-def _round_cap(suspect: Suspect, rows: Array) -> float:
+def _round_cap(sample: Sample, rows: Array) -> float:
     """Return the roundest number that these coordinates' largest value could have stopped short of."""
-    largest, step = suspect.given[rows].max(), suspect.steps[rows].max()
-    tops = suspect.right[rows].max(axis=0)
+    largest, step = sample.given[rows].max(), sample.steps[rows].max()
+    tops = sample.right[rows].max(axis=0)
     for digits in range(1, 16):
         unit = 10.0 ** (math.floor(math.log10(abs(largest) or 1)) + 1 - digits)
         cap = float(f"{math.ceil(largest / unit - 1e-9) * unit:.15g}")
-        if suspect.expected((tops > largest + step) & (tops <= cap)) <= _HARDLY_MISSING:
+        if sample.expected((tops > largest + step) & (tops <= cap)) <= _HARDLY_MISSING:
             break
     return cap
 
@@ -52,32 +52,32 @@ class HiddenCap(Cause):
             return discarding(lambda size: (x := uniform(region, size, rng))[box.contains(x)], region, count)
         return uniform(box, count, rng)
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[float | Array]:
-        if suspect.copies[0].all():  # caps can be fitted to any one point
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[float | Array]:
+        if sample.copies[0].all():  # caps can be fitted to any one point
             return []
-        largest = suspect.given.max(axis=1, keepdims=True) + suspect.steps[:, None]
+        largest = sample.given.max(axis=1, keepdims=True) + sample.steps[:, None]
         guesses: list[float | Array] = []
-        if suspect.expected((suspect.right > largest.max()).any(axis=0)) >= _CLEARLY_MISSING:
-            guesses.append(_round_cap(suspect, suspect.free))
-        if len(short := np.flatnonzero(suspect.expected(suspect.right > largest) >= _CLEARLY_MISSING)):
+        if sample.expected((sample.right > largest.max()).any(axis=0)) >= _CLEARLY_MISSING:
+            guesses.append(_round_cap(sample, sample.free))
+        if len(short := np.flatnonzero(sample.expected(sample.right > largest) >= _CLEARLY_MISSING)):
             caps = np.full(len(largest), np.inf)
-            caps[short] = [_round_cap(suspect, np.array([row])) for row in short]
+            caps[short] = [_round_cap(sample, np.array([row])) for row in short]
             if not guesses or (caps != guesses[0]).any():
                 guesses.append(caps)
         return guesses
 
-    def telltales(self, suspect: Suspect, columns: Array, parameter: float | Array) -> list[Array]:
+    def telltales(self, sample: Sample, columns: Array, parameter: float | Array) -> list[Array]:
         """Whether a point is over the cap, just under it, or further from the centre than any draw.
 
         Draws that only thin out have too few points of the second kind, and a round limit leaves none of the third.
         """
         caps = np.broadcast_to(parameter, len(columns))[:, None]
-        room, right_room = (caps - columns).min(axis=0), (caps - suspect.right).min(axis=0)
-        blur, allowed = suspect.steps.max(), right_room[right_room >= 0]
-        strips = [np.quantile(allowed, min(draws / suspect.count, 0.5)) for draws in _STRIP_DRAWS if len(allowed)]
+        room, right_room = (caps - columns).min(axis=0), (caps - sample.right).min(axis=0)
+        blur, allowed = sample.steps.max(), right_room[right_room >= 0]
+        strips = [np.quantile(allowed, min(draws / sample.count, 0.5)) for draws in _STRIP_DRAWS if len(allowed)]
         just_under = [np.clip(1 - room / width, 0, 1) for width in strips if width > 2 * blur]
-        centre = suspect.right.mean(axis=1, keepdims=True)
-        reach = np.linalg.norm(suspect.draws - centre, axis=0).max()
+        centre = sample.right.mean(axis=1, keepdims=True)
+        reach = np.linalg.norm(sample.draws - centre, axis=0).max()
         return [room < -blur, *just_under, np.linalg.norm(columns - centre, axis=0) > reach]
 
     def explain(self, region: Region, parameter: float | Array) -> LikelyCause:

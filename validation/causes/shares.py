@@ -8,7 +8,7 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
-from ..laws.base import Batch
+from ..laws.batch import Batch
 from ..measures.sample import RandomSample, draw_lots
 
 
@@ -27,7 +27,12 @@ class ShareSummariser:
     @classmethod
     def for_draws(cls, head: Vectors, region: Region) -> Self | None:
         own_bounds = head.lower is not None or head.upper is not None or region.upper_sum is not None
-        if own_bounds or region.constraints or (region.total != "own" and head.lengths is None):
+        if (
+            own_bounds
+            or head.partners is not None
+            or region.constraints
+            or (region.total != "own" and head.lengths is None)
+        ):
             return None
         length = head.rows.shape[1] if head.lengths is None else int(np.bincount(head.lengths).argmax())
         if length < 2 or region.n not in (0, length):
@@ -36,11 +41,12 @@ class ShareSummariser:
 
     def __call__(self, batch: Batch) -> ShareSample | None:
         length = len(self.lower)
-        if batch.original is None or (rows := batch.original[0]).shape[1] < length:
+        rows = np.where(np.isnan(batch.vectors.rows), np.nan, batch.points.draws.T)
+        if rows.shape[1] < length:
             return None
         offsets = rows[:, :length] - self.lower
         spans = offsets.sum(axis=1)  # NaN for a shorter draw
-        lots, cutoff = draw_lots(batch, length)
+        lots, cutoff = draw_lots(batch, length, len(rows))
         fitting = (spans > 0) & (spans <= self.room) & np.isnan(rows[:, length:]).all(axis=1)
         kept = np.flatnonzero(fitting & (lots < cutoff))
         return ShareSample(np.vstack([offsets[kept].T / spans[kept], spans[kept]]), lots[kept], cutoff)

@@ -7,7 +7,7 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from .base import Cause, discarding, uniform
-from .suspect import Suspect
+from .sample import Sample
 
 Direction = Literal["rising", "falling"]
 
@@ -26,6 +26,6 @@ class SortedVectors(Cause):
         order = slice(None, None, -1 if parameter == "falling" else 1)
         return discarding(lambda size: np.sort(uniform(region, size, rng))[:, order], region, count)
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[Direction]:
-        direction = suspect.direction(suspect.given)
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[Direction]:
+        direction = sample.direction(sample.given)
         return [direction] if direction else []

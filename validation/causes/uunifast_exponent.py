@@ -8,7 +8,7 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ..records import LikelyCause
 from .base import SimplexMistake
-from .suspect import Suspect
+from .sample import Sample
 
 Slip = Literal["off by one", "constant"]
 
@@ -22,7 +22,7 @@ class UUniFastExponent(SimplexMistake):
         left = np.cumprod(rng.random((count, n - 1)) ** (1 / roots), axis=1)
         return -np.diff(left, axis=1, prepend=1, append=0)
 
-    def guesses(self, suspect: Suspect, rng: np.random.Generator) -> list[Slip]:
+    def guesses(self, sample: Sample, rng: np.random.Generator) -> list[Slip]:
         return ["off by one", "constant"]
 
     def explain(self, region: Region, parameter: Slip) -> LikelyCause:

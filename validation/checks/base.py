@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ..evidence.base import Evidence, Summary
-from ..laws.base import Law
+from ..laws.law import Law
 
 
 class Kind(Enum):
@@ -28,18 +28,23 @@ class Outcome(NamedTuple):
     statistic: float
     pvalue: float  # already corrected for all that the check looked at
     finding: str
-    focus: tuple[int, ...] = ()  # the live rows that the finding is about
+    focus: tuple[int, ...] = ()  # the tested rows that the finding is about
     aside: str = ""  # a sentence that goes with any finding of bias, whichever check made that
     inflation: float = 1.0  # for a dependence: at least how many times it multiplies the variance of an average
 
 
+def _nothing(law: Law) -> str:
+    return ""
+
+
 @dataclass(frozen=True)
 class Check:
-    """`judge` tests the `summaries` that it names, or says why it cannot."""
+    """`judge` tests the `summaries` that it names, or says why the draws are too few for that."""
 
     name: str
     weight: float  # its share of alpha, among the checks that apply
     judge: Callable[[Evidence, Law], Outcome | str]
     summaries: tuple[type[Summary], ...]
     kind: Kind = Kind.BIAS
+    unmet_need: Callable[[Law], str] = _nothing  # what it needs of a law and does not find: the reason to skip it
     tests_every_cdf: bool = False  # by its largest error, which tells what a pass would have caught

@@ -6,15 +6,15 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..evidence.base import Evidence
-from ..evidence.grids import ScoreGrid
+from ..evidence.grids import PitGrid
 from ..evidence.resolution import Resolution
-from ..laws.base import Law
+from ..laws.law import Law
 from ..statistics.binning import peak
 
 _DESCRIBED_BINS = 20
 _ONE_END = 1.25  # a range with one end reads more easily, so it is preferred by this much
 MOST_SHOWN = 6  # coordinates of a point
-WORDING = (ScoreGrid, Resolution)  # the summaries that describing a range takes
+WORDING = (PitGrid, Resolution)  # the summaries that describing a range takes
 
 
 def value(number: float, spread: float) -> str:
@@ -31,10 +31,10 @@ def percent(share: float, beside: float) -> str:
     return f"{100 * share:.{min(max(1 - math.floor(math.log10(gap * 1.0001)), 1), 9) if share else 0}f}%"
 
 
-def shares(law: Law, observed: float, expected: float, *, exact: bool) -> str:
+def shares(law: Law, observed: float, expected: float, *, exact: bool = False) -> str:
     """Finish a sentence that names an event."""
     seen, due = percent(observed, expected), percent(expected, observed)
-    return f"in {seen} of draws{law.contrast(due, exact=exact)}"
+    return f"in {seen} of draws" + law.partners.terms.contrast.format(about="" if exact else "about ", share=due)
 
 
 def between(name: str, low: float, high: float, spread: float) -> str:
@@ -44,9 +44,9 @@ def between(name: str, low: float, high: float, spread: float) -> str:
     return f"{name} is between {value(low, spread)} and {value(high, spread)}"
 
 
-def score_range(law: Law, row: int, low: float, high: float) -> str:
-    """Say that a live coordinate's score lies in a range."""
-    least, most = law.quantiles(row, np.array([low, high]))
+def pit_range(law: Law, row: int, low: float, high: float) -> str:
+    """Say that a tested coordinate's PIT lies in a range."""
+    least, most = law.marginals.quantiles(row, np.array([low, high]))
     spread = min(law.spreads[row], most - least)
     return between(law.names[row], least if low > 0 else -math.inf, most if high < 1 else math.inf, spread)
 
@@ -58,15 +58,15 @@ def point(values: Array) -> str:
 
 def extent(law: Law, points: Array) -> str:
     """Say where some points lie, by the coordinates that they confine most."""
-    low, high = points[law.live].min(axis=1), points[law.live].max(axis=1)
-    rows = np.sort(np.argsort((high - low) / law.spreads)[: min(law.dimension, 3)])
+    low, high = points[law.rows].min(axis=1), points[law.rows].max(axis=1)
+    rows = np.sort(np.argsort((high - low) / law.spreads)[: min(law.support.dimension, 3)])
     return ", ".join(
         f"{law.names[i]} {value(low[i], law.spreads[i])} to {value(high[i], law.spreads[i])}" for i in rows
     )
 
 
 def _clearest_range(observed: Array, expected: Array) -> tuple[float, float, float, float]:
-    """Return the range of scores whose share is most clearly off, then that share and the right one."""
+    """Return the range of the PIT whose share is most clearly off, then that share and the right one."""
     cdfs = (np.append(0, np.cumsum(part)) for part in (observed, expected))
     seen, due = (np.clip(cdf[None, :] - cdf[:, None], 0, 1) for cdf in cdfs)
     clarity = np.abs(np.arcsin(np.sqrt(seen)) - np.arcsin(np.sqrt(due)))
@@ -91,14 +91,21 @@ def _thresholds(resolution: Resolution, law: Law, row: int, values: Array) -> tu
     return origin + places * step, origin + (places + resolution.lead) * step
 
 
+def _levels(law: Law, row: int, values: Array) -> Array:
+    """Return the CDF of a tested row at these values."""
+    columns = np.repeat(law.pilot[:, :1], len(values), axis=1)
+    columns[law.rows[row]] = values
+    return np.asarray(law.marginals.pit(columns)[row])
+
+
 def describe_range(evidence: Evidence, law: Law, row: int, low: float, high: float) -> str:
-    """Say how often a live row's score lies in about this range, with figures that are true of the printed ends."""
-    grid = evidence[ScoreGrid]
-    shown, edges = _thresholds(evidence[Resolution], law, row, law.quantiles(row, np.array([low, high])))
-    levels = np.where([low <= 0, high >= 1], [0.0, 1.0], law.levels(row, edges))
+    """Say how often a tested row's PIT lies in about this range, with figures that are true of the printed ends."""
+    grid = evidence[PitGrid]
+    shown, edges = _thresholds(evidence[Resolution], law, row, law.marginals.quantiles(row, np.array([low, high])))
+    levels = np.where([low <= 0, high >= 1], [0.0, 1.0], _levels(law, row, edges))
     if low <= 0 and levels[1] <= 0:  # the lowest value alone holds more than the range
         shown, edges = shown + evidence[Resolution].spacing[row], edges + evidence[Resolution].spacing[row]
-        levels[1] = law.levels(row, edges)[1]
+        levels[1] = _levels(law, row, edges)[1]
 
     def share(counts: Array) -> float:
         cdf = np.append(0, np.cumsum(counts)) / counts.sum()
@@ -107,17 +114,19 @@ def describe_range(evidence: Evidence, law: Law, row: int, low: float, high: flo
     due = levels[1] - levels[0] if grid.partners is None else share(grid.partners[row])
     least, most = (f"{end + 0.0:.12g}" for end in shown)
     place = f"below {most}" if low <= 0 else f"above {least}" if high >= 1 else f"between {least} and {most}"
-    return f"{law.names[row]} is {place} {shares(law, share(grid.draws[row]), due, exact=law.exact_scores)}"
+    return f"{law.names[row]} is {place} {shares(law, share(grid.draws[row]), due, exact=law.marginals.exact)}"
 
 
 def describe_marginal(evidence: Evidence, law: Law, row: int) -> str:
-    observed, expected = evidence[ScoreGrid].shares(_DESCRIBED_BINS, row)
+    observed, expected = evidence[PitGrid].shares(_DESCRIBED_BINS, row)
     return describe_range(evidence, law, row, *_clearest_range(observed[0], expected[0])[:2])
 
 
 def describe_average(evidence: Evidence, law: Law) -> str:
     """Describe a fault that all coordinates share."""
-    observed, expected = evidence[ScoreGrid].shares(_DESCRIBED_BINS)
+    observed, expected = evidence[PitGrid].shares(_DESCRIBED_BINS)
     low, high, seen, due = _clearest_range(observed.mean(axis=0), expected.mean(axis=0))
     place = f"between its {low:.0%} and {high:.0%} points" if low else f"below its {high:.0%} point"
-    return f"On average, each {law.noun} is {place} {shares(law, seen, due, exact=law.exact_scores)}"
+    return (
+        f"On average, each {law.transform.layout.noun} is {place} {shares(law, seen, due, exact=law.marginals.exact)}"
+    )

@@ -11,18 +11,18 @@ from ..checks.wording import describe_average, describe_marginal
 from ..evidence.base import Evidence
 from ..evidence.features import POOLED, Features
 from ..evidence.stretches import Stretches
-from ..laws.base import Law
+from ..laws.law import Law
 from ..statistics import tails
 from ..statistics.correlation import spaced
 from ..statistics.spectra import cosine_coefficients, long_run_variances
-from .memory import FREQUENCIES
+from .autocorrelation import FREQUENCIES
 
-_MOST_SINGLES = 64
-_LEAST_FREQUENCIES = 8
+_MOST_SINGLES = 64  # features: each costs a fit of its spectrum
+_LEAST_FREQUENCIES = 8  # to fit a height and a corner, and leave some freedom
 _FREEDOM = 0.75  # degrees for each frequency: fitting the spectrum's shape uses up the rest
 _LEAST_EFFECTIVE = 50  # draws, for an average to be near normal
 _NINETY_PERCENT = 1.2816  # standard deviations
-_TILT = 1.5 / 12**0.5  # the largest error of a CDF that is tilted so that its score's feature has mean 1
+_TILT = 1.5 / 12**0.5  # the largest error of a CDF that is tilted so that its PIT's feature has mean 1
 
 
 class Averages(NamedTuple):
@@ -63,16 +63,16 @@ def judge_averages(
     if worst < len(singles):
         row = features.rows[singles[worst]]
     else:
-        row = int(np.argmax(np.abs(stretches.excess[: features.live].sum(axis=1))))
-    shared = worst >= len(singles) and features.live > 8
+        row = int(np.argmax(np.abs(stretches.excess[: features.height].sum(axis=1))))
+    shared = worst >= len(singles) and features.height > 8
     finding = describe_average(evidence, law) if shared else describe_marginal(evidence, law, row)
     needed = tails.student_quantile(level * weights[0], freedom) + _NINETY_PERCENT
-    error = np.sqrt(np.median(variances[: np.count_nonzero(singles < features.live)]) / count)
+    error = np.sqrt(np.median(variances[: np.count_nonzero(singles < features.height)]) / count)
     return Averages(
         Outcome(float(abs(t[worst])), min(float(pvalues[worst]), 1.0), finding, (row,)), _TILT * needed * error
     )
 
 
 def _law_variances(law: Law) -> np.ndarray:
-    pilot = law.design(Features)(law.scores(law.pilot[:, -1024:]))
+    pilot = law.design(Features)(law.marginals.pit(law.pilot[:, -1024:]))
     return np.asarray(np.maximum(0.9 * pilot.var(axis=1, dtype=float), 1e-4))

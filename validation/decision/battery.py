@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..checks.base import Check, Kind, Outcome
 from ..evidence.base import Evidence
-from ..laws.base import Law
+from ..laws.law import Law
 from ..results import CheckResult
 from ..statistics.tails import weighted_holm
 
@@ -28,7 +28,7 @@ class Battery:
 
     def __init__(self, evidence: Evidence, law: Law, level: Level, checks: Sequence[Check]) -> None:
         self.level = level
-        self.answers = {check: check.judge(evidence, law) for check in checks}
+        self.answers = {check: check.unmet_need(law) or check.judge(evidence, law) for check in checks}
         self.outcomes = {check: answer for check, answer in self.answers.items() if isinstance(answer, Outcome)}
         for check, outcome in self.outcomes.items():
             if not 0 <= outcome.pvalue <= 1:  # NaN would compare as a pass

@@ -9,29 +9,30 @@ from ..evidence.base import Evidence
 from ..evidence.kept import FirstPairs
 from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
-from ..laws.base import Batch, Law, Paired
+from ..laws.batch import Batch
+from ..laws.law import Law
 from .battery import Battery, Level
 from .dependence import DEPENDENCES
 from .summarise import summaries_of
 
-LEAST_DRAWS = 100  # for a pass
-_BLURRED = 0.49  # the probability of a typical rounded value, beyond which a coordinate shows hardly anything
-_LEAST_MOVEMENT = 0.02  # of the squared distance between independent points
-# The error of a feature's mean is at most this times the squared probability of a cell: so it was with 3 to 20 tasks
-# and periods from 10 ticks. Its noise is at most so many standard errors of one draw's.
+LEAST_DRAWS = 100  # for a pass: below it the smooth test, which has most of the power, cannot run
+_BLURRED = 0.49  # the probability of a typical rounded value at which a coordinate has, in effect, only two values
+_LEAST_MOVEMENT = 0.02  # of the squared distance between independent points: a walk a seventh of the way across
+# The error of a feature's mean is at most this times the squared probability of an interval: so it was with 3 to 20
+# tasks and periods from 10 ticks. Its noise is at most so many standard errors of one draw's.
 _ROUGHNESS, _NOISE = 1.5, 5
-_VISIBLE_CELL = 0.002  # a probability that can move a quoted share
+_VISIBLE_MASS = 0.002  # a probability that can move a share that is quoted to a tenth of a percent
 _MOST_NAMED = 5
 
 
 def _blurred(evidence: Evidence, law: Law) -> list[str]:
-    return [law.names[row] for row in np.flatnonzero(evidence[Resolution].typical_cells > _BLURRED)]
+    return [law.names[row] for row in np.flatnonzero(evidence[Resolution].typical_masses > _BLURRED)]
 
 
 def _movement(evidence: Evidence, law: Law) -> float:
-    """Return how far partners are from their draws, on the live rows that they move least. Independent ones give 1."""
+    """Return how far partners are from their draws, on the rows that they move least. Independent ones give 1."""
     first = evidence[FirstPairs]
-    draws, partners = first.draws[law.live], first.partners[law.live]
+    draws, partners = first.draws[law.rows], first.partners[law.rows]
     dither = np.maximum(evidence[Resolution].spacing, 0) ** 2 / 12
     spread = np.maximum(draws.var(axis=1), law.spreads**2) - dither
     moved = ((draws - partners) ** 2).mean(axis=1) / 2 - dither
@@ -49,7 +50,7 @@ def why_no_pass(evidence: Evidence, law: Law) -> str:
             "The draws are rounded too coarsely to show their law. Save them with more digits, or give --step if "
             "they are meant to lie on a lattice."
         )
-    if not law.independent_partners and (movement := _movement(evidence, law)) < _LEAST_MOVEMENT:
+    if not law.partners.independent and (movement := _movement(evidence, law)) < _LEAST_MOVEMENT:
         return (
             f"No fault was found, but the walk that judges these draws hardly moves here: about "
             f"{max(movement, 0) ** 0.5:.1g} of the way across the region. So it cannot tell whether they cover it. "
@@ -60,9 +61,9 @@ def why_no_pass(evidence: Evidence, law: Law) -> str:
 
 def why_no_conviction(evidence: Evidence, law: Law) -> str:
     """Say so if a departure is no larger than the error that a law makes in undoing coarse rounding."""
-    if not law.undoes_rounding_roughly:
+    if not law.transform.layout.is_relative or law.region.total != "own":
         return ""
-    error, root = _ROUGHNESS * evidence[Resolution].typical_cells.max() ** 2, evidence.used**0.5
+    error, root = _ROUGHNESS * evidence[Resolution].typical_masses.max() ** 2, evidence.used**0.5
     largest = np.abs(evidence[Stretches].excess.sum(axis=1)).max() / evidence.used
     if error * root < 1 or largest > 2 * error + _NOISE / root:
         return ""
@@ -77,14 +78,14 @@ def limits_of_the_verdict(evidence: Evidence, law: Law, *, rejected: bool) -> li
     resolution = evidence[Resolution]
     if resolution.description:
         notes.append(f"The draws are {resolution.description}, and were judged at that resolution.")
-        if rejected and not resolution.spacing.any() and resolution.typical_cells.max() > _VISIBLE_CELL:
+        if rejected and not resolution.spacing.any() and resolution.typical_masses.max() > _VISIBLE_MASS:
             notes.append("Shares in the finding are of the values with that rounding undone at random.")
         if blurred := _blurred(evidence, law):
             more = ", ..." if len(blurred) > _MOST_NAMED else ""
             notes.append(f"That hides most of the law of {', '.join(blurred[:_MOST_NAMED])}{more}.")
     if LEAST_DRAWS <= evidence.used < evidence.count:
-        notes.append(f"Only {evidence.used:,} of the draws were compared: {law.why_unpaired}.")
-    return notes + law.caveats()
+        notes.append(f"Only {evidence.used:,} of the draws were compared: {law.partners.terms.why_unpaired}.")
+    return [*notes, *law.partners.terms.caveats]
 
 
 def flaw_of_the_reference(evidence: Evidence, law: Law, level: Level, checks: Sequence[Check]) -> str:
@@ -93,7 +94,7 @@ def flaw_of_the_reference(evidence: Evidence, law: Law, level: Level, checks: Se
     if first.references is None:
         return ""
     chosen = [check for check in checks if check.kind in DEPENDENCES]
-    swapped = Batch(law, 0, first.references, None, Paired(first.partners, first.draws))
+    swapped = Batch.ready_made(law, first.references, first.partners, first.draws)
     battery = Battery(Evidence(swapped.pairs, summaries=summaries_of(swapped, chosen)), law, level, chosen)
     if not (found := battery.rejecting(*DEPENDENCES)):
         return ""

@@ -8,21 +8,23 @@ import numpy as np
 
 from ..checks.base import Check, Kind, Outcome
 from ..evidence.base import Evidence
-from ..laws.base import Law
+from ..laws.law import Law
 from ..results import CheckResult
+from .autocorrelation import HARMLESS, Dependence, Signs, Times
 from .averages import judge_averages
 from .battery import Battery, Level, skipped
-from .memory import HARMLESS, Dependence, Memory, Signs
 from .thinning import ANY_SPACING, retest_thinned
 from .verdict import ALL_FEASIBLE, Decision
 
 DEPENDENCES = (Kind.REPETITION, Kind.CORRELATION, Kind.DRIFT, Kind.EVENNESS)
-_AVERAGES = 0.6  # its share of alpha
-_ADVISED_SPACING = 2.5  # times the memory, for a correlation of exp(-5) in a first-order chain
-_LEAST_EFFECTIVE = 5  # draws, for advice on thinning to make sense
-_STRONG = 0.1  # a correlation
-_CHAINLIKE, _CRAWLING = 1.5, 0.9  # a memory, and a correlation from one draw to the next
-_BEYOND_MEMORY = 40  # z squared over the memory, for a stretch to be odd even in a chain
+_AVERAGES = 0.6  # its share of alpha: the largest, since it alone sees a gentle bias in all the draws
+_ADVISED_SPACING = 2.5  # autocorrelation times, for a correlation of exp(-5) in a first-order chain
+_LEAST_EFFECTIVE = 5  # draws: thinning as advised would leave under two
+# The rest choose only which findings are told, and never a verdict.
+_STRONG = 0.1  # a correlation: a drift that is just detectable causes far less
+_CHAINLIKE = 1.5  # an autocorrelation time: that of a first-order chain whose correlation is twice `_STRONG`
+_CRAWLING = 0.9  # a correlation at lag 1, beyond which a chain wanders as a drift does
+_BEYOND_CHAIN = 40  # z squared over the autocorrelation time: six of a chain's own standard errors
 
 
 def judge_dependent(
@@ -46,17 +48,17 @@ def judge_dependent(
     confirmed = [check for check in biased if thinned and check in thinned.rejecting(Kind.BIAS)]
     convictions += [plain.outcomes[check] for check in confirmed]
     cause = (
-        dependence.signs[Kind.EVENNESS].finding if dependence.is_even else _cause(dependence.signs, dependence.memory)
+        dependence.signs[Kind.EVENNESS].finding if dependence.is_even else _cause(dependence.signs, dependence.times)
     )
     thinning, advice = (
-        (None, []) if dependence.is_even or sure else _advice(dependence.signs, dependence.memory, evidence.count)
+        (None, []) if dependence.is_even or sure else _advice(dependence.signs, dependence.times, evidence.count)
     )
     if convictions:
         finding, notes = plain.told(convictions[0]), [f"The draws are also dependent. {cause}", *advice]
     else:
         finding, notes = f"{cause} {_seen(averages.visible if averages else math.inf, even=dependence.is_even)}", advice
     return Decision(
-        verdict=law.rejection if convictions else "dependent",
+        verdict=law.partners.terms.rejection if convictions else "dependent",
         finding=finding,
         checks=[ALL_FEASIBLE, *(_reported(check, plain, thinned, confirmed) for check in plain.answers), *extra],
         notes=notes,
@@ -95,37 +97,31 @@ def _seen(visible: float, *, even: bool) -> str:
     return f"{lead}; a tilt that put a marginal CDF off by {visible:.2g} would most likely have been."
 
 
-def _cause(signs: Signs, memory: Memory) -> str:
+def _cause(signs: Signs, times: Times) -> str:
     """Give the findings that say most. A drift shows as faint correlation too, and a chain as drift."""
     told = dict(signs)
     told.pop(Kind.EVENNESS, None)
     if Kind.DRIFT in told and len(told) > 1:
-        chainlike = memory.short > _CHAINLIKE or (
-            Kind.REPETITION in told and told[Kind.REPETITION].inflation > HARMLESS
-        )
-        if chainlike and (
-            told[Kind.DRIFT].statistic ** 2 < _BEYOND_MEMORY * memory.short or memory.next_draw > _CRAWLING
-        ):
+        chainlike = times.short > _CHAINLIKE or (Kind.REPETITION in told and told[Kind.REPETITION].inflation > HARMLESS)
+        if chainlike and (told[Kind.DRIFT].statistic ** 2 < _BEYOND_CHAIN * times.short or times.next_draw > _CRAWLING):
             del told[Kind.DRIFT]
         elif Kind.CORRELATION in told and abs(told[Kind.CORRELATION].statistic) < _STRONG:
             del told[Kind.CORRELATION]
     return " ".join(told[kind].finding for kind in DEPENDENCES if kind in told)
 
 
-def _advice(signs: Signs, memory: Memory, count: int) -> tuple[int | None, list[str]]:
-    if memory.sorted_by:
-        return None, [
-            f"The draws are sorted by {memory.sorted_by}. Give them in the order drawn, or else shuffle them."
-        ]
-    if Kind.CORRELATION not in signs or memory.short < HARMLESS:
+def _advice(signs: Signs, times: Times, count: int) -> tuple[int | None, list[str]]:
+    if times.sorted_by:
+        return None, [f"The draws are sorted by {times.sorted_by}. Give them in the order drawn, or else shuffle them."]
+    if Kind.CORRELATION not in signs or times.short < HARMLESS:
         return None, []
-    if memory.chains > 1:
-        return math.ceil(_ADVISED_SPACING * memory.short), [
-            f"The draws seem to come from {memory.chains:,} chains in turn. Thin each."
+    if times.chains > 1:
+        return math.ceil(_ADVISED_SPACING * times.short), [
+            f"The draws seem to come from {times.chains:,} chains in turn. Thin each."
         ]
-    time = memory.overall if memory.is_long_and_faint else memory.short
-    if count / time < _LEAST_EFFECTIVE and memory.next_draw > _STRONG:
+    time = times.overall if times.is_long_and_faint else times.short
+    if count / time < _LEAST_EFFECTIVE and times.next_draw > _STRONG:
         return None, ["The draws hardly move in all the run, so thinning them would leave next to nothing."]
-    if memory.next_draw * ANY_SPACING < 1 - 1 / time:  # long but faint, which no thinning in reason would cure
+    if times.next_draw * ANY_SPACING < 1 - 1 / time:  # long but faint, which no thinning in reason would cure
         return None, []
     return math.ceil(_ADVISED_SPACING * time), []

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..evidence.base import Evidence
-from ..evidence.grids import ScoreGrid, grid_size
+from ..evidence.grids import PitGrid, grid_size
 from ..evidence.resolution import Resolution
-from ..laws.base import Law
+from ..laws.law import Law
 from ..results import Guarantee
 from .battery import Battery
 
@@ -17,35 +17,35 @@ _MISS = 0.01  # the chance that a right sampler's own noise spoils a planned bou
 
 def _band(law: Law, level: float) -> float:
     """Return sqrt(N) times the distance that all empirical CDFs stay within, but with this chance."""
-    return math.sqrt(math.log(2 * len(law.live) / level) / 2)
+    return math.sqrt(math.log(2 * len(law.rows) / level) / 2)
 
 
 def guarantee(evidence: Evidence, law: Law, battery: Battery) -> Guarantee | None:
-    if not law.independent_partners:
+    if not law.partners.independent:
         return None
-    level, grid, root = battery.level, evidence[ScoreGrid], math.sqrt(evidence.used)
-    # Between grid points a CDF can stray by at most one cell's probability, and likewise within a cell of rounding.
+    level, grid, root = battery.level, evidence[PitGrid], math.sqrt(evidence.used)
+    # Between grid points a CDF can stray by at most one bin's probability, and likewise within a rounding interval.
     unseen = (1 / grid_size(law) if grid.partners is None else grid.partners.max() / evidence.used) + evidence[
         Resolution
     ].hidden
     own = level.alpha * level.cell
-    noise = _band(law, own) if law.exact_scores else 2 * _band(law, own / 2)
+    noise = _band(law, own) if law.marginals.exact else 2 * _band(law, own / 2)
     weight = max((check.weight for check in battery.outcomes if check.tests_every_cdf), default=0)
     share = weight / sum(check.weight for check in battery.outcomes) if weight else 0
     detectable = _band(law, own * level.look * share) + _NINETY_PERCENT / 2 if share else math.inf
     return Guarantee(
         cdf_error=min(float(grid.cdf_gaps().max() + unseen + noise / root), 1.0),
         confidence=1 - level.alpha,
-        detectable=min(float(detectable * (1 if law.exact_scores else math.sqrt(2)) / root + unseen), 1.0),
+        detectable=min(float(detectable * (1 if law.marginals.exact else math.sqrt(2)) / root + unseen), 1.0),
     )
 
 
 def draws_for(tolerance: float, law: Law, level: float) -> int | None:
     """Return the draws with which a right sampler's bound is within `tolerance`; None if none would do."""
-    room = tolerance - (1 if law.exact_scores else 2) / grid_size(law)
-    if not law.independent_partners or room <= 0:
+    room = tolerance - (1 if law.marginals.exact else 2) / grid_size(law)
+    if not law.partners.independent or room <= 0:
         return None
-    if law.exact_scores:
+    if law.marginals.exact:
         needed = (_band(law, level) + _band(law, _MISS)) / room
     else:
         needed = (2 * _band(law, level / 2) + math.sqrt(2) * _band(law, _MISS)) / room

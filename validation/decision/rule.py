@@ -1,4 +1,4 @@
-"""From one reading's evidence to a verdict."""
+"""From the evidence under one law to a verdict."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks.base import Check, Kind
 from ..evidence.base import Evidence
-from ..laws.base import Law
+from ..laws.law import Law
 from ..results import CheckResult
 from .battery import Battery, Level
 from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_conviction, why_no_pass
@@ -15,23 +15,25 @@ from .dependence import DEPENDENCES, judge_dependent
 from .guarantee import guarantee
 from .verdict import ALL_FEASIBLE, Decision
 
-_LEAST_TESTED = 10
+_LEAST_TESTED = 10  # draws: with fewer, no sign test can reach 0.001
 _STRONG = 0.15  # a correlation that a bias in part of a sweep does not cause
-_SUSPECT = 0.01  # a p-value of independence under which a rejection of the law may be due to dependence alone
+# A p-value of independence under which a rejection of the law may be due to dependence alone. It costs about this
+# share of the convictions of independent draws a second, weaker test.
+_SUSPECT = 0.01
 
 
 def decide(
     evidence: Evidence,
-    law: Law | None,
+    law: Law,
     level: Level,
     checks: Sequence[Check],
     rng: np.random.Generator,
     tolerance: float | None = None,
 ) -> Decision:
-    """Return the verdict on all draws so far. A region that is a single point has no law."""
+    """Return the verdict on all draws so far."""
     if evidence.outside:
         return _infeasible(evidence)
-    if law is None:
+    if not len(law.rows):
         return Decision(verdict="pass", finding="The region is a single point, and every draw is that point.")
     if evidence.used < _LEAST_TESTED:
         decision = Decision(verdict="pass", finding="")
@@ -39,14 +41,14 @@ def decide(
         decision = Decision(verdict="inconclusive", finding=flaw)
     else:
         decision = _tested(evidence, law, Battery(evidence, law, level, checks), rng)
-    if decision.verdict == law.rejection and (reason := why_no_conviction(evidence, law)):
+    if decision.verdict == law.partners.terms.rejection and (reason := why_no_conviction(evidence, law)):
         decision = replace(decision, verdict="inconclusive", finding=reason)
     if decision.verdict == "pass":
         if reason := why_no_pass(evidence, law):
             decision = replace(decision, verdict="inconclusive", finding=reason, guarantee=None)
         elif reason := _short_of(tolerance, decision):
             decision = replace(decision, verdict="inconclusive", finding=reason)
-    limits = limits_of_the_verdict(evidence, law, rejected=decision.verdict == law.rejection)
+    limits = limits_of_the_verdict(evidence, law, rejected=decision.verdict == law.partners.terms.rejection)
     return replace(decision, notes=limits + decision.notes, law=law)
 
 
@@ -68,7 +70,7 @@ def _infeasible(evidence: Evidence) -> Decision:
 def _tested(evidence: Evidence, law: Law, battery: Battery, rng: np.random.Generator) -> Decision:
     against = battery.rejecting(Kind.SURE_BIAS) + battery.rejecting(Kind.BIAS)
     suspects = battery.rejecting(*DEPENDENCES, suspect=_SUSPECT if against else 0.0)
-    if against and not law.alike:
+    if against and law.transform.layout.is_relative:
         # An experiment sweeps through its regions in order, so a bias in some of them looks like a slow drift.
         suspects = [check for check in suspects if _is_more_than_drift(check, battery)]
     if suspects:
@@ -77,8 +79,10 @@ def _tested(evidence: Evidence, law: Law, battery: Battery, rng: np.random.Gener
     if against:
         strongest = battery.outcomes[against[0]]
         finding = battery.told(strongest)
-        return Decision(verdict=law.rejection, finding=finding, checks=checks, shown=evidence, focus=strongest.focus)
-    finding = f"None of {len(battery.outcomes)} checks found a departure from {law.title}."
+        return Decision(
+            verdict=law.partners.terms.rejection, finding=finding, checks=checks, shown=evidence, focus=strongest.focus
+        )
+    finding = f"None of {len(battery.outcomes)} checks found a departure from {law.partners.terms.title}."
     return Decision(
         verdict="pass", finding=finding, checks=checks, guarantee=guarantee(evidence, law, battery), shown=evidence
     )

@@ -10,18 +10,19 @@ from ..checks.base import Kind
 from ..evidence.base import Evidence
 from ..evidence.kept import Subsample
 from ..evidence.resolution import Resolution
-from ..laws.base import Batch, Law, Paired
+from ..laws.batch import Batch
+from ..laws.law import Law
 from ..statistics.hashing import scattered
+from .autocorrelation import Dependence, seen_before
 from .battery import Battery
-from .memory import Dependence, seen_before
 from .summarise import summaries_of
 
-_SHARE = 0.3  # of alpha
-_LEAST_THINNED = 100
-# Draws are thinned to one in so many times their memory. If that fades as a chain's does, the first leaves 2% too
+_SHARE = 0.3  # of alpha. With 0.6 for the averages, that leaves a tenth for the checks that need no independence.
+_LEAST_THINNED = 100  # as many as a pass takes
+# Draws are thinned to one in so many autocorrelation times. If it fades as a chain's does, the first leaves 2% too
 # much variance. However it fades, the second leaves at most 4%.
 _CHAIN_SPACING, ANY_SPACING = 5, 25
-_STILL_DEPENDENT = 0.01  # a p-value of the thinned draws
+_STILL_DEPENDENT = 0.01  # the p-value at which the unthinned draws are suspect, too
 _WHOLE_COPIES = 1 / 8  # of the inflation, that the kept draws must show as whole copies for dropping those to do
 
 
@@ -29,13 +30,13 @@ def retest_thinned(
     evidence: Evidence, law: Law, plain: Battery, dependence: Dependence, rng: np.random.Generator
 ) -> Battery | None:
     """Run the battery on draws so far apart that they are as good as independent, if enough are left."""
-    kept, memory, correlated = evidence[Subsample], dependence.memory, dependence.is_correlated
-    time = max(dependence.inflation, memory.short, memory.overall)
+    kept, times, correlated = evidence[Subsample], dependence.times, dependence.is_correlated
+    time = max(dependence.inflation, times.short, times.overall)
     usable = np.arange(len(kept.numbers))
     stride = ANY_SPACING * (time - 1)
-    if correlated and memory.next_draw > 0:
-        stride = min(stride, _CHAIN_SPACING * max(time, (time - 1) / memory.next_draw))
-    elif not correlated and law.tie_chance(evidence[Resolution].steps) * len(usable) < 0.1:
+    if correlated and times.next_draw > 0:
+        stride = min(stride, _CHAIN_SPACING * max(time, (time - 1) / times.next_draw))
+    elif not correlated and law.support.tie_chance(evidence[Resolution].steps) * len(usable) < 0.1:
         copies = seen_before(kept.hashes)
         if (
             len(usable) / (len(usable) - copies.sum()) > 1 + (time - 1) * _WHOLE_COPIES
@@ -48,7 +49,7 @@ def retest_thinned(
         assert partners is not None
         sparse = Evidence(
             len(chosen),
-            summaries=summaries_of(Batch(law, 0, draws, None, Paired(draws, partners)), list(plain.answers)),
+            summaries=summaries_of(Batch.ready_made(law, draws, draws, partners), list(plain.answers)),
         )
         sparse.summaries[Resolution] = evidence[Resolution]
         again = Battery(sparse, law, level, [check for check in plain.answers if check.kind is not Kind.SURE_BIAS])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..evidence.base import Evidence
-from ..laws.base import Law
+from ..laws.law import Law
 from ..results import CheckResult, Guarantee, Verdict
 
 ALL_FEASIBLE = CheckResult(name="feasibility", statistic=0.0, pvalue=1.0, adjusted_pvalue=1.0)
@@ -19,6 +19,6 @@ class Decision:
     effective_draws: float | None = None  # set just when the draws are dependent
     thinning: int | None = None
     shown: Evidence | None = None  # what to draw charts of
-    focus: tuple[int, ...] = ()  # the live rows that the finding is about
+    focus: tuple[int, ...] = ()  # the tested rows that the finding is about
     law: Law | None = None  # that the draws were judged by
-    reading: int = 0  # the place of its evidence in the dossier
+    candidate: int = 0  # the place of that law among the candidates

@@ -3,7 +3,7 @@
 import itertools
 
 from ..decision.guarantee import draws_for
-from ..laws.base import Law
+from ..laws.law import Law
 from .cell import Cell, Progress
 from .schedule import FIRST_LOOK, call_ends, power_of_two_below
 from .sources import SamplerSource
@@ -14,11 +14,12 @@ _LEAST_PACE = 1e-12  # seconds
 _LEAST_STARTS = 16  # that a program is allowed, however long each takes: enough for the quick suite's draws
 
 
-def planned_draws(cell: Cell, law: Law | None) -> int:
+def planned_draws(cell: Cell, law: Law) -> int:
     """Return the draws that the cell uses if the sampler is quick and shows no fault."""
-    if law is None or cell.source is None or cell.source.saved:
+    if not len(law.rows) or cell.source is None or cell.source.saved:
         return cell.draws
-    needed = cell.tolerance and draws_for(cell.tolerance, law, cell.level.alpha * cell.level.cell)
+    tolerance = cell.options.tolerance
+    needed = tolerance and draws_for(tolerance, law, cell.level.alpha * cell.level.cell)
     if needed and needed <= _MOST_PLANNED:
         return needed if cell.sized_by_tolerance else min(needed, cell.draws)
     if cell.seconds:  # the checks keep to the budget too, by counted work so that runs agree

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 
 from ...regions import Scenario
 from ..decision.battery import Level
-from ..evidence.dossier import Dossier
-from ..laws.claim import Claim
-from ..measures.request import Measuring
+from ..evidence.accumulated import Accumulated
+from ..options import Options
 from ..results import Cost
 from .sources import Fetched, Source
 
@@ -23,15 +22,12 @@ class Cell:
     key: int
     draws: int
     level: Level
+    options: Options
     seconds: float | None = None  # that the sampler may spend
-    tolerance: float | None = None
     sized_by_tolerance: bool = False  # whether `draws` is only a fallback
     unsupported: str = ""  # with a source, it counts only if the draws do not fit
     notes: tuple[str, ...] = ()
     replay: Callable[[int], str] = lambda draws: ""
-    claim: Claim = field(default_factory=Claim)
-    brief: bool = False  # whether only the verdict is wanted, with no charts or measures
-    measuring: Measuring = field(default_factory=Measuring)
 
 
 @dataclass
@@ -39,7 +35,7 @@ class Progress:
     """All that a cell needs to go on."""
 
     limit: int
-    evidence: Dossier = field(default_factory=Dossier)
+    evidence: Accumulated = field(default_factory=Accumulated)
     cost: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     reproducible: bool = True
@@ -49,7 +45,7 @@ class Progress:
         """The sampler's seconds for a draw."""
         return self.cost["seconds"] / max(self.evidence.count, 1)
 
-    def absorb(self, evidence: Dossier, fetched: Fetched) -> None:
+    def absorb(self, evidence: Accumulated, fetched: Fetched) -> None:
         self.evidence.absorb(evidence)
         self.cost.update(fetched.cost)
         self.notes += fetched.notes

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...regions import InputError
 from ...regions.files import prepare_folder, replacing, write_text
-from ..evidence.dossier import EVIDENCE_FORMAT, Dossier
+from ..evidence.accumulated import EVIDENCE_FORMAT, Accumulated
 from ..results import CellResult, Results
 from ..storage import RESULTS_FILE, load_results, results_json
 from .cell import Progress
@@ -97,7 +97,7 @@ class Checkpoint:
                 facts = json.loads(saved["facts"].item())
                 if (facts["format"], facts["versions"]) != (EVIDENCE_FORMAT, self.run.versions):
                     return None
-                evidence = Dossier.from_arrays({key: saved[key] for key in saved if key != "facts"})
+                evidence = Accumulated.from_arrays({key: saved[key] for key in saved if key != "facts"})
             return Progress(facts["limit"], evidence, Counter(facts["cost"]), facts["notes"])
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from decimal import ROUND_DOWN, Context, Decimal
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -27,12 +27,13 @@ from ...samplers.base import facts_about, undeclared
 from ...samplers.fingerprint import code_checksum
 from ...samplers.source_files import files_named
 from ..decision.battery import Level
-from ..laws.claim import Claim
+from ..laws.refusals import refuse_unless_judgeable
+from ..options import Options
 from ..results import Results
 from .attempts import worth_trying
 from .cell import Cell
 from .replay import Replay, shown_option
-from .sources import SamplerSource
+from .sources import SamplerSource, Source
 
 RegionLike: TypeAlias = Mapping[str, Any] | Region | Scenario | str | os.PathLike[str]
 
@@ -157,41 +158,61 @@ def sampler_source(
     return SamplerSource(sampler, region, key, seed, timeout, isolate)
 
 
+class Referee(Protocol):
+    """What sets a reference's draws beside a source's."""
+
+    def beside(self, source: Source, scenario: Scenario) -> Source | str:
+        """Return the source with partners, or the reason that there are none."""
+
+
 def plan_cells(
-    samplers: Sequence[Sampler],
-    work: Sequence[Effort],
-    *,
-    alpha: float,
-    seed: int,
-    tolerance: float | None = None,
-    timeout: float | None = None,
-    isolate: bool = True,
+    samplers: Sequence[Sampler], work: Sequence[Effort], options: Options, reference: Referee | None = None
 ) -> list[Cell]:
-    """Return a cell for each sampler on each scenario. Those that are run share `alpha` equally."""
+    """Return a cell for each sampler on each scenario. Those that are tried share alpha equally."""
     labels = distinct(sampler.name for sampler in samplers)
     pairs = list(itertools.product(zip(samplers, labels, strict=True), work))
     tried = [worth_trying(sampler, effort.scenario.region, named=effort.named) for (sampler, _), effort in pairs]
-    part = _part(alpha, sum(tried))
+    part, seed, tolerance = _part(options.alpha, sum(tried)), options.seed, options.tolerance
     cells = []
     for ((sampler, label), effort), is_tried in zip(pairs, tried, strict=True):
-        facts, scenario, region = facts_about(sampler), effort.scenario, effort.scenario.region
+        facts, scenario = facts_about(sampler), effort.scenario
+        source, reason = _source(sampler, effort, options, reference, is_tried)
         sized = tolerance is not None and effort.seconds is not None
         cell = Cell(
             sampler=label,
             scenario=scenario,
-            source=sampler_source(sampler, region, seed, timeout, isolate) if is_tried else None,
-            key=stream_key(seed, facts.stream_name, region),
+            source=source,
+            key=stream_key(seed, facts.stream_name, scenario.region),
             draws=effort.draws,
-            level=Level(alpha, cell=part / alpha),
+            level=Level(options.alpha, cell=part / options.alpha),
+            options=options,
             seconds=None if sized else effort.seconds,
-            tolerance=tolerance,
             sized_by_tolerance=sized,
-            unsupported=sampler.unsupported(region) or ("" if is_tried else undeclared(sampler, region)),
-            replay=Replay("certify", facts.words, sampler.name, scenario, part, seed, tolerance, read=facts.read),
-            claim=Claim(own_code=facts.shares_reference),
+            unsupported=reason,
+            replay=Replay(
+                "certify", facts.words, sampler.name, scenario, part, seed, tolerance, options.replayed(), facts.read
+            ),
         )
         cells.append(cell)
     return cells
+
+
+def _source(
+    sampler: Sampler, effort: Effort, options: Options, reference: Referee | None, is_tried: bool
+) -> tuple[Source | None, str]:
+    """Return where a cell's draws come from, if anywhere, and the reason to give if it is unsupported."""
+    region = effort.scenario.region
+    try:
+        refuse_unless_judgeable(region, options)
+    except InputError as error:
+        if effort.named:
+            raise
+        return None, str(error)
+    if not is_tried:
+        return None, sampler.unsupported(region) or undeclared(sampler, region)
+    source = sampler_source(sampler, region, options.seed, options.timeout, options.isolate)
+    paired = reference.beside(source, effort.scenario) if reference else source
+    return (None, paired) if isinstance(paired, str) else (paired, sampler.unsupported(region))
 
 
 def versions(packages: Iterable[str] = ()) -> dict[str, str]:
@@ -213,7 +234,7 @@ def _code_in(option: Any) -> list[Any]:
     return [option] if callable(option) else []
 
 
-def blank_results(cells: Sequence[Cell], seed: int, code: object, packages: Iterable[str] = ()) -> Results:
+def blank_results(cells: Sequence[Cell], code: object, packages: Iterable[str] = ()) -> Results:
     """Return a run with no cell done. `code` identifies the samplers' source, or a file's numbers."""
 
     def listed(values: Iterable[object]) -> str:
@@ -226,9 +247,13 @@ def blank_results(cells: Sequence[Cell], seed: int, code: object, packages: Iter
         "code or data (by checksum)": digest(code)[:16],
         "draws": listed(f"{cell.draws} or fewer" if cell.seconds else cell.draws for cell in cells),
         "alpha": repr(cells[0].level.alpha),
-        "tolerance": repr(cells[0].tolerance),
-        "seed": str(seed),
+        "tolerance": repr(cells[0].options.tolerance),
+        "seed": str(cells[0].options.seed),
     }
+    if metrics := cells[0].options.metrics:
+        settings["metrics"] = ", ".join(metric.name for metric in metrics)
+        sources = repr([metric.source for metric in metrics])
+        settings["metrics' code (by checksum)"] = hashlib.sha256(sources.encode()).hexdigest()[:16]
     replays = [cell.replay for cell in cells if isinstance(cell.replay, Replay)]
     options = {name: value for replay in replays for name, value in replay.given_options().items()}
     if options:
@@ -240,7 +265,7 @@ def blank_results(cells: Sequence[Cell], seed: int, code: object, packages: Iter
         settings[USED_CODE] = checksum
     return Results(
         alpha=cells[0].level.alpha,
-        seed=seed,
+        seed=cells[0].options.seed,
         cells=[],
         unfinished=len(cells),
         created=datetime.now(UTC).isoformat(timespec="seconds"),

@@ -10,16 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ...regions import InputError, Region, Scenario, TinyRegionError
+from ...regions import InputError, Scenario, TinyRegionError
 from ...regions.arrays import Array
 from ...samplers import Sampler, SamplerError, get_sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import source_text
-from ...samplers.saved import ReadOptions, SavedDraws
-from ..laws.claim import Claim
+from ...samplers.saved import SavedDraws
+from ..laws.candidates import roundings_of
 from ..laws.feasibility import screen
-from ..rounding.inference import possible_roundings
-from .cell import Cell
+from ..options import Options
 from .opening import open_saved
 from .planning import stream_key
 from .schedule import FIRST_LOOK
@@ -96,8 +95,8 @@ def names_saved_draws(reference: Any) -> bool:
 class Reference:
     """What the user gave as a reference: a sampler, or saved draws that stay open while `files` does."""
 
-    def __init__(self, given: Any, read: ReadOptions, files: ExitStack) -> None:
-        self.given, self.read, self.files = given, read, files
+    def __init__(self, options: Options, files: ExitStack) -> None:
+        self.options, self.files, given = options, files, options.reference
         if (
             isinstance(given, str)
             and ":" not in given
@@ -112,33 +111,26 @@ class Reference:
         """Return what identifies it, so that a run is not resumed against another."""
         return [source_text(self.sampler)] if self.sampler else [draws.digest for draws in self._opened]
 
-    def beside(self, cell: Cell, seed: int, timeout: float | None, isolate: bool) -> Cell:
-        """Return the cell with this reference supplying its law."""
-        region = cell.scenario.region
-        if cell.source is None:
-            return cell
+    def beside(self, source: Source, scenario: Scenario) -> Source | str:
         if self.sampler is None:
-            source, most = self._saved(cell.scenario, cell.claim)
-            draws = cell.draws if cell.source.saved else min(cell.draws, most)
-            notes = [f"The reference has {most:,} draws, so no more were made."] if draws < cell.draws else []
-            paired = WithReference(cell.source, source, most)
-            return replace(cell, source=paired, draws=draws, sized_by_tolerance=False, notes=(*cell.notes, *notes))
-        reason = self.sampler.unsupported(region)
-        if reason and isinstance(self.given, str) and ":" not in self.given:  # a user's own may know its region
-            return replace(cell, source=None, unsupported=f"the reference cannot sample this region: {reason}")
-        return replace(cell, source=WithReference(cell.source, self._drawn(region, seed, timeout, isolate), None))
+            saved = self._saved(scenario)
+            return WithReference(source, SavedSource(saved, scenario.region), saved.count)
+        options, region = self.options, scenario.region
+        is_built_in = isinstance(options.reference, str) and ":" not in options.reference
+        if is_built_in and (reason := self.sampler.unsupported(region)):  # a user's own may know its region
+            return f"the reference cannot sample this region: {reason}"
+        key = stream_key(options.seed, f"reference {facts_about(self.sampler).stream_name}", region)
+        drawn = SamplerSource(self.sampler, region, key, options.seed, options.timeout, options.isolate)
+        return WithReference(source, drawn, None)
 
-    def _saved(self, scenario: Scenario, claim: Claim) -> tuple[Source, int]:
-        draws = self.files.enter_context(open_saved(self.given, scenario, self.read)).draws
+    def _saved(self, scenario: Scenario) -> SavedDraws:
+        options, region = self.options, scenario.region
+        read = replace(options.read, lower_value=None, upper_value=None)
+        draws = self.files.enter_context(open_saved(options.reference, scenario, read)).draws
         self._opened.append(draws)
-        head, region = draws.vectors(0, FIRST_LOOK), scenario.region
-        roundings = [] if region.lattice else possible_roundings(head, region, claim.resolution, claim.rounding)
+        head = draws.vectors(0, FIRST_LOOK)
+        roundings = roundings_of(head, region, options)
         rounding = roundings[0].for_block(head) if roundings else None
-        if (found := screen(region, head, rounding, 0, is_sorted=claim.sorted)).outside:
+        if (found := screen(region, head, rounding, 0, is_sorted=options.sorted)).outside:
             raise InputError(f"the reference {draws.name} itself lies outside the region. {found.first_outside}")
-        return SavedSource(draws, scenario.region), draws.count
-
-    def _drawn(self, region: Region, seed: int, timeout: float | None, isolate: bool) -> Source:
-        assert self.sampler
-        key = stream_key(seed, f"reference {facts_about(self.sampler).stream_name}", region)
-        return SamplerSource(self.sampler, region, key, seed, timeout, isolate)
+        return draws

@@ -11,14 +11,14 @@ from ...samplers.timed_call import describe_exception
 from ..decision.judge import Judge
 from ..decision.verdict import Decision
 from ..evidence.base import Summary
-from ..laws.base import Batch
+from ..laws.batch import Batch
 from ..results import CellResult
 from .attempts import failed_attempt
 from .budget import affordable_draws, budget_notes, planned_draws
 from .cell import Cell, Progress
+from .dispatching import Dispatcher
 from .measuring import BIASED, as_good_as_independent, measured, summarisers
 from .schedule import FIRST_LOOK, looks
-from .scheduling import Scheduler
 from .sources import survey_of
 from .workers import Workers
 
@@ -80,26 +80,27 @@ def _sentence(text: str) -> str:
 def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, report: Report) -> CellResult:
     assert cell.source
     # A cell that is resumed past its verdict has more in its evidence than the verdict saw, so that is drawn again.
-    past = any(PastItsVerdict in evidence for evidence in progress.evidence.readings)
+    past = any(PastItsVerdict in evidence for evidence in progress.evidence.candidates)
     judging, tell = (Progress(0), _silent) if past else (progress, report)
     with cell.source.session() as call:
         # The first block settles how the draws are read, so a cell that is resumed fetches it again.
         head = cell.source.fetch(call, 0, min(FIRST_LOOK, cell.draws), 0.0, cell.seconds)
         extras, survey = summarisers(cell, head.vectors), survey_of(cell.source, cell.draws)
-        judge = Judge.for_draws(head.vectors, cell.scenario.region, cell.claim, cell.key, extras, survey=survey)
-        planned = max(planned_draws(cell, judge.law), len(head.vectors))
+        region, own_code = cell.scenario.region, bool(cell.source.sampled and cell.source.sampled.own_code)
+        judge = Judge.for_draws(head.vectors, region, cell.options, cell.key, extras, survey=survey, own_code=own_code)
+        planned = max(planned_draws(cell, judge.laws[0]), len(head.vectors))
         if not judging.evidence.count:
             judging.limit = planned
             judging.absorb(judge.summarise(head.vectors, 0), head)
             tell(judging)
-        decision = _look_until_decided(cell, Scheduler(cell.source, call, judge, workers, judging), planned, tell)
+        decision = _look_until_decided(cell, Dispatcher(cell.source, call, judge, workers, judging), planned, tell)
         result = _concluded(blank, cell, judging, decision)
-        if cell.brief:
+        if cell.options.verdict_only:
             return result
         # More draws from a dependent sampler may be worth nothing, as when it replays the same ones.
         if decision.verdict in BIASED and as_good_as_independent(result):
-            scheduler = Scheduler(cell.source, call, judge, workers, progress)
-            result = replace(result, notes=result.notes + _go_on(cell, scheduler, result.draws, planned, report))
+            dispatcher = Dispatcher(cell.source, call, judge, workers, progress)
+            result = replace(result, notes=result.notes + _go_on(cell, dispatcher, result.draws, planned, report))
     level = cell.level.alpha * cell.level.cell * _interval_share(result.draws, progress)
     try:
         return measured(result, cell, judge, decision, progress.evidence, level)
@@ -107,42 +108,42 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
         return replace(result, notes=[*result.notes, f"Nothing could be measured: {describe_exception(error)}."])
 
 
-def _look_until_decided(cell: Cell, scheduler: Scheduler, planned: int, report: Report) -> Decision:
-    progress = scheduler.progress
+def _look_until_decided(cell: Cell, dispatcher: Dispatcher, planned: int, report: Report) -> Decision:
+    progress = dispatcher.progress
     # A file is judged whole: its first rows need not be typical, and a later one may be infeasible.
-    stages = [(progress.limit, 1.0, 1.0)] if scheduler.source.saved else looks()
+    stages = [(progress.limit, 1.0, 1.0)] if dispatcher.source.saved else looks()
     for look, early_share, last_share in stages:
         if look < progress.evidence.count:  # it was passed before a resume
             continue
         if look > FIRST_LOOK:
-            _fill(scheduler, min(look, progress.limit), report)
+            _fill(dispatcher, min(look, progress.limit), report)
         progress.limit = affordable_draws(cell, progress, planned, look)
         last = progress.evidence.count >= progress.limit
         level = replace(cell.level, look=last_share if last else early_share)
-        decision = scheduler.judge.decide(progress.evidence, level, cell.tolerance)
+        decision = dispatcher.judge.decide(progress.evidence, level, cell.options.tolerance)
         if last or decision.verdict in ("infeasible", *BIASED):
             break
     return decision
 
 
-def _go_on(cell: Cell, scheduler: Scheduler, rejected_at: int, planned: int, report: Report) -> list[str]:
+def _go_on(cell: Cell, dispatcher: Dispatcher, rejected_at: int, planned: int, report: Report) -> list[str]:
     """Take more draws after a rejection, and return notes on what went wrong with them. The verdict stands."""
-    progress = scheduler.progress
+    progress = dispatcher.progress
     further = {"none": 0, "brief": min(_BRIEF_MULTIPLE * rejected_at, _MOST_BRIEF), "all": planned}
-    goal = rejected_at + further[cell.measuring.after_rejection]
-    progress.evidence.readings[0].summaries[PastItsVerdict] = PastItsVerdict(rejected_at)
+    goal = rejected_at + further[cell.options.after_rejection]
+    progress.evidence.candidates[0].summaries[PastItsVerdict] = PastItsVerdict(rejected_at)
     try:
         for look, _, _ in looks():
             if progress.evidence.count >= min(goal, progress.limit) or progress.evidence.outside:
                 break
             if look > progress.evidence.count:
                 stop = min(look, goal, progress.limit)
-                _fill(scheduler, stop, report)
+                _fill(dispatcher, stop, report)
                 progress.limit = affordable_draws(cell, progress, planned, stop)
     except (SamplerError, TinyRegionError) as error:
         return [f"While the fault was being measured, the sampler failed. {_sentence(str(error))}"]
     if progress.evidence.outside:
-        first = progress.evidence.readings[0].screening.first_outside
+        first = progress.evidence.candidates[0].screening.first_outside
         return [f"While the fault was being measured, a draw fell outside the region. {first}"]
     return []
 
@@ -159,14 +160,14 @@ def _interval_share(decided_at: int, progress: Progress) -> float:
     return (1 - _FULL_RUN_SHARE) / (place * (place + 1))
 
 
-def _fill(scheduler: Scheduler, stop: int, report: Report) -> None:
-    progress = scheduler.progress
-    with closing(scheduler.summaries(stop)) as blocks:
+def _fill(dispatcher: Dispatcher, stop: int, report: Report) -> None:
+    progress = dispatcher.progress
+    with closing(dispatcher.summaries(stop)) as blocks:
         for block in blocks:
             if isinstance(block, Exception):
                 raise block
             progress.absorb(*block)
-            if progress.evidence.outside and not scheduler.source.saved:
+            if progress.evidence.outside and not dispatcher.source.saved:
                 return
             report(progress)
 

@@ -75,6 +75,7 @@ class SamplerSource:
         facts = facts_about(sampler)
         self.region, self.key, self.seed, self.timeout = region, key, seed, timeout
         self.batch, self.trusted, self.is_program = sampler.batch, facts.trusted, facts.starts_anew
+        self.own_code = facts.shares_reference  # whether it is what would otherwise draw the partners
         self.notes, self.code = list(facts.notes), facts.code
         self.untold = untold_limits(sampler, region)
         self.breaks_untold = False  # whether the latest block does

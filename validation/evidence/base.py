@@ -9,7 +9,8 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from ...regions.arrays import Array
-from ..laws.base import Batch, Screening
+from ..laws.batch import Batch
+from ..laws.feasibility import Screening
 
 _KINDS: dict[str, type[Summary]] = {}
 
@@ -61,7 +62,7 @@ class Counts(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        return cls(batch.compared_scores.shape[1], batch.pairs)
+        return cls(batch.compared_pit.shape[1], batch.pairs)
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Histograms of the scores."""
+"""Histograms of the probability integral transform (PIT)."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 
 from ...regions.arrays import Array
-from ..laws.base import Batch, Law
-from ..statistics.binning import bin_counts, moves, score_bins
+from ..laws.batch import Batch
+from ..laws.law import Law
+from ..statistics.binning import bin_counts, moves, unit_bins
 from .base import Summary
 
 DECILES = 10
@@ -15,12 +16,12 @@ DECILES = 10
 
 def grid_size(law: Law) -> int:
     """Return a multiple of 100, as fine as memory allows."""
-    return 100 * int(np.clip(1600 // len(law.live), 10, 200))
+    return 100 * int(np.clip(1600 // len(law.rows), 10, 200))
 
 
 @dataclass
-class ScoreGrid(Summary):
-    """Counts of each live row's scores on a fine grid. Those of the partners stand in for exact scores."""
+class PitGrid(Summary):
+    """Counts of each tested row's PIT on a fine grid. Those of the partners stand in for exact marginals."""
 
     draws: Array
     partners: Array | None
@@ -28,11 +29,11 @@ class ScoreGrid(Summary):
     @classmethod
     def of(cls, batch: Batch) -> Self:
         size = grid_size(batch.law)
-        draws = bin_counts(score_bins(batch.compared_scores, size), size)
-        return cls(draws, None if batch.law.exact_scores else bin_counts(score_bins(batch.partner_scores, size), size))
+        draws = bin_counts(unit_bins(batch.compared_pit, size), size)
+        return cls(draws, None if batch.law.marginals.exact else bin_counts(unit_bins(batch.partner_pit, size), size))
 
     def shares(self, bins: int | None = None, row: int | None = None) -> tuple[Array, Array]:
-        """Return the observed and expected shares of each live row, or of one, on the grid or in fewer bins."""
+        """Return the observed and expected shares of each tested row, or of one, on the grid or in fewer bins."""
         rows = slice(None) if row is None else slice(row, row + 1)
         shape = len(self.draws[rows]), bins or self.draws.shape[1], -1
         count = self.draws[0].sum()
@@ -48,12 +49,12 @@ class ScoreGrid(Summary):
 
 @dataclass
 class DecileMoves(Summary):
-    """For each live row, the pairs with the draw in decile i and the partner in decile j."""
+    """For each tested row, the pairs with the draw in decile i and the partner in decile j."""
 
     tables: Array
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
-        if batch.law.exact_scores:
+        if batch.law.marginals.exact:
             return None
-        return cls(moves(score_bins(batch.paired_scores, DECILES), score_bins(batch.partner_scores, DECILES), DECILES))
+        return cls(moves(unit_bins(batch.paired_pit, DECILES), unit_bins(batch.partner_pit, DECILES), DECILES))

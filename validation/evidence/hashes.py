@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...regions.arrays import Array
-from ..laws.base import Batch
+from ..laws.batch import Batch
 from ..statistics.hashing import window_hashes
 from .base import Summary
 from .kept import halvings

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from ...regions.arrays import Array
-from ..laws.base import Batch
+from ..laws.batch import Batch
+from ..laws.partners.reference import reference_columns
 from ..statistics.hashing import scattered
 from .base import Summary
 
@@ -34,7 +35,7 @@ def _joined(first: Array, second: Array) -> Array:
 
 @dataclass
 class FirstDraws(Summary):
-    """The first draws as they came, which `identities` may stand in for."""
+    """The first draws as they came."""
 
     needs_pairs = False
     columns: Array
@@ -59,7 +60,7 @@ class FirstPairs(Summary):
     @classmethod
     def of(cls, batch: Batch) -> Self:
         first = slice(max(most_kept(len(batch.draws)) - batch.start, 0))
-        references = None if batch.paired.references is None else batch.paired.references[:, first].copy()
+        references = None if batch.vectors.partners is None else reference_columns(batch.vectors)[:, first].copy()
         return cls(batch.paired_draws[:, first].copy(), batch.partners[:, first].copy(), references)
 
     def absorb(self, later: Self) -> None:
@@ -75,7 +76,7 @@ class Subsample(Summary):
     """
 
     draws: Array
-    partners: Array | None  # with exact scores, they can be drawn when wanted
+    partners: Array | None  # with exact marginals, they can be drawn when wanted
     numbers: Array
     hashes: Array  # of the draws as they came
     halved: int  # how often the share that is kept has been halved
@@ -83,9 +84,9 @@ class Subsample(Summary):
     @classmethod
     def of(cls, batch: Batch) -> Self:
         halved = halvings(batch.stop, most_kept(len(batch.draws)))
-        numbers = batch.start + np.arange(batch.compared_scores.shape[1])
+        numbers = batch.start + np.arange(batch.compared_pit.shape[1])
         kept = np.flatnonzero(_is_kept(numbers, halved))
-        partners = None if batch.law.exact_scores else batch.partners[:, kept]
+        partners = None if batch.law.marginals.exact else batch.partners[:, kept]
         return cls(batch.draws[:, kept], partners, numbers[kept], batch.hashes[kept], halved)
 
     def absorb(self, later: Self) -> None:

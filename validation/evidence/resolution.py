@@ -6,9 +6,12 @@ from typing import Self
 import numpy as np
 
 from ...regions.arrays import Array
-from ..laws.base import CELLS_SHOWN, Batch, CellScores
+from ..laws.batch import Batch
+from ..laws.pairs import Pairs
+from ..rounding.undoing import Intervals
 from .base import Summary
 
+_SHOWN = 512  # draws of a block whose rounding intervals are measured
 _BINS = 256
 _MARGIN = 5  # standard errors of a count
 _LEADS = {"down": 0.5, "up": -0.5}
@@ -19,46 +22,48 @@ class Resolution(Summary):
     needs_pairs = False
     description: str  # of the rounding, if there is any
     steps: Array  # the coarsest of each coordinate
-    largest_cells: Array  # for each live row, the greatest probability of one rounded value
-    typical_cells: Array  # and that of a typical draw's
-    # Where the values of a live row are evenly spaced: the step (else 0), and one of the values. A cell ends `lead`
-    # steps beyond the middle between two values.
+    largest_masses: Array  # for each tested row, the greatest probability of one rounded value
+    typical_masses: Array  # and that of a typical draw's
+    # Where the values of a tested row are evenly spaced: the step (else 0), and one of the values. An interval
+    # ends `lead` steps beyond the middle between two values.
     spacing: Array
     origins: Array
     lead: float
     by_rows: bool = False  # whether each draw has digits of its own
-    covering: Array | None = None  # for each live row and bin of scores, the measured cells that reach into it
+    covering: Array | None = None  # for each tested row and bin of the PIT, the measured intervals that reach into it
     measured: int = 0
+    blur: float = 0.0  # the coarsest step, unless rounding was undone exactly
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
         law, rounding = batch.law, batch.rounding
-        nothing = np.zeros(len(law.live))
+        nothing = np.zeros(len(law.rows))
         if not rounding:
             spacing = nothing if law.spacing is None else law.spacing
             return cls("", np.zeros(len(batch.given)), nothing, nothing, spacing, nothing, 0.0)
         steps = rounding.steps(np.abs(batch.given).max(axis=1, keepdims=True) + 0 * rounding.grid[:1]).max(axis=1)
-        cells, spacing, origins = _cells(batch), nothing.copy(), nothing.copy()
+        intervals, spacing, origins = _intervals(batch), nothing.copy(), nothing.copy()
         regular = rounding.varies_by == "columns" and not rounding.bits and np.isinf(rounding.digits).all()
-        if regular and batch.original is None:
-            rows = law.live[law.coordinates]
+        if regular and not law.transform.layout.is_relative:
+            rows = law.rows[law.coordinates]
             spacing[law.coordinates] = np.broadcast_to(rounding.grid[:, 0], len(steps))[rows]
             origins[law.coordinates] = np.broadcast_to(rounding.origin[:, 0], len(steps))[rows]
         return cls(
             description=rounding.describe(),
             steps=steps,
-            largest_cells=cells.masses.max(axis=1),
-            typical_cells=cells.masses.mean(axis=1),
+            largest_masses=np.abs(intervals.high - intervals.low).max(axis=1),
+            typical_masses=np.abs(intervals.high - intervals.low).mean(axis=1),
             spacing=spacing,
             origins=origins,
             lead=_LEADS.get(rounding.mode, 0.0),
             by_rows=rounding.varies_by == "rows",
-            covering=_covering(cells),
-            measured=cells.low.shape[1],
+            covering=_covering(intervals),
+            blur=0.0 if law.marginals.exact else float(steps.max()),
+            measured=intervals.low.shape[1],
         )
 
     def absorb(self, later: Self) -> None:
-        self.largest_cells = np.maximum(self.largest_cells, later.largest_cells)
+        self.largest_masses = np.maximum(self.largest_masses, later.largest_masses)
         if self.covering is not None:
             self.covering, self.measured = self.covering + later.covering, self.measured + later.measured
         if len(later.steps) == len(self.steps):
@@ -66,31 +71,32 @@ class Resolution(Summary):
 
     @property
     def hidden(self) -> float:
-        """How far a marginal CDF could be off within the cells, where the draws cannot show it.
+        """How far a marginal CDF could be off within the rounding intervals, where the draws cannot show it.
 
-        At any value that is the share of the draws whose cell holds it. Where steps differ, few have the largest.
+        At any value that is the share of the draws whose interval holds it. Where steps differ, few have the largest.
         """
-        largest = float(self.largest_cells.max())
+        largest = float(self.largest_masses.max())
         if self.covering is None:
             return largest
         most = float(self.covering.max())
         return min(largest, (most**0.5 + _MARGIN / 2) ** 2 / self.measured)
 
 
-def _cells(batch: Batch) -> CellScores:
+def _intervals(batch: Batch) -> Intervals:
+    """Return the PIT at the ends of the values that round to each of the first draws."""
     assert batch.rounding
-    if batch.paired.cells:
-        return batch.paired.cells
-    law, shown = batch.law, slice(CELLS_SHOWN)
-    low, high = (law.scores(law.lift(ends)) for ends in batch.rounding.among(shown).cells(batch.given[:, shown]))
+    law, regions = batch.law, batch.points.regions
+    ends = batch.rounding.among(slice(_SHOWN)).intervals(np.nan_to_num(batch.vectors[:_SHOWN].columns))
+    working = law.transform.apply(Pairs(*ends, regions and regions.first(_SHOWN)), None)
+    low, high = law.marginals.pit(working.draws), law.marginals.pit(working.partners)
     derived = np.setdiff1d(np.arange(len(low)), law.coordinates)
     high[derived] = low[derived]
-    return CellScores(low, high, np.abs(high - low))
+    return Intervals(low, high)
 
 
-def _covering(cells: CellScores) -> Array:
-    rows = len(cells.low)
-    first, last = np.clip(np.sort([cells.low, cells.high], axis=0) * _BINS, 0, _BINS - 1).astype(np.intp)
+def _covering(intervals: Intervals) -> Array:
+    rows = len(intervals.low)
+    first, last = np.clip(np.sort(intervals, axis=0) * _BINS, 0, _BINS - 1).astype(np.intp)
     offsets = (_BINS + 1) * np.arange(rows)[:, None]
     begin, end = (np.bincount((bins + offsets).ravel(), minlength=rows * (_BINS + 1)) for bins in (first, last + 1))
     return np.asarray((begin - end).reshape(rows, -1).cumsum(axis=1)[:, :_BINS])

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...regions.arrays import Array
-from ..laws.base import Batch
+from ..laws.batch import Batch
 from ..statistics.correlation import chunk_sums, spaced
 from .base import Summary
 from .features import followed
@@ -14,7 +14,7 @@ from .kept import halvings
 
 _MOST_STRETCHES = 128
 _CHUNK = 8  # draws, and the shortest stretch
-MOST_JOINT = 16  # live rows whose covariances are kept
+MOST_JOINT = 16  # tested rows whose covariances are kept
 _MOST_MULTIPLIED = 4096  # draws of a block, for those
 
 
@@ -29,8 +29,8 @@ class Stretches(Summary):
     compared: Array  # the same three for the draws that were compared with the law, less what right ones give
     excess: Array
     excess_squares: Array
-    products: Array  # of the scores of `MOST_JOINT` rows and a row of ones, over some of the draws
-    live: int
+    products: Array  # of the PIT of `MOST_JOINT` rows and a row of ones, over some of the draws
+    height: int
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
@@ -44,10 +44,10 @@ class Stretches(Summary):
         numbers = batch.start + np.arange(0, series.shape[1], _CHUNK) * batch.given.shape[1] // series.shape[1]
         totals = _by_stretch(series, numbers // length - first, size)
         excess_totals = totals if excess is series else _by_stretch(excess, numbers // length - first, size)
-        live = len(batch.law.live)
-        some = series[spaced(live, MOST_JOINT), :_MOST_MULTIPLIED]
+        height = len(batch.law.rows)
+        some = series[spaced(height, MOST_JOINT), :_MOST_MULTIPLIED]
         some = np.vstack([some, np.ones(some.shape[1])])
-        return cls(length, first, *totals, *excess_totals, some @ some.T, live)
+        return cls(length, first, *totals, *excess_totals, some @ some.T, height)
 
     def absorb(self, later: Self) -> None:
         size = later.first + len(later.counts)
@@ -68,16 +68,13 @@ class Stretches(Summary):
         return np.asarray(np.maximum(self.squares / count - (self.sums.sum(axis=1) / count) ** 2, 0))
 
     def whitened(self) -> Array:
-        """Return the sums of combinations of scores that have unit variance and no correlation."""
+        """Return the sums of combinations of the PIT that have unit variance and no correlation."""
         means = self.products[-1, :-1] / self.products[-1, -1]
         variances, axes = np.linalg.eigh(self.products[:-1, :-1] / self.products[-1, -1] - np.outer(means, means))
         telling = variances > 0.05 * variances.max()  # the fixed sum makes some combinations nearly constant
-        return np.asarray((axes[:, telling] / np.sqrt(variances[telling])).T @ self.sums[spaced(self.live, MOST_JOINT)])
-
-    def mean_scores(self) -> Array:
-        """Return each live row's mean score in each stretch. For right draws it is 0.5."""
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return np.asarray(0.5 + self.excess[: self.live] / self.compared / 12**0.5)
+        return np.asarray(
+            (axes[:, telling] / np.sqrt(variances[telling])).T @ self.sums[spaced(self.height, MOST_JOINT)]
+        )
 
 
 def _by_stretch(values: Array, stretches: Array, size: int) -> tuple[Array, Array, Array]:

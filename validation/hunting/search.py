@@ -5,10 +5,9 @@ draws does, and those runs share the user's alpha.
 """
 
 import itertools
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,13 +17,14 @@ from ...regions.arrays import Seed
 from ...samplers import Sampler, get_sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import SamplerLike
-from ..engine import planning
+from ..engine import clock, planning
 from ..engine.attempts import worth_trying
 from ..engine.cell import Cell
+from ..engine.parallel import run_cells
 from ..engine.replay import DEFAULT_ALPHA
-from ..engine.run import run_cells
 from ..engine.runner import run_cell
 from ..engine.workers import Workers, start_workers
+from ..options import Options
 from ..results import FAULTS, CellResult, Results
 from .shrinking import simpler
 
@@ -85,25 +85,24 @@ class _Hunter:
         show: Callable[[float], None],
     ) -> None:
         self.sampler, self.budget, self.timeout, self.workers, self.show = sampler, budget, timeout, workers, show
-        self.rng, self.began = np.random.default_rng(seed), time.monotonic()
+        self.rng, self.began = np.random.default_rng(seed), clock.now()
         self.tried = self.confirmations = 0
 
     @property
     def spent(self) -> float:
-        return (time.monotonic() - self.began) / self.budget
+        return (clock.now() - self.began) / self.budget
 
-    def plan(self, scenario: Scenario, draws: int, share: float, alpha: float, seed: int) -> Cell:
+    def plan(self, scenario: Scenario, draws: int, share: float, alpha: float, *, verdict_only: bool) -> Cell:
         effort = planning.Effort(scenario, draws, share * self.budget, named=False)
-        return planning.plan_cells([self.sampler], [effort], alpha=alpha, seed=seed, timeout=self.timeout)[0]
+        seed = planning.choose_seed(self.rng)
+        options = Options(seed=seed, alpha=alpha, timeout=self.timeout, verdict_only=verdict_only)
+        return planning.plan_cells([self.sampler], [effort], options)[0]
 
     def failures(self, trials: Iterable[tuple[Scenario, int]], until: float) -> Iterator[tuple[Scenario, CellResult]]:
         """Try scenarios, a few at a time, until this share of the budget is spent."""
         usable = (trial for trial in trials if worth_trying(self.sampler, trial[0].region, named=False))
         while self.spent < until and (batch := list(itertools.islice(usable, self.workers.count))):
-            cells = [
-                replace(self.plan(*trial, _TRIAL_SHARE, _SEARCH_ALPHA, planning.choose_seed(self.rng)), brief=True)
-                for trial in batch
-            ]
+            cells = [self.plan(*trial, _TRIAL_SHARE, _SEARCH_ALPHA, verdict_only=True) for trial in batch]
             workers = self.workers if all(cell.source and cell.source.portable for cell in cells) else Workers()
             results = list(workers.in_order([partial(run_cell, cell) for cell in cells]))
             self.tried += sum(result.verdict != "unsupported" for result in results)
@@ -147,11 +146,11 @@ class _Hunter:
         path = self.shrink(scenario, result)
         for found in dict.fromkeys([path[-1], path[0]]):
             self.confirmations += 1
-            level, seed = alpha / 2**self.confirmations, planning.choose_seed(self.rng)
+            level, draws = alpha / 2**self.confirmations, _CONFIRMING_FACTOR * _draws_to_repeat(result)
             named = Scenario("counterexample", found.region, found.family)
-            cell = self.plan(named, _CONFIRMING_FACTOR * _draws_to_repeat(result), _CONFIRM_SHARE, level, seed)
+            cell = self.plan(named, draws, _CONFIRM_SHARE, level, verdict_only=False)
             results = run_cells(
-                [cell], planning.blank_results([cell], seed, "", facts_about(self.sampler).packages), self.workers
+                [cell], planning.blank_results([cell], "", facts_about(self.sampler).packages), self.workers
             )
             if results.verdict in (*FAULTS, result.verdict):
                 return named, results

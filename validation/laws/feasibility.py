@@ -1,6 +1,7 @@
 """Whether each draw lies in its region, give or take its rounding and the sampler's arithmetic."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ from ...regions.constraints.compiled import Nonlinear
 from ...samplers.vectors import Vectors
 from ..rounding.base import Rounding
 from ..rounding.inference import size_of
-from .base import Screening
 from .limits import in_rising_order, limits_of
 
 _DOUBLE, _SINGLE = 2.0**-52, 2.0**-23
@@ -26,6 +26,20 @@ _CURVATURE = 1.5  # how much more than its first-order estimate a draw's error m
 _SEARCHES, _ROUNDED_SEARCHES, _MOST_SEARCHED = 10, 200, 1000
 # How far from a multiple, in steps, a point of a lattice may be printed. A step such as 1/3 cannot be written in full.
 _OFF_GRID, _OFF_ENDLESS_GRID = 1e-4, 0.02
+
+
+@dataclass
+class Screening:
+    """Whether some draws lie in the region."""
+
+    outside: int = 0
+    first_outside: str = ""  # what the first such draw does
+    drift: str = ""  # a note, if a few sums miss the total by more than usual
+
+    def absorb(self, later: "Screening") -> None:
+        self.outside += later.outside
+        self.first_outside = self.first_outside or later.first_outside
+        self.drift = self.drift or later.drift
 
 
 class Breach(NamedTuple):
@@ -201,9 +215,7 @@ def screen(region: Region, vectors: Vectors, rounding: Rounding | None, start: i
     breaches: list[Breach] = []
     if is_sorted:
         breaches += _out_of_order(vectors.columns, rounding)
-        if rounding and rounding.varies_by == "ticks":
-            rounding = rounding.for_block(in_rising_order(vectors))
-        vectors = in_rising_order(vectors)
+        vectors, rounding = in_rising_order(vectors, rounding)
     if region.lattice:
         breaches += _off_the_lattice(region, vectors.columns)
         vectors = Vectors(np.rint(vectors.rows / region.lattice.steps) * region.lattice.steps)

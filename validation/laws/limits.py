@@ -40,10 +40,15 @@ def limits_of(region: Region, vectors: Vectors, rounding: Rounding | None = None
     return Limits(lower, upper, least, most)
 
 
-def in_rising_order(vectors: Vectors) -> Vectors:
-    """Return the draws with each sorted, its ticks alongside and any padding last."""
+def in_rising_order(vectors: Vectors, rounding: Rounding | None) -> tuple[Vectors, Rounding | None]:
+    """Return sorted draws in rising order, with any padding last, and the rounding of each value alongside."""
+    if rounding and rounding.varies_by == "columns" and (vectors.rows[:, 0] > vectors.rows[:, -1]).mean() > 0.5:
+        rounding = replace(
+            rounding, grid=rounding.grid[::-1], digits=rounding.digits[::-1], origin=rounding.origin[::-1]
+        )
     if vectors.ticks is None:
-        return replace(vectors, rows=np.sort(vectors.rows, axis=1))
+        return replace(vectors, rows=np.sort(vectors.rows, axis=1)), rounding
     order = np.argsort(vectors.rows, axis=1, kind="stable")
     rows, ticks = (np.take_along_axis(each, order, axis=1) for each in (vectors.rows, vectors.ticks))
-    return replace(vectors, rows=rows, ticks=ticks)
+    vectors = replace(vectors, rows=rows, ticks=ticks)
+    return vectors, rounding and rounding.for_block(vectors)

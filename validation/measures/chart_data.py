@@ -1,4 +1,4 @@
-"""The numbers behind a cell's charts. `worth` is what a draw counts for, which is under 1 if they are dependent."""
+"""The numbers behind a cell's charts. `efficiency` is the effective sample size over the number of draws."""
 
 from statistics import NormalDist
 
@@ -7,17 +7,17 @@ import numpy as np
 from ...regions.arrays import Array
 from ..evidence.base import Evidence
 from ..evidence.features import POOLED
-from ..evidence.grids import ScoreGrid
+from ..evidence.grids import PitGrid
 from ..evidence.kept import FirstPairs
 from ..evidence.stretches import Stretches
-from ..laws.base import Law
+from ..laws.law import Law
 from ..records import CdfDifference, Marginal, ResidualMap, Timeline
 
 _MOST_MARGINALS, _MOST_CURVES = 6, 3
 _OUTSIDE_BAND = 0.01  # the chance that a right sampler leaves a chart's band anywhere
 _CURVE_STEPS = 50
 _MOST_STRETCHES, _LEAST_STRETCHES = 32, 4
-_LEAST_VARIANCE = 1e-6  # of a standardised score, below which it is constant but for single precision
+_LEAST_VARIANCE = 1e-6  # of a standardised PIT, below which it is constant but for single precision
 _MANY_DRAWS = 100_000  # for twice the bins
 _UNSEEN_TAIL = 1e-4
 _LEAST_MAPPED = 200
@@ -40,27 +40,27 @@ def _deviations(points: int) -> float:
 def _share_band(shares: Array, law: Law, count: float, points: int) -> tuple[Array, Array]:
     # The arcsine of a share's root has a variance of 1 / (4 N), and twice that against another sample.
     angle = np.arcsin(np.sqrt(shares.clip(0, 1)))
-    margin = _deviations(points) * np.sqrt((1 if law.exact_scores else 2) / (4 * count))
+    margin = _deviations(points) * np.sqrt((1 if law.marginals.exact else 2) / (4 * count))
     return np.sin(np.maximum(angle - margin, 0)) ** 2, np.sin(np.minimum(angle + margin, np.pi / 2)) ** 2
 
 
 def furthest_first(gaps: Array) -> list[int]:
-    """Return a few live rows, in order of their largest CDF gaps."""
+    """Return a few tested rows, in order of their largest CDF gaps."""
     order = np.argsort(-gaps, kind="stable")
     return [int(row) for row in order[:_MOST_MARGINALS]]
 
 
-def marginals(evidence: Evidence, law: Law, rows: list[int], worth: float) -> list[Marginal]:
+def marginals(evidence: Evidence, law: Law, rows: list[int], efficiency: float) -> list[Marginal]:
     bins = 10 if evidence.count < _MANY_DRAWS else 20
     # A long tail would squeeze the picture, so the outer bins are drawn only as far as draws are likely.
     levels = np.linspace(0, 1, bins + 1).clip(_UNSEEN_TAIL, 1 - _UNSEEN_TAIL)
     charts = []
     for row in rows[:_MOST_MARGINALS]:
-        (observed,), (expected,) = evidence[ScoreGrid].shares(bins, row)
-        edges = law.quantiles(row, levels)
-        if not law.exact_scores:
-            edges[[0, -1]] = law.pilot[law.live[row]].min(), law.pilot[law.live[row]].max()
-        low, high = _share_band(expected, law, worth * evidence.used, bins)
+        (observed,), (expected,) = evidence[PitGrid].shares(bins, row)
+        edges = law.marginals.quantiles(row, levels)
+        if not law.marginals.exact:
+            edges[[0, -1]] = law.pilot[law.rows[row]].min(), law.pilot[law.rows[row]].max()
+        low, high = _share_band(expected, law, efficiency * evidence.used, bins)
         charts.append(
             Marginal(
                 name=law.names[row],
@@ -74,26 +74,26 @@ def marginals(evidence: Evidence, law: Law, rows: list[int], worth: float) -> li
     return charts
 
 
-def cdf_differences(evidence: Evidence, law: Law, rows: list[int], worth: float) -> list[CdfDifference]:
+def cdf_differences(evidence: Evidence, law: Law, rows: list[int], efficiency: float) -> list[CdfDifference]:
     """The band holds for all coordinates at once, since those that are shown were picked for being far off."""
     charts = []
     for row in rows[:_MOST_CURVES]:
-        observed, expected = (np.append(0, each.cumsum()) for each in evidence[ScoreGrid].shares(_CURVE_STEPS, row))
-        low, high = _share_band(expected[1:-1], law, worth * evidence.used, (_CURVE_STEPS - 1) * len(law.live))
+        observed, expected = (np.append(0, each.cumsum()) for each in evidence[PitGrid].shares(_CURVE_STEPS, row))
+        low, high = _share_band(expected[1:-1], law, efficiency * evidence.used, (_CURVE_STEPS - 1) * len(law.rows))
         charts.append(
             CdfDifference(
                 name=law.names[row],
                 differences=_short((observed - expected).round(12)),
                 low=_short(np.pad(low - expected[1:-1], 1)),
                 high=_short(np.pad(high - expected[1:-1], 1)),
-                quartiles=law.quantiles(row, np.array([0.25, 0.5, 0.75])).tolist(),
+                quartiles=law.marginals.quantiles(row, np.array([0.25, 0.5, 0.75])).tolist(),
             )
         )
     return charts
 
 
 def timeline(stretches: Stretches, law: Law) -> Timeline | None:
-    """Return the live row whose mean score varies most from stretch to stretch, or the average of all if that does."""
+    """Return the tested row whose mean PIT varies most from stretch to stretch, or else the average of all."""
     # A few long stretches show a drift better than many noisy ones.
     starts = np.arange(0, len(stretches.compared), -(-len(stretches.compared) // _MOST_STRETCHES))
     counts = np.add.reduceat(stretches.compared, starts)
@@ -101,10 +101,10 @@ def timeline(stretches: Stretches, law: Law) -> Timeline | None:
     shown = int(np.logical_and.accumulate(counts >= counts[0] / 2).sum())
     if shown < _LEAST_STRETCHES or not counts[0]:
         return None
-    # A row's feature is its score, standardised. The first pooled one is their sum over the root of their number.
-    live = len(law.live)
-    features = [*range(live), -len(POOLED)]
-    units = np.append(np.ones(live), live**-0.5) / 12**0.5
+    # A row's feature is its PIT, standardised. The first pooled one is their sum over the root of their number.
+    height = len(law.rows)
+    features = [*range(height), -len(POOLED)]
+    units = np.append(np.ones(height), height**-0.5) / 12**0.5
     counts = counts[:shown]
     means = np.add.reduceat(stretches.excess[features], starts, axis=1)[:, :shown] / counts
     overall = means @ counts / counts.sum()
@@ -113,7 +113,7 @@ def timeline(stretches: Stretches, law: Law) -> Timeline | None:
     margins = _deviations(means.size) * np.sqrt(variances[row] / counts)
     edges = starts[:shown] * stretches.length
     return Timeline(
-        name=law.names[row] if row < live else "the average of all",
+        name=law.names[row] if row < height else "the average of all",
         edges=[*edges.tolist(), int(edges[-1] + np.add.reduceat(stretches.counts, starts)[shown - 1])],
         means=_short(0.5 + units[row] * means[row]),
         low=_short(0.5 + units[row] * (overall[row] - margins)),
@@ -124,19 +124,21 @@ def timeline(stretches: Stretches, law: Law) -> Timeline | None:
 def first_pairs(evidence: Evidence, law: Law, rng: np.random.Generator) -> tuple[Array, Array]:
     """Return draws and right draws for a map, where no larger samples are at hand."""
     draws, partners = evidence[FirstPairs].draws, evidence[FirstPairs].partners
-    # With exact scores a larger reference is cheap, and it makes the map less noisy.
-    more = law.draw(min(_MAP_PARTNERS * draws.shape[1], _MAP_VALUES // len(draws)), rng) if law.exact_scores else None
+    # With exact marginals a larger reference is cheap, and it makes the map less noisy.
+    more = (
+        law.draw(min(_MAP_PARTNERS * draws.shape[1], _MAP_VALUES // len(draws)), rng) if law.marginals.exact else None
+    )
     return draws, partners if more is None else np.hstack([partners, more])
 
 
 def residual_map(draws: Array, partners: Array, law: Law, rows: list[int]) -> ResidualMap | None:
-    """Map the first two of these live rows, or all three of a triangle."""
+    """Map the first two of these tested rows, or all three of a triangle."""
     count = draws.shape[1]
     if count < _LEAST_MAPPED or len(rows) < 2:
         return None
-    triangle = law.triangle()
+    triangle = law.support.triangle
     rows = [0, 1, 2] if triangle else sorted(rows[:2])
-    axes = law.live[rows]
+    axes = law.rows[rows]
     low, high = triangle or np.quantile(partners[axes], [_MAP_TAIL, 1 - _MAP_TAIL], axis=1)
     if (high <= low).any():
         return None

@@ -7,11 +7,9 @@ from ..records import Interval
 
 def _share_limits(share: float, count: float, tail: float) -> tuple[float, float]:
     """Return Clopper and Pearson's limits."""
-    from scipy.special import betaincinv
+    from statsmodels.stats.proportion import proportion_confint
 
-    hits, misses = share * count, (1 - share) * count
-    low = betaincinv(hits, misses + 1, tail) if hits > 0 else 0.0
-    high = 1 - betaincinv(misses, hits + 1, tail) if misses > 0 else 1.0
+    low, high = proportion_confint(share * count, count, 2 * tail, method="beta")
     # The inverse fails far out in the tail.
     return float(low) if low <= share else 0.0, float(high) if high >= share else 1.0
 

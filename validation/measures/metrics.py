@@ -8,7 +8,9 @@ import numpy as np
 from ...regions import InputError, Region, arguments
 from ...regions.arrays import Array
 from ..evidence.base import Summary
-from ..laws.base import Batch, Law
+from ..laws.batch import Batch
+from ..laws.law import Law
+from ..laws.partners.reference import reference_columns
 from ..records import MetricResult
 from .intervals import mean_difference, share_difference
 from .quantities import Metric
@@ -96,12 +98,12 @@ class MetricSummariser:
     region: Region
 
     def __call__(self, batch: Batch) -> MetricSums | None:
-        if batch.original:
-            return self._summarise(*batch.original, paired=True)
-        if batch.paired.references is not None:  # their law adds noise to break ties, which a metric may be about
-            return self._summarise(batch.given.T, batch.paired.references.T, paired=False)
-        draws, partners = batch.law.vectors(batch.draws), batch.law.vectors(batch.partners)
-        return None if draws is None or partners is None else self._summarise(draws.T, partners.T, paired=False)
+        if batch.vectors.partners is not None:  # their law may round them anew, which a metric may be about
+            return self._summarise(batch.vectors.rows, reference_columns(batch.vectors).T, paired=False)
+        draws, partners, regions = batch.points
+        if regions and regions.lengths is not None:
+            draws, partners = (np.where(np.isnan(batch.vectors.columns), np.nan, each) for each in (draws, partners))
+        return self._summarise(draws.T, partners.T, paired=regions is not None)
 
     def _summarise(self, draws: Array, partners: Array, *, paired: bool) -> MetricSums:
         moments, problems = np.zeros((len(self.metrics), 3, len(Moments._fields))), [""] * len(self.metrics)
@@ -116,7 +118,7 @@ class MetricSummariser:
         return MetricSums(moments, np.array(problems))
 
     def results(
-        self, sums: MetricSums, law: Law, worth: float, level: float, rng: np.random.Generator
+        self, sums: MetricSums, law: Law, efficiency: float, level: float, rng: np.random.Generator
     ) -> tuple[list[MetricResult], list[str]]:
         """Return the metrics that could be worked out, and a note for each of the others."""
         sums = MetricSums(sums.moments.copy(), sums.problems)
@@ -127,36 +129,38 @@ class MetricSummariser:
                 notes.append(f"The metric {metric.name} was left out: {problem}")
             else:
                 seen, right, differences = (Moments(*each) for each in moments)
-                results.append(_result(metric.name, seen, right, differences, law, worth, level / len(self.metrics)))
+                results.append(
+                    _result(metric.name, seen, right, differences, law, efficiency, level / len(self.metrics))
+                )
         return results, notes
 
     def _add_right_draws(self, sums: MetricSums, law: Law, rng: np.random.Generator) -> None:
         """Where few draws needed partners, make more, so that the law's mean is not what widens the interval."""
         draws, partners, paired = sums.moments[:, :, 0].max(axis=0)
-        missing = 0 if paired or not law.independent_partners else min(int(draws - partners), affordable(law))
+        missing = 0 if paired or not law.partners.independent else min(int(draws - partners), affordable(law))
         while missing > 0:
             count = min(missing, _BLOCK_VALUES // len(law.pilot) + 1)
-            if (columns := law.draw(count, rng)) is None or (vectors := law.vectors(columns)) is None:
+            if (vectors := law.partners.draw(count, rng)) is None:
                 return
             sums.absorb(self._summarise(vectors.T[:0], vectors.T, paired=False))
             missing -= count
 
 
 def _result(
-    name: str, seen: Moments, right: Moments, differences: Moments, law: Law, worth: float, level: float
+    name: str, seen: Moments, right: Moments, differences: Moments, law: Law, efficiency: float, level: float
 ) -> MetricResult:
     rate = not (seen.fractional or right.fractional)
-    if not law.independent_partners or not right.size:
+    if not law.partners.independent or not right.size:
         return MetricResult(name=name, sampler=seen.mean, rate=rate)
     reach = 1.0 if rate else max(seen.most, right.most) - min(seen.least, right.least)
-    count = min(worth * seen.size, right.size)
+    count = min(efficiency * seen.size, right.size)
     if differences.size:
-        difference = mean_difference(differences.mean, differences.variance_of_mean / worth, reach, count, level)
+        difference = mean_difference(differences.mean, differences.variance_of_mean / efficiency, reach, count, level)
     elif rate:
-        difference = share_difference((seen.mean, right.mean), (worth * seen.size, right.size), level)
+        difference = share_difference((seen.mean, right.mean), (efficiency * seen.size, right.size), level)
     else:
         # The last term keeps a quantity that is constant but for arithmetic, such as the sum, from seeming to differ.
-        variance = seen.variance_of_mean / worth + right.variance_of_mean + (_ARITHMETIC * seen.mean) ** 2
+        variance = seen.variance_of_mean / efficiency + right.variance_of_mean + (_ARITHMETIC * seen.mean) ** 2
         difference = mean_difference(seen.mean - right.mean, variance, reach, count, level)
     return MetricResult(
         name=name, sampler=seen.mean, law=seen.mean - difference.estimate, difference=difference, rate=rate

@@ -4,7 +4,7 @@ import inspect
 import re
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import redirect_stdout
 from typing import Any
 
@@ -25,6 +25,7 @@ _PROBES = 5  # vectors on which a function shows whether it takes a batch
 class Metric(ABC):
     name: str
     source: str  # tells it from another of the same name
+    spec: object  # as the user gave it
 
     @abstractmethod
     def values(self, rows: Array, names: Sequence[str]) -> Array:
@@ -91,7 +92,7 @@ class _Function(Metric):
         code = [self.function]
         if not (pickles := pack(self.function, code)):
             raise TypeError(f"the metric {self.name!r} cannot be pickled")
-        return vars(self) | {"function": (pickles, module_files(code))}
+        return vars(self) | {"function": (pickles, module_files(code)), "spec": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, function=unpack(*state["function"]))
@@ -106,7 +107,27 @@ def _attempt(call: Callable[[], Any], count: int) -> Array | None:
     return values if values.shape == (count,) else None
 
 
-def as_metric(spec: object) -> Metric:
+def load_metrics(specs: Iterable[str | Callable[..., Any]] | str | Callable[..., Any]) -> tuple[Metric, ...]:
+    """Return a metric, with a name of its own, for each expression, ``file.py:function`` or callable."""
+    metrics: dict[str, Metric] = {}
+    for spec in [specs] if isinstance(specs, str) or not isinstance(specs, Iterable) else specs:
+        metric = _as_metric(spec)
+        metric.spec, name, copies = spec, metric.name, 1
+        while metric.name in metrics:
+            copies += 1
+            metric.name = f"{name} ({copies})"
+        metrics[metric.name] = metric
+    return tuple(metrics.values())
+
+
+def refuse_useless(metrics: Iterable[Metric], regions: Sequence[Region]) -> None:
+    """One that suits only some regions, as ``x5`` does in a suite, is left out of the other cells with a note."""
+    for metric in metrics:
+        if all(metric.objection(region) for region in regions):
+            raise InputError(f"the metric {metric.name!r:.80}: {metric.objection(regions[0])}")
+
+
+def _as_metric(spec: object) -> Metric:
     if callable(spec):
         return _Function(spec, getattr(spec, "__name__", type(spec).__name__).strip("<>"))
     if not isinstance(spec, str) or not spec.strip():

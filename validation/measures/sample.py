@@ -7,7 +7,8 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..evidence.base import Summary
-from ..laws.base import Batch, Law
+from ..laws.batch import Batch
+from ..laws.law import Law
 
 _MOST_DRAWS, _LEAST_DRAWS, _MOST_VALUES = 1 << 17, 1 << 10, 1 << 19
 _RIGHT_FOR_EACH = 4  # right draws for each of the sampler's, beside which their own noise is small
@@ -16,10 +17,9 @@ _WORK = 1e8  # that may go into further right draws, in the units of a law's cos
 _STREAM = 0x5A3B1E  # keeps the lots apart from the random numbers of a user's small seed
 
 
-def draw_lots(batch: Batch, height: int) -> tuple[Array, float]:
-    """Return a lot for each compared draw, and the cutoff under which a sample of columns this high keeps them."""
+def draw_lots(batch: Batch, height: int, count: int) -> tuple[Array, float]:
+    """Return a lot for each of `count` draws, and the cutoff under which a sample of columns this high keeps them."""
     size = int(np.clip(_MOST_VALUES // height, _LEAST_DRAWS, _MOST_DRAWS))
-    count: int = batch.compared_scores.shape[1]
     return np.random.default_rng([_STREAM, batch.start]).random(count), size / batch.stop
 
 
@@ -35,18 +35,18 @@ class RandomSample(Summary):
     lots: Array
     cutoff: float
     given: Array | None = None  # as they came, if they were rounded
-    partners: Array | None = None  # left out where exact scores make them cheap to draw
+    partners: Array | None = None  # left out where exact marginals make them cheap to draw
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
-        if not batch.law.independent_partners:
+        if not batch.law.partners.independent:
             return None
-        lots, cutoff = draw_lots(batch, len(batch.draws))
+        lots, cutoff = draw_lots(batch, len(batch.draws), batch.compared_pit.shape[1])
         kept = np.flatnonzero(lots < cutoff)
         sample = cls(batch.draws[:, kept], lots[kept], cutoff)
-        if batch.rounding and batch.original is None:
+        if batch.rounding and not batch.points.regions:
             sample.given = batch.given[:, kept]
-        if not batch.law.exact_scores:
+        if not batch.law.marginals.exact:
             sample.partners = batch.partners[:, kept]
         return sample
 

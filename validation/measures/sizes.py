@@ -1,15 +1,15 @@
-"""The size of a bias. `level` is the chance that an interval misses, and `worth` what a draw counts for."""
+"""The size of a bias. An interval misses with a chance of `level`. `efficiency` is the draws' effective share."""
 
 import math
 
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence.grids import ScoreGrid
-from ..laws.base import Law
+from ..evidence.grids import PitGrid
+from ..laws.law import Law
 from ..records import Interval, LowerBound
 from ..statistics import tree
-from ..statistics.binning import score_bins
+from ..statistics.binning import unit_bins
 from .features import Features
 from .intervals import share_difference
 
@@ -24,18 +24,20 @@ _TREE_ORDERED = 4  # of those rows, whose differences the tree sees too
 _RIDGE = 1e-4  # of the features' mean variance
 
 
-def _noise(grid: ScoreGrid, law: Law, worth: float, events: float, level: float) -> float:
+def _noise(grid: PitGrid, law: Law, efficiency: float, events: float, level: float) -> float:
     """Return a margin that holds for this many events in each row, by Hoeffding's inequality and the union bound."""
     samples = 1 if grid.partners is None else 2
-    return samples * math.sqrt(math.log(samples * events * len(law.live) / level) / (2 * worth * grid.draws[0].sum()))
+    return samples * math.sqrt(
+        math.log(samples * events * len(law.rows) / level) / (2 * efficiency * grid.draws[0].sum())
+    )
 
 
-def cdf_error(grid: ScoreGrid, law: Law, gap: float, hidden: float, worth: float, level: float) -> Interval:
+def cdf_error(grid: PitGrid, law: Law, gap: float, hidden: float, efficiency: float, level: float) -> Interval:
     """Return the largest `gap` in a marginal CDF, with the interval of Dvoretzky, Kiefer and Wolfowitz.
 
     `hidden` is the most that rounding can conceal.
     """
-    noise = _noise(grid, law, worth, _ALL_TAILS, level)
+    noise = _noise(grid, law, efficiency, _ALL_TAILS, level)
     between_grid_points = (
         1 / grid.draws.shape[1] if grid.partners is None else grid.partners.max() / grid.draws[0].sum()
     )
@@ -44,23 +46,23 @@ def cdf_error(grid: ScoreGrid, law: Law, gap: float, hidden: float, worth: float
     )
 
 
-def misplaced_in_marginals(grid: ScoreGrid, law: Law, gap: float, worth: float, level: float) -> LowerBound:
+def misplaced_in_marginals(grid: PitGrid, law: Law, gap: float, efficiency: float, level: float) -> LowerBound:
     """Bound the misplaced share by the excess in a set of one coordinate's values: a tail, or some coarse bins."""
     part = level / (1 + len(_COARSE_BINS))
-    excesses = [(gap, _noise(grid, law, worth, _ALL_TAILS, part))]
+    excesses = [(gap, _noise(grid, law, efficiency, _ALL_TAILS, part))]
     for bins in _COARSE_BINS:
         observed, expected = grid.shares(bins)
         # The margin holds for every union of bins, so the set may be chosen on the same draws.
         excess = float(np.abs(observed - expected).sum(axis=1).max() / 2)
-        excesses.append((excess, _noise(grid, law, worth, 2**bins, part)))
+        excesses.append((excess, _noise(grid, law, efficiency, 2**bins, part)))
     return strongest([LowerBound(estimate=excess, low=max(excess - noise, 0.0)) for excess, noise in excesses])
 
 
-def misplaced_in_space(scores: Array, right_scores: Array, level: float) -> LowerBound:
+def misplaced_in_space(pit: Array, right_pit: Array, level: float) -> LowerBound:
     """Learn where there are too many draws from some of them, and bound the excess there on the others."""
-    if min(scores.shape[1], right_scores.shape[1]) < _LEAST_SPLIT:
+    if min(pit.shape[1], right_pit.shape[1]) < _LEAST_SPLIT:
         return LowerBound(estimate=0.0, low=0.0)
-    (seen, fresh), (right_seen, right_fresh) = _split(scores), _split(right_scores)
+    (seen, fresh), (right_seen, right_fresh) = _split(pit), _split(right_pit)
     features = Features(np.hstack([seen[:, :_PILOT], right_seen[:, :_PILOT]]))
     samples = [seen, right_seen, fresh, right_fresh]
     values = [np.vstack(features(sample)) for sample in samples]
@@ -109,7 +111,7 @@ def _in_crowded_leaves(samples: list[Array], leanings: list[Array]) -> tuple[Arr
 
     def binned(sample: Array, leaning: Array) -> Array:
         views = np.vstack([sample[rows], (1 + sample[first] - sample[second]) / 2])
-        return np.vstack([np.searchsorted(edges, leaning), score_bins(views, tree.BINS)])
+        return np.vstack([np.searchsorted(edges, leaning), unit_bins(views, tree.BINS)])
 
     bins = list(map(binned, samples, leanings))
     labels = np.repeat([1, 0], [len(leanings[0]), len(leanings[1])])

@@ -1,4 +1,4 @@
-"""A way of rounding, and the cell of values that each rounded one stands for."""
+"""A way of rounding, and the interval of values that each rounded one stands for."""
 
 from __future__ import annotations
 
@@ -63,13 +63,13 @@ class Rounding:
             steps = np.maximum(steps, binary_steps(columns, self.bits))
         return steps
 
-    def cells(self, columns: Array) -> tuple[Array, Array]:
+    def intervals(self, columns: Array) -> tuple[Array, Array]:
         """Return the least and the greatest values that round to these."""
         below = above = self.steps(columns)
         if self.bits or np.isfinite(self.digits).any():  # steps are finer just below a power of the base
             inward = self.steps(columns * (1 - 1e-9))
             below, above = np.where(columns > 0, inward, below), np.where(columns > 0, above, inward)
-        # Many generators raise a WCET of 0 to one tick. One cell for both values is right whether or not they do.
+        # Many generators raise a WCET of 0 to one tick. One interval for both values is right whether or not they do.
         floored = (columns >= 0) & (columns < 1.5 * above) if self.varies_by == "ticks" else None
         centres = columns if floored is None else np.where(floored, above, columns)
         if self.mode == "down":
@@ -83,11 +83,11 @@ class Rounding:
         return (low, high) if floored is None else (np.where(floored, 0.0, low), high)
 
     def reach(self, columns: Array) -> tuple[Array, Array]:
-        """Return how far the values may have been before rounding, which can be beyond the cells."""
+        """Return how far the values may have been before rounding, which can be beyond the intervals."""
         if self.keeps_the_sum:
             moved = _ALMOST_A_STEP * self.steps(columns)
             return columns - moved, columns + moved
-        low, high = self.cells(columns)
+        low, high = self.intervals(columns)
         if self.bits and (self.grid.any() or np.isfinite(self.digits).any()):  # they were rounded twice
             moved = binary_steps(columns, self.bits) / 2
             return low - moved, high + moved
@@ -103,8 +103,8 @@ class Rounding:
         return np.where(steps > 0, self.origin + whole * steps, columns)
 
     def dither(self, columns: Array, rng: np.random.Generator) -> Array:
-        """Spread each value uniformly over its cell, which breaks ties."""
-        low, high = self.cells(columns)
+        """Spread each value uniformly over its interval, which breaks ties."""
+        low, high = self.intervals(columns)
         return np.asarray(low + (high - low) * rng.random(columns.shape))
 
     def blur(self, partners: Array, draws: Array, rng: np.random.Generator) -> Array:

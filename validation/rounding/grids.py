@@ -11,7 +11,7 @@ _CLEAR = 8  # a step must be this many times its own error
 _MOST_ROUNDS = 12
 
 
-class Grid(NamedTuple):
+class EvenSpacing(NamedTuple):
     step: float
     origin: float
     evidence: float  # minus the logarithm of the chance that arbitrary values would fit so well
@@ -23,7 +23,7 @@ def distinct(values: Array, noise: float) -> Array:
     return np.asarray(ordered[np.diff(ordered, prepend=-np.inf) > 2 * noise])
 
 
-def common_grid(values: Array, noise: float) -> Grid | None:
+def common_grid(values: Array, noise: float) -> EvenSpacing | None:
     """Return the coarsest grid that holds the values, each of which may be off by `noise`."""
     points = distinct(values, noise)
     if len(points) < 2:
@@ -61,7 +61,7 @@ def _divisor(first: float, first_error: float, second: float, second_error: floa
     return first, first_error
 
 
-def _fitted(points: Array, places: Array, noise: float) -> Grid | None:
+def _fitted(points: Array, places: Array, noise: float) -> EvenSpacing | None:
     step = float(points[-1] - points[0]) / places[-1]
     if np.abs(points - points[0] - places * step).max() > 4 * noise:
         return None
@@ -70,8 +70,8 @@ def _fitted(points: Array, places: Array, noise: float) -> Grid | None:
     furthest = float(np.abs(points).max())
     through_zero = furthest / max(round(furthest / step), 1)
     if np.abs(points - np.rint(points / through_zero) * through_zero).max() <= 4 * noise:
-        return Grid(_tidied(through_zero, 2 * noise / furthest), 0.0, evidence)
-    return Grid(step, float(points[0]), evidence)
+        return EvenSpacing(_tidied(through_zero, 2 * noise / furthest), 0.0, evidence)
+    return EvenSpacing(step, float(points[0]), evidence)
 
 
 def _tidied(step: float, error: float) -> float:

@@ -27,7 +27,7 @@ class PeriodRounding(Rounding):
     def steps(self, columns: Array) -> Array:
         return np.asarray(self.grid * columns**2)
 
-    def cells(self, columns: Array) -> tuple[Array, Array]:
+    def intervals(self, columns: Array) -> tuple[Array, Array]:
         longer, shorter = _PERIOD_WAS[self.mode]
         tick = self.grid * columns
         return columns / (1 + longer * tick), columns / np.maximum(1 - shorter * tick, _SHORTEST)

@@ -20,35 +20,35 @@ _ROUGH_ROUNDS = 50
 _Settle = Callable[[Array, Array, Array], Array]
 
 
-class Cells(NamedTuple):
-    """For each draw, a box in the solid's coordinates."""
+class Intervals(NamedTuple):
+    """The ends of what rounds to each value."""
 
     low: Array
     high: Array
 
 
-def cells_in(solid: Solid, columns: Array, rounding: Rounding) -> Cells:
-    low, high = rounding.cells(columns)
+def intervals_in(solid: Solid, columns: Array, rounding: Rounding) -> Intervals:
+    low, high = rounding.intervals(columns)
     if solid.has_slack:
         low, high = solid.embed(low), solid.embed(high)
         low[-1], high[-1] = high[-1].copy(), low[-1].copy()
     lower, upper = solid.box.lower[:, None], solid.box.upper[:, None]
-    return Cells(np.clip(low, lower, upper), np.clip(high, lower, upper))
+    return Intervals(np.clip(low, lower, upper), np.clip(high, lower, upper))
 
 
-def _reject(cells: Cells, settle: _Settle, most_tries: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Return a point for each cell, and whether it is an accepted one.
+def _reject(intervals: Intervals, settle: _Settle, most_tries: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return a point for each interval, and whether it is an accepted one.
 
     `settle(points, low, high)` solves for some coordinates in place, and says which points it accepts.
     """
-    n, count = cells.low.shape
-    points, found = np.empty_like(cells.low), np.zeros(count, bool)
+    n, count = intervals.low.shape
+    points, found = np.empty_like(intervals.low), np.zeros(count, bool)
     waiting, tried, work = np.arange(count), 0, 0
     most_work = max(count * (32 + 8 * n**0.5), 2**22 / n)
     while len(waiting) and tried < most_tries and work < most_work:
         tries = max(1, min(tried // 2, 2**20 // (n * len(waiting))))
         owners = np.repeat(waiting, tries)
-        start, end = cells.low[:, owners], cells.high[:, owners]
+        start, end = intervals.low[:, owners], intervals.high[:, owners]
         candidates = start + (end - start) * rng.random(start.shape)
         accepted = settle(candidates, start, end).reshape(-1, tries)
         first = np.arange(len(waiting)) * tries + accepted.argmax(axis=1)
@@ -57,11 +57,11 @@ def _reject(cells: Cells, settle: _Settle, most_tries: int, rng: np.random.Gener
     return points, found
 
 
-def unround_in_box(cells: Cells, total: float, rng: np.random.Generator) -> Array:
-    """Return a uniform point of each cell that has this sum."""
-    low, high = cells
+def unround_in_box(intervals: Intervals, total: float, rng: np.random.Generator) -> Array:
+    """Return a uniform point of each interval that has this sum."""
+    low, high = intervals
     points: Array = low + (high - low) * rng.random(low.shape)
-    # The sampler's own arithmetic can leave a cell with no point of the right sum. It is tiny: any will do.
+    # The sampler's own arithmetic can leave a interval with no point of the right sum. It is tiny: any will do.
     waiting = np.flatnonzero((low.sum(axis=0) < total) & (total < high.sum(axis=0)))
 
     def settle(candidates: Array, start: Array, end: Array) -> Array:
@@ -69,21 +69,21 @@ def unround_in_box(cells: Cells, total: float, rng: np.random.Generator) -> Arra
         candidates[widest] += total - candidates.sum(axis=0)
         return np.asarray((start[widest] <= candidates[widest]) & (candidates[widest] <= end[widest]))
 
-    # Plain rejection is quickest for most cells. Those that the sum barely touches need a tilt.
-    solved, found = _reject(Cells(low[:, waiting], high[:, waiting]), settle, _PLAIN_TRIES, rng)
+    # Plain rejection is quickest for most intervals. Those that the sum barely touches need a tilt.
+    solved, found = _reject(Intervals(low[:, waiting], high[:, waiting]), settle, _PLAIN_TRIES, rng)
     points[:, waiting[found]] = solved[:, found]
     if len(left := waiting[~found]):
         points[:, left] = RowBoxes(low[:, left].T, high[:, left].T, np.full(len(left), total)).draw(rng).T
     return points
 
 
-def unround(cells: Cells, solid: Solid, rng: np.random.Generator) -> tuple[Array, Array]:
+def unround(intervals: Intervals, solid: Solid, rng: np.random.Generator) -> tuple[Array, Array]:
     """Unround draws from any solid, and say for which of them that succeeded."""
     from scipy.linalg import qr
 
     box, rows, equal = solid.box, solid.polytope.rows, solid.polytope.equalities
     slopes = rows.matrix[equal] / box.widths
-    sizes = (cells.high - cells.low)[box.free].mean(axis=1)
+    sizes = (intervals.high - intervals.low)[box.free].mean(axis=1)
     pivots = qr(slopes * sizes, mode="r", pivoting=True)[1][: len(slopes)]
     correction = box.sign * np.linalg.pinv(slopes[:, pivots])
     slack = 1e-9 * solid.scale * np.abs(solid.linear.matrix).max(axis=1)
@@ -95,15 +95,15 @@ def unround(cells: Cells, solid: Solid, rng: np.random.Generator) -> tuple[Array
         inside[inside] = worst_excess(solid.nonlinear, candidates[:, inside]) <= 1e-9
         return inside
 
-    return _reject(cells, settle, _MOST_TRIES, rng)
+    return _reject(intervals, settle, _MOST_TRIES, rng)
 
 
-def unround_roughly(cells: Cells, solid: Solid, rng: np.random.Generator) -> Array:
-    """Return a point of each cell that meets the equalities, when there are too many for rejection.
+def unround_roughly(intervals: Intervals, solid: Solid, rng: np.random.Generator) -> Array:
+    """Return a point of each interval that meets the equalities, when there are too many for rejection.
 
-    A random point is moved the least distance that it takes. Its law is off only within its own cell.
+    A random point is moved the least distance that it takes. Its law is off only within its own interval.
     """
-    (low, high), box, rows, equal = cells, solid.box, solid.polytope.rows, solid.polytope.equalities
+    (low, high), box, rows, equal = intervals, solid.box, solid.polytope.rows, solid.polytope.equalities
     points: Array = low + (high - low) * rng.random(low.shape)
     slopes, sizes = rows.matrix[equal] / box.widths, (high - low)[box.free].mean(axis=1)
     correction = box.sign * sizes[:, None] * np.linalg.pinv(slopes * sizes)

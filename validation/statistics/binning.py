@@ -43,7 +43,7 @@ def residuals(observed: Any, expected: Any) -> Array:
     return np.asarray(np.sqrt(observed) - np.sqrt(expected))
 
 
-def score_bins(scores: Array, size: int) -> Array:
-    bins = np.empty(scores.shape, np.int32)
-    np.multiply(scores, size, out=bins, casting="unsafe")
+def unit_bins(pit: Array, size: int) -> Array:
+    bins = np.empty(pit.shape, np.int32)
+    np.multiply(pit, size, out=bins, casting="unsafe")
     return np.minimum(bins, size - 1, out=bins)

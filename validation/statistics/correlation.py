@@ -7,8 +7,8 @@ from ...regions.arrays import Array
 _MOST_ROWS = 8  # that are followed to every lag
 
 
-def centred(scores: Array) -> Array:
-    return np.asarray(scores - scores.mean(axis=1, keepdims=True))
+def centred(pit: Array) -> Array:
+    return np.asarray(pit - pit.mean(axis=1, keepdims=True))
 
 
 def spaced(size: int, most: int) -> Array:
@@ -31,10 +31,10 @@ def chunk_sums(rows: Array, size: int) -> Array:
     return np.asarray(sums if whole == rows.shape[1] else np.column_stack([sums, rows[:, whole:].sum(axis=1)]))
 
 
-def every_lag(scores: Array, lags: int) -> tuple[Array, Array]:
+def every_lag(pit: Array, lags: int) -> tuple[Array, Array]:
     """Return lag products by row; and their sums over rows, above the variances that these should have."""
-    live, count = scores.shape
-    some = centred(scores[spaced(live, _MOST_ROWS)])
+    height, count = pit.shape
+    some = centred(pit[spaced(height, _MOST_ROWS)])
     products, terms = lag_products(some, lags), np.maximum(count - np.arange(lags + 1), 0)
     covariance = (some @ some.T).astype(float) / count
     # Centring makes each product negative on average, by the variance over the count.

@@ -1,4 +1,4 @@
-"""Orthonormal polynomials of a uniform score."""
+"""Orthonormal polynomials of a uniform number."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from ...regions.arrays import Array
 ORDERS = 4
 
 
-def legendre(scores: Array, orders: int = ORDERS) -> Array:
+def legendre(pit: Array, orders: int = ORDERS) -> Array:
     """Return the orthonormal polynomials of orders 1, 2, ... along a new first axis."""
-    values = np.empty((orders, *scores.shape), np.float32)  # twice as quick, and its error is 1e-7 of a term
-    t = np.subtract(scores, 0.5, dtype=np.float32)
+    values = np.empty((orders, *pit.shape), np.float32)  # twice as quick, and its error is 1e-7 of a term
+    t = np.subtract(pit, 0.5, dtype=np.float32)
     t *= 2
     np.multiply(t, 3**0.5, out=values[0])
     square = np.square(t)
@@ -28,9 +28,9 @@ def legendre(scores: Array, orders: int = ORDERS) -> Array:
     return values
 
 
-def legendre_sums(scores: Array) -> Array:
+def legendre_sums(pit: Array) -> Array:
     """Return the sums of `legendre` along the last axis, from those of the powers."""
-    t = scores - 0.5
+    t = pit - 0.5
     square = np.square(t)
     first, second, third, fourth = (
         2 * t.sum(axis=-1),
@@ -38,7 +38,7 @@ def legendre_sums(scores: Array) -> Array:
         8 * np.vecdot(square, t),
         16 * np.vecdot(square, square),
     )
-    count = scores.shape[-1]
+    count = pit.shape[-1]
     return np.array(
         [
             3**0.5 * first,

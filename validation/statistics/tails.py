@@ -62,14 +62,6 @@ def least(pvalues: Any) -> float:
     return float(min(np.min(pvalues) * np.size(pvalues), 1.0))
 
 
-def holm(pvalues: Array) -> Array:
-    """Return p-values adjusted for one another, by Holm's method."""
-    order = np.argsort(pvalues, kind="stable")
-    adjusted = np.empty(len(pvalues))
-    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
-    return np.minimum(adjusted, 1)
-
-
 def equal_bins(counts: Array) -> tuple[Array, Array]:
     """Test that each row of counts is spread evenly; return the statistics and their p-values.
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from simplexcheck.regions import Region
 from simplexcheck.validation.calibration.dependent import DEPENDENT
 from simplexcheck.validation.calibration.faults import FAULTY
-from simplexcheck.validation.calibration.judging import Sample
-from simplexcheck.validation.calibration.law_faults import LAW_FAULTS
+from simplexcheck.validation.calibration.faults.mistakes import MISTAKES
+from simplexcheck.validation.calibration.faults.other_laws import OTHER_LAWS
+from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.calibration.study import calibrate, check_rates
 from simplexcheck.validation.calibration.trials import (
     BENCHMARKS,
@@ -26,7 +26,7 @@ def test_false_alarms_stay_within_their_level():
     calibration = calibrate(**NOTHING | {"tail_runs": 150})
     assert calibration.holds
     assert {trial.truth for trial in calibration.trials} >= {"exact", "reference", "walk"}
-    assert {trial.scenario for trial in calibration.trials} >= set(LAW_FAULTS)
+    assert {trial.scenario for trial in calibration.trials} >= set(OTHER_LAWS)
     assert not {trial.verdict for trial in calibration.trials} & {"infeasible", "error", "unsupported"}
 
 
@@ -51,16 +51,20 @@ def test_the_published_biases_are_caught(benchmark):
 @pytest.mark.parametrize("name", FAULTY)
 def test_each_fault_is_caught_at_full_strength_and_absent_at_none(name, rng):
     fault = FAULTY[name]
-    region = Region(**fault.keys)
+    region = fault.region
 
     def verdict(count, strength):
-        return Sample(region, fault.claim, 1, fault.make(region, count, rng, strength)).decide(Level(0.001)).verdict
+        made = fault.make(region, count, rng, strength)
+        return Sample(region, made, seed=1, **fault.options).decide(Level(0.001)).verdict
 
-    assert verdict(5000, 0.0) == "pass"
+    assert verdict(3000, 0.0) == "pass"
     expected = {"different"} if name.startswith("reference") else {"non-uniform"}
     if fault.is_dependence:  # a fault in time moves the marginals too
         expected = {"dependent", "non-uniform"} if fault.depends_on_size else {"dependent"}
-    assert verdict(80_000 if name.startswith("drs") else 20_000, min(5 * fault.strength, 1)) in expected
+    assert (
+        verdict(80_000 if name.startswith("drs") else 4000 if name in MISTAKES else 20_000, min(5 * fault.strength, 1))
+        in expected
+    )
 
 
 def test_the_battery_sees_what_slices_cannot():

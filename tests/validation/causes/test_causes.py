@@ -143,6 +143,6 @@ def test_each_cause_draws_inside_the_region_or_declines(name, rng):
     assert CAUSES[name].draw(Region(4, total="own"), 200, rng) is None
 
 
-def test_calibration_runs_a_case_at_four_times_the_draws_that_catch_it():
-    (outcome,) = naming.trials(naming.CASES[0], 1, seed=1)
-    assert (outcome.draws, outcome.named, outcome.wrong) == (400, "normalised-uniforms", False)
+def test_calibration_runs_a_fault_with_ample_draws_and_on_a_small_file():
+    outcomes = naming.trials("all normalised", 1, seed=1)
+    assert [(each.is_small, each.named) for each in outcomes] == [(small, "normalised-uniforms") for small in (0, 1)]

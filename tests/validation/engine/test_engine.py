@@ -1,4 +1,5 @@
 import importlib
+import itertools
 import json
 import os
 import shlex
@@ -21,16 +22,27 @@ from simplexcheck.regions import InputError, Region, get_scenario
 from simplexcheck.reports import load_results
 from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import Interrupted, certify, check_sample, compare
+from simplexcheck.validation.engine import clock
 from simplexcheck.validation.engine.planning import Effort, plan_cells
 from simplexcheck.validation.engine.runner import run_cell
 from simplexcheck.validation.engine.workers import start_workers
+from simplexcheck.validation.options import Options
 
+# By this clock a block is slow enough to be worth spreading, and a save is due as soon as a cell has finished.
+HURRIED = """
+import itertools, pathlib, sys
+from simplexcheck.cli import main
+from simplexcheck.validation.engine import clock
+ticks, out = itertools.count(), pathlib.Path(sys.argv[sys.argv.index("--out") + 1])
+with clock.reading(lambda: next(ticks) + 3600 * len(list(out.glob(".unfinished/*.json")))):
+    main()
+"""
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
-# A run is made long by a pause, which costs no work and does not depend on the machine.
 PAUSING = """
-import os, time
+import os, threading
 def flat(n, size, rng):
-    time.sleep(float(os.environ.get("SECONDS_A_DRAW", 0)) * size)
+    if size >= 4096 and "NEVER_END" in os.environ:
+        threading.Event().wait()
     return rng.dirichlet([1] * n, size)
 def outside(n):
     return [0.4321] * n
@@ -50,12 +62,19 @@ def wait_for(condition):
         time.sleep(0.02)
 
 
-def interrupt_once_saved(folder, least_share, share):
-    if share <= least_share:
-        return
-    if (folder / ".unfinished/cell-0.npz").exists():
-        raise KeyboardInterrupt
-    time.sleep(2.1)  # a cell is saved every two seconds
+@pytest.fixture
+def interrupting():
+    """Return a progress callback that lets a save come due beyond a share of the run, and stops the run after it."""
+    hours = [0]
+
+    def interrupt_once_saved(folder, least_share, share):
+        if share > least_share:
+            if (folder / ".unfinished/cell-0.npz").exists():
+                raise KeyboardInterrupt
+            hours[0] += 1
+
+    with clock.reading(lambda: 3600.0 * hours[0]):
+        yield interrupt_once_saved
 
 
 @pytest.fixture(scope="module")
@@ -107,14 +126,14 @@ OTHER_LAWS = {
 
 
 @pytest.mark.parametrize("law", OTHER_LAWS)
-def test_other_laws_give_the_same_results_on_a_cluster_and_after_a_stop(law, cluster, tmp_path):
+def test_other_laws_give_the_same_results_on_a_cluster_and_after_a_stop(law, cluster, interrupting, tmp_path):
     region, options = OTHER_LAWS[law]
     run = partial(certify, "exact", region, draws=20_000, rng=1, **options)
     alone = run()
     assert alone.verdict == "pass"
     assert findings(run(scheduler=cluster.scheduler_address)) == findings(alone)
     with pytest.raises(Interrupted):
-        run(checkpoint=tmp_path, progress=partial(interrupt_once_saved, tmp_path, 0.0))
+        run(checkpoint=tmp_path, progress=partial(interrupting, tmp_path, 0.0))
     assert findings(run(checkpoint=tmp_path, resume=True)) == findings(alone)
 
 
@@ -178,8 +197,7 @@ def test_a_limit_broken_on_a_worker_is_still_only_unsupported(cluster):
     assert (cell.verdict, "Draw 2,049" in cell.notes[0]) == ("unsupported", True)
 
 
-def test_killing_a_local_worker_loses_nothing(samplers, unbroken, monkeypatch):
-    monkeypatch.setenv("SECONDS_A_DRAW", "1e-4")
+def test_killing_a_local_worker_loses_nothing(samplers, unbroken):
     killed = []
 
     def kill_once(share):
@@ -187,7 +205,8 @@ def test_killing_a_local_worker_loses_nothing(samplers, unbroken, monkeypatch):
             killed.append(next(p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())))
             killed[0].kill()
 
-    results = compare(samplers, "simplex-4d", **LONG, jobs=2, progress=kill_once)
+    with clock.reading(itertools.count(0, 10).__next__):
+        results = compare(samplers, "simplex-4d", **LONG, jobs=2, progress=kill_once)
     assert killed
     assert findings(results) == unbroken
 
@@ -195,16 +214,15 @@ def test_killing_a_local_worker_loses_nothing(samplers, unbroken, monkeypatch):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_run_resumes_to_the_same_results(stop, samplers, unbroken, tmp_path):
     command = [
-        *COMMAND,
+        *(sys.executable, "-c", HURRIED),
         "compare",
         *samplers,
         *shlex.split("--scenario simplex-4d --draws 32768 --seed 1 --out"),
         tmp_path,
     ]
-    # The second look must come after the two seconds between saves, or the only save may be just before the end.
-    slowly = os.environ | {"SECONDS_A_DRAW": "6e-4"}
+    endless = os.environ | {"NEVER_END": "1"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen([*command, "--jobs", "2"], start_new_session=True, env=slowly, **pipes) as run:
+    with subprocess.Popen([*command, "--jobs", "2"], start_new_session=True, env=endless, **pipes) as run:
         wait_for((tmp_path / ".unfinished/cell-1.npz").exists)
         (os.killpg if stop == signal.SIGINT else os.kill)(run.pid, stop)  # Ctrl-C reaches the workers too
         said = run.communicate(timeout=60)[0]  # a worker that lived on would hold the pipe open
@@ -220,9 +238,9 @@ def test_a_stopped_run_resumes_to_the_same_results(stop, samplers, unbroken, tmp
 
 
 @pytest.mark.parametrize(("draws_done", "damage"), [(8000, False), (16_000, False), (8000, True)])
-def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path):
+def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, interrupting, tmp_path):
     saved = tmp_path / ".unfinished/cell-0.npz"
-    interrupt = partial(interrupt_once_saved, tmp_path, draws_done / 50_000)
+    interrupt = partial(interrupting, tmp_path, draws_done / 50_000)
     with pytest.raises(Interrupted) as stopped:
         certify("drsc", "linear-4d", draws=50_000, checkpoint=tmp_path, progress=interrupt, rng=4)
     assert (stopped.value.results.unfinished, stopped.value.results.verdict) == (1, "inconclusive")
@@ -235,7 +253,7 @@ def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, tmp_path):
 
 
 def test_a_cell_cut_short_by_its_budget_replays_exactly():
-    [cell] = plan_cells([get_sampler("drs")], [Effort(get_scenario("paper-3d"), 100_000, 1e-6)], alpha=0.001, seed=2)
+    [cell] = plan_cells([get_sampler("drs")], [Effort(get_scenario("paper-3d"), 100_000, 1e-6)], Options(seed=2))
     cut = run_cell(cell)
     assert cut.replay == "simplexcheck certify drs --scenario paper-3d --draws 256 --seed 2"
     assert "time budget" in cut.notes[0]

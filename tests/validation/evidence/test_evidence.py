@@ -8,33 +8,32 @@ import pytest
 
 from simplexcheck.regions import Region
 from simplexcheck.validation.calibration.faults import FAULTY
-from simplexcheck.validation.calibration.judging import Sample
-from simplexcheck.validation.calibration.law_faults import LAW_FAULTS
+from simplexcheck.validation.calibration.faults.other_laws import OTHER_LAWS
+from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.decision.battery import Level
-from simplexcheck.validation.evidence.dossier import Dossier
-from simplexcheck.validation.laws.claim import Claim
+from simplexcheck.validation.evidence.accumulated import Accumulated
 
 
 def stored_size(sample):
-    return sum(array.nbytes for array in sample.dossier.to_arrays().values())
+    return sum(array.nbytes for array in sample.accumulated.to_arrays().values())
 
 
 def test_evidence_does_not_grow_with_the_draws(rng):
-    sample = Sample(Region(3), Claim(), 1, rng.dirichlet([1, 1, 1], 2**18))
+    sample = Sample(Region(3), rng.dirichlet([1, 1, 1], 2**18), seed=1)
     before = stored_size(sample)
     sample.add(rng.dirichlet([1, 1, 1], 7 * 2**18))
     assert stored_size(sample) < 1.1 * before
 
 
-@pytest.mark.parametrize("name", ["tilt", "island", *LAW_FAULTS])
+@pytest.mark.parametrize("name", ["tilt", "island", *OTHER_LAWS])
 def test_evidence_gives_the_same_decision_after_travel_and_storage(name, rng):
     fault = FAULTY[name]
     region = Region(**fault.keys)
-    sample = Sample(region, fault.claim, 1, fault.make(region, 3000, rng, fault.strength))
+    sample = Sample(region, fault.make(region, 3000, rng, fault.strength), seed=1, **fault.options)
     file = io.BytesIO()
-    np.savez(file, **sample.dossier.to_arrays())
-    stored = Dossier.from_arrays(dict(np.load(io.BytesIO(file.getvalue()))))
-    judge, sent = pickle.loads(pickle.dumps((sample.judge, sample.dossier)))
+    np.savez(file, **sample.accumulated.to_arrays())
+    stored = Accumulated.from_arrays(dict(np.load(io.BytesIO(file.getvalue()))))
+    judge, sent = pickle.loads(pickle.dumps((sample.judge, sample.accumulated)))
     expected = sample.decide(Level(0.001)).checks
     assert judge.decide(stored, Level(0.001)).checks == expected
     assert judge.decide(sent, Level(0.001)).checks == expected

@@ -1,8 +1,19 @@
+import itertools
+
+import pytest
+
 from simplexcheck.validation import certify, hunt
+from simplexcheck.validation.engine import clock
+
+
+@pytest.fixture(autouse=True)
+def a_second_for_each_reading():
+    with clock.reading(itertools.count().__next__):
+        yield
 
 
 def test_hunt_shrinks_and_confirms_a_counterexample():
-    found = hunt("drs-fast", budget=300, rng=1)
+    found = hunt("drs-fast", budget=10_000, rng=1)
     assert found.results.verdict == "non-uniform"
     assert found.scenario.region.n == 4  # DRS is right with fewer
     assert all(len(f"{bound:g}") <= 4 for bound in found.scenario.region.upper)
@@ -10,5 +21,5 @@ def test_hunt_shrinks_and_confirms_a_counterexample():
 
 
 def test_hunt_finds_nothing_in_a_right_sampler():
-    found = hunt("drsc", budget=4, rng=1)
+    found = hunt("drsc", budget=100, rng=1)
     assert (found.scenario, found.tried > 0) == (None, True)

@@ -13,7 +13,8 @@ from simplexcheck.validation import certify, check_sample, compare
 from simplexcheck.validation.calibration import coverage
 from simplexcheck.validation.engine.planning import Effort, as_scenario, plan_cells
 from simplexcheck.validation.engine.runner import run_cell
-from simplexcheck.validation.measures.request import Measuring, load_metrics
+from simplexcheck.validation.measures.quantities import load_metrics
+from simplexcheck.validation.options import Options
 
 
 def judged(x, region, **options):
@@ -94,10 +95,8 @@ def test_a_mishap_after_the_verdict_is_noted(mishap, said):
 
 
 def test_a_cell_that_is_resumed_past_its_verdict_ends_as_if_never_stopped():
-    (cell,) = plan_cells(
-        [get_sampler("drs-simplified")], [Effort(as_scenario("paper-4d"), 40_000, None)], alpha=0.001, seed=1
-    )
-    cell = replace(cell, measuring=Measuring(load_metrics(["max(x)"]), "all"))
+    options = Options(seed=1, metrics=load_metrics(["max(x)"]), after_rejection="all")
+    (cell,) = plan_cells([get_sampler("drs-simplified")], [Effort(as_scenario("paper-4d"), 40_000, None)], options)
     saved = []
 
     def interrupt(progress):

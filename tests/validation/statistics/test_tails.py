@@ -42,3 +42,28 @@ def test_statistics_agree_with_scipy_and_statsmodels(rng):
     x = rng.dirichlet([1, 1], 2000)
     [found] = [check for check in check_sample(x, Region(2), rng=rng).cells[0].checks if check.name == "ks"]
     assert found.statistic == pytest.approx(stats.kstest(x[:, 0], "uniform").statistic, abs=1e-4)
+
+
+@pytest.mark.parametrize("terms", range(2, 14))
+def test_the_paired_tails_hold_where_they_are_tightest(terms):
+    """Few equal differences have the fattest tails, and every level that they can reach is tried."""
+    heads = np.arange(terms + 1)
+    sums, chances = (2.0 * heads - terms)[:, None], stats.binom.pmf(heads, terms, 0.5)
+    one, several = tails.paired_sum(sums[:, 0], terms)[1], tails.paired_sums_tail(sums[:, 0] ** 2 / terms, 1)
+    for pvalues in (one, several):
+        assert all(chances[pvalues <= level].sum() <= level + 1e-12 for level in pvalues)
+
+
+def test_the_constants_of_the_paired_tails_are_the_published_ones():
+    assert tails.paired_sum(2.0, 1.0)[1] / stats.norm.sf(2) == pytest.approx(0.25 / stats.norm.sf(2**0.5), rel=1e-3)
+    assert tails.paired_sums_tail(12.0, 3) / stats.chi2.sf(12, 3) == pytest.approx(2 * np.e**3 / 9, rel=2e-3)
+
+
+def test_bonferroni_counts_every_test():
+    assert tails.least(np.array([[0.5, 0.01], [0.2, 0.3]])) == pytest.approx(0.04)
+
+
+@pytest.mark.parametrize("count", [50, 400])
+def test_the_skewed_tail_bounds_that_of_a_skewed_sum(count):
+    z = np.linspace(1, 8, 30)
+    assert (np.exp(tails.log_skewed_tail(z, count)) >= stats.gamma.sf(count + z * count**0.5, count)).all()

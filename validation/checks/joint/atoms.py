@@ -1,7 +1,8 @@
-"""A point that the sampler comes back to, as when it falls back on equal weights. A continuous law has none.
+"""A Poisson test for an atom: a point that the sampler comes back to, as when it falls back on equal weights.
 
-A replay repeats a point among the same neighbours, and a chain stays at it for a while. So what counts are *visits*
-among different neighbours, to a few points that stand far above all others.
+The statistic is the number of copies of the commonest point. Its returns are set against the Poisson bound of the
+birthday problem (Knuth's collision test). A replay repeats a point among the same neighbours, and a chain stays at it
+for a while, so only *visits* among different neighbours count, to a few points that stand far above all others.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.kept import FirstDraws, most_kept
 from ...evidence.resolution import Resolution
-from ...laws.base import Batch, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics import tails
 from ..base import Check, Kind, Outcome
 from ..wording import MOST_SHOWN, point
@@ -89,7 +91,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     first, count = evidence[FirstDraws], evidence.count
     if len(np.unique(first.hashes)) == len(first.hashes) and not len(evidence[Recurrences].hashes):
         return Outcome(0.0, 1.0, "")
-    if (chance := law.tie_chance(evidence[Resolution].steps)) * count > 1:
+    if (chance := law.support.tie_chance(evidence[Resolution].steps)) * count > 1:
         return "right draws may well be the same here"
     found = Recurrences.among(first.hashes, first.columns, 0)
     found.absorb(evidence[Recurrences])

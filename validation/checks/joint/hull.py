@@ -1,4 +1,4 @@
-"""The hull-binned chi-square of Willemsen, van den Heuvel and van de Velden (2025).
+"""Pearson's chi-square test on the hull's bins, as Willemsen, van den Heuvel and van de Velden (2025) make it.
 
 The last coordinate is dropped, and the rest are cut into 25 bins an axis. The bins that lie wholly inside the
 convex hull of 10,000 pilot points have equal volumes within a convex region.
@@ -13,9 +13,11 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.resolution import Resolution
-from ...laws.base import Batch, FlatChart, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
+from ...laws.support import FlatChart
 from ...statistics import tails
-from ...statistics.binning import score_bins
+from ...statistics.binning import unit_bins
 from ..base import Check, Outcome
 from ..wording import extent, shares
 
@@ -39,7 +41,7 @@ class HullBins:
     def count(self, points: Array) -> Array:
         """Return how many of the columns fall in each bin."""
         flat = 0
-        for axis in score_bins(points[:-1], BINS_PER_AXIS):
+        for axis in unit_bins(points[:-1], BINS_PER_AXIS):
             flat = flat * BINS_PER_AXIS + axis
         return np.bincount(self.numbers.take(flat), minlength=self.size + 1)[1:]
 
@@ -59,18 +61,10 @@ def _in_hull(corners: Array, points: Array) -> Array:
     return inside
 
 
-def _chart(law: Law) -> FlatChart | str:
-    chart = law.flat_chart()
-    if not isinstance(chart, str) and law.dimension > _MOST_AXES:
-        return f"it takes at most {_MOST_AXES + 1} free coordinates"
-    return chart
-
-
-def _bins(law: Law) -> tuple[FlatChart, HullBins] | str:
-    if isinstance(chart := _chart(law), str):
-        return chart
-    bins = HullBins(chart.to_simplex(law.pilot))
-    return (chart, bins) if bins.size > 1 else "the region is too thin for its bins"
+def _bins(law: Law) -> tuple[FlatChart, HullBins]:
+    chart = law.support.chart
+    assert chart
+    return chart, HullBins(chart.to_simplex(law.pilot))
 
 
 @dataclass
@@ -82,22 +76,17 @@ class HullCounts(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
-        if not batch.start or isinstance(design := batch.law.design(_bins), str):
+        if not batch.start:
             return None
-        chart, bins = design
-        return cls(bins.count(chart.to_simplex(batch.draws)), batch.draws.shape[1])
+        chart, bins = batch.law.design(_bins)
+        return cls(bins.count(chart.to_simplex(batch.draws)), batch.draws.shape[1]) if bins.size > 1 else None
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    if isinstance(reason := _chart(law), str):
-        return reason
     if HullCounts not in evidence:
         return "the draws are too few, or the region too thin, for its bins"
-    design = law.design(_bins)
-    assert not isinstance(design, str)
-    chart, bins = design
-    # Only exact scores come with rounding that is undone exactly.
-    if not law.exact_scores and evidence[Resolution].steps.max() > _FINE_STEP * chart.span:
+    chart, bins = law.design(_bins)
+    if evidence[Resolution].blur > _FINE_STEP * chart.span:
         return "rounding blurs its bins"
     counts, draws = evidence[HullCounts].counts, evidence[HullCounts].draws
     if counts.mean() < tails.LEAST_EXPECTED:
@@ -106,9 +95,15 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     worst = int(np.argmax(np.abs(counts - counts.mean())))
     ends = (np.argwhere(bins.whole)[worst][:, None] + np.array([0, 1])) / BINS_PER_AXIS
     corners = chart.from_simplex(np.vstack([ends, [[0, 1e3]]]))  # the last coordinate is not confined
-    share = shares(law, counts[worst] / draws, counts.mean() / draws, exact=False)
+    share = shares(law, counts[worst] / draws, counts.mean() / draws)
     finding = f"Of {bins.size:,} equal bins, the one at {extent(law, corners)} is hit {share}"
     return Outcome(float(statistic), float(pvalue), finding)
 
 
-CHECK = Check("hull-chi-square", 0.01, judge, (HullCounts, Resolution))
+def _unmet_need(law: Law) -> str:
+    if not law.support.chart:
+        return "the law is not flat on a convex region of full dimension"
+    return f"it takes at most {_MOST_AXES + 1} free coordinates" if law.support.dimension > _MOST_AXES else ""
+
+
+CHECK = Check("hull-chi-square", 0.01, judge, (HullCounts, Resolution), unmet_need=_unmet_need)

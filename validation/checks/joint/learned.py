@@ -1,5 +1,6 @@
-"""A learned two-sample test: a tree is fitted to half of the pairs, and tested on the other half.
+"""A classifier two-sample test (Friedman, 2003): a tree is fitted to half of the pairs, and tested on the rest.
 
+The statistic is the self-normalised sum of how much more each draw's leaf leans to the draws than its partner's.
 It sees joint structure when every marginal is right, since its features include sums, differences and a
 product of the coordinates that vary together most unusually in the first half.
 """
@@ -13,7 +14,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Evidence
 from ...evidence.kept import FirstPairs
-from ...laws.base import Law
+from ...laws.law import Law
 from ...statistics import tails, tree
 from ...statistics.binning import binned, open_ended, peak, residuals
 from ...statistics.legendre import legendre
@@ -33,25 +34,25 @@ class _Feature(NamedTuple):
 
 
 def _single(law: Law, row: int) -> _Feature:
-    return _Feature(law.names[row], (row,), lambda x: x[law.live[row]])
+    return _Feature(law.names[row], (row,), lambda x: x[law.rows[row]])
 
 
 def _couple(law: Law, i: int, j: int, sign: int) -> _Feature:
     ratio = law.spreads[i] / law.spreads[j]
     weight = 1.0 if 0.8 < ratio < 1.25 else float(f"{ratio:.2g}")
     name = f"{law.names[i]} {'+' if sign > 0 else '-'} {f'{weight:g}*' * (weight != 1)}{law.names[j]}"
-    return _Feature(name, (i, j), lambda x: x[law.live[i]] + sign * weight * x[law.live[j]])
+    return _Feature(name, (i, j), lambda x: x[law.rows[i]] + sign * weight * x[law.rows[j]])
 
 
 def _triple(law: Law, rows: tuple[int, ...]) -> _Feature:
-    indices = law.live[list(rows)]
+    indices = law.rows[list(rows)]
     middles = [value(m, law.spreads[row]) for m, row in zip(np.median(law.pilot[indices], axis=1), rows, strict=True)]
     name = " * ".join(f"({law.names[row]} - {middle})" for row, middle in zip(rows, middles, strict=True))
     return _Feature(name, rows, lambda x: (x[indices] - np.array(middles, float)[:, None]).prod(axis=0))
 
 
 def _features(law: Law, draws: Array, partners: Array) -> Iterator[_Feature]:
-    own, other = (legendre(law.scores(part), 2) for part in (draws, partners))
+    own, other = (legendre(law.marginals.pit(part), 2) for part in (draws, partners))
     ranked = np.argsort(-((own.sum(axis=2) - other.sum(axis=2)) ** 2).sum(axis=0))
     searched = np.sort(ranked[:_SEARCHED_FOR_COUPLES])
     a, b = own[:, searched], other[:, searched]
@@ -107,7 +108,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     leaf = int(np.argmax(np.abs(residuals(best.observed, best.expected))))
     ends, ranges = open_ended(edges), tree.conditions(levels[: best.depth], leaf)
     events = [between(features[f].name, ends[f, a], ends[f, b], values[f].std()) for f, (a, b) in ranges.items()]
-    share = shares(law, best.observed[leaf], best.expected[leaf], exact=False)
+    share = shares(law, best.observed[leaf], best.expected[leaf])
     focus = tuple(dict.fromkeys(row for f in ranges for row in features[f].rows))
     finding = f"Among draws {half + 1:,} to {draws.shape[1]:,}, {' and '.join(events)} {share}" if events else ""
     return Outcome(best.z, tails.least([test.pvalue for test in tests]), finding, focus)

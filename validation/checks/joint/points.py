@@ -1,4 +1,7 @@
-"""On a lattice that is small enough to list, how often each point is drawn. That shows a single one that is missed."""
+"""Exact binomial tests, and Pearson's (1900) chi-square, on how often each point of a small lattice is drawn.
+
+The statistic is the count of the point that is furthest off, over its due. That shows a single one that is missed.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,7 +10,8 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
-from ...laws.base import Batch, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics import tails
 from ..base import Check, Outcome
 from ..wording import point
@@ -18,15 +22,15 @@ class PointCounts(Summary):
     counts: Array
 
     @classmethod
-    def of(cls, batch: Batch) -> Self | None:
-        if not (listing := batch.law.listing):
-            return None
+    def of(cls, batch: Batch) -> Self:
+        listing = batch.law.support.listing
+        assert listing
         return cls(np.bincount(listing.places(batch.draws), minlength=listing.points.shape[1]))
 
 
-def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    if not law.listing:
-        return "the law is not on a lattice that can be listed"
+def judge(evidence: Evidence, law: Law) -> Outcome:
+    listing = law.support.listing
+    assert listing
     counts = evidence[PointCounts].counts
     count, size = int(counts.sum()), len(counts)
     extremes = np.array([counts.argmin(), counts.argmax()])
@@ -36,10 +40,14 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         pvalues.append(float(tails.equal_bins(counts)[1]))
     worst = extremes[singles.argmin()]
     finding = (
-        f"The point {point(law.listing.points[:, worst])} is drawn {counts[worst]:,} times in {count:,}; each of "
+        f"The point {point(listing.points[:, worst])} is drawn {counts[worst]:,} times in {count:,}; each of "
         f"the {size:,} points should be about {count / size:,.{0 if count > 10 * size else 2}f} times."
     )
     return Outcome(float(counts[worst] * size / count), tails.least(pvalues), finding)
 
 
-CHECK = Check("points", 0.04, judge, (PointCounts,))
+def _unmet_need(law: Law) -> str:
+    return "" if law.support.listing else "the law is not on a lattice that can be listed"
+
+
+CHECK = Check("points", 0.04, judge, (PointCounts,), unmet_need=_unmet_need)

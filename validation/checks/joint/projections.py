@@ -1,4 +1,7 @@
-"""A two-sample test on random projections, and on summaries of each vector's shape."""
+"""The test of Stuart (1955) and Maxwell (1970), on random projections and on summaries of each vector's shape.
+
+Each is cut into eight bins. The statistic is the largest chi-square for the two margins of a table of pairs.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,10 +10,11 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
-from ...laws.base import Batch, Law
-from ...statistics import tails
-from ...statistics.binning import binned, moves, open_ended, residuals
+from ...laws.batch import Batch
+from ...laws.law import Law
+from ...statistics.binning import binned, moves, open_ended
 from ..base import Check, Outcome
+from ..comparing import compare_bins
 from ..wording import between, shares
 
 _DIRECTIONS, _BINS = 8, 8
@@ -22,18 +26,18 @@ class _Views:
 
     def __init__(self, law: Law) -> None:
         self.law = law
-        live = len(law.live)
-        self.compared = law.live[law.coordinates] if len(law.coordinates) else law.live
+        height = len(law.rows)
+        self.compared = law.rows[law.coordinates] if len(law.coordinates) else law.rows
         self.whitener = None
-        self.directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, live))
-        if live <= _MOST_WHITENED:  # so that a thin direction counts as much as a long one
+        self.directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, height))
+        if height <= _MOST_WHITENED:  # so that a thin direction counts as much as a long one
             variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(law.standardised(law.pilot))))
             self.whitener = (axes[:, variances > 1e-5] / np.sqrt(variances[variances > 1e-5])).T
             self.directions = self.directions[:, : len(self.whitener)] @ self.whitener
         self.names = [self._name(direction) for direction in self.directions] + [
             "The standardised distance from the centre",
-            f"The largest {law.noun}",
-            f"The smallest {law.noun}",
+            f"The largest {law.transform.layout.noun}",
+            f"The smallest {law.transform.layout.noun}",
             "The sum of products of neighbouring standardised coordinates",
         ]
         pilot = self.values(law.pilot)
@@ -50,14 +54,14 @@ class _Views:
         return f"A standardised projection (mainly {', '.join(terms)})"
 
     def values(self, columns: Array) -> Array:
-        z, live = self.law.standardised(columns), columns[self.compared]
+        z, coordinates = self.law.standardised(columns), columns[self.compared]
         radius = np.linalg.norm(z if self.whitener is None else self.whitener @ z, axis=0)
         return np.vstack(
             [
                 self.directions @ z,
                 radius,
-                live.max(axis=0),
-                live.min(axis=0),
+                coordinates.max(axis=0),
+                coordinates.min(axis=0),
                 (z[1:] * z[:-1]).sum(axis=0),
             ]
         )
@@ -77,15 +81,10 @@ class ViewMoves(Summary):
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome:
-    views, tables = law.design(_Views), evidence[ViewMoves].tables
-    statistics, pvalues = tails.paired_bins(tables)
-    view = int(np.argmax(statistics))
-    seen, due = (tables[view].sum(axis=axis) / evidence.pairs for axis in (1, 0))
-    worst = int(np.argmax(np.abs(residuals(seen, due))))
-    edges = open_ended(views.edges)[view]
-    event = between(views.names[view], edges[worst], edges[worst + 1], views.spreads[view])
-    finding = f"{event} {shares(law, seen[worst], due[worst], exact=False)}"
-    return Outcome(float(statistics[view]), tails.least(pvalues), finding)
+    views, found = law.design(_Views), compare_bins(evidence[ViewMoves].tables)
+    edges = open_ended(views.edges)[found.which]
+    event = between(views.names[found.which], edges[found.bin], edges[found.bin + 1], views.spreads[found.which])
+    return Outcome(found.statistic, found.pvalue, f"{event} {shares(law, found.observed, found.expected)}")
 
 
 CHECK = Check("projections", 0.04, judge, (ViewMoves,))

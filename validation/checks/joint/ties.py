@@ -1,4 +1,7 @@
-"""Two coordinates of a draw that are equal, or nearly so, more often than those of its partner."""
+"""McNemar's (1947) exact test on the least gap between two coordinates, at ever smaller gaps.
+
+The statistic is the number of draws with so small a gap, over that of the partners.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -9,11 +12,11 @@ from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.kept import FirstPairs
 from ...evidence.layers import layers_of
-from ...laws.base import Batch, Law
-from ...statistics import tails
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics.binning import moves
 from ..base import Check, Outcome
-from ..wording import shares
+from ..comparing import compare_layers
 
 _MOST_LAYERS = 12
 _FINEST = 2.0**-20  # of a spread: a generator of 24-bit uniforms is not at fault for smaller gaps
@@ -26,18 +29,18 @@ class _Scale(NamedTuple):
 
 
 def _least_gaps(law: Law, columns: Array) -> Array:
-    rows = columns[law.live[law.coordinates]].T.copy()
+    rows = columns[law.rows[law.coordinates]].T.copy()
     rows.sort(axis=1)
     return np.asarray(np.diff(rows.T, axis=0).min(axis=0))
 
 
-def _scale(law: Law) -> _Scale | None:
+def _scale(law: Law) -> _Scale:
     if len(law.coordinates) < 2:
-        return None
+        return _Scale(0.0, 0)
     gap = float(np.median(_least_gaps(law, law.pilot[:, -512:])))
     finest = _FINEST * float(np.median(law.spreads[law.coordinates]))
     layers = min(int(np.log(max(gap / finest, 1)) / np.log(4)) + 1, _MOST_LAYERS)
-    return _Scale(gap, layers) if layers > 1 else None
+    return _Scale(gap, layers)
 
 
 @dataclass
@@ -45,18 +48,17 @@ class GapLayers(Summary):
     table: Array
 
     @classmethod
-    def of(cls, batch: Batch) -> Self | None:
-        if not (scale := batch.law.design(_scale)):
-            return None
+    def of(cls, batch: Batch) -> Self:
+        scale = batch.law.design(_scale)
         some = slice(_MOST_VALUES // len(batch.draws))
         gaps = (_least_gaps(batch.law, columns[:, some]) for columns in (batch.paired_draws, batch.partners))
         own, other = (layers_of(each / scale.gap, scale.layers)[None] for each in gaps)
-        return cls(moves(own, other, scale.layers)[0])
+        return cls(moves(own, other, scale.layers))
 
 
 def _which(first: FirstPairs, law: Law, gap: float) -> tuple[str, tuple[int, ...]]:
     """Name the two coordinates that are so close most often, if one couple stands out."""
-    close = first.draws[:, _least_gaps(law, first.draws) < gap][law.live[law.coordinates]]
+    close = first.draws[:, _least_gaps(law, first.draws) < gap][law.rows[law.coordinates]]
     order = np.argsort(close, axis=0)
     place = np.diff(np.take_along_axis(close, order, axis=0), axis=0).argmin(axis=0)
     couples = np.sort([order[place + step, np.arange(len(place))] for step in (0, 1)], axis=0)
@@ -67,18 +69,16 @@ def _which(first: FirstPairs, law: Law, gap: float) -> tuple[str, tuple[int, ...
     return f" Mostly they are {law.names[rows[0]]} and {law.names[rows[1]]}.", rows
 
 
-def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    if not (scale := law.design(_scale)):
-        return "right draws have coordinates that are as good as equal"
-    table = evidence[GapLayers].table
-    pvalues = tails.paired_cuts(table)
-    cut, pairs = int(pvalues.argmin()), table.sum()
-    seen, due, gap = table[cut + 1 :].sum(), table[:, cut + 1 :].sum(), scale.gap * 4.0 ** -(cut + 1)
-    which, focus = _which(evidence[FirstPairs], law, gap) if tails.least(pvalues) < 0.01 and seen > due else ("", ())
-    finding = (
-        f"Two {law.noun}s are within {gap:.2g} of each other {shares(law, seen / pairs, due / pairs, exact=False)}"
-    )
-    return Outcome(float(seen / max(due, 1)), tails.least(pvalues), finding + which, focus)
+def judge(evidence: Evidence, law: Law) -> Outcome:
+    found = compare_layers(evidence[GapLayers].table, law)
+    gap = law.design(_scale).gap * found.depth
+    which, focus = _which(evidence[FirstPairs], law, gap) if found.pvalue < 0.01 and found.ratio > 1 else ("", ())
+    finding = f"Two {law.transform.layout.noun}s are within {gap:.2g} of each other {found.share}"
+    return Outcome(found.ratio, found.pvalue, finding + which, focus)
 
 
-CHECK = Check("ties", 0.015, judge, (GapLayers, FirstPairs))
+def _unmet_need(law: Law) -> str:
+    return "" if law.design(_scale).layers > 1 else "right draws have coordinates that are as good as equal"
+
+
+CHECK = Check("ties", 0.015, judge, (GapLayers, FirstPairs), unmet_need=_unmet_need)

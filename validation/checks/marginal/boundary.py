@@ -1,4 +1,7 @@
-"""Ever thinner layers along the boundary, where clipping piles draws up and a missing corner leaves none."""
+"""Exact binomial tests on ever thinner layers along the boundary, where clipping piles draws up.
+
+The statistic is a layer's share over its due. Layers whose probability is not known get McNemar's (1947) exact test.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,11 +13,13 @@ from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.layers import END_LAYERS, FIRST_END_LAYER, EndLayers, at_least_as_deep, layers_of
 from ...evidence.resolution import Resolution
-from ...laws.base import Batch, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.binning import moves, peak
 from ..base import Check, Outcome
-from ..wording import WORDING, describe_range, percent, score_range, shares, value
+from ..comparing import compare_layers, most_extreme, unknown_rows
+from ..wording import WORDING, describe_range, percent, pit_range, shares, value
 
 _PAIRED_LAYERS = 9
 _LEAST_EXPECTED = 0.01  # draws in a layer: a thinner one would add nothing
@@ -33,7 +38,7 @@ class _NearFaces(NamedTuple):
 
 
 def _faces(law: Law) -> _NearFaces:
-    faces = law.faces()
+    faces = law.support.faces
     slacks = faces.slacks(law.pilot)
     finite = np.isfinite(slacks).all(axis=1)
     near, far = np.zeros((2, len(slacks)))
@@ -43,13 +48,11 @@ def _faces(law: Law) -> _NearFaces:
     return _NearFaces(faces.slacks, chosen, near[chosen] / _NEAR, [faces.labels[i] for i in chosen])
 
 
-def _depths(law: Law, columns: Array, scores: Array) -> Array:
+def _depths(law: Law, columns: Array, pit: Array) -> Array:
     """Return depths below the nearest lower and upper end, then each face that has no exact law."""
-    nearest = [len(scores) * scores.min(axis=0), len(scores) * (1 - scores.max(axis=0))]
-    if law.exact_scores:
-        return np.array(nearest)
-    faces = law.design(_faces)
-    return np.vstack([*nearest, scores, 1 - scores, faces.slacks(columns)[faces.chosen] / faces.scales[:, None]])
+    nearest = [len(pit) * pit.min(axis=0), len(pit) * (1 - pit.max(axis=0))]
+    faces, unknown = law.design(_faces), unknown_rows(law, pit)
+    return np.vstack([*nearest, unknown, 1 - unknown, faces.slacks(columns)[faces.chosen] / faces.scales[:, None]])
 
 
 @dataclass
@@ -58,17 +61,17 @@ class FaceLayers(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        own = layers_of(_depths(batch.law, batch.paired_draws, batch.paired_scores), _PAIRED_LAYERS)
-        partners = layers_of(_depths(batch.law, batch.partners, batch.partner_scores), _PAIRED_LAYERS)
+        own = layers_of(_depths(batch.law, batch.paired_draws, batch.paired_pit), _PAIRED_LAYERS)
+        partners = layers_of(_depths(batch.law, batch.partners, batch.partner_pit), _PAIRED_LAYERS)
         return cls(moves(own, partners, _PAIRED_LAYERS))
 
 
 def _near_end(evidence: Evidence, law: Law, end: int, depth: float, share: str) -> str:
-    upper, row = divmod(end, len(law.live))
+    upper, row = divmod(end, len(law.rows))
     levels = (1 - depth, 1) if upper else (0, depth)
     if evidence[Resolution].spacing[row] > _FINE_STEP * law.spreads[row]:  # the layer may end within a step
         return describe_range(evidence, law, row, *levels)
-    return f"{score_range(law, row, *levels)} {share}"
+    return f"{pit_range(law, row, *levels)} {share}"
 
 
 def _judge_exact(evidence: Evidence, law: Law) -> Outcome:
@@ -79,32 +82,26 @@ def _judge_exact(evidence: Evidence, law: Law) -> Outcome:
     end, column = peak(-pvalues)
     depth, share = 4.0 ** -layers[column], hits[end, column] / count
     finding = _near_end(evidence, law, end, depth, shares(law, share, depth, exact=True))
-    return Outcome(share / depth, tails.least(pvalues), finding, (end % len(law.live),))
+    return Outcome(share / depth, tails.least(pvalues), finding, (end % len(law.rows),))
 
 
 def _judge_paired(evidence: Evidence, law: Law) -> Outcome:
-    tables, live = evidence[FaceLayers].tables, len(law.live)
-    pvalues = tails.paired_cuts(tables)
-    face, cut = peak(-pvalues)
-    depth, pairs = 4.0 ** -(cut + 1), evidence.pairs
-    seen, due = tables[face, cut + 1 :].sum(), tables[face, :, cut + 1 :].sum()
-    share = shares(law, seen / pairs, due / pairs, exact=False)
-    if face < 2:
-        finding = f"Some {law.noun} is in its {('lowest', 'highest')[face]} {percent(depth / live, 0)} {share}"
-    elif face < 2 + 2 * live:
-        finding = _near_end(evidence, law, face - 2, depth, share)
+    found, height = compare_layers(evidence[FaceLayers].tables, law), len(law.rows)
+    if found.which < 2:
+        side = ("lowest", "highest")[found.which]
+        finding = f"Some {law.transform.layout.noun} is in its {side} {percent(found.depth / height, 0)} {found.share}"
+    elif found.which < 2 + 2 * height:
+        finding = _near_end(evidence, law, found.which - 2, found.depth, found.share)
     else:
-        faces, i = law.design(_faces), face - 2 - 2 * live
-        slack = depth * faces.scales[i]
-        finding = f"The constraint {faces.labels[i]!r} holds by under {value(slack, slack)} {share}"
-    return Outcome(float(seen / max(due, 1)), tails.least(pvalues), finding)
+        faces, i = law.design(_faces), found.which - 2 - 2 * height
+        slack = found.depth * faces.scales[i]
+        finding = f"The constraint {faces.labels[i]!r} holds by under {value(slack, slack)} {found.share}"
+    return Outcome(found.ratio, found.pvalue, finding)
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome:
-    outcomes = [_judge_exact(evidence, law)] if law.exact_scores else []
-    outcomes.append(_judge_paired(evidence, law))
-    worst = min(outcomes, key=lambda outcome: outcome.pvalue)
-    return worst._replace(pvalue=tails.least([outcome.pvalue for outcome in outcomes]))
+    known = [_judge_exact(evidence, law)] if EndLayers in evidence and evidence[EndLayers].exact else []
+    return most_extreme([*known, _judge_paired(evidence, law)])
 
 
 CHECK = Check("boundary", 0.05, judge, (FaceLayers, EndLayers, *WORDING))

@@ -1,7 +1,8 @@
-"""Where each draw has a region of its own: for which totals, sizes or widths the draws are off.
+"""A stratified paired test, where each draw has a region of its own: for which totals, sizes or widths they are off.
 
-A fault in some regions only is diluted by the rest, or cancelled by an opposite fault. So the draws are grouped by
-each condition. The groups depend on the regions alone, which a draw and its partner share.
+The statistic is the largest self-normalised sum (Efron, 1969) of a smooth feature, less its partner's, in any stratum.
+A fault in some regions only is diluted by the rest, or cancelled by an opposite fault. The strata depend on the
+regions alone, which a draw and its partner share.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.features import Features, followed
-from ...laws.base import Batch, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics import tails
 from ..base import Check, Outcome
 
@@ -23,10 +25,10 @@ _TOLD_GROUPS, _CLEAR = 4, 0.01
 
 
 def _contrasts(law: Law) -> Array:
-    """Return combinations of the features: the pooled ones, and the scores along each of the law's trends."""
+    """Return combinations of the features: the pooled ones, and the PIT along each of the law's trends."""
     features = law.design(Features)
     every = np.eye(len(features.directions), dtype=np.float32)
-    return np.vstack([every[features.pooled][:3], np.array(law.trends(), np.float32) @ every[: features.live]])
+    return np.vstack([every[features.pooled][:3], np.array(law.trends, np.float32) @ every[: features.height]])
 
 
 @dataclass
@@ -39,13 +41,15 @@ class ByCondition(Summary):
     squares: Array
 
     @classmethod
-    def of(cls, batch: Batch) -> Self | None:
-        if not (conditions := batch.paired.conditions):
-            return None
+    def of(cls, batch: Batch) -> Self:
+        regions = batch.working.regions
+        assert regions
+        conditions = regions.covariates
         differences = batch.law.design(_contrasts) @ batch.shared(followed).excess
         counts, ends = np.zeros((len(conditions), _BINS), np.int64), np.full((len(conditions), 2, _BINS), -np.inf)
         sums, squares = np.zeros((2, len(conditions), _BINS, len(differences)))
-        for k, (values, _) in enumerate(conditions.values()):
+        for k, covariate in enumerate(conditions.values()):
+            values = covariate.values[regions.informative]
             octaves = np.log2(np.maximum(np.abs(values), 1e-300)) + _OCTAVES / 2
             bins = np.clip(octaves * _PER_OCTAVE + 0.5, 0, _BINS - 1).astype(np.intp)
             counts[k] = np.bincount(bins, minlength=_BINS)
@@ -107,8 +111,6 @@ def _told(name: str, groups: list[_Group]) -> str:
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    if ByCondition not in evidence:
-        return "all draws have the same region"
     summary = evidence[ByCondition]
     varying = [k for k, counts in enumerate(summary.counts) if np.count_nonzero(counts) > 1]
     told = [text for k in varying if (text := _told(str(summary.names[k]), _groups(summary, k, _TOLD_GROUPS)))]
@@ -127,4 +129,8 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(worst.z, tails.least(pvalues), finding, aside=aside)
 
 
-CHECK = Check("conditions", 0.15, judge, (ByCondition,))
+def _unmet_need(law: Law) -> str:
+    return "" if law.transform.layout.is_relative else "all draws have the same region"
+
+
+CHECK = Check("conditions", 0.15, judge, (ByCondition,), unmet_need=_unmet_need)

@@ -1,7 +1,7 @@
-"""Draws that crowd where the law has next to no mass, which no dependence among them can excuse.
+"""A test by Markov's inequality for draws that crowd where the law has next to no mass.
 
-If a set that was fixed beforehand has mass m, a share s of the draws falls in it with probability at most m / s,
-however they are correlated (Markov's inequality).
+The statistic is the share s of the draws in a set of mass m that was fixed beforehand. So large a share has a
+probability of at most m / s, however the draws depend on one another.
 """
 
 import numpy as np
@@ -10,9 +10,10 @@ from ....regions.arrays import Array
 from ...evidence.balls import Balls
 from ...evidence.base import Evidence
 from ...evidence.layers import END_LAYERS, EndLayers, at_least_as_deep
-from ...laws.base import Law
+from ...laws.law import Law
 from ...statistics.binning import peak
 from ..base import Check, Kind, Outcome
+from ..comparing import most_extreme
 from ..wording import percent
 
 _LAYERS = np.arange(9, END_LAYERS, 2)  # a thicker one could not be significant
@@ -26,17 +27,14 @@ def _at_an_end(evidence: Evidence, law: Law) -> Outcome:
     end, layer = place = peak(ratios)
     if not ratios[place]:
         return Outcome(0.0, 1.0, "")
-    upper, row = divmod(end, len(law.live))
-    depth, end_value = 4.0 ** -_LAYERS[layer], law.quantiles(row, np.array([float(upper)]))[0]
-    event = f"{law.names[row]} is at its {'upper' if upper else 'lower'} end, {end_value + 0.0:.6g}, or all but there,"
-    if (
-        law.exact_scores
-        and (gap := abs(law.quantiles(row, np.array([abs(upper - depth)]))[0] - end_value))
-        > _VISIBLE * law.spreads[row]
-    ):
-        event = (
-            f"{law.names[row]} is within {gap:.2g} of its {'upper' if upper else 'lower'} end, {end_value + 0.0:.6g},"
-        )
+    upper, row = divmod(end, len(law.rows))
+    depth, end_value = 4.0 ** -_LAYERS[layer], law.marginals.quantiles(row, np.array([float(upper)]))[0]
+    end_words = f"its {'upper' if upper else 'lower'} end, {end_value + 0.0:.6g},"
+    gap = abs(law.marginals.quantiles(row, np.array([abs(upper - depth)]))[0] - end_value)
+    if evidence[EndLayers].exact and gap > _VISIBLE * law.spreads[row]:
+        event = f"{law.names[row]} is within {gap:.2g} of {end_words}"
+    else:
+        event = f"{law.names[row]} is at {end_words} or all but there,"
     finding = (
         f"{event} in {percent(shares[place], 0)} of draws; it should be that close in at most {depth:.0e} of them."
     )
@@ -56,8 +54,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     outcomes = [_at_an_end(evidence, law)]
     if (halved := evidence[Balls].halved) is not None:
         outcomes.append(_at_the_centre(halved, evidence.used))
-    worst = min(outcomes, key=lambda outcome: outcome.pvalue)
-    return worst._replace(pvalue=min(len(outcomes) * worst.pvalue, 1.0))
+    return most_extreme(outcomes)
 
 
 CHECK = Check("crowding", 0.005, judge, (EndLayers, Balls), Kind.SURE_BIAS)

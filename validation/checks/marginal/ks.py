@@ -1,16 +1,18 @@
-"""Kolmogorov-Smirnov on every marginal.
+"""The Kolmogorov-Smirnov test on every marginal, with the bound of Massart (1990).
 
-The CDFs are compared on a fine grid, so that counts merge. That can only lower the statistic.
+The statistic is the largest gap between two CDFs. They are compared on a fine grid, so that counts merge, which can
+only lower it.
 """
 
 import numpy as np
 
 from ....regions.arrays import Array
 from ...evidence.base import Evidence
-from ...evidence.grids import DecileMoves, ScoreGrid
-from ...laws.base import Law
+from ...evidence.grids import DecileMoves, PitGrid
+from ...laws.law import Law
 from ...statistics import tails
 from ..base import Check, Outcome
+from ..comparing import compare_cdfs
 from ..wording import WORDING, describe_marginal
 
 _MOST_NAMED = 5
@@ -18,24 +20,16 @@ _WORTH_NAMING = 1e-3  # the p-value under which another coordinate is named too
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome:
-    from scipy.special import gammaln
-
-    count, gaps = evidence.used, evidence[ScoreGrid].cdf_gaps().max(axis=1)
-    if law.exact_scores:  # Dvoretzky, Kiefer and Wolfowitz, with Massart's constant
-        pvalues = 2 * np.exp(-2 * count * gaps**2)
-    elif law.independent_partners:  # the leading term of Gnedenko and Korolyuk's series, an upper bound
-        lead = np.rint(gaps * count)
-        pvalues = 2 * np.exp(2 * gammaln(count + 1) - gammaln(count - lead + 1) - gammaln(count + lead + 1))
-    else:  # partners are not independent of their draws, so each decile gets a sign test
-        cuts = tails.paired_cuts(evidence[DecileMoves].tables)
-        pvalues = cuts.min(axis=1) * cuts.shape[1]
+    gaps = evidence[PitGrid].cdf_gaps().max(axis=1)
+    pvalues = compare_cdfs(evidence, law, gaps)
     row = int(np.lexsort((-gaps, pvalues))[0])
     finding = describe_marginal(evidence, law, row) + _others(pvalues, row, law)
     return Outcome(float(gaps[row]), tails.least(pvalues), finding, (row,))
 
 
 def _others(pvalues: Array, row: int, law: Law) -> str:
-    clear = np.flatnonzero(tails.holm(np.minimum(pvalues, 1)) < _WORTH_NAMING)
+    adjusted = np.array(tails.weighted_holm(pvalues.tolist(), [1.0] * len(pvalues)))
+    clear = np.flatnonzero(adjusted < _WORTH_NAMING)
     names = [law.names[other] for other in clear if other != row]
     if not names:
         return ""

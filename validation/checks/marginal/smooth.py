@@ -1,8 +1,8 @@
-"""Neyman's smooth tests on the marginal scores.
+"""Neyman's (1937) smooth test on each coordinate's probability integral transform (PIT).
 
-For a right sampler each Legendre polynomial of each score has mean 0. The biases of real samplers are
-mostly gentle tilts and bends, which the first few polynomials hold in far fewer degrees of freedom than bins
-do. They are tested for each coordinate, for all coordinates jointly, and averaged over coordinates.
+For a right sampler each Legendre polynomial of the PIT has mean 0, and the statistic is a quadratic form in those
+means. The biases of real samplers are mostly gentle tilts and bends, which the first few polynomials hold in far fewer
+degrees of freedom than bins do. They are tested for each coordinate, for all jointly, and averaged over coordinates.
 """
 
 from collections.abc import Iterator
@@ -13,14 +13,15 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
-from ...laws.base import Batch, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.legendre import ORDERS, legendre, legendre_sums
 from ..base import Check, Outcome
+from ..comparing import compare_means
 from ..wording import WORDING, describe_average, describe_marginal
 
 _MOST_JOINT = 128  # polynomials that are tested jointly
-_LEAST_DRAWS = 100
 _LEAST_VARIANCE = 0.03  # the fixed sum makes some combinations nearly constant, and those carry no signal
 _SLICE, _LEAST_SLICE = 1 << 16, 128  # values at a time, to stay in cache
 
@@ -28,7 +29,6 @@ _SLICE, _LEAST_SLICE = 1 << 16, 128  # values at a time, to stay in cache
 _JOINT = {1: 0.42, 2: 0.14, 4: 0.07}
 _SINGLE = {1: 0.08, 2: 0.04, 4: 0.05}
 _POOLED = 0.2
-_RIDGE = 1e-5  # of a unit variance: more than the error of single precision
 
 
 class _Design(NamedTuple):
@@ -39,15 +39,15 @@ class _Design(NamedTuple):
 
 
 def _design(law: Law) -> _Design:
-    live = len(law.live)
+    height = len(law.rows)
     contrasts = (
-        np.array([np.ones(live)] + [(t - t.mean()) / t.std() for t in law.trends() if t.std() > 0.1]) / live**0.5
+        np.array([np.ones(height)] + [(t - t.mean()) / t.std() for t in law.trends if t.std() > 0.1]) / height**0.5
     )
-    values = legendre(law.scores(law.pilot)).astype(float)
-    joint_orders = max((order for order in _JOINT if order * live <= _MOST_JOINT), default=0)
+    values = legendre(law.marginals.pit(law.pilot)).astype(float)
+    joint_orders = max((order for order in _JOINT if order * height <= _MOST_JOINT), default=0)
     whiteners = {}
     for order in (order for order in _JOINT if order <= joint_orders):
-        flat = values[:order].reshape(order * live, -1)
+        flat = values[:order].reshape(order * height, -1)
         variances, directions = np.linalg.eigh(flat @ flat.T / flat.shape[1])
         telling = variances > _LEAST_VARIANCE
         whiteners[order] = (directions[:, telling] / np.sqrt(variances[telling])).T
@@ -56,7 +56,7 @@ def _design(law: Law) -> _Design:
 
 @dataclass
 class SmoothSums(Summary):
-    """Sums of the polynomials and of their products. Without exact scores, each is less its partner's.
+    """Sums of the polynomials and of their products. Each is less what right draws give.
 
     Products only estimate variances, so the draws that have partners are enough for them.
     """
@@ -68,22 +68,20 @@ class SmoothSums(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        live, count = batch.compared_scores.shape
-        step = max(_SLICE // live, _LEAST_SLICE)
+        height, count = batch.compared_pit.shape
+        step = max(_SLICE // height, _LEAST_SLICE)
         slices = [slice(start, min(start + step, batch.pairs)) for start in range(0, batch.pairs, step)]
         whole, *rest = (cls._of_slice(batch, chosen) for chosen in slices)
         for part in rest:
             whole.absorb(part)
         for start in range(batch.pairs, count, step):
-            whole.sums += legendre_sums(batch.scores[:, start : start + step])
+            whole.sums += legendre_sums(batch.pit[:, start : start + step])
         return whole
 
     @classmethod
     def _of_slice(cls, batch: Batch, chosen: slice) -> Self:
         design = batch.law.design(_design)
-        values = legendre(batch.scores[:, chosen])
-        if not batch.law.exact_scores:
-            values -= legendre(batch.partner_scores[:, chosen])
+        values = batch.excess(legendre, chosen)
         joint = values[: design.joint_orders].reshape(-1, values.shape[2])
         sums, products = values.sum(axis=2).astype(float), (joint @ joint.T).astype(float)
         if design.joint_orders == ORDERS:
@@ -116,21 +114,13 @@ def _tests(evidence: Evidence, law: Law) -> Iterator[tuple[float, Array, Array]]
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    count = evidence.used
-    if law.exact_scores and count < _LEAST_DRAWS:
-        return f"it needs {_LEAST_DRAWS} draws"
     results, weights = [], 0.0
     for weight, sums, products in _tests(evidence, law):
         if not sums.size:
             continue
-        statistics = tails.quadratic_form(sums, products * (count / evidence.pairs), _RIDGE * count)
-        if law.exact_scores:
-            # Skewness fattens one tail when dividing by the known variance, and the other when dividing by
-            # the sample's. The lesser statistic is safe on both sides.
-            statistics = np.minimum(statistics, (sums**2).sum(axis=-1) / count)
-            pvalues = tails.chi_square_tail(statistics, sums.shape[-1])
-        else:
-            pvalues = tails.paired_sums_tail(statistics, sums.shape[-1])
+        if isinstance(found := compare_means(evidence, law, sums, products), str):
+            return found
+        statistics, pvalues = found
         results.append((tails.least(pvalues) / weight, -float(np.max(statistics))))
         weights += weight
     pvalue, statistic = min(results)

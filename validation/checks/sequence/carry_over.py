@@ -1,7 +1,8 @@
-"""Values that a coordinate keeps for a while, as in a chain that moves a few coordinates at a time.
+"""A gap test (after Kendall and Babington Smith, 1938) for values that a coordinate keeps for a while, as in a chain.
 
-That shows however many such chains were merged, and in whatever order. Rounding and coarse generators make values
-recur too, but at any distance: then the places of c copies are c uniform numbers, whose range is Beta(c - 1, 2).
+That shows however many chains were merged, and in whatever order. Rounding and coarse generators make values recur
+too, but at any distance: then the places of c copies are c uniform numbers, whose range is Beta(c - 1, 2). The
+statistic is the share of the values that recur, and the test is on the mean of that range's CDF.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from ....regions.arrays import Array
 from ...evidence.base import Evidence
 from ...evidence.kept import FirstDraws
 from ...evidence.resolution import Resolution
-from ...laws.base import Law
+from ...laws.law import Law
 from ...statistics.correlation import spaced
 from ..base import Check, Kind, Outcome
 
@@ -45,13 +46,11 @@ def _closeness(values: Array) -> _Closeness:
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    if not law.alike:
-        return "the draws' regions differ, so their values may recur for a while"
     if evidence[Resolution].by_rows:
         return "the draws' digits differ, so their values may recur for a while"
     columns = evidence[FirstDraws].columns
     rows = law.coordinates[spaced(len(law.coordinates), _MOST_ROWS)]
-    found, row = min((_closeness(columns[law.live[row]]), row) for row in rows)
+    found, row = min((_closeness(columns[law.rows[row]]), row) for row in rows)
     if not found.repeated:
         return Outcome(0.0, 1.0, "")
     finding = (
@@ -64,4 +63,10 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(found.repeated / columns.shape[1], pvalue, finding, inflation=float(inflation))
 
 
-CHECK = Check("carry-over", 0.005, judge, (FirstDraws, Resolution), Kind.CORRELATION)
+def _unmet_need(law: Law) -> str:
+    return (
+        "the draws' regions differ, so their values may recur for a while" if law.transform.layout.is_relative else ""
+    )
+
+
+CHECK = Check("carry-over", 0.005, judge, (FirstDraws, Resolution), Kind.CORRELATION, unmet_need=_unmet_need)

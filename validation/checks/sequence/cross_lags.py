@@ -1,4 +1,7 @@
-"""Correlation between one coordinate of a draw and another of the next few, as when a random number is used twice."""
+"""A test of cross-correlation at short lags (Bartlett, 1946), as arises when a random number is used twice.
+
+The statistic is the clearest rank correlation between one coordinate of a draw and another of the next few.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,20 +11,21 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.features import followed
-from ...laws.base import Batch, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.binning import peak
 from ...statistics.correlation import centred
 from ..base import Check, Kind, Outcome
 
 _LAG_WEIGHTS = np.array([0.8, 0.1, 0.1])  # of lags 1, 2, ...
-_MOST_AT_EACH_END = 64  # live rows: the end of one draw and the start of the next are made one after the other
+_MOST_AT_EACH_END = 64  # tested rows: the end of one draw and the start of the next are made one after the other
 _MOST_VALUES = 1 << 17  # of a block
 _LEAST_DRAWS = 50
 
 
 def _rows(law: Law) -> Array:
-    every = np.arange(len(law.live))
+    every = np.arange(len(law.rows))
     return np.union1d(every[:_MOST_AT_EACH_END], every[-_MOST_AT_EACH_END:])
 
 
@@ -36,13 +40,13 @@ class CrossProducts(Summary):
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
         rows = batch.law.design(_rows)
-        scores = batch.shared(followed).series[rows, : _MOST_VALUES // len(rows)]
-        if (count := scores.shape[1]) <= len(_LAG_WEIGHTS):
+        pit = batch.shared(followed).series[rows, : _MOST_VALUES // len(rows)]
+        if (count := pit.shape[1]) <= len(_LAG_WEIGHTS):
             return None
-        scores = centred(scores)
-        covariances = (scores @ scores.T).astype(float) / count
+        pit = centred(pit)
+        covariances = (pit @ pit.T).astype(float) / count
         # Centring makes the products negative on average, by the covariance.
-        products = [scores[:, :-lag] @ scores[:, lag:].T + covariances for lag in range(1, len(_LAG_WEIGHTS) + 1)]
+        products = [pit[:, :-lag] @ pit[:, lag:].T + covariances for lag in range(1, len(_LAG_WEIGHTS) + 1)]
         variances = np.outer(np.diag(covariances), np.diag(covariances))
         return cls(np.array(products), count * variances, count * np.sqrt(variances), count)
 

@@ -1,7 +1,8 @@
-"""Whether some stretch of the sequence differs from the rest: a bad start, a bad spell, or a steady drift.
+"""Scan statistics (Naus, 1965) and a trend test: a bad start, a bad spell, or a steady drift.
 
-Draws are compared with one another, not with the law, so independent draws pass whether or not they are uniform.
-Short windows are scanned as the blocks go by. Long ones are made of whole stretches.
+The statistic is the largest standardised sum of a feature over a window. Draws are compared with one another, not
+with the law, so independent draws pass whether or not they are uniform. Short windows are scanned as the blocks go
+by. Long ones are made of whole stretches.
 """
 
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
-from ...evidence.features import POOLED, Features, followed
+from ...evidence.features import POOLED, Features, followed, series_scale
 from ...evidence.stretches import Stretches
-from ...laws.base import Batch, Law
+from ...laws.batch import Batch
+from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.binning import bin_counts, peak
 from ...statistics.correlation import chunk_sums, spaced
@@ -21,7 +23,7 @@ from ...statistics.spectra import cosine_coefficients
 from ..base import Check, Kind, Outcome
 
 _LENGTHS = 16 << np.arange(14)  # of the windows that are scanned, each overlapping the next by half
-_MOST_SCANNED = 4  # live rows, beside the pooled features
+_MOST_SCANNED = 4  # tested rows, beside the pooled features
 _PER_DEVIATION, _REACH = 4, 16  # scanned values are whole numbers: so many to a standard deviation, and at most this
 _SLOPES = np.geomspace(1e-3, 2, 60)  # tried in Chernoff's bound
 _LEAST_DRAWS, _LEAST_LONG_WINDOW = 64, 256
@@ -39,14 +41,12 @@ class _Scanned(NamedTuple):
 
 def _scanned(law: Law) -> _Scanned:
     features = law.design(Features)
-    singles, every = spaced(len(law.live), _MOST_SCANNED), np.arange(len(features.directions))
+    singles, every = spaced(len(law.rows), _MOST_SCANNED), np.arange(len(features.directions))
     chosen = np.append(singles, every[features.pooled])
     weights = np.append(np.full(len(singles), 0.4 / len(singles)), np.full(len(POOLED), 0.6 / len(POOLED)))
-    if not law.alike:
-        return _Scanned(chosen, np.zeros((len(chosen), 1), np.float32), np.ones((len(chosen), 1), np.float32), weights)
-    pilot = features(law.scores(law.pilot[:, -1024:]))[chosen]
-    scales = _PER_DEVIATION / np.maximum(pilot.std(axis=1, keepdims=True), 1e-2)
-    return _Scanned(chosen, pilot.mean(axis=1, keepdims=True), scales, weights)
+    centres, deviations = series_scale(law)
+    scales = _PER_DEVIATION / np.maximum(deviations[chosen], 1e-2)
+    return _Scanned(chosen, centres[chosen], scales, weights)
 
 
 @dataclass

@@ -1,4 +1,7 @@
-"""Draws that recur more often than their law and their rounding explain, as when workers share a seed."""
+"""Knuth's collision test: draws that recur more than their law and their rounding explain, as when seeds are shared.
+
+The statistic is the number of repeats, which is set against a Poisson bound.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from ...evidence.base import Evidence
 from ...evidence.hashes import HashTallies
 from ...evidence.kept import FirstDraws
 from ...evidence.resolution import Resolution
-from ...laws.base import Law
+from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.hashing import WINDOW
 from ..base import Check, Kind, Outcome
@@ -21,10 +24,13 @@ def _tie_chance(evidence: Evidence, law: Law) -> float:
     """On a grid, independent draws that crowd together tie more often than right ones. That is bias, not repetition."""
     steps = evidence[Resolution].steps
     if not steps.any() and law.spacing is None:
-        return law.tie_chance(steps)
+        return law.support.tie_chance(steps)
     columns = evidence[FirstDraws].columns[:_MOST_AXES]
     ties = sorted(((np.unique(row, return_counts=True)[1] / len(row)) ** 2).sum() for row in columns)
-    return max(law.tie_chance(steps), _CROWDING_MARGIN * float(np.prod(ties[: min(law.dimension, len(ties) - 1)])))
+    return max(
+        law.support.tie_chance(steps),
+        _CROWDING_MARGIN * float(np.prod(ties[: min(law.support.dimension, len(ties) - 1)])),
+    )
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome:

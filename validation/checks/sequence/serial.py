@@ -1,4 +1,7 @@
-"""Correlation between draws: for each coordinate at lag 1, and for all together at every lag."""
+"""The serial rank correlation test (Wald and Wolfowitz, 1943): for each coordinate at lag 1, and for all at every lag.
+
+The statistic is the clearest autocorrelation of the PIT.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from ....regions.arrays import Array
 from ...evidence.base import Evidence
 from ...evidence.kept import FirstPairs
 from ...evidence.lags import BLOCK_LAGS, LagProducts, first_series
-from ...laws.base import Law
+from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.correlation import every_lag
 from ..base import Check, Kind, Outcome

@@ -1,0 +1,7 @@
+"""The one catalogue of deliberately faulty samplers: for power, for the naming of causes, and for each check's test."""
+
+from .continuous import CONTINUOUS
+from .mistakes import MISTAKES
+from .other_laws import OTHER_LAWS
+
+FAULTY = CONTINUOUS | MISTAKES | OTHER_LAWS

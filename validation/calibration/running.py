@@ -1,0 +1,62 @@
+"""Judging the draws that calibration makes: as a sampler's, through the whole engine, or as a file's."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...regions import Region, Scenario
+from ...regions.arrays import Array
+from ...samplers import Draws, Sampler
+from ...samplers.vectors import Vectors
+from ..checks import CHECKS
+from ..checks.base import Check
+from ..decision.battery import Level
+from ..decision.judge import Judge
+from ..decision.verdict import Decision
+from ..engine.planning import Effort, plan_cells
+from ..engine.runner import run_cell
+from ..engine.schedule import FIRST_LOOK, blocks
+from ..evidence.accumulated import Accumulated
+from ..options import Options
+from ..results import CellResult
+
+
+class MadeSampler(Sampler):
+    """A function of this folder, as a sampler."""
+
+    _trusted = True
+
+    def __init__(self, name: str, make: Callable[[Region, int, np.random.Generator], Array]) -> None:
+        self.name, self.make = name, make
+
+    def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
+        return Draws(self.make(region, count, rng))
+
+
+def run_once(sampler: Sampler, region: Region, draws: int, **options: Any) -> CellResult:
+    return run_cell(plan_cells([sampler], [Effort(Scenario("case", region), draws, None)], Options(**options))[0])
+
+
+class Sample:
+    """Draws, to which more can be added."""
+
+    def __init__(
+        self, region: Region, first: Vectors | Array, checks: Sequence[Check] = CHECKS, **options: Any
+    ) -> None:
+        vectors, given = _as_vectors(first), Options(**options)
+        self.judge = Judge.for_draws(vectors[:FIRST_LOOK], region, given, given.seed, checks=checks)
+        self.accumulated = Accumulated()
+        self.add(vectors)
+
+    def add(self, draws: Vectors | Array) -> None:
+        vectors, before = _as_vectors(draws), self.accumulated.count
+        for start, stop in blocks(before, before + len(vectors), self.judge.region):
+            self.accumulated.absorb(self.judge.summarise(vectors[start - before : stop - before], start))
+
+    def decide(self, level: Level) -> Decision:
+        return self.judge.decide(self.accumulated, level)
+
+
+def _as_vectors(draws: Vectors | Array) -> Vectors:
+    return draws if isinstance(draws, Vectors) else Vectors(draws)

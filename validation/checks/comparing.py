@@ -1,0 +1,110 @@
+"""The tests that checks share. Only here does it matter what the draws are set against: known probabilities, an
+independent sample, or a partner for each draw.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ..evidence.base import Evidence
+from ..evidence.grids import DECILES, DecileMoves, PitGrid
+from ..laws.law import Comparison, Law
+from ..statistics import tails
+from ..statistics.binning import peak, residuals
+from .base import Outcome
+from .wording import shares
+
+_LEAST_FOR_MEANS = 100  # draws, for the mean of a bounded feature to be near normal
+_RIDGE = 1e-5  # of a unit variance: more than the error of single precision
+
+
+def most_extreme(outcomes: Sequence[Outcome]) -> Outcome:
+    """Return the clearest of a check's tests, with Bonferroni's correction."""
+    clearest = min(outcomes, key=lambda outcome: outcome.pvalue)
+    return clearest._replace(pvalue=tails.least([outcome.pvalue for outcome in outcomes]))
+
+
+def unknown_rows(law: Law, pit: Array) -> Array:
+    """Return those rows of the PIT whose probabilities only partners can supply."""
+    return pit[:0] if law.comparison is Comparison.EXACT else pit
+
+
+def compare_cdfs(evidence: Evidence, law: Law, gaps: Array) -> Array:
+    """Return a p-value for each row's largest gap between the CDFs."""
+    from scipy.special import gammaln
+
+    count = evidence.used
+    if law.comparison is Comparison.EXACT:  # Dvoretzky, Kiefer and Wolfowitz, with Massart's constant
+        return np.asarray(2 * np.exp(-2 * count * gaps**2))
+    if law.comparison is Comparison.INDEPENDENT:  # the leading term of Gnedenko and Korolyuk's series, an upper bound
+        lead = np.rint(gaps * count)
+        return np.asarray(2 * np.exp(2 * gammaln(count + 1) - gammaln(count - lead + 1) - gammaln(count + lead + 1)))
+    cuts = tails.paired_cuts(evidence[DecileMoves].tables)  # a sign test at each decile
+    return np.asarray(cuts.min(axis=1) * cuts.shape[1])
+
+
+def compare_means(evidence: Evidence, law: Law, sums: Array, products: Array) -> tuple[Array, Array] | str:
+    """Test that features of unit variance have the right means; return quadratic forms and their p-values.
+
+    The `sums` are of `Batch.excess`, and the `products` of the same over the draws that have partners.
+    """
+    count, freedom = evidence.used, sums.shape[-1]
+    statistics = tails.quadratic_form(sums, products * (count / evidence.pairs), _RIDGE * count)
+    if law.comparison is not Comparison.EXACT:
+        return statistics, tails.paired_sums_tail(statistics, freedom)
+    if count < _LEAST_FOR_MEANS:
+        return f"it needs {_LEAST_FOR_MEANS} draws"
+    # Skewness fattens one tail when dividing by the known variance, and the other when dividing by the sample's.
+    # The lesser statistic is safe on both sides.
+    statistics = np.minimum(statistics, (sums**2).sum(axis=-1) / count)
+    return statistics, tails.chi_square_tail(statistics, freedom)
+
+
+class BinComparison(NamedTuple):
+    statistic: float
+    pvalue: float  # corrected for all the sets of bins
+    which: int  # the set that is furthest off
+    bin: int  # and its bin that is
+    observed: float  # the shares of that bin
+    expected: float
+
+
+def compare_bins(counts: Array, *, sizes_differ: bool = False) -> BinComparison:
+    """Test several sets of bins: a row each of equally likely bins, or else a table each of the bins of pairs."""
+    if counts.ndim == 2:
+        statistics, pvalues = tails.equal_bins(counts)
+        observed, expected = counts, np.broadcast_to(counts.mean(axis=1, keepdims=True), counts.shape)
+    else:
+        statistics, pvalues = tails.paired_bins(counts)
+        observed, expected = counts.sum(axis=2), counts.sum(axis=1)
+    which = int(np.argmin(pvalues) if sizes_differ else np.argmax(statistics))
+    worst, total = int(np.argmax(np.abs(residuals(observed[which], expected[which])))), observed[which].sum()
+    seen, due = observed[which, worst] / total, expected[which, worst] / total
+    return BinComparison(float(statistics[which]), tails.least(pvalues), which, worst, seen, due)
+
+
+def compare_deciles(evidence: Evidence, law: Law) -> BinComparison | str:
+    if law.comparison is not Comparison.EXACT:
+        return compare_bins(evidence[DecileMoves].tables)
+    if evidence.count < DECILES * tails.LEAST_EXPECTED:
+        return f"it needs {DECILES * tails.LEAST_EXPECTED} draws"
+    return compare_bins(np.rint(evidence[PitGrid].shares(DECILES)[0] * evidence.count))
+
+
+class LayerComparison(NamedTuple):
+    ratio: float  # of the draws to the partners at that depth
+    pvalue: float
+    which: int  # the stack of layers that is furthest off
+    depth: float
+    share: str  # finishes a sentence on what lies that deep
+
+
+def compare_layers(tables: Array, law: Law) -> LayerComparison:
+    """Give each cut in each stack of layers an exact sign test, on the pairs that it separates."""
+    pvalues = tails.paired_cuts(tables)
+    which, cut = peak(-pvalues)
+    seen, due, pairs = tables[which, cut + 1 :].sum(), tables[which, :, cut + 1 :].sum(), tables[which].sum()
+    share = shares(law, seen / pairs, due / pairs)
+    return LayerComparison(float(seen / max(due, 1)), tails.least(pvalues), which, 4.0 ** -(cut + 1), share)

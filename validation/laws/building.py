@@ -1,0 +1,244 @@
+"""Putting laws together from their parts. Each is built once in a process."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ...regions import InputError, Region
+from ...regions.arrays import Array
+from ...regions.uniform.reference import worst_excess
+from ..results import TruthSource
+from .law import Law
+from .marginals.base import Marginals
+from .marginals.box import BoxMarginals
+from .marginals.counted import CountedMarginals
+from .marginals.estimated import EstimatedMarginals, RoughlyUniform
+from .partners.base import Partners
+from .partners.independent import IndependentDraws, draw_exactly
+from .partners.own_regions import FromOwnRegions
+from .partners.reference import UsersReference
+from .partners.walk import ContinuousWalk, LatticeWalk
+from .support import Support, dimension_of, ends_of, faces_of, lattice_support, solid_support
+from .transforms.base import Layout, Transform
+from .transforms.jitter import LatticeJitter, TieBreaking
+from .transforms.slack import WithSum, sum_varies
+from .transforms.sorting import Sorting
+from .transforms.views import Views
+
+_REMEMBERED = 6
+_MOST_DRAWING_COST = 100_000  # random numbers for one partner
+_PILOT_SIZES, _PILOT_VALUES, _PILOT_COST, _VIEWS_PILOT = (1024, 10_000), 2**20, 5e7, 4096
+_COUNTABLE = 1e15  # points, beyond which a float no longer holds their exact number
+_TIE_CHANCE = 1e-12  # of two unrounded draws with at least two degrees of freedom
+
+
+def best_source(region: Region, *, own_code: bool = False) -> TruthSource:
+    """With `own_code`, the sampler is what would draw the partners, so they alone may not supply the truth."""
+    if lattice := region.lattice:
+        if lattice.marginals is not None and not sum_varies(region):
+            return "exact"
+        return "walk" if own_code or lattice.cost > _MOST_DRAWING_COST else "reference"
+    solid = region.solid
+    if solid.marginals is not None:
+        return "exact"
+    if own_code:
+        return "walk"
+    return "reference" if solid.is_box or solid.n <= _MOST_DRAWING_COST * solid.reference.acceptance() else "walk"
+
+
+def _pilot_size(n: int, cost: float) -> int:
+    return int(np.clip(min(_PILOT_VALUES / n, _PILOT_COST / cost), *_PILOT_SIZES))
+
+
+def _transform(region: Region, *, is_sorted: bool, jittered: bool = True) -> Transform:
+    transform = Transform(Layout(region.names, region.n))
+    if is_sorted:
+        transform = transform.then(Sorting())
+    if sum_varies(region):
+        transform = transform.then(WithSum())
+    if region.lattice and jittered:
+        steps = region.lattice.steps
+        transform = transform.then(LatticeJitter(np.append(steps, steps.min()) if sum_varies(region) else steps))
+    return transform
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def single_point(region: Region, is_sorted: bool) -> Law:
+    """Return a law that has nothing to test."""
+    nothing = np.empty((0, 1))
+    return Law(
+        transform=_transform(region, is_sorted=is_sorted, jittered=False),
+        marginals=RoughlyUniform(nothing),
+        partners=IndependentDraws(partial(draw_exactly, region.solid), cost=0),
+        region=region,
+        support=Support(dimension=0),
+        pilot=nothing,
+        description="",
+        recipe=partial(single_point, region, is_sorted),
+    )
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def on_a_solid(region: Region, source: TruthSource) -> Law:
+    solid, transform = region.solid, _transform(region, is_sorted=False)
+    partners: Partners
+    if source == "walk":
+        partners = walk = ContinuousWalk(region)
+        points = walk.pilot
+    else:
+        cost = solid.n if source == "exact" else solid.n / max(solid.reference.acceptance(), 1e-9)
+        partners = IndependentDraws(partial(draw_exactly, solid), cost, box=solid if source == "exact" else None)
+        size = _pilot_size(solid.n if source == "exact" else region.n, cost)
+        points = draw_exactly(solid, size, np.random.default_rng(0))
+    pilot, free = transform.columns(points, None), solid.box.free
+    marginals: Marginals
+    if source == "exact":
+        marginals = BoxMarginals(solid)
+    else:  # equalities may pin a coordinate that its bounds leave free
+        rows = free[pilot[free].std(axis=1) > 1e-9 * solid.box.widths + 1e-14 * np.abs(pilot[free, 0])]
+        marginals = EstimatedMarginals(pilot, rows, ends_of(solid, rows))
+    return Law(
+        transform=transform,
+        marginals=marginals,
+        partners=partners,
+        region=region,
+        support=solid_support(region, transform, pilot, marginals),
+        pilot=pilot,
+        description="uniform on a solid whose sum varies" if solid.has_slack else "uniform",
+        recipe=partial(on_a_solid, region, source),
+    )
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def on_a_lattice(region: Region, source: TruthSource) -> Law:
+    lattice, transform = region.lattice, _transform(region, is_sorted=False)
+    assert lattice and transform.layout.spacing is not None
+    partners: Partners
+    if source == "walk":
+        partners = walk = LatticeWalk(lattice)
+        points = walk.pilot
+    else:
+        partners = IndependentDraws(lattice.draw, lattice.cost)
+        points = lattice.draw(_pilot_size(region.n, lattice.cost), np.random.default_rng(0))
+    varies = np.ptp(transform.columns(points, None), axis=1) > 1e-3 * transform.layout.spacing
+    if lattice.is_box:  # a coordinate may vary too seldom for the pilot to show it
+        varies[[i for i in lattice.grid.free if i < region.n]] = True
+    pilot, rows = transform.columns(points, np.random.default_rng(1)), np.flatnonzero(varies)
+    marginals = CountedMarginals(lattice, pilot, rows) if source == "exact" else EstimatedMarginals(pilot, rows)
+    size = lattice.size_at_least
+    counted = lattice.marginals is not None and size < _COUNTABLE
+    return Law(
+        transform=transform,
+        marginals=marginals,
+        partners=partners,
+        region=region,
+        support=lattice_support(region, transform, pilot, marginals),
+        pilot=pilot,
+        description=f"uniform on a lattice of {size:,.0f} points" if counted else "uniform on a lattice",
+        recipe=partial(on_a_lattice, region, source),
+    )
+
+
+def in_one_region(region: Region, source: TruthSource, is_sorted: bool) -> Law:
+    if is_sorted:
+        return then_sorted(region, source)
+    return on_a_lattice(region, source) if region.lattice else on_a_solid(region, source)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def then_sorted(region: Region, source: TruthSource) -> Law:
+    unsorted, transform = in_one_region(region, source, False), _transform(region, is_sorted=True)
+    points, rng = np.sort(unsorted.transform.points(unsorted.pilot), axis=0), np.random.default_rng(1)
+    _refuse_unless_sortable(unsorted, points, rng)
+    rows = np.flatnonzero(np.ptp(transform.columns(points, None), axis=1) > 1e-6 * unsorted.spreads.min())
+    pilot, orders = transform.columns(points, rng), float(np.prod(np.arange(1.0, min(region.n, 100) + 1)))
+
+    def draw_sorted(count: int, rng: np.random.Generator) -> Array:
+        drawn = unsorted.partners.draw(count, rng)
+        assert drawn is not None
+        return np.sort(drawn, axis=0)
+
+    def tie_chance(steps: Array) -> float:
+        """Sorting merges at most n! points into one."""
+        chance = unsorted.support.tie_chance(np.full(len(steps), steps.max()))
+        if steps.any() or region.lattice:
+            return min(orders * chance, 1.0)
+        return chance * min(orders, 1e3)  # beyond that, the bound on the unsorted chance is far too high
+
+    return Law(
+        transform=transform,
+        marginals=EstimatedMarginals(pilot, rows),
+        partners=IndependentDraws(draw_sorted, unsorted.partners.cost),
+        region=region,
+        support=Support(dimension_of(region, rows), faces_of(region, transform, pilot), tie_chance),
+        pilot=pilot,
+        description=f"{unsorted.description}, then sorted",
+        recipe=partial(then_sorted, region, source),
+    )
+
+
+def _refuse_unless_sortable(unsorted: Law, points: Array, rng: np.random.Generator) -> None:
+    region = unsorted.region
+    if not unsorted.partners.independent:
+        raise InputError("sorted draws cannot be judged on a region that is too small to draw a reference from.")
+    if region.step is not None and np.ptp(region.step):
+        raise InputError("sorted draws cannot be judged on a lattice whose steps differ. Give the draws unsorted.")
+    # A sorted draw cannot show whether it met a constraint that depends on the order.
+    for columns in (points, rng.permuted(points, axis=0)):
+        slack = 1e-9 * np.abs(columns[:, 0]).sum() * np.abs(region.linear.matrix).max(axis=1)
+        if not region.linear.holds(columns, slack).all() or (worst_excess(region.nonlinear, columns) > 1e-9).any():
+            raise InputError(
+                "sorted draws cannot be judged under a constraint that treats the coordinates differently. "
+                "Give the draws unsorted."
+            )
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def in_own_regions(region: Region, *, lengths_vary: bool, widths_vary: bool, is_sorted: bool, walked: bool) -> Law:
+    transform = Transform(Layout(region.names, region.n))
+    if is_sorted:
+        transform = transform.then(Sorting())
+    positions = np.empty(0, np.intp) if lengths_vary else np.flatnonzero(region.lower < region.upper)
+    transform = transform.then(Views(positions, lengths_vary, widths_vary))
+    pilot = np.random.default_rng(0).random((len(transform.layout.names), _VIEWS_PILOT))
+    kinds = {"lengths_vary": lengths_vary, "widths_vary": widths_vary, "is_sorted": is_sorted, "walked": walked}
+    return Law(
+        transform=transform,
+        marginals=RoughlyUniform(pilot),
+        partners=FromOwnRegions(region, is_sorted=is_sorted, walked=walked),
+        region=region,
+        support=Support(len(pilot), tie_chance=lambda steps: 1.0 if steps.any() else _TIE_CHANCE),
+        pilot=pilot,
+        description="uniform on each draw's own region",
+        recipe=partial(in_own_regions, region, **kinds),
+    )
+
+
+@dataclass(frozen=True)
+class TwoSamples:
+    """What the first draws of a sample and of its reference settle."""
+
+    identity: str  # equal ones share their law
+    # Draws and partners together, in an order that does not show which were which. Swapping a draw with its partner
+    # leaves it the same, so bins that are fitted to it keep the tests exact.
+    pool: Array = field(compare=False)
+    reference: UsersReference = field(compare=False)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def of_a_reference(region: Region, samples: TwoSamples, is_sorted: bool) -> Law:
+    transform = _transform(region, is_sorted=is_sorted, jittered=False)
+    transform = transform.then(TieBreaking.for_columns(transform.columns(samples.pool, None)))
+    pilot = transform.columns(samples.pool, np.random.default_rng(0))
+    rows = np.arange(len(pilot))  # one that is constant so far may yet vary in one of the samples
+    return Law(
+        transform=transform,
+        marginals=EstimatedMarginals(pilot, rows),
+        partners=samples.reference,
+        region=region,
+        support=Support(dimension_of(region, rows), faces_of(region, transform, pilot)),
+        pilot=pilot,
+        description="that of the reference",
+        recipe=partial(of_a_reference, region, samples, is_sorted),
+    )

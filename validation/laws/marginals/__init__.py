@@ -1,0 +1,1 @@
+"""The CDF of each working column."""

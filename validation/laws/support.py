@@ -1,0 +1,141 @@
+"""What is known of the set that right draws fill, in working columns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...regions import Region
+from ...regions.arrays import Array
+from ...regions.geometry.marginals import FEW_COORDINATES, Rosenblatt
+from ...regions.solid import Solid
+from ..statistics.collisions import collision_chance
+from ..statistics.hashing import row_hashes
+from .marginals.base import Marginals
+from .transforms.base import Transform
+from .transforms.slack import swap_slack
+
+
+class Faces(NamedTuple):
+    """The sides of the constraints."""
+
+    labels: list[str]
+    slacks: Callable[[Array], Array]  # a row for each side: by how much it holds at each column
+    noise: Array  # a slack this small is only rounding error
+
+
+class Listing(NamedTuple):
+    """All the points that right draws can be, each as likely as any other."""
+
+    points: Array  # as columns, in the user's coordinates
+    places: Callable[[Array], Array]  # of working columns among them
+
+
+@dataclass(frozen=True)
+class FlatChart:
+    """A linear map onto the standard simplex, under which the law is flat on a convex set."""
+
+    solid: Solid
+
+    @property
+    def span(self) -> float:
+        """The length in the user's units that the map takes to 1."""
+        return self.solid.box.span
+
+    def to_simplex(self, columns: Array) -> Array:
+        return self.solid.box.offsets(swap_slack(self.solid, columns)) / self.span
+
+    def from_simplex(self, shares: Array) -> Array:
+        return swap_slack(self.solid, self.solid.box.points(self.span * shares))
+
+
+NO_FACES = Faces([], lambda columns: np.empty((0, columns.shape[1])), np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """The defaults claim nothing."""
+
+    dimension: int
+    faces: Faces = NO_FACES
+    tie_chance: Callable[[Array], float] = lambda steps: 1.0  # bounds that of two right draws, rounded to these steps
+    chart: FlatChart | None = None
+    convex_ends: tuple[Array, Array] | None = None  # of each row, if the law is flat on a convex region
+    flat_radius: float = 0.0  # the density is flat this far from the means, in standardised distance
+    to_cube: Callable[[Array], Array] | None = None  # takes right draws to uniform points of a cube
+    listing: Listing | None = None
+    triangle: tuple[Array, Array] | None = None  # the ends of three rows that have a fixed sum
+
+
+def dimension_of(region: Region, rows: Array) -> int:
+    return min(region.dimension + (region.total == "own"), len(rows))
+
+
+def faces_of(region: Region, transform: Transform, pilot: Array) -> Faces:
+    linear, nonlinear = region.linear, region.nonlinear
+
+    def slacks(columns: Array) -> Array:
+        points = transform.points(columns)
+        values = linear.matrix @ points
+        curved = (-constraint.excess(points) for constraint in nonlinear)
+        return np.vstack([linear.high[:, None] - values, values - linear.low[:, None], *curved])
+
+    weights = np.append(np.tile(np.abs(linear.matrix).max(axis=1), 2), np.zeros(len(nonlinear)))
+    labels = [*linear.labels, *linear.labels, *(constraint.label for constraint in nonlinear)]
+    return Faces(labels, slacks, 1e-6 * np.abs(pilot[:, 0]).sum() * weights)
+
+
+def ends_of(solid: Solid, rows: Array) -> tuple[Array, Array]:
+    corners = swap_slack(solid, np.column_stack([solid.box.lower, solid.box.upper]))[rows]
+    return corners.min(axis=1), corners.max(axis=1)
+
+
+def solid_support(region: Region, transform: Transform, pilot: Array, marginals: Marginals) -> Support:
+    solid, box, rows = region.solid, region.solid.box, marginals.rows
+    dimension, coordinates = dimension_of(region, rows), rows[rows < region.n]
+    least, most = ends_of(solid, rows)
+
+    def tie_chance(steps: Array) -> float:
+        return collision_chance(pilot[coordinates], steps[coordinates], dimension, curved=len(region.nonlinear))
+
+    is_flat = not region.nonlinear and dimension >= len(box.free) - 1
+    is_triangle = not solid.has_slack and len(box.free) == len(rows) == 3
+    room = np.minimum(marginals.means - least, most - marginals.means) / pilot[rows].std(axis=1)
+    has_cube = marginals.exact and len(box.free) <= FEW_COORDINATES
+    return Support(
+        dimension=dimension,
+        faces=NO_FACES if marginals.exact else faces_of(region, transform, pilot),  # those of a box are its ends
+        tie_chance=tie_chance,
+        chart=FlatChart(solid) if is_flat else None,
+        convex_ends=None if region.nonlinear else (least, most),
+        flat_radius=float(room.min()) if marginals.exact else 0.0,
+        to_cube=partial(_to_cube, solid, Rosenblatt(box)) if has_cube else None,
+        triangle=(box.lower[rows], box.lower[rows] + (solid.total - box.lower.sum())) if is_triangle else None,
+    )
+
+
+def _to_cube(solid: Solid, rosenblatt: Rosenblatt, columns: Array) -> Array:
+    return rosenblatt(solid.box.offsets(swap_slack(solid, columns)))
+
+
+def lattice_support(region: Region, transform: Transform, pilot: Array, marginals: Marginals) -> Support:
+    assert region.lattice
+    chance, points = max(1 / region.lattice.size_at_least, 2.0**-63), region.lattice.listed_points
+    return Support(
+        dimension=dimension_of(region, marginals.rows),
+        faces=NO_FACES if marginals.exact else faces_of(region, transform, pilot),
+        tie_chance=lambda steps: chance,
+        listing=None if points is None else _listing(points, transform),
+    )
+
+
+def _listing(points: Array, transform: Transform) -> Listing:
+    def hashes(columns: Array) -> Array:
+        return row_hashes(transform.points(columns) + 0.0)  # adding turns -0 into 0
+
+    known = hashes(transform.columns(points, None))
+    order = np.argsort(known)
+    edges = known[order[:-1]]
+    return Listing(points[:, order], lambda columns: np.searchsorted(edges, hashes(columns)))

@@ -1,0 +1,1 @@
+"""From the user's vectors to the working columns that the checks see."""

@@ -1,0 +1,35 @@
+"""What the user asked for. One value travels, unchanged, from the call to every cell."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..samplers.saved import ReadOptions
+from .engine.replay import DEFAULT_ALPHA
+from .measures.quantities import Metric
+from .results import TruthSource
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Options:
+    """The docstrings of `certify` and `check_sample` say what most of these mean."""
+
+    seed: int
+    draws: int | None = None
+    alpha: float = DEFAULT_ALPHA
+    tolerance: float | None = None
+    sorted: bool = False
+    reference: Any = None
+    resolution: tuple[float, ...] | None = None
+    rounding: str | None = None
+    metrics: tuple[Metric, ...] = ()
+    read: ReadOptions = field(default_factory=ReadOptions)
+    timeout: float | None = None
+    isolate: bool = True
+    after_rejection: Literal["none", "brief", "all"] = "brief"  # how many more draws to take, to measure the fault
+    verdict_only: bool = False  # with no charts or measures
+    truth: TruthSource | None = None  # the best, unless calibration wants another
+
+    def replayed(self) -> dict[str, Any]:
+        """Return those that a replay must repeat, and a resumed run match, beside the draws, alpha and seed."""
+        named = {name: getattr(self, name) for name in ("sorted", "reference", "resolution", "rounding")}
+        return named | {"metrics": [metric.spec for metric in self.metrics]}
