@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from .. import __version__
 from . import calibrate, check, completion, exploring, judging, paper, tile
 from .building import build_command
 from .flags.region import refuse_spaced_lists
@@ -20,7 +21,7 @@ class _Program(click.Group):
 
 
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(package_name="simplexcheck", message="simplexcheck %(version)s", help="Show the version.")
+@click.version_option(__version__, message="simplexcheck %(version)s", help="Show the version.")
 def app() -> None:
     """Tell whether a sampler draws uniformly from a region of fixed-sum vectors.
 
@@ -35,6 +36,7 @@ for _function in (
     exploring.sample,
     exploring.hunt,
     exploring.report,
+    exploring.export,
     calibrate.calibrate,
     paper.paper,
     tile.tile,

@@ -114,6 +114,22 @@ def report(
     say(f"Report: {folder / 'report.html'}")
 
 
+def export(
+    results: Annotated[Path, argument("RESULTS", "A results.json, or its folder.")],
+    out: Annotated[Path, option("DIR", "Where the files go.")] = Path("export"),
+) -> None:
+    """Write a finished run as text, a table and figures for a paper.
+
+    $ simplexcheck export out --out paper/certificate
+    """
+    from ..reports import load_results
+    from ..reports.export import folder
+
+    written = folder.export(load_results(results), out)
+    texts = [path.name for path in written if path.suffix not in (".pdf", ".svg")]
+    say(f"Wrote {', '.join(texts)} and {(len(written) - len(texts)) // 2} figures, as PDF and SVG, to {out}.")
+
+
 def list_names() -> None:
     """List the samplers, scenarios and suites.
 

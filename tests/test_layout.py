@@ -36,14 +36,14 @@ def is_private(name):
 
 def test_a_folder_imports_only_those_above_it():
     def rank(name):
-        return FOLDERS.index(name.partition(".")[0])
+        return FOLDERS.index(name.partition(".")[0]) if name else -1  # the package itself, for its version
 
     assert [(name, other) for name in FILES for other, _ in imports_of(name) if rank(other) > rank(name)] == []
 
 
 def test_no_modules_import_each_other_in_a_circle():
     graph = {name: {other for other, _ in imports_of(name)} for name in FILES}
-    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(FILES)
+    assert set(graphlib.TopologicalSorter(graph).static_order()) - {""} == set(FILES)
 
 
 def test_no_private_name_is_imported():
@@ -57,7 +57,7 @@ def test_no_folder_reads_the_private_attributes_of_another(folder):
     stored = [node for node in nodes if isinstance(getattr(node, "ctx", None), ast.Store)]
     own |= {getattr(node, "attr", None) or getattr(node, "id", None) for node in stored}
     read = {node.attr for node in nodes if isinstance(node, ast.Attribute) and is_private(node.attr)}
-    assert read - own - {"_exit"} == set()
+    assert read - own - {"_exit", "_getframe"} == set()
 
 
 def test_no_check_can_tell_which_law_it_has():

@@ -152,6 +152,8 @@ class Marginal:
         The share of the draws in each bin, and the share of right draws.
     low, high : list of float
         A right sampler keeps all bins of this histogram between these in 99% of runs.
+    step : float or None
+        On a lattice, the coordinate's step. The edges then lie halfway between its values.
 
     Examples
     --------
@@ -166,6 +168,7 @@ class Marginal:
     expected: list[float] = field(repr=False)
     low: list[float] = field(repr=False)
     high: list[float] = field(repr=False)
+    step: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
@@ -13,6 +15,7 @@ from .records import ResidualMap as ResidualMap
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 Verdict = Literal["unsupported", "error", "infeasible", "non-uniform", "different", "dependent", "inconclusive", "pass"]
 TruthSource = Literal["exact", "reference", "walk", "given"]
@@ -189,6 +192,19 @@ class CellResult:
     def _repr_html_(self) -> str:
         return str(_reports("page").cell_fragment(self))
 
+    def __bool__(self) -> bool:
+        return _true_but_warn(self.verdict)
+
+    @property
+    def passed(self) -> bool:
+        """Whether the verdict is "pass"."""
+        return self.verdict == "pass"
+
+    def plot(self) -> Figure:
+        """Return a Matplotlib figure of the CDF differences, in the coordinates that are furthest off."""
+        figure: Figure = _reports("plots").differences_figure([self])
+        return figure
+
     @property
     def strongest(self) -> CheckResult | None:
         """The check with the most evidence against the sampler."""
@@ -214,6 +230,8 @@ class Results:
         When the run began.
     versions, settings : dict
         The packages that it used, and what another run must match to resume it.
+    checksums : dict
+        The SHA-256 of the files that hold the samplers or the draws, by name.
 
     Examples
     --------
@@ -232,12 +250,26 @@ class Results:
     created: str = ""
     versions: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
+    checksums: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return str(_reports("text").run_in_brief(self))
 
     def _repr_html_(self) -> str:
         return str(_reports("page").run_fragment(self))
+
+    def __bool__(self) -> bool:
+        return _true_but_warn(self.verdict)
+
+    @property
+    def passed(self) -> bool:
+        """Whether the verdict is "pass". Assert this, and not the results themselves, which are always true."""
+        return self.verdict == "pass"
+
+    def plot(self) -> Figure:
+        """Return a Matplotlib figure of the CDF differences, with a panel for each of the twelve gravest scenarios."""
+        figure: Figure = _reports("plots").differences_figure(self.cells)
+        return figure
 
     @property
     def verdict(self) -> Verdict:
@@ -258,6 +290,14 @@ class Results:
         import pandas
 
         return pandas.DataFrame([summary_row(cell) for cell in self.cells], columns=summary_columns(self))
+
+
+def _true_but_warn(verdict: Verdict) -> bool:
+    """Results were always true, and programs may rely on that. But ``assert certify(...)`` must not pass in silence."""
+    # Our own code asks only whether there is a result.
+    if verdict != "pass" and not sys._getframe(2).f_globals.get("__name__", "").startswith("simplexcheck."):
+        warnings.warn(f"A result is always true, but this one's verdict is {verdict!r}. Test .passed.", stacklevel=3)
+    return True
 
 
 def _reports(module: str) -> ModuleType:

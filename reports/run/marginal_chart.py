@@ -16,6 +16,7 @@ _LONGEST_TAIL = 0.4  # of the span of the inner bins
 _GREATEST_EXCESS, _GREATEST_SHORTFALL, _LEAST_REACH = 9.0, 1.1, 1e-6  # of the lower panel's axis
 _DENSITY_HEADROOM, _RATIO_HEADROOM = 1.05, 1.25
 _LEAST_EDGES_TO_CUT = 10
+_GAP = 0.15  # of a bar's bin, on each side
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,7 @@ class MarginalChart:
     """SVG paths, and ticks as (position, label)."""
 
     name: str
+    heights: str  # what they measure
     observed: str
     expected: str
     density_band: str
@@ -50,8 +52,9 @@ def marginal_chart(marginal: Marginal) -> MarginalChart | None:
         return None
     if not all(math.isfinite(share) for row in shares for share in row):
         return None
-    first, last = _visible_range(edges)
-    densities = [[s / w if w else 0.0 for s, w in zip(row, widths, strict=True)] for row in shares]
+    first, last = (edges[0], edges[-1]) if marginal.step else visible_range(edges)
+    unit = marginal.step or 1.0  # on a lattice, a height is the share of one value
+    densities = [[s * unit / w if w else 0.0 for s, w in zip(row, widths, strict=True)] for row in shares]
     peak = _DENSITY_HEADROOM * max(map(max, densities))
     if not (drawable(first, last) and drawable(0, peak)):
         return None
@@ -75,7 +78,8 @@ def marginal_chart(marginal: Marginal) -> MarginalChart | None:
 
     return MarginalChart(
         name=marginal.name,
-        observed=f"M{xs[0]:g} {DENSITY_BOTTOM}{_steps(xs, observed)}V{DENSITY_BOTTOM}",
+        heights="share of each value" if marginal.step else "density",
+        observed=_bars(xs, observed) if marginal.step else _outline(xs, observed),
         expected=f"M{xs[0]:g} {expected[0]:g}{_steps(xs, expected)}",
         density_band=_band(xs, low, high),
         ratio_band=_band(xs, list(map(ratio.at, least)), list(map(ratio.at, most))),
@@ -83,13 +87,13 @@ def marginal_chart(marginal: Marginal) -> MarginalChart | None:
         inside="".join(dot for dot, fits in zip(dots, within, strict=True) if fits),
         outside="".join(dot for dot, fits in zip(dots, within, strict=True) if not fits),
         bins_outside=within.count(False),
-        value_ticks=values.ticks(6),
+        value_ticks=values.ticks(min(6, len(widths)) if marginal.step else 6),
         density_ticks=density.ticks(3),
         ratio_ticks=_percent_ticks(ratio),
     )
 
 
-def _visible_range(edges: Sequence[float]) -> tuple[float, float]:
+def visible_range(edges: Sequence[float]) -> tuple[float, float]:
     """Cut long end bins short: in high dimensions the last one spans nearly the whole range."""
     if len(edges) < _LEAST_EDGES_TO_CUT:
         return edges[0], edges[-1]
@@ -105,6 +109,17 @@ def _excess(share: float, expected: float) -> float:
 
 def _steps(xs: Sequence[float], heights: Sequence[float]) -> str:
     return "".join(f"V{y:g}H{x:g}" for x, y in zip(xs[1:], heights, strict=True))
+
+
+def _outline(xs: Sequence[float], heights: Sequence[float]) -> str:
+    return f"M{xs[0]:g} {DENSITY_BOTTOM}{_steps(xs, heights)}V{DENSITY_BOTTOM}"
+
+
+def _bars(xs: Sequence[float], heights: Sequence[float]) -> str:
+    return "".join(
+        _outline([round(left + _GAP * (right - left), 1), round(right - _GAP * (right - left), 1)], [height])
+        for (left, right), height in zip(pairwise(xs), heights, strict=True)
+    )
 
 
 def _band(xs: Sequence[float], low: Sequence[float], high: Sequence[float]) -> str:

@@ -7,7 +7,7 @@ from ...validation.measures.ranking import Standing, ranking
 from ...validation.results import FAULTS, CellResult, Results
 from .. import wording
 from ..pages import render
-from . import line_chart, marginal_chart, residual_chart, sizes, speed_chart
+from . import identity, line_chart, marginal_chart, residual_chart, sizes, speed_chart
 
 _FEW_CELLS = 8
 _MOST_UNFOLDED = 24
@@ -58,6 +58,7 @@ def _values(results: Results) -> dict[str, Any]:
         "speed_bar": _speed_bar,
         "wording": wording,
         "sizes": sizes,
+        "identity": identity,
         "line_chart": line_chart,
         "marginal_chart": marginal_chart,
         "residual_chart": residual_chart,

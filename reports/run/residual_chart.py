@@ -37,14 +37,13 @@ def residual_chart(grid: ResidualMap) -> ResidualChart | None:
     if not grid.bins or not all(drawable(low, high) for low, high in ranges):
         return None
     triangular = len(ranges) == 3
-    outline = _triangle if triangular else _rectangle
     arm = min(3.0, (RIGHT - LEFT) / grid.divisions / 6)
     patches: dict[str, list[str]] = {}
     signs = []
     for indices, residual in zip(grid.bins, grid.residuals, strict=True):
         if math.isnan(residual):
             continue
-        corners = outline(indices, grid.divisions)
+        corners = [_position(*corner) for corner in unit_corners(indices, grid.divisions)]
         path = "M" + " ".join(f"{x:.4g} {y:.4g}" for x, y in corners) + "Z"
         patches.setdefault(COLOURS[bisect_right(LIMITS, residual)], []).append(path)
         if abs(residual) >= SIGNED_FROM:
@@ -64,18 +63,15 @@ def _position(across: float, upward: float) -> Point:
     return LEFT + across * (RIGHT - LEFT), BOTTOM + upward * (TOP - BOTTOM)
 
 
-def _rectangle(indices: Sequence[int], divisions: int) -> list[Point]:
-    i, j = indices
-    corners = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)]
-    return [_position(a / divisions, b / divisions) for a, b in corners]
-
-
-def _triangle(indices: Sequence[int], divisions: int) -> list[Point]:
-    """The first axis peaks at the bottom left, the second at the bottom right, the third at the top."""
+def unit_corners(indices: Sequence[int], divisions: int) -> list[Point]:
+    """Return a bin's corners in the unit square. Three axes peak at its bottom left, its bottom right and its top."""
+    if len(indices) == 2:
+        i, j = indices
+        return [(a / divisions, b / divisions) for a, b in [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)]]
     _, j, k = indices
     points_up = sum(indices) == divisions - 1
     corners = [(j, k) if points_up else (j + 1, k + 1), (j + 1, k), (j, k + 1)]
-    return [_position((b + c / 2) / divisions, c / divisions) for b, c in corners]
+    return [((b + c / 2) / divisions, c / divisions) for b, c in corners]
 
 
 def _sign(corners: Sequence[Point], arm: float, *, plus: bool) -> str:
