@@ -141,6 +141,7 @@ def test_bad_input_exits_2_with_one_message(run, line, cause):
     assert cause in said
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
 def test_a_full_disk_is_a_clear_error_that_keeps_the_old_report(run):
     run("certify exact --n 3 --draws 500 --seed 1 --out out")
     before = [Path("out", name).read_bytes() for name in FILES]

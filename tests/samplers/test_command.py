@@ -1,6 +1,7 @@
 """Programs as samplers."""
 
 import json
+import os
 import shlex
 import sys
 import tomllib
@@ -11,7 +12,8 @@ import psutil
 import pytest
 
 from simplexcheck.regions import InputError, Region, get_scenario
-from simplexcheck.samplers import Command, get_sampler
+from simplexcheck.samplers import Command, SamplerError, get_sampler
+from simplexcheck.samplers.adapters.programs import batch_line
 from simplexcheck.samplers.timed_call import call_sampler
 from simplexcheck.validation import certify, compare
 from simplexcheck.validation.engine.planning import Effort, plan_cells
@@ -26,6 +28,8 @@ random.seed(seed)
 weights = [[random.expovariate(1) for _ in range(n)] for _ in range(count)]
 rows = [[w / sum(row) for w in row] for row in weights]
 """
+WINDOWS = sys.platform == "win32"
+on_windows = pytest.mark.skipif(not WINDOWS, reason="only Windows finds and starts programs in this way")
 PRINT = "for row in rows: print(*row)"
 
 
@@ -149,6 +153,7 @@ def test_no_call_asks_for_more_than_r_would_print(program):
 
 
 def test_a_backslash_in_a_path_stays(program):
+    Path("tools").mkdir()
     Path("tools\\gen.py").write_text(FLAT + PRINT)
     assert Command(f"{sys.executable} tools\\gen.py {{count}} 1 3").sample(Region(3), 2).shape == (2, 3)
 
@@ -163,7 +168,9 @@ def test_a_program_that_ignores_its_seed_gets_a_note(program):
     [
         ("raise SystemExit('error: no licence')", "exited with code 1. It said: 'error: no licence'"),
         (f"{FLAT}{PRINT}\nsys.exit(3)", "exited with code 3"),
-        ("import ctypes; ctypes.string_at(0)", "SIGSEGV"),
+        ("import os; os._exit(-0x3FFFFFFB)", "0xC0000005")
+        if WINDOWS
+        else ("import ctypes; ctypes.string_at(0)", "SIGSEGV"),
         ("", "nreadable output"),
         ("print('hello, world')", "nreadable output"),
         ("import sys; sys.stdout.buffer.write(bytes(range(256)) * 9)", "nreadable output"),
@@ -182,8 +189,8 @@ def test_a_broken_program_is_an_error_with_its_cause(program, source, cause):
 
 def test_a_hung_program_is_stopped_with_its_children_and_the_next_cell_finishes(program):
     source = """
-import os, subprocess
-child = subprocess.Popen(["sleep", "600"])
+import os, subprocess, sys
+child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(600)"])
 open("pids", "w").write(f"{os.getpid()} {child.pid}")
 child.wait()
 """
@@ -205,3 +212,31 @@ child.wait()
 def test_a_bad_command_is_refused(template, complaint):
     with pytest.raises(InputError, match=complaint):
         Command(template)
+
+
+def test_python_is_that_of_the_active_environment(program, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    Path("gen.py").write_text("import sys; open('prefix', 'w').write(sys.prefix); print(0.5, 0.5)")
+    Command("python gen.py {count}").sample(Region(2), 1)
+    assert Path("prefix").read_text() == sys.prefix
+
+
+@on_windows
+@pytest.mark.parametrize("name", ["gen.cmd", "gen", "./gen", ".\\gen.cmd"])
+def test_a_batch_file_is_found_and_gets_its_words_whole(program, name):
+    Path("gen.py").write_text("import sys; open('words', 'w').write('|'.join(sys.argv[1:])); print(0.25, 0.75)")
+    Path("gen.cmd").write_text(f'@"{sys.executable}" gen.py %1 %2 %3')
+    Command(f"{name} {{count}} {{upper}} {{constraints}}").sample(Region(upper=[0.5, 1], constraints="x1 <= x2"), 1)
+    assert Path("words").read_text() == "1|0.5,1|x1 <= x2"
+
+
+@on_windows
+def test_a_program_is_found_without_its_suffix(program, monkeypatch):
+    monkeypatch.chdir(Path(sys.executable).parent)
+    assert Command("./python -c 'print(0.5, 0.5)' {count}").sample(Region(2), 1).tolist() == [[0.5, 0.5]]
+
+
+def test_a_batch_file_is_given_no_word_that_cmd_would_act_on():
+    assert batch_line(["gen.cmd", "5", 'a"&b', "c\\"]).endswith('/c "gen.cmd 5 "a""&b" "c\\\\""')
+    with pytest.raises(SamplerError, match="acts on %"):
+        batch_line(["gen.cmd", "%PATH%"])

@@ -16,6 +16,7 @@ from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import certify
 
 COMMAND = [sys.executable, "-P", "-m", "simplexcheck.cli"]
+WINDOWS = sys.platform == "win32"
 FLAT = """
 import numpy as np
 POWER = 1
@@ -27,11 +28,11 @@ BIASED = FLAT.replace("POWER = 1", "POWER = 2")
 UNRULY = (
     FLAT
     + """
-import ctypes, os, subprocess, sys, time
+import faulthandler, os, subprocess, sys, time
 def raises(n): raise RuntimeError("no luck")
 def quits(n): sys.exit(4)
 def exits(n): os._exit(7)
-def segfaults(n): ctypes.string_at(0)
+def segfaults(n): faulthandler._sigsegv()
 def floods(n):
     while True: print("x" * 100_000)
 def garbage(n): return "three numbers"
@@ -43,7 +44,8 @@ def chatters(n, size, rng):
     print("a warning", file=sys.stderr)
     return flat(n, size, rng)
 def start_children():
-    children = [subprocess.Popen(["sleep", "600"], start_new_session=apart) for apart in (False, True)]
+    sleep = [sys.executable, "-S", "-c", "import time; time.sleep(600)"]
+    children = [subprocess.Popen(sleep, start_new_session=apart) for apart in (False, True)]
     with open("pids", "a") as file:
         print(os.getpid(), os.getppid(), *(child.pid for child in children), file=file)
 def hangs(n):
@@ -100,11 +102,11 @@ def test_each_mishap_is_an_error_with_its_cause_and_the_other_cells_finish():
         "raises": "RuntimeError: no luck (unruly.py, line",
         "quits": "SystemExit: 4",
         "exits": "exited with code 7",
-        "segfaults": "SIGSEGV",
+        "segfaults": "crashed" if WINDOWS else "SIGSEGV",
         "floods": "flooded",
         "garbage": "'three numbers', which is not an array",
         "misshapen": "shape (64, 4)",
-        "fails_late": "SIGABRT",
+        "fails_late": "crashed" if WINDOWS else "SIGABRT",
     }
     write({"unruly.py": UNRULY})
     samplers = " ".join(f"unruly:{name}" for name in [*causes, "chatters"])
