@@ -1,17 +1,21 @@
-"""Telling whoever listens which stage of a region's set-up is under way."""
+"""Telling a progress bar which stage of a region's set-up is under way."""
 
-import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
-LOGGER = logging.getLogger("simplexcheck.setup")
+on_stage: ContextVar[Callable[[str], None] | None] = ContextVar("on_stage", default=None)
+_current = ContextVar("current", default="")
 
 
 @contextmanager
 def stage(doing: str) -> Iterator[None]:
-    """Log a stage that may be slow: its start at the level INFO, and its end at DEBUG."""
-    LOGGER.info(doing)
+    """Name a stage that may be slow. When it ends, the listener is told the stage around it, or an empty string."""
+    tell = on_stage.get() or (lambda doing: None)
+    token = _current.set(doing)
+    tell(doing)
     try:
         yield
     finally:
-        LOGGER.debug("Done")
+        _current.reset(token)
+        tell(_current.get())

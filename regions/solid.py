@@ -176,7 +176,8 @@ def _largest_total(lower: Array, upper: Array, total_range: tuple[float, float],
 
 @lru_cache(maxsize=_REMEMBERED)
 def _marginals(solid: Solid) -> Marginals | None:
-    return exact_marginals(solid.box) if solid.is_box else None
+    with stage("Working out the marginal distributions"):
+        return exact_marginals(solid.box) if solid.is_box else None
 
 
 @lru_cache(maxsize=_REMEMBERED)

@@ -1,4 +1,4 @@
-"""Progress bars. While one is shown, it also follows the files that are read before the work can start."""
+"""Progress bars. While one is shown, it also follows the reading of files and the set-up of regions."""
 
 import io
 import os
@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any
+
+from ..regions.progress import on_stage
 
 _Show = Callable[[str, float], None]  # takes a label and the share that is done
 _on_reading: ContextVar[Callable[[float], None] | None] = ContextVar("on_reading", default=None)
@@ -22,17 +24,19 @@ def progress_bar(label: str, *, anywhere: bool = False) -> Iterator[Callable[[fl
         yield lambda share: None
         return
     with _terminal_bar(label) if is_terminal else _text_bar() as show:
-        working = False
+        working, done = False, 0.0
 
         def work(share: float) -> None:
-            nonlocal working
-            working = True
+            nonlocal working, done
+            working, done = True, share
             show(label, share)
 
         token = _on_reading.set(lambda share: None if working else show("Reading", share))
+        staging = on_stage.set(lambda doing: show(doing or label, done))
         try:
             yield work
         finally:
+            on_stage.reset(staging)
             _on_reading.reset(token)
 
 
@@ -57,8 +61,8 @@ def _text_bar() -> Iterator[_Show]:
         nonlocal shown
         line = f"{label} [{'#' * round(share * _TEXT_WIDTH):{_TEXT_WIDTH}}] {share:4.0%}"
         if line != shown:
+            print(f"\r{line:{len(shown)}}", end="", file=sys.stderr, flush=True)
             shown = line
-            print(f"\r{line}", end="", file=sys.stderr, flush=True)
 
     try:
         yield show

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from ...regions.keys import KEYS, TOTAL_WORDS, Key
+from ..terminal import progress_bar
 from .shared import option, refuse
 
 if TYPE_CHECKING:
@@ -85,9 +86,10 @@ class RegionFlags:
     def all(self) -> list[Scenario]:
         from ...regions import Region, Scenario, get_scenario
 
-        if keys := self._given():
-            return [Scenario("region", Region(**keys))]
-        return [get_scenario(name) for name in self.scenarios or ()]
+        with progress_bar("Setting up the region"):
+            if keys := self._given():
+                return [Scenario("region", Region(**keys))]
+            return [get_scenario(name) for name in self.scenarios or ()]
 
     def one(self) -> Scenario:
         if len(found := self.all()) != 1:

@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 
+from simplexcheck.regions import Region
 from simplexcheck.samplers.progress import progress_bar
 from simplexcheck.validation import check_sample
 
@@ -19,3 +20,10 @@ def test_a_log_gets_no_bar(capsys):
     with progress_bar("Testing") as progress:
         progress(0.5)
     assert capsys.readouterr().err == ""
+
+
+def test_the_bar_names_the_stages_of_a_regions_set_up(capsys):
+    with progress_bar("Testing", anywhere=True):
+        Region(3, lower=-np.inf, constraints="sum(abs(x)) <= 1.5")
+    labels = re.findall(r"\r([^\r]+) \[", capsys.readouterr().err)
+    assert (labels[0], labels[-1]) == ("Enclosing the region in a box", "Testing")

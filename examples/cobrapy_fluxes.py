@@ -1,0 +1,17 @@
+"""Judge cobrapy's flux sampler on its model of the core metabolism of E. coli. It needs ``pip install cobra``."""
+
+import numpy as np
+from cobra.io import load_model
+from cobra.sampling import sample
+from cobra.util import create_stoichiometric_matrix
+
+from simplexcheck.regions import Region
+from simplexcheck.validation import check_sample
+
+model = load_model("textbook")
+S = create_stoichiometric_matrix(model)
+lower, upper = np.transpose([reaction.bounds for reaction in model.reactions])
+fluxes = Region(
+    A_eq=S, b_eq=np.zeros(len(S)), lower=lower, upper=upper, total="any", names=model.reactions.list_attr("id")
+)
+print(check_sample(sample(model, 2000, thinning=500, processes=1, seed=1), fluxes, rng=1))
