@@ -38,6 +38,22 @@ def code_checksum(code: Iterable[Any]) -> str:
     return hashlib.sha256(repr([survey.facts, sorted(survey.files.values())]).encode()).hexdigest()[:16]
 
 
+def file_checksums(code: Iterable[Any]) -> dict[str, str]:
+    """Return the SHA-256 of each of these files, and of those that define these functions and objects, by name."""
+    found: dict[str, str] = {}
+    for item in code:
+        item = getattr(item, "func", item)
+        with suppress(OSError, TypeError):
+            defined = item if inspect.isroutine(item) else type(item)
+            if isinstance(item, Path) or not _is_ours(str(getattr(defined, "__module__", ""))):
+                path = (item if isinstance(item, Path) else Path(inspect.getfile(defined))).absolute()
+                # A report is for others to read, and need not show where the user keeps things.
+                name = path.relative_to(Path.cwd()).as_posix() if path.is_relative_to(Path.cwd()) else path.name
+                checksum = _checksum(path)
+                found[name if found.get(name, checksum) == checksum else str(path)] = checksum
+    return found
+
+
 class _Survey:
     def __init__(self) -> None:
         self.facts: list[str] = []
@@ -115,9 +131,8 @@ class _Survey:
             if (path := waiting.pop()) in self.files:
                 continue
             with suppress(OSError):
-                status = path.stat()
-                self.files[path] = _file_checksum(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-                if status.st_size <= _LARGEST_SCRIPT:
+                self.files[path] = _checksum(path)
+                if path.stat().st_size <= _LARGEST_SCRIPT:
                     waiting += sorted(named.resolve() for named in named_in(path) if self._is_users(named))
 
 
@@ -139,6 +154,11 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
         yield from (function.__globals__[name] for name in code.co_names if name in function.__globals__)
+
+
+def _checksum(path: Path) -> str:
+    status = path.stat()
+    return _file_checksum(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
 @lru_cache(maxsize=1024)

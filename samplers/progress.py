@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any
@@ -38,6 +38,13 @@ def progress_bar(label: str, *, anywhere: bool = False) -> Iterator[Callable[[fl
         finally:
             on_stage.reset(staging)
             _on_reading.reset(token)
+
+
+def following(progress: Any, label: str) -> AbstractContextManager[Callable[[float], None]]:
+    """Return what a public function's `progress` asks for: a bar, the caller's own function, or nothing."""
+    if callable(progress):
+        return nullcontext(progress)
+    return progress_bar(label, anywhere=True) if progress else nullcontext(lambda share: None)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Any, ParamSpec
 
 from ..regions.arrays import Seed
 from ..regions.errors import suggestion
+from ..samplers.progress import following
 from ..samplers.registry import SamplerLike
 from ..samplers.saved import ReadOptions
 from .engine.opening import OpenRegion
@@ -61,8 +62,8 @@ checkpoint : path, optional
     A folder in which to save the work as it is done.
 resume : bool, default False
     Whether to go on with the run that was saved there.
-progress : callable, optional
-    Called with the share of the run that is done."""
+progress : bool or callable, optional
+    True shows a bar, in a terminal or a notebook. A function is called with the share of the run that is done."""
 
 
 def _public(function: Callable[Arguments, Results]) -> Callable[Arguments, Results]:
@@ -76,7 +77,8 @@ def _public(function: Callable[Arguments, Results]) -> Callable[Arguments, Resul
         if unknown := [key for key in keywords if key not in known]:
             advice = "The seed is given as rng." if unknown[0] == "seed" else suggestion(unknown[0], known)
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}. {advice}")
-        return function(*arguments, **keywords)
+        with following(keywords.get("progress"), "Testing") as keywords["progress"]:
+            return function(*arguments, **keywords)
 
     return advising
 
@@ -107,7 +109,7 @@ def certify(
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     resume: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: bool | Callable[[float], None] | None = None,
 ) -> Results:
     """Test whether one sampler draws uniformly.
 
@@ -164,7 +166,7 @@ def compare(
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     resume: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: bool | Callable[[float], None] | None = None,
 ) -> Results:
     """Test each sampler on each region, and measure how far off those are that fail.
 
@@ -216,7 +218,7 @@ def check_sample(
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     resume: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: bool | Callable[[float], None] | None = None,
 ) -> Results:
     """Judge draws that are already made.
 

@@ -88,13 +88,17 @@ class FunctionSampler(OutsideCode):
     def _arguments(self, region: Region) -> str:
         values = role_values(region, self.told)
         given = region_arguments(self.slots, region, values, possible_forms(self.slots, region)[0])
-        parts = [
-            f"{parameter.name} = {_briefly(given[parameter.name])} ({role_in_words(role)})"
-            if parameter.name in given and role not in ("region", "contains")
-            else f"{parameter.name} = {role_in_words(role)}"
-            for parameter, role, _ in self.slots
-            if parameter.name in given or role in PER_CALL_ROLES
-        ]
+        parts = []
+        for parameter, role, _ in self.slots:
+            name, meaning = parameter.name, role_in_words(role)
+            if role == "n" and "region" in self.told and "count" not in self.told:
+                parts.append(f"{name} = the number of draws or the dimension")
+            elif role in PER_CALL_ROLES or (name in given and role in ("region", "contains")):
+                parts.append(f"{name} = {meaning}")
+            elif role in ("upper", "bounds") and region.upper_sum is not None:
+                parts.append(f"{name} = each draw's own bounds")
+            elif name in given:
+                parts.append(f"{name} = {_briefly(given[name])} ({meaning})")
         parts += [f"{name} = {_briefly(value)}" for name, value in self.options.items()]
         return ", ".join(parts)
 

@@ -14,7 +14,7 @@ def run(tmp_path, monkeypatch, capsys):
     handler = signal.getsignal(signal.SIGTERM)
 
     def command(line):
-        monkeypatch.setattr(sys, "argv", ["simplexcheck", *shlex.split(line)])
+        monkeypatch.setattr(sys, "argv", ["simplexcheck", *(shlex.split(line) if isinstance(line, str) else line)])
         with pytest.raises(SystemExit) as stopped:
             main()
         return stopped.value.code, "".join(capsys.readouterr())

@@ -1,5 +1,6 @@
 """report.html and its charts."""
 
+import hashlib
 import re
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from simplexcheck import Region, certify, check_sample
 from simplexcheck.reports import load_results
 from simplexcheck.reports.run.axes import Axis
 from simplexcheck.reports.run.line_chart import difference_chart
@@ -18,6 +20,7 @@ from simplexcheck.reports.run.marginal_chart import marginal_chart
 from simplexcheck.reports.run.page import run_page
 from simplexcheck.reports.run.residual_chart import BOTTOM, COLOURS, LEFT, RIGHT, TOP, residual_chart
 from simplexcheck.reports.run.speed_chart import speed_chart
+from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import ranking
 from simplexcheck.validation.results import CheckResult, Marginal, ResidualMap
 
@@ -250,3 +253,30 @@ def test_a_notebook_gets_the_verdict_the_finding_and_charts_and_nothing_global(r
 def test_a_pass_on_few_scenarios_says_so_in_its_heading():
     page = Page(replace(RUN, cells=[CELLS["pass"], *[replace(CELLS["unsupported"], sampler="even")] * 3]))
     assert "pass on only 1 of 4 scenarios" in page.text[:120]
+
+
+@pytest.mark.parametrize(("total", "step", "keys"), [(8, 1, {}), (20, 0.1, {}), (8, 1, {"constraints": "x1 <= x2"})])
+def test_whole_numbers_are_bars_whose_shares_are_those_of_the_draws(total, step, keys, rng):
+    region = Region(3, total=total, step=step, **keys)
+    x = get_sampler("exact").sample(region, 2000, rng=rng)
+    results = check_sample(x, region, rng=rng)
+    for marginal in results.cells[0].marginals:
+        np.testing.assert_allclose(np.array(marginal.edges) / step % 1, 0.5)
+        if marginal.name in region.names:
+            values = x[:, region.names.index(marginal.name)].clip(marginal.edges[0], marginal.edges[-1])
+            np.testing.assert_allclose(marginal.observed, np.histogram(values, marginal.edges)[0] / 2000, atol=0.001)
+    assert marginal_chart(marginal).observed.count("M") == len(marginal.observed)
+    assert "share of each value" in run_page(results)
+
+
+def test_a_page_for_one_cell_opens_with_its_finding_and_identifies_the_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    source = b"def draw(n, size, rng): return rng.dirichlet([3] * n, size)"
+    (tmp_path / "peaked.py").write_bytes(source)
+    results = certify("peaked.py:draw", "simplex-3d", draws=500, rng=1, isolate=False)
+    body = run_page(results).partition("<body>")[2]
+    assert "A cell is" not in body
+    assert body.index("Likely cause") < body.index("<table")
+    facts = [hashlib.sha256(source).hexdigest(), f"numpy {np.__version__}", results.cells[0].replay]
+    assert [fact for fact in facts if fact not in body] == []

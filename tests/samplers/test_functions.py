@@ -433,3 +433,30 @@ def test_a_method_is_called_on_an_instance(tmp_path):
         assert certify(f"{file}:{name}", Region(3), draws=200, rng=1).verdict == "pass"
     with pytest.raises(InputError, match=r"file\.py:generator\.draw"):
         get_sampler(f"{file}:Tuned.draw")
+
+
+def test_a_verdict_other_than_a_pass_says_which_value_went_where():
+    def draw(n, maxU, rng, spare=3):
+        return maxU * rng.dirichlet([1] * n)
+
+    cell = judge(draw, Region(8, total=1.9, upper=1), 200)
+    assert cell.verdict == "unsupported"
+    assert "n = 8 (the dimension), maxU = 1 (the upper bound), rng = a generator." in cell.notes[-1]
+
+
+def test_all_unknown_parameters_are_named_at_once():
+    with pytest.raises(InputError, match=r"'HowMany', 'shortest', 'longest'.*cap=500 may or may not"):
+        get_sampler(function_with("HowMany, total, shortest, longest, cap=500"))
+
+
+def test_a_function_that_returns_nothing_is_pointed_to_a_wrapper_or_a_command():
+    finding = judge(lambda n: None, "simplex-3d", 200).finding
+    assert ("wrap it" in finding, "--command" in finding) == (True, True)
+
+
+def test_python_2_is_pointed_to_a_command(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "old.py").write_text("def draw(n):\n    print 'drawing'")
+    with pytest.raises(InputError, match=r"Python 2.*--command"):
+        get_sampler(f"{tmp_path / 'old.py'}:draw")
+    assert "Python 2" in judge(eval("lambda n: xrange(n)"), "simplex-3d", 200).finding

@@ -9,8 +9,7 @@ from simplexcheck.validation import check_sample
 
 def test_the_bar_moves_while_a_file_is_read_and_then_while_it_is_judged(tmp_path, rng, capsys):
     np.savetxt(tmp_path / "draws.csv", rng.dirichlet([1] * 4, 60_000), delimiter=",")
-    with progress_bar("Testing", anywhere=True) as progress:
-        check_sample(tmp_path / "draws.csv", draws=500, rng=rng, progress=progress)
+    check_sample(tmp_path / "draws.csv", draws=500, rng=rng, progress=True)
     shown = [(label, int(share)) for label, share in re.findall(r"(\w+) \[.*?\] +(\d+)%", capsys.readouterr().err)]
     assert any(label == "Reading" and 0 < share < 100 for label, share in shown)
     assert shown[-1] == ("Testing", 100)

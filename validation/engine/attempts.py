@@ -26,3 +26,11 @@ def failed_attempt(cell: Cell, unsupported: CellResult, judged: CellResult) -> C
     if judged.verdict != "infeasible" or not sampled or not sampled.breaks_untold:
         return None
     return replace(unsupported, notes=[f"It was tried in case it was written for this region. {judged.finding}"])
+
+
+def with_arguments(cell: Cell, result: CellResult) -> CellResult:
+    """Unless it passed, add a note of what the sampler was called with."""
+    sampled = cell.source.sampled if cell.source else None
+    if result.passed or not sampled:
+        return result
+    return replace(result, notes=[*result.notes, *sampled.argument_notes])

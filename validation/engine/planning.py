@@ -24,7 +24,7 @@ from ...regions.keys import KEYS
 from ...regions.scenarios.catalogue import as_released, find_suite
 from ...samplers import Sampler
 from ...samplers.base import facts_about, undeclared
-from ...samplers.fingerprint import code_checksum
+from ...samplers.fingerprint import code_checksum, file_checksums
 from ...samplers.source_files import files_named
 from ..decision.battery import Level
 from ..laws.refusals import refuse_unless_judgeable
@@ -190,7 +190,16 @@ def plan_cells(
             sized_by_tolerance=sized,
             unsupported=reason,
             replay=Replay(
-                "certify", facts.words, sampler.name, scenario, part, seed, tolerance, options.replayed(), facts.read
+                "certify",
+                facts.words,
+                sampler.name,
+                scenario,
+                part,
+                seed,
+                tolerance,
+                options.replayed(),
+                facts.read,
+                options.timeout,
             ),
         )
         cells.append(cell)
@@ -259,6 +268,7 @@ def blank_results(cells: Sequence[Cell], code: object, packages: Iterable[str] =
     if options:
         settings["options"] = listed(f"{name}={shown_option(name, value)}" for name, value in options.items())
     used = [item for cell in cells if cell.source and cell.source.sampled for item in cell.source.sampled.code]
+    checksums = file_checksums(used)
     used += [each for cell in cells for each in cell.scenario.region.constraints if callable(each)]
     used += [item for value in options.values() for item in _code_in(value)]
     if checksum := code_checksum(used):
@@ -271,4 +281,5 @@ def blank_results(cells: Sequence[Cell], code: object, packages: Iterable[str] =
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         versions=versions(packages),
         settings=settings,
+        checksums=checksums,
     )

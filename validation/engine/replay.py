@@ -100,6 +100,7 @@ class Replay:
     tolerance: float | None
     options: Mapping[str, Any] = field(default_factory=dict)  # further keywords, such as sorted or metrics
     read: Mapping[str, Any] = field(default_factory=dict)  # those that turn a sampler's records into vectors
+    timeout: float | None = None  # which a resumed run may change, so it is not among the options
 
     def given_options(self) -> dict[str, Any]:
         return {name: value for name, value in {**self.read, **self.options}.items() if _is_set(value)}
@@ -107,9 +108,11 @@ class Replay:
     def __call__(self, draws: int) -> str:
         alpha = None if self.alpha == DEFAULT_ALPHA else self.alpha
         options = {**self.given_options(), "draws": draws, "alpha": alpha, "tolerance": self.tolerance}
+        options["timeout"] = self.timeout
         given = {name: _plain(value) for name, value in options.items() if _is_set(value)}
         region = _region_flags(self.scenario)
-        if not self.words or not region or None in given.values():
+        # Several files can be a reference in Python, but the flag takes one.
+        if not self.words or not region or None in given.values() or isinstance(given.get("reference"), list):
             return self._python_call(given)
         flags = [flag for name, value in given.items() for flag in _option_flags(name, value)]
         return " ".join(["simplexcheck", self.verb, self.words, region, *flags, f"--seed {self.seed}"])

@@ -13,7 +13,7 @@ from ..decision.verdict import Decision
 from ..evidence.base import Summary
 from ..laws.batch import Batch
 from ..results import CellResult
-from .attempts import failed_attempt
+from .attempts import failed_attempt, with_arguments
 from .budget import affordable_draws, budget_notes, planned_draws
 from .cell import Cell, Progress
 from .dispatching import Dispatcher
@@ -70,7 +70,8 @@ def run_cell(
     except Exception as error:
         finding = f"simplexcheck itself failed: {describe_exception(error)}."
         judged = _concluded(unsupported, cell, progress, Decision(verdict="error", finding=finding))
-    return failed_attempt(cell, unsupported, judged) or replace(judged, cost=progress.cost_per_draw())
+    result = failed_attempt(cell, unsupported, judged) or replace(judged, cost=progress.cost_per_draw())
+    return with_arguments(cell, result)
 
 
 def _sentence(text: str) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from ...regions import Region, TinyRegionError
 from ...regions.uniform.row_boxes import RowBoxes
 from ...samplers import Sampler
-from ...samplers.base import facts_about, untold_limits
+from ...samplers.base import argument_notes, facts_about, untold_limits
 from ...samplers.draws import ReadDraws, costs
 from ...samplers.isolation.host import Guest, Parcel, borrow_guest, return_guest
 from ...samplers.isolation.pickling import pack
@@ -77,6 +77,7 @@ class SamplerSource:
         self.batch, self.trusted, self.is_program = sampler.batch, facts.trusted, facts.starts_anew
         self.own_code = facts.shares_reference  # whether it is what would otherwise draw the partners
         self.notes, self.code = list(facts.notes), facts.code
+        self.argument_notes = argument_notes(sampler, region)
         self.untold = untold_limits(sampler, region)
         self.breaks_untold = False  # whether the latest block does
         self.start_seconds = 0.0  # of each call, that a program takes to start

@@ -16,6 +16,7 @@ from ...regions import InputError, Region, Scenario, get_scenario, get_suite
 from ...regions.arrays import Seed
 from ...samplers import Sampler, get_sampler
 from ...samplers.base import facts_about
+from ...samplers.progress import following
 from ...samplers.registry import SamplerLike
 from ..engine import clock, planning
 from ..engine.attempts import worth_trying
@@ -176,7 +177,7 @@ def hunt(
     rng: Seed = None,
     jobs: int = 1,
     timeout: float | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: bool | Callable[[float], None] | None = None,
 ) -> Hunt:
     """Search generated scenarios for one on which a sampler fails, shrink it, and confirm it on fresh draws.
 
@@ -195,8 +196,8 @@ def hunt(
     timeout : float, optional
         Stop the sampler when one call takes this many seconds. For outside code the default is half of the budget,
         and at least 10.
-    progress : callable, optional
-        Called with the share of the budget that is spent.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share of the budget that is spent.
 
     Returns
     -------
@@ -218,7 +219,7 @@ def hunt(
         timeout = planning.positive(timeout, "timeout")
     elif not facts_about(chosen).trusted:
         timeout = max(budget / 2, _LEAST_TIMEOUT)
-    with start_workers(jobs) as workers:
-        hunter = _Hunter(chosen, budget, seed, timeout, workers, progress or (lambda share: None))
+    with start_workers(jobs) as workers, following(progress, "Hunting") as show:
+        hunter = _Hunter(chosen, budget, seed, timeout, workers, show)
         scenario, results = hunter.run(alpha) or (None, None)
     return Hunt(scenario, results, hunter.tried, hunter.spent * budget, seed)

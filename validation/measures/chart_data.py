@@ -20,6 +20,7 @@ _MOST_STRETCHES, _LEAST_STRETCHES = 32, 4
 _LEAST_VARIANCE = 1e-6  # of a standardised PIT, below which it is constant but for single precision
 _MANY_DRAWS = 100_000  # for twice the bins
 _UNSEEN_TAIL = 1e-4
+_MOST_BARS, _LEAST_IN_A_BAR = 24, 20  # with fewer draws expected, the band would not hold
 _LEAST_MAPPED = 200
 _MAP_PARTNERS, _MAP_VALUES = 5, 1 << 19  # further right draws for each draw, and in all
 _MAP_TAIL = 0.0005
@@ -56,11 +57,16 @@ def marginals(evidence: Evidence, law: Law, rows: list[int], efficiency: float) 
     levels = np.linspace(0, 1, bins + 1).clip(_UNSEEN_TAIL, 1 - _UNSEEN_TAIL)
     charts = []
     for row in rows[:_MOST_MARGINALS]:
-        (observed,), (expected,) = evidence[PitGrid].shares(bins, row)
         edges = law.marginals.quantiles(row, levels)
         if not law.marginals.exact:
             edges[[0, -1]] = law.pilot[law.rows[row]].min(), law.pilot[law.rows[row]].max()
-        low, high = _share_band(expected, law, efficiency * evidence.used, bins)
+        step = None if law.spacing is None or law.transform.layout.is_relative else float(law.spacing[row])
+        if step:
+            edges = _lattice_edges(law, row, edges[[0, -1]], step, evidence.used)
+            observed, expected = _shares_between(evidence[PitGrid], law, row, edges)
+        else:
+            (observed,), (expected,) = evidence[PitGrid].shares(bins, row)
+        low, high = _share_band(expected, law, efficiency * evidence.used, len(expected))
         charts.append(
             Marginal(
                 name=law.names[row],
@@ -69,9 +75,27 @@ def marginals(evidence: Evidence, law: Law, rows: list[int], efficiency: float) 
                 expected=_short(expected),
                 low=_short(low),
                 high=_short(high),
+                step=step,
             )
         )
     return charts
+
+
+def _lattice_edges(law: Law, row: int, ends: Array, step: float, count: int) -> Array:
+    """Return edges halfway between values. Many values share bars, and so do the rare ones at each end."""
+    rare = min(_LEAST_IN_A_BAR / count, 0.1)
+    first, last = np.rint(ends / step)
+    low, high = np.rint(law.marginals.quantiles(row, np.array([rare, 1 - rare])) / step).clip(first, last)
+    inner = np.arange(low, high, max(np.ceil((high - low) / _MOST_BARS), 1)) + 0.5
+    return np.asarray(step * np.concatenate([[first - 0.5], inner, [last + 0.5]]))
+
+
+def _shares_between(grid: PitGrid, law: Law, row: int, edges: Array) -> list[Array]:
+    """Return the observed and the expected shares, to within one bin of the fine grid."""
+    levels = law.marginals.pit(np.tile(edges, (len(law.pilot), 1)))[row].astype(float)
+    levels[[0, -1]] = 0, 1
+    cdfs = [np.append(0, shares.cumsum()) for shares in grid.shares(row=row)]
+    return [np.diff(np.interp(levels, np.linspace(0, 1, len(cdf)), cdf)) for cdf in cdfs]
 
 
 def cdf_differences(evidence: Evidence, law: Law, rows: list[int], efficiency: float) -> list[CdfDifference]:
