@@ -34,8 +34,11 @@ class Vectors:
         return len(self.rows)
 
     def __getitem__(self, chosen: slice | Array) -> Vectors:
-        parts = {field.name: getattr(self, field.name) for field in fields(self)}
-        return Vectors(**{name: part[chosen] for name, part in parts.items() if part is not None})
+        return Vectors(**{name: part[chosen] for name, part in self.arrays().items()})
+
+    def arrays(self) -> dict[str, Array]:
+        """Return those that are set, by name."""
+        return {field.name: part for field in fields(self) if (part := getattr(self, field.name)) is not None}
 
     @staticmethod
     def joined(parts: Sequence[Vectors]) -> Vectors:

@@ -18,7 +18,7 @@ class ReadFlags:
     orientation: Annotated[str | None, option("rows|columns", "Which way its vectors run.")] = None
     header: Annotated[bool | None, switch("Whether it has a header.", "--header/--no-header")] = None
     index: Annotated[bool | None, switch("Whether its first column is an index.", "--index/--no-index")] = None
-    columns: Annotated[str | None, option("A,B,...", "The columns to use, by name or number.")] = None
+    columns: Annotated[str | None, option("A,B,...", "The columns to use, by name, number or pattern.")] = None
     skip_rows: Annotated[int | None, option("N", "Lines to skip at the top.")] = None
     sheet: Annotated[str | None, option("NAME", "The sheet, key, variable or archive member.")] = None
     value: Annotated[str | None, option("EXPR", "Each one's value, such as wcet/period.", heading="Records")] = None

@@ -1,6 +1,7 @@
 """From whatever a function returns to vectors."""
 
 import copy
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -34,7 +35,10 @@ def kept(result: Any, region: Region, read: ReadOptions) -> Any:
     if read == _DETECT and not _has_labels(result := _in_order_of(region.names, result)):
         numbers = numbers_or_none(result)
         if numbers is not None:
-            return numbers.copy()
+            is_matrix = numbers.ndim in (2, 3) and numbers.shape[-1] < region.n == math.prod(numbers.shape[-2:])
+            return (
+                numbers.reshape(*numbers.shape[:-2], region.n) if is_matrix and numbers.shape[-1] > 1 else numbers
+            ).copy()
     return copy.copy(result) if isinstance(result, list | dict | np.ndarray) else result
 
 

@@ -1,13 +1,13 @@
 """Draws that were made elsewhere: files, standard input, arrays and the output of programs.
 
-Each format is read into a `Table`, and `finding` then decides which of its cells are the vectors.
+There are three stages. A format turns bytes into a `Table`, `search` proposes readings of it, and `gate` takes the
+one that fits or refuses.
 """
 
 from .draws import SavedDraws
 from .options import ReadOptions
 from .produced import parse_output
 from .produced import vectors_from_output as vectors_from_output
-from .produced import vectors_from_result as vectors_from_result
 from .produced import vectors_from_results as vectors_from_results
 from .reading import draws_from_array, read_draws
 

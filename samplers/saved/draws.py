@@ -1,9 +1,11 @@
 """Draws that have been read and checked, handed out a block at a time."""
 
 import hashlib
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Self
 
 import numpy as np
@@ -11,8 +13,9 @@ import numpy as np
 from ...regions.arrays import Array
 from ...regions.errors import InputError
 from ..vectors import Vectors
-from .finding.found import Found
+from .found import Found
 from .messages import Refusal
+from .table import Column, scratch_file
 
 
 class SavedDraws:
@@ -30,6 +33,10 @@ class SavedDraws:
         The lengths of the longest and the shortest.
     names : tuple of str
         The input's own names for the coordinates, if none were given and it has any.
+    labels : tuple of str
+        What the input calls each coordinate, such as a column's header or a task's name, if it has one for each.
+    chains : tuple of int
+        The length of each chain, if the input has chains. The draws come chain after chain.
     are_sets : bool
         Whether each coordinate was a record of its own, as a task is.
     description : str
@@ -49,16 +56,52 @@ class SavedDraws:
         self.names = tuple(layout.names)
         self.are_sets = layout.are_sets
         self.description = description
+        self.labels = tuple(layout.labels)
+        self.paths: Sequence[str] = ()
+        self.texts: Mapping[float, str] = {}  # of the levels that are not numbers
+        self.chains: tuple[int, ...] = ()
+        if "chain" in layout.tags and len(counts := layout.counts(layout.tags["chain"])) > 1:
+            layout = layout.gathered(layout.tags["chain"], counts, scratch_file(files))
+            self.chains = tuple(counts.values())
         self._found = layout
-        for start, block in layout.blocks():
-            _check_finite(block, start, self.are_sets)
         self._files = files.pop_all()
+
+    def tag(self, role: str) -> Column | None:
+        """Return what gives each draw's "level", "total", "chain" or "file", if the input shows that."""
+        return self._found.tags.get(role)
+
+    def split(self, key: Column, most: float = np.inf) -> dict[float, "SavedDraws"]:
+        """Return the draws for each value of a key, in the order met, or none if it has over `most` values.
+
+        `key` gives a number for each draw from a start up to a stop. The parts close with the whole.
+        """
+        counts = self._found.counts(key, most)
+        if len(counts) > most:
+            return {}
+        gathered = self._found.gathered(key, counts, scratch_file(self._files))
+        ends = list(accumulate(counts.values(), initial=0))
+        return {value: self._like(gathered.part(*ends[k : k + 2])) for k, value in enumerate(counts)}
+
+    def part(self, start: int, stop: int) -> "SavedDraws":
+        """Return the draws from `start` up to `stop`. They close with the whole."""
+        return self._like(self._found.part(start, stop))
+
+    def with_totals(self, totals: Column) -> "SavedDraws":
+        """Return the same draws, each with the total that it was drawn for."""
+        vectors = self._found.vectors
+        return self._like(replace(self._found, vectors=lambda *span: replace(vectors(*span), totals=totals(*span))))
+
+    def _like(self, found: Found) -> "SavedDraws":
+        draws = self._files.enter_context(SavedDraws(self.name, found, self.description, ExitStack()))
+        draws.paths, draws.texts = self.paths, self.texts
+        return draws
 
     @cached_property
     def digest(self) -> str:
         """A hash of the numbers alone, the same whatever form they were saved in. It takes a pass over them."""
         digest = hashlib.sha256(b"%d:" % self.n)
-        for _, block in self._found.blocks():
+        for span in self._found.spans():
+            block = self._found.vectors(*span)
             for part in (block.rows, block.lower, block.upper, block.ticks):
                 if part is not None:
                     digest.update(np.ascontiguousarray(part, "<f8").data)
@@ -92,7 +135,12 @@ class SavedDraws:
         self.close()
 
 
-def _check_finite(block: Vectors, start: int, are_sets: bool) -> None:
+def check_finite(found: Found) -> None:
+    for start, stop in found.spans():
+        _check_block(found.vectors(start, stop), start, found.are_sets)
+
+
+def _check_block(block: Vectors, start: int, are_sets: bool) -> None:
     for what, values in (("", block.rows), ("the lower bound of ", block.lower), ("the upper bound of ", block.upper)):
         if values is None:
             continue

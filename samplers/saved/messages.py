@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+import numpy as np
+
 from ...regions.errors import InputError
 
 DEEPEST = 32  # levels of nesting, in any format
@@ -28,6 +30,11 @@ class Refusal(InputError):
         return " ".join([f"{self.cause}.", *kept])
 
 
+class NoDraws(Refusal):
+    def __init__(self) -> None:
+        super().__init__("there are no draws in it")
+
+
 def quoted(text: str, limit: int = 60) -> str:
     text = text.strip()
     return repr(text if len(text) <= limit else text[:limit] + "...")
@@ -46,10 +53,6 @@ def too_deep() -> Refusal:
     return Refusal(f"it is nested too deeply to be draws; the limit is {DEEPEST} levels")
 
 
-def needs_extra(kind: str, extra: str, package: str) -> Refusal:
-    return Refusal(f"reading {kind} needs the {extra} extra", f"Run: pip install {package}")
-
-
 def truncated(place: str, text: str) -> Refusal:
     return Refusal(
         f"{place}: {quoted(text)} marks a truncated display, so some of the numbers are missing",
@@ -61,7 +64,8 @@ def truncated(place: str, text: str) -> Refusal:
 def refusing() -> Iterator[None]:
     """Turn the ways in which reading can fail into refusals."""
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
     except OSError as error:
         remedy = "Free space for temporary files, or set TMPDIR." if error.errno == errno.ENOSPC else ""
         raise Refusal(f"cannot read it ({error.strerror or error})", remedy) from None

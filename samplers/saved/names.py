@@ -71,7 +71,7 @@ def named_count(names: Sequence[str], header: Sequence[str]) -> int:
 def numbering(header: Sequence[str]) -> list[int] | None:
     """Return the numbers in a header such as V1, V2, V3, if they count from 0 or 1 in some order."""
     matches = [match for cell in header if (match := _NUMBERED.fullmatch(cell.strip()))]
-    if len(matches) < len(header) or len({match.group(1, 3) for match in matches}) != 1:
+    if not header or len(matches) < len(header) or len({match.group(1, 3) for match in matches}) != 1:
         return None
     numbers = [int(match[2]) for match in matches]
     first = min(numbers)

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ...regions.errors import InputError
+from ..shell import split_names
 from .messages import Refusal, quoted
 
 WHITESPACE = " "
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", WHITESPACE: "whitespace"}
 DECIMAL_NAMES = {".": "point", ",": "comma"}
+TEXT_OPTIONS = ("delimiter", "decimal", "encoding", "header", "skip_rows")
 _SEPARATORS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t", "space": WHITESPACE}
 _DECIMALS = {name: mark for mark, name in DECIMAL_NAMES.items()} | {"dot": "."}
 
@@ -32,7 +34,8 @@ class ReadOptions:
     header, index : bool, optional
         Whether the first row names the columns, and whether the first column is an index.
     columns : sequence of str or int, optional
-        Where the coordinates are, in their order: names, or numbers that count every column from 1.
+        Where the coordinates are, in their order: names, which may have a ``*``, or numbers that count every
+        column from 1.
     skip_rows : int, optional
         How many lines to pass over first.
     sheet : str, optional
@@ -44,6 +47,11 @@ class ReadOptions:
         The field whose value the records of one vector share.
     lower_value, upper_value : str or array_like, optional
         Each coordinate's own bounds: an expression like `value`, or an array shaped like the draws.
+    by : str, optional
+        The field whose values are the levels of an experiment. ``folder`` and ``file`` are fields too.
+    total_value : str, optional
+        The total that each vector was drawn for, as an expression over its fields. ``folder`` and ``file`` stand
+        for the number in that name.
 
     Examples
     --------
@@ -64,6 +72,8 @@ class ReadOptions:
     group: str | None = None
     lower_value: str | ArrayLike | None = None
     upper_value: str | ArrayLike | None = None
+    by: str | None = None
+    total_value: str | None = None
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:
@@ -81,10 +91,12 @@ class ReadOptions:
         for switch in ("header", "index"):
             if getattr(self, switch) not in (None, True, False):
                 raise InputError(f"{switch} is True, False or None; skip_rows and columns take positions.")
-        for key in ("value", "group"):
+        for key in ("value", "group", "by", "total_value"):
             text = getattr(self, key)
             if text is not None and not (isinstance(text, str) and text.strip()):
-                raise InputError(f"--{key} takes text, such as a field's name or c1, not {quoted(str(text))}.")
+                raise InputError(
+                    f"--{key.replace('_', '-')} takes text, such as a field's name or c1, not {quoted(str(text))}."
+                )
         if self.columns is not None and asks_for_records(self):
             raise InputError("--columns makes each row a vector, and --value or --group one coordinate. Drop one.")
 
@@ -129,7 +141,7 @@ def _check_encoding(encoding: str) -> None:
 
 
 def _columns(columns: Sequence[str | int]) -> tuple[str | int, ...]:
-    entries = [str(entry).strip() for entry in (columns.split(",") if isinstance(columns, str) else columns)]
+    entries = [str(entry).strip() for entry in (split_names(columns) if isinstance(columns, str) else columns)]
     parsed = tuple(int(entry) if entry.isdecimal() and len(entry) < 12 else entry for entry in entries)
     if not parsed or "" in parsed or 0 in parsed:
         raise InputError("--columns takes names, or numbers that count from 1, such as 2,3,4.")

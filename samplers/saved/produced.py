@@ -11,15 +11,16 @@ import numpy as np
 from ...regions.arrays import Array
 from ...regions.errors import InputError
 from ..vectors import Vectors
-from .finding import find_vectors
-from .finding.found import Found
-from .finding.suspicion import is_task_table, refuse_tasks
-from .finding.wide import unfolded
 from .formats import read_table
+from .found import Found
 from .messages import Refusal, counted, refusing
 from .names import default_names
 from .nested.memory import results_table
 from .options import ReadOptions, asks_for_records
+from .search import find_vectors
+from .search.task_tables import LIKE_TASKS, is_task_table, looks_like_tasks
+from .search.values import unknown_value
+from .search.wide import unfolded
 from .table import Job, Table
 
 _DETECT = ReadOptions()
@@ -64,7 +65,7 @@ def vectors_from_output(
     try:
         with job.files, refusing():
             table = unfolded(read_table(io.BytesIO(data), job), job)
-            if not is_task_table(table, job):
+            if not table.holds_values and not is_task_table(table, job):
                 _orient_output(table, job, count)
             found = find_vectors(table, job)
             if found.count != count:
@@ -81,10 +82,12 @@ def _orient_output(table: Table, job: Job, count: int) -> None:
     height, width = table.grid.height, len(table.numeric_columns())
     if height == count and width >= job.n:
         job.options = replace(job.options, orientation="rows", index=None if width > job.n else False)
+    elif table.depth * width == job.n and height == count * table.depth:
+        return  # a matrix a draw
     elif height == (job.n or height) and width == count:
         job.options = replace(job.options, orientation="columns", index=False)
     else:
-        refuse_tasks(table, job, table.numeric_columns())
+        _refuse_tasks(table, job)
         raise next(iter(table.faults.values()), None) or Refusal(
             f"it holds {counted(height, 'row')} of {counted(width, 'number')}, "
             f"but {counted(count, 'vector')} of {job.n or 'any length'} were asked for",
@@ -107,21 +110,19 @@ def vectors_from_results(
                 table = read_table(io.BytesIO("\n\n".join(texts).encode(errors="replace")), job)
             else:
                 table = results_table(results, job)
-            if not is_task_table(table, job):
+            if not table.holds_values and not is_task_table(table, job):
                 width = len(table.numeric_columns())
                 if width != job.n:
-                    refuse_tasks(table, job, table.numeric_columns())
+                    _refuse_tasks(table, job)
                 job.options = replace(options, orientation="rows", index=None if width > job.n else False)
             return _all_of(find_vectors(table, job), job, notes)
     except Refusal as refusal:
         raise InputError(f"unreadable result: {refusal.for_code()}") from None
 
 
-def vectors_from_result(
-    result: object, names: Sequence[str], options: ReadOptions = _DETECT, notes: list[str] | None = None
-) -> Vectors:
-    """Return the vectors in what a function returned from one call."""
-    return vectors_from_results([result], names, options, notes)
+def _refuse_tasks(table: Table, job: Job) -> None:
+    if table.grid.height and looks_like_tasks(table, job, table.numeric_columns()):
+        raise unknown_value(table, job, LIKE_TASKS)
 
 
 def _all_of(found: Found, job: Job, notes: list[str] | None) -> Vectors:

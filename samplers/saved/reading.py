@@ -2,19 +2,22 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...regions.errors import InputError
-from .bounds import with_bound_arrays
-from .draws import SavedDraws
-from .files import list_files, open_file, read_files
-from .finding import find_vectors
+from .draws import SavedDraws, check_finite
+from .files import is_pattern, list_files, open_file, places_of, usual_pattern
 from .formats import read_table
+from .joining import joined_table
 from .messages import Refusal, counted, refusing
 from .nested.memory import memory_table
 from .options import ReadOptions
+from .search import find_vectors
 from .table import Job, Table
+from .tags import tagged
 
 _DETECT = ReadOptions()
 
@@ -27,7 +30,7 @@ def read_draws(
     Parameters
     ----------
     source : str or path
-        The file, a folder of files, or "-" for standard input.
+        The file, a folder of files, a pattern with ``*``, or "-" for standard input.
     names : sequence of str
         The coordinates. If it is empty, the draws show how many there are.
     total : float
@@ -80,8 +83,7 @@ def draws_from_array(data: object, names: Sequence[str], total: float, options: 
     >>> draws_from_array(sets, [], 1).rows(0, 2).tolist()
     [[0.25, 0.75], [0.5, 0.5]]
     """
-    job = Job(list(names), float(total), options)
-    return _finish("draws", "draws", job, lambda: memory_table(data, job))
+    return _from_memory(data, Job(list(names), float(total), options))
 
 
 def paths_in(source: object) -> list[str]:
@@ -91,29 +93,59 @@ def paths_in(source: object) -> list[str]:
 
 
 def open_draws(source: Any, job: Job) -> SavedDraws:
-    """Open data in memory, a file, a folder, or a list of files and folders."""
-    paths = paths_in(source)
-    if not paths:
-        return _finish("draws", "draws", job, lambda: memory_table(source, job))
-    place = "standard input" if paths[0] == "-" else str(Path(paths[0]))
+    """Open data in memory, a file, a folder, a pattern, or a list of those."""
+    sources = paths_in(source)
+    if not sources:
+        return _from_memory(source, job)
+    place = "standard input" if sources[0] == "-" else str(Path(sources[0]))
     name = Path(place).name or place
-    if len(paths) > 1:
-        name, place = f"{name} and {len(paths) - 1:,} more", "the files"
-    elif not os.path.isdir(paths[0]):  # noqa: PTH112
-        return _finish(name, place, job, lambda: read_table(open_file(paths[0], job), job))
-    return _finish(name, place, job, lambda: read_files(list_files(paths, job), job))
+    if len(sources) > 1:
+        name, place = f"{name} and {len(sources) - 1:,} more", "the files"
+    elif not os.path.isdir(sources[0]) and not is_pattern(sources[0]):  # noqa: PTH112
+        return _finish(
+            name, place, job, lambda: tagged(read_table(open_file(sources[0], job), job), job, *places_of(sources))
+        )
+    paths: list[str] = []
+
+    def read() -> Table:
+        paths.extend(list_files(sources, job))
+        return joined_table(paths, job)
+
+    try:
+        return _finish(name, place, job, read, paths)
+    except InputError as refusal:
+        raise InputError(f"{refusal}{_without_side_files(paths, job)}") from None
 
 
-def _finish(name: str, place: str, job: Job, read: Callable[[], Table]) -> SavedDraws:
+def _without_side_files(paths: Sequence[str], job: Job) -> str:
+    """Return the advice to leave out files with unusual names, if the others can be read without them."""
+    with suppress(InputError, ValueError):
+        if paths and (pattern := usual_pattern(paths)):
+            trial = replace(job, notes=[], files=ExitStack())
+            kept = list_files([pattern], trial)
+            if len(kept) < len(paths):
+                _finish("", "", trial, lambda: joined_table(kept, trial)).close()
+                return f" The files {pattern!r} can be read without the rest: give that pattern, in quotes."
+    return ""
+
+
+def _from_memory(data: object, job: Job) -> SavedDraws:
+    return _finish("draws", "draws", job, lambda: tagged(memory_table(data, job), job, {}))
+
+
+def _finish(name: str, place: str, job: Job, read: Callable[[], Table], paths: Sequence[str] = ()) -> SavedDraws:
     try:
         with job.files, refusing():
-            found = with_bound_arrays(find_vectors(read(), job), job.options)
+            found = find_vectors(read(), job).with_bound_arrays(job.options)
             if found.are_sets and found.count == 1:
                 raise Refusal(
                     f"it holds one set of {counted(found.n, 'task')}, and one set is too few to judge",
                     "Give hundreds: a folder, several files, or one table with a set column or blank lines between "
                     "the sets. If it is many sets, name the field that tells them apart with --group.",
                 )
-            return SavedDraws(name, found, job.description(), job.files)
+            check_finite(found)
+            draws = SavedDraws(name, found, job.description(), job.files)
+            draws.paths, draws.texts = paths, job.texts() if job.options.by else {}
+            return draws
     except Refusal as refusal:
         raise InputError(f"{place}: {refusal}") from None

@@ -1,11 +1,13 @@
 """What every format is read into: a grid of numbers, wherever it is stored, and the text around it."""
 
+import math
 import threading
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,9 +22,29 @@ _SPOOL_BYTES = 1 << 22
 _NARROW_ROW_BYTES = 1 << 12
 _BLOCK_CELLS = 1 << 17
 
-# What may stand between a row and the one before it.
+_MOST_WORDS = 2 * MAX_COORDINATES  # that are remembered of a column
+
+# What may stand between a row and the one before it. Each further level of nesting that ends there adds one.
 NEW_BLOCK = 1  # a blank line, a heading, or the start of another list
-NEW_FILE = 2
+NEW_FILE = 100
+
+Column: TypeAlias = Callable[[int, int], Array]
+"""Returns the entries from a start up to a stop."""
+
+
+class Vocabulary(dict[str, float]):
+    """Gives a number that stands for a text cell, and remembers the first texts."""
+
+    def __missing__(self, text: str) -> float:
+        code = float(hash(f"'{text.strip()}") % (1 << 53))
+        if len(self) < _MOST_WORDS:
+            self[text] = code
+        return code
+
+
+def scratch_file(files: ExitStack) -> IO[bytes]:
+    """Return a file that moves to disk when it grows, with no name there to leave behind."""
+    return files.enter_context(SpooledTemporaryFile(_SPOOL_BYTES))
 
 
 @dataclass
@@ -36,10 +58,22 @@ class Job:
     options: ReadOptions
     largest_sum: float = 0.0
     """The most that a vector may sum to, where the region has a range of totals or none."""
+    total_is_default: bool = False
+    is_one_of_several: bool = False
     finite_only: bool = True
     guessed_encoding: bool = False
     notes: list[str] = field(default_factory=list)
     files: ExitStack = field(default_factory=ExitStack)
+    words: dict[object, Vocabulary] = field(default_factory=lambda: defaultdict(Vocabulary))
+    """For each column of text."""
+
+    @property
+    def has_total(self) -> bool:
+        return not math.isnan(self.total) or self.options.total_value is not None
+
+    def texts(self) -> dict[float, str]:
+        """Return the text that each code stands for."""
+        return {code: text.strip() for words in self.words.values() for text, code in words.items()}
 
     @property
     def n(self) -> int:
@@ -49,14 +83,14 @@ class Job:
         return f"Read as {'; '.join(dict.fromkeys(self.notes))}."
 
     def scratch_file(self) -> IO[bytes]:
-        """Return a file that moves to disk when it grows, with no name there to leave behind."""
-        return self.files.enter_context(SpooledTemporaryFile(_SPOOL_BYTES))
+        return scratch_file(self.files)
 
     def choose(self, sizes: Mapping[str, int], kind: str, chosen: str | None) -> str:
         """Return the sheet, key or member that holds the draws, given how many numbers each has."""
         if chosen is None:
             # Seeds and bounds are often saved beside the draws, and are far smaller.
-            large = [name for name, size in sizes.items() if size > (4 * self.n or max(sizes.values()) / 10)]
+            least = max(4 * self.n, max(sizes.values(), default=0) / 10 * (not self.n))
+            large = [name for name, size in sizes.items() if size > least]
             candidates = large or [name for name, size in sizes.items() if size]
             if not candidates:
                 raise Refusal(f"no {kind} holds numbers")
@@ -78,6 +112,12 @@ def offer(word: str, known: Sequence[str]) -> str:
     return suggestion(word[:100], names) if names else ""
 
 
+def spans(height: int, width: int) -> Iterator[tuple[int, int]]:
+    """Yield the start and stop of each of the blocks of rows in which to pass over a matrix."""
+    step = max(1, _BLOCK_CELLS // width)
+    return ((start, min(start + step, height)) for start in range(0, height, step))
+
+
 @dataclass(frozen=True)
 class Grid:
     """A matrix that is read a block at a time."""
@@ -93,10 +133,11 @@ class Grid:
     def column(self, column: int, start: int, stop: int) -> Array:
         return self.block(range(start, min(stop, self.height)), range(column, column + 1))[:, 0]
 
+    def column_at(self, column: int) -> Column:
+        return lambda start, stop: self.column(column, start, stop)
+
     def spans(self) -> Iterator[tuple[int, int]]:
-        """Yield the start and stop of each of the blocks of rows in which to pass over it."""
-        step = max(1, _BLOCK_CELLS // self.width)
-        return ((start, min(start + step, self.height)) for start in range(0, self.height, step))
+        return spans(self.height, self.width)
 
     def transposed(self) -> "Grid":
         return Grid(self.width, self.height, lambda rows, columns: self.block(columns, rows).T)
@@ -149,16 +190,35 @@ class Table:
     grid: Grid
     header: Sequence[str] = ()
     labels: Sequence[str] = ()
-    """The names of the rows, when they are few enough to be the coordinates."""
+    """The names of the rows, where they are no column of the grid."""
     titles: Sequence[str] = ()
     text_columns: dict[int, str] = field(default_factory=dict)
-    """An example from each column that holds no numbers; "" for a blank one. The grid has its `text_code`s."""
+    """An example from each column that holds no numbers; "" for a blank one. The grid has its codes."""
     faults: dict[int, Refusal] = field(default_factory=dict)
     """Each column's first bad cell, earliest first. It matters only if the column is used."""
-    breaks: Grid | None = None
-    """One column: NEW_BLOCK, NEW_FILE or 0 for each row. None if nothing stands between any two rows."""
+    breaks: Column | None = None
+    """What stands before each row: 0, NEW_BLOCK or more. None if nothing stands between any two rows."""
+    depth: int = 0
+    """The middle axis of an array that had three. Its blocks of so many rows are sets, chains or draws."""
     holds_values: bool = False
-    """Whether the format has found the vectors already, and laid them end to end in one column."""
+    """Whether the format has found the vectors already, and laid them end to end in the first column."""
+    tags: dict[str, Column] = field(default_factory=dict)
+    """What each row says of its draw's place in an experiment: its "level", "total", "chain" or "file"."""
+    tag_columns: Collection[int] = ()
+    """Those that the tags come from, and any other that is known to be no part of a draw."""
+    doubt: str = ""
+    """If the format had to guess, what settles it."""
+
+    @property
+    def fields(self) -> list[str]:
+        """The header, with "" for each column if there is none."""
+        return list(self.header) or [""] * self.grid.width
+
+    def first_rows(self, most: int = 200) -> Array:
+        return self.grid.rows(0, max(1, min(most, (1 << 20) // self.grid.width)))
+
+    def tag(self, role: str, count: int) -> Array | None:
+        return self.tags[role](0, count) if role in self.tags else None
 
     def field_name(self, column: int) -> str:
         return (self.header[column] if self.header else "") or f"c{column + 1}"
@@ -178,8 +238,9 @@ class Table:
                 raise Refusal(f"column {name} {content}")
 
     def numeric_columns(self) -> Sequence[int]:
-        columns = range(self.grid.width)
-        return [k for k in columns if k not in self.text_columns] if self.text_columns else columns
+        """Return those that may hold a part of a draw."""
+        columns, others = range(self.grid.width), {*self.text_columns, *self.tag_columns}
+        return [column for column in columns if column not in others] if others else columns
 
 
 class TableWriter:
@@ -200,18 +261,20 @@ class TableWriter:
         self.height += len(rows)
 
     def table(self) -> Table:
-        breaks = file_grid(self._breaks, 0, np.dtype(np.int8), self.height, 1) if self._has_breaks else None
-        return Table(file_grid(self._cells, 0, np.dtype(np.float64), self.height, self.width), breaks=breaks)
+        breaks = file_grid(self._breaks, 0, np.dtype(np.int8), self.height, 1).column_at(0)
+        return Table(
+            file_grid(self._cells, 0, np.dtype(np.float64), self.height, self.width),
+            breaks=breaks if self._has_breaks else None,
+        )
 
 
-def breaks_every(length: int, height: int) -> Grid:
-    """Return the breaks of a table whose sets all have this length."""
-    return Grid(height, 1, lambda rows, _: NEW_BLOCK * (np.c_[rows.start : rows.stop] % length == 0))
+def breaks_every(length: int) -> Column:
+    return lambda start, stop: NEW_BLOCK * (np.arange(start, stop) % length == 0)
 
 
-def text_code(text: str) -> float:
-    """Return a number that stands for a text cell, so that rows can be grouped by it."""
-    return float(hash(text.strip()) % (1 << 53))
+def is_whole(values: Array) -> bool:
+    values = values[np.isfinite(values)]
+    return bool(len(values) and (values == np.round(values)).all())
 
 
 def most_labels(n: int) -> int:

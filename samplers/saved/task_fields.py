@@ -2,12 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...regions.constraints.expressions import FUNCTIONS, VARIADIC, Expression
+import numpy as np
+
+from ...regions.arrays import Array
+from ...regions.constraints.expressions import FUNCTIONS, VARIADIC, Expression, evaluate, variables_in
 from ...regions.constraints.parser import parse_expression
 from ...regions.errors import InputError
+from .messages import Refusal, listed, quoted
 from .names import words
 
 # In each list, a name that comes earlier is preferred: beside T, P is a priority.
@@ -18,17 +23,8 @@ _WCET = [
     *("dlruntime", "e", "ei"),
 ]
 _PERIOD = [
-    *(
-        "dlperiod",
-        "period",
-        "taskperiod",
-        "t",
-        "ti",
-        "mininterarrivaltime",
-        "minimuminterarrivaltime",
-        "mininterarrival",
-    ),
-    *("interarrivaltime", "interarrival", "mit", "p", "pi"),
+    *("dlperiod", "period", "taskperiod", "t", "ti", "mininterarrivaltime", "minimuminterarrivaltime"),
+    *("mininterarrival", "interarrivaltime", "interarrival", "mit", "p", "pi"),
 ]
 _SET = [
     prefix + suffix
@@ -105,24 +101,59 @@ def find_field(name: str, header: Sequence[str]) -> int | None:
     return places[0] if len(places) == 1 else None
 
 
-def _names_in(text: str) -> set[str]:
-    return {quoted or bare for quoted, bare in _NAME.findall(text)} - {*FUNCTIONS, *VARIADIC, "pi"}
-
-
-def unknown_fields(text: str, header: Sequence[str]) -> list[str]:
-    return sorted(name for name in _names_in(text) if find_field(name, header) is None)
+def names_in(text: str) -> set[str]:
+    return {marked or bare for marked, bare in _NAME.findall(text)} - {*FUNCTIONS, *VARIADIC, "pi"}
 
 
 def parse_over_fields(text: str, header: Sequence[str]) -> Expression:
     """Parse an expression whose variables are columns. `header` has "" for each that has no name."""
-    names = {*_names_in(text), *(name.strip() for name in header if name.strip() in text)} - {""}
+    names = {*names_in(text), *(name.strip() for name in header if name.strip() in text)} - {""}
     places = {name: find_field(name, header) for name in names}
     return parse_expression(text, {"c1": 0} | {name: place for name, place in places.items() if place is not None})
 
 
+@dataclass(frozen=True)
+class Formula:
+    expression: Expression
+    text: str
+
+    @property
+    def columns(self) -> list[int]:
+        return sorted(variables_in(self.expression))
+
+    def of(self, rows: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(evaluate(self.expression, rows.T), len(rows))
+
+    def slope(self, rows: Array, column: int, at: float = 0.0) -> Array:
+        """Return how much the value changes as a field goes from `at` to one more."""
+        before, after = np.array(rows), np.array(rows)
+        before[:, column], after[:, column] = at, at + 1
+        with np.errstate(all="ignore"):
+            return np.asarray(np.abs(self.of(after) - self.of(before)))
+
+
+def parse_formula(text: str, flag: str, header: Sequence[str]) -> Formula:
+    try:
+        return Formula(parse_over_fields(text, header), text)
+    except InputError as error:
+        for name in sorted(names_in(text)):
+            named_field(name, flag, header)
+        raise Refusal(f"{flag} {quoted(text)}: {str(error).rstrip('.')}") from None
+
+
+def named_field(name: str, flag: str, header: Sequence[str]) -> int:
+    if (place := find_field(name, header)) is not None:
+        return place
+    names = f"{listed(header, 12)}, or by position " if any(header) else "without names, so they are "
+    raise Refusal(
+        f"{flag} names {quoted(name)}, which is not one field", f"The fields are {names}c1 to c{len(header)}."
+    )
+
+
 @lru_cache(maxsize=16)
 def goes_by_position(value: str | None) -> bool:
-    return value is not None and all(map(_POSITION.fullmatch, _names_in(value)))
+    return value is not None and all(map(_POSITION.fullmatch, names_in(value)))
 
 
 @lru_cache(maxsize=256)
@@ -143,7 +174,7 @@ def task_evidence(header: tuple[str, ...], value: str | None) -> int:
 def may_be_read(name: str, value: str | None) -> bool:
     """Tell whether a field has a usual name, or one that the user's expression has."""
     is_usual = any(place is not None for place in usual_fields((name,))) or holds_tasks(name)
-    return is_usual or (value is not None and any(find_field(word, [name]) == 0 for word in _names_in(value)))
+    return is_usual or (value is not None and any(find_field(word, [name]) == 0 for word in names_in(value)))
 
 
 @lru_cache(maxsize=256)

@@ -12,16 +12,13 @@ from ...regions.errors import InputError
 from ...regions.scenarios.catalogue import get_outline
 from ...regions.scenarios.scenario import Outline
 from ...samplers.saved import ReadOptions, SavedDraws
-from ...samplers.saved.finding.found import sums_and_rounding
 from ...samplers.saved.reading import open_draws, paths_in
-from ...samplers.saved.sums import misses_total
 from ...samplers.saved.table import Job
-from ...samplers.shell import join_words
+from ...samplers.shell import as_operand, join_names, join_words
 from .planning import RegionLike, as_scenario, known_keys
 
 OpenRegion: TypeAlias = RegionLike | Outline | None
 """A region, or keys for one that may leave the number of coordinates to the draws."""
-_SETS_TO_SUM = 200
 
 
 @dataclass(frozen=True)
@@ -36,12 +33,12 @@ class Opened:
 def open_saved(x: Any, region: OpenRegion, read: ReadOptions) -> Iterator[Opened]:
     """Open an array, a data frame, nested records, a file, a folder, or a list of files and folders."""
     given = _as_given(region)
-    with open_draws(x, _job(given, read)) as saved:
+    with open_draws(x, _job(given, read, _lacks_total(region))) as saved:
         scenario = _completed(given, saved) if isinstance(given, Outline) else given
         paths = paths_in(x)
         notes = (saved.description,) if saved.are_sets or not hasattr(x, "dtype") else ()
         has_arrays = not all(isinstance(bounds, str | None) for bounds in (read.lower_value, read.upper_value))
-        words = join_words([*paths, *_read_flags(read)]) if paths and not has_arrays else ""
+        words = join_words([*map(as_operand, paths), *_read_flags(read)]) if paths and not has_arrays else ""
         yield Opened(saved, scenario, notes, words)
 
 
@@ -60,14 +57,19 @@ def _as_given(region: OpenRegion) -> Scenario | Outline:
     return Outline(scenario.name, keys, scenario.family, scenario.source)
 
 
-def _job(given: Scenario | Outline, read: ReadOptions) -> Job:
+def _lacks_total(region: OpenRegion) -> bool:
+    keys = region.keys if isinstance(region, Outline) and not region.source else region or {}
+    return isinstance(keys, Mapping) and keys.get("total") is None
+
+
+def _job(given: Scenario | Outline, read: ReadOptions, total_is_default: bool) -> Job:
     names: tuple[str, ...] = ()
     if isinstance(given, Outline):
         total = arguments.total(given.keys.get("total", 1.0))
     else:
         names, total = given.region.names, given.region.total
     if isinstance(total, float):
-        return Job(names, total, read)
+        return Job(names, total, read, total_is_default=total_is_default)
     if isinstance(total, str):
         return Job(names, math.nan, read, largest_sum=math.inf if total == "any" else 0.0)
     return Job(names, math.nan, read, largest_sum=max(map(abs, total)))
@@ -76,8 +78,6 @@ def _job(given: Scenario | Outline, read: ReadOptions) -> Job:
 def _completed(outline: Outline, saved: SavedDraws) -> Scenario:
     """Return the scenario, with the size that the draws show."""
     total = arguments.total(outline.keys.get("total", 1.0))
-    if saved.are_sets and "total" not in outline.keys:
-        _check_default_total(saved)
     if saved.shortest < saved.n:
         if total == "own":
             return outline.build()
@@ -92,17 +92,6 @@ def _completed(outline: Outline, saved: SavedDraws) -> Scenario:
     return outline.build(n=saved.n)
 
 
-def _check_default_total(saved: SavedDraws) -> None:
-    """Task sets seldom sum to 1, so the default total must not convict them."""
-    sums, rounding = sums_and_rounding(saved.vectors(0, _SETS_TO_SUM))
-    if misses_total(sums, rounding, 1.0).mean() > 0.5:
-        raise InputError(
-            f"{saved.name}: no total is given, and the first sets sum to between {sums.min():.4g} and "
-            f"{sums.max():.4g}. Pass the total that they were drawn for with --total, or --total own to judge each "
-            "given its own sum."
-        )
-
-
 def _read_flags(read: ReadOptions) -> list[str]:
     flags = []
     for field in fields(read):
@@ -110,5 +99,5 @@ def _read_flags(read: ReadOptions) -> list[str]:
         if isinstance(value, bool):
             flags.append(f"--{'' if value else 'no-'}{flag}")
         elif value is not None:
-            flags.append(f"--{flag}={','.join(map(str, value)) if isinstance(value, list | tuple) else value}")
+            flags.append(f"--{flag}={join_names(value) if isinstance(value, list | tuple) else value}")
     return flags

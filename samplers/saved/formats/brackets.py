@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ..messages import DEEPEST, Refusal, quoted, truncated
-from ..options import forbid
 from ..table import Job, Table
 from ..text.heading import is_mostly_numbers
 from ..text.lines import Line, Opener, Text
@@ -42,8 +41,6 @@ def is_bracketed(text: Text) -> bool:
 
 
 def read_bracketed(text: Text, job: Job) -> Table:
-    forbid(job.options, "lists in brackets", "sheet")
-    job.notes.insert(0, "lists in brackets")
     start = find_opening(text.head) or 0
     pass_over(text.head[:start], job)
     try:
@@ -51,7 +48,6 @@ def read_bracketed(text: Text, job: Job) -> Table:
     except UnevenRows as uneven:
         return read_uneven(_bracketed_rows(islice(text.again(), start, None)), job, ",", uneven)
     table.titles = [title for _, title in text.head[:start]]
-    job.notes += text.source.notes()
     return table
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from ..messages import Refusal
-from ..options import forbid
 from ..table import Job, Table
 from ..text.dialect import expects_tasks
 from ..text.lines import Line, Text, reworded
@@ -21,8 +20,6 @@ _MOST_LINES_IN_A_CELL = 100
 
 
 def read_delimited_text(text: Text, job: Job) -> Table:
-    forbid(job.options, "delimited text", "sheet")
-    job.notes.insert(0, "delimited text")
     delimiter, start = job.options.delimiter, 0
     if text.head and (declared := _SEPARATOR_LINE.fullmatch(text.head[0][1])):
         delimiter, start = delimiter or declared[1], 1
@@ -52,7 +49,6 @@ def read_delimited_text(text: Text, job: Job) -> Table:
     ):
         with suppress(Refusal):  # vectors of differing length may be padded with empty cells
             return read_uneven(text.again(), job, delimiter, Refusal("the rows are of one length"))
-    job.notes += text.source.notes()
     return table
 
 
@@ -72,10 +68,8 @@ def _read_again(text: Text, job: Job, delimiter: str | None, uneven: UnevenRows)
 
 
 def _read_listing(text: Text, job: Job, delimiter: str | None) -> Table:
-    source = text.again()
-    table = read_delimited(task_lines(source, job, delimiter), source, job, delimiter)
-    job.notes += source.notes()
-    return table
+    text.source = text.again()
+    return read_delimited(task_lines(text.source, job, delimiter), text.source, job, delimiter)
 
 
 def _with_whole_cells(content: Iterable[Line]) -> Iterator[Line]:

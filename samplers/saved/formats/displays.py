@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..messages import Refusal, quoted, truncated
-from ..options import WHITESPACE, asks_for_records, forbid
+from ..options import WHITESPACE, asks_for_records
 from ..table import Job, Table
 from ..text.cells import ELLIPSES, Dialect
 from ..text.heading import is_mostly_numbers
@@ -61,15 +61,8 @@ class _Matrix:
         self.filled += 1
 
 
-def read_display(text: Text, job: Job) -> Table:
-    forbid(job.options, "a printed matrix", "sheet")
-    table = _read(list(text.lines()), job)
-    job.notes += text.source.notes()
-    return table
-
-
-def _read(lines: Sequence[Line], job: Job) -> Table:
-    job.notes.insert(0, "a printed matrix")
+def read_display(file: Text, job: Job) -> Table:
+    lines = list(file.lines())
     matrices, titles = [_Matrix()], []
     has_row_names = False
     for (number, text), (_, following) in zip(lines, [*lines[1:], (0, "")], strict=True):

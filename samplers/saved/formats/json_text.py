@@ -11,7 +11,6 @@ from typing import Any
 
 from ..messages import Refusal, quoted
 from ..nested.trees import stream_table, tree_table
-from ..options import forbid
 from ..table import Job, Table
 from ..text.lines import Line, Text
 from .brackets import find_opening, pass_over, without_scalar_types
@@ -48,7 +47,6 @@ def is_json(text: Text) -> bool:
 
 
 def read_json(text: Text, job: Job) -> Table:
-    forbid(job.options, "JSON", "delimiter")
     start = _start(text.head)
     pass_over(text.head[:start], job)
     head, lines = text.head[start:], text.lines(start)
@@ -56,14 +54,10 @@ def read_json(text: Text, job: Job) -> Table:
         lines = ((number, _PYTHON_TOKEN.sub(_as_json, without_scalar_types(line))) for number, line in lines)
     first = head[0][1].strip()
     if len(head) > 1 and first[-1] in "}]" and sum(map(first.count, "[{")) == sum(map(first.count, "]}")):
-        job.notes.insert(0, "JSON Lines")
-        table = stream_table(((line[0], value) for line in lines for value in _values([line])), job, "line")
-    else:
-        job.notes.insert(0, "JSON")
-        values = list(_values(list(lines)))
-        table = tree_table(values[0] if len(values) == 1 else values, job)
-    job.notes += text.source.notes()
-    return table
+        job.notes[0] = "JSON Lines"
+        return stream_table(((line[0], value) for line in lines for value in _values([line])), job, "line")
+    values = list(_values(list(lines)))
+    return tree_table(values[0] if len(values) == 1 else values, job)
 
 
 def _as_json(token: re.Match[str]) -> str:

@@ -6,7 +6,6 @@ from itertools import chain
 from typing import Any
 
 from ..nested.records import Record, records_table
-from ..options import forbid
 from ..table import Job, Table
 from ..task_fields import goes_by_position, task_evidence
 from ..text.cells import typed
@@ -71,11 +70,7 @@ def _a_task_a_line(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def read_labelled(text: Text, job: Job) -> Table:
-    forbid(job.options, "labelled numbers", "delimiter", "sheet")
-    job.notes.insert(0, "labelled numbers")
-    table = records_table(_records(text), job, "line")
-    job.notes += text.source.notes()
-    return table
+    return records_table(_records(text), job, "line")
 
 
 def _records(text: Text) -> Iterator[Record]:

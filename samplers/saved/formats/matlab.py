@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections import deque
 from typing import IO, Any
 
@@ -10,10 +9,8 @@ import numpy as np
 
 from ....regions.mat_framing import check_framing
 from ..messages import DEEPEST, Refusal, quoted, too_deep
-from ..nested.arrays import TEXT_OPTIONS
 from ..nested.objects import plain
 from ..nested.trees import tree_table
-from ..options import forbid
 from ..table import Job, Table
 from ..text.lines import Text
 from .json_text import unique_keys
@@ -28,18 +25,10 @@ _LENGTH = re.compile(r"# length: (\d{1,9})")
 def read_mat(stream: IO[bytes], job: Job) -> Table:
     from scipy.io import loadmat
 
-    forbid(job.options, "a .mat file", *TEXT_OPTIONS)
-    job.notes.insert(0, "a MATLAB file")
-    try:
-        data = stream.read()
-        check_framing(data, most_unpacked(len(data)))
-        stream.seek(0)
-        with warnings.catch_warnings(action="ignore"):
-            variables = loadmat(stream, simplify_cells=True)
-    except Refusal:
-        raise
-    except Exception as error:  # Damage surfaces as whatever the parser or zlib raises.
-        raise Refusal(f"the .mat file cannot be read ({quoted(str(error))})", "Save it again with -v7.") from None
+    data = stream.read()
+    check_framing(data, most_unpacked(len(data)))
+    stream.seek(0)
+    variables = loadmat(stream, simplify_cells=True)
     return tree_table(plain({name: item for name, item in variables.items() if not name.startswith("__")}, None), job)
 
 
@@ -49,8 +38,6 @@ def is_octave_text(text: Text) -> bool:
 
 
 def read_octave_text(text: Text, job: Job) -> Table:
-    forbid(job.options, "Octave's text", "delimiter", "decimal", "header")
-    job.notes.insert(0, "Octave's text")
     _, *parts = _VARIABLE.split(text.whole() + "\n")
     entries = deque(zip(parts[::3], parts[1::3], parts[2::3], strict=True))
     variables = []
@@ -69,14 +56,26 @@ def _variable(entries: deque[tuple[str, str, str]], depth: int) -> tuple[str, An
     if _NUMERIC_TYPE.fullmatch(kind):
         return name, _numbers(name, body)
     if kind == "cell" and (dimensions := _DIMENSIONS.match(body)):
-        count = math.prod(int(size) for size in re.findall(r"\d{1,18}", " ".join(dimensions.groups(""))))
-        return name, [_variable(entries, depth + 1)[1] for _ in range(count)]
+        shape = [int(size) for size in re.findall(r"\d{1,18}", " ".join(dimensions.groups("")))]
+        cells = [_variable(entries, depth + 1)[1] for _ in range(math.prod(shape))]
+        return name, _nested(cells, [size for size in shape if size > 1]) if cells else []
     if kind.endswith("struct") and (length := _LENGTH.search(body)):
         fields = dict(_variable(entries, depth + 1) for _ in range(int(length[1])))
-        if kind == "struct" and all(isinstance(field, list) for field in fields.values()):  # a cell for each field
-            return name, [dict(zip(fields, cells, strict=False)) for cells in zip(*fields.values(), strict=False)]
-        return name, fields
+        sizes = (dimensions[3] or "").split() if (dimensions := _DIMENSIONS.match(body)) else []
+        return name, _records(fields, max(1, len(sizes) - sizes.count("1"))) if kind == "struct" else fields
     return name, None
+
+
+def _nested(cells: list[Any], shape: list[int]) -> list[Any]:
+    """Return the cells of an array, which Octave lists column by column, as a list of its rows."""
+    return cells if len(shape) < 2 else [_nested(cells[row :: shape[0]], shape[1:]) for row in range(shape[0])]
+
+
+def _records(fields: dict[str, Any], axes: int) -> Any:
+    """Turn a cell array for each field into an array of records."""
+    if not axes or not all(isinstance(field, list) for field in fields.values()):
+        return fields
+    return [_records(dict(zip(fields, cells, strict=True)), axes - 1) for cells in zip(*fields.values(), strict=False)]
 
 
 def _numbers(name: str, body: str) -> Any:

@@ -1,26 +1,27 @@
-"""NumPy's .npy files. Nothing here unpickles."""
+"""NumPy's .npy and .npz files. Nothing here unpickles."""
 
 import io
 import math
-import warnings
+import shutil
 from typing import IO, Any
 
 import numpy as np
 
-from ....regions.arrays import Array
 from ..messages import Refusal, listed
-from ..nested.arrays import TEXT_OPTIONS, array_table, check_real, matrix_shape, record_cells, text_fields
-from ..options import forbid
-from ..table import Job, Table, file_grid
+from ..nested.arrays import check_real, record_cells, shaped_table
+from ..nested.objects import plain
+from ..nested.trees import tree_table
+from ..table import Grid, Job, Table, array_grid, file_grid
+from ..task_fields import task_evidence
+from .packed import opened_archive
 
 
 def read_npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     """Return the shape, whether it is in Fortran order, and the type."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            major, _ = np.lib.format.read_magic(stream)
-            read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-            shape, fortran, dtype = read(stream)
+        major, _ = np.lib.format.read_magic(stream)
+        read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = read(stream)
         # Version 3 is version 2 in UTF-8 instead of Latin-1, and NumPy has no public reader for it.
         if major == 3 and dtype.names:
             dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
@@ -29,7 +30,7 @@ def read_npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[
     return shape, fortran, dtype
 
 
-def load_npy(stream: IO[bytes]) -> Array:
+def load_npy(stream: IO[bytes]) -> np.ndarray[Any, Any]:
     """Return a whole array in memory."""
     shape, fortran, dtype = read_npy_header(stream)
     check_real(dtype)
@@ -37,8 +38,6 @@ def load_npy(stream: IO[bytes]) -> Array:
 
 
 def read_npy(stream: IO[bytes], job: Job) -> Table:
-    forbid(job.options, "a NumPy file", *TEXT_OPTIONS)
-    forbid(job.options, "a single array", "sheet")
     shape, fortran, dtype = read_npy_header(stream)
     check_real(dtype)
     offset = stream.tell()
@@ -47,24 +46,43 @@ def read_npy(stream: IO[bytes], job: Job) -> Table:
         raise Refusal(f"the array of shape {shape} lacks its last {-surplus:,} bytes", "Save it again.")
     if surplus:
         raise Refusal(f"{surplus:,} bytes follow the array of shape {shape}", "Save all of the draws as one array.")
-    job.notes.insert(0, f"a NumPy array of {'records' if dtype.names else dtype.name}, shape {shape}")
-    if dtype.names:
-        job.notes.append(f"fields {listed(dtype.names)}")
-    height, width = matrix_shape(shape, dtype, job)
-    if len(shape) > (1 if dtype.names else 2):
+    job.notes.append(f"{f'fields {listed(dtype.names)}' if dtype.names else dtype.name}, shape {shape}")
+
+    def grid(height: int, width: int) -> Grid:
         stream.seek(0)
-        return array_table(load_npy(stream), job)
-    if dtype.names:
-        return _record_table(stream, offset, dtype, height, job)
-    if fortran:
-        return Table(file_grid(stream, offset, dtype, width, height).transposed())
-    return Table(file_grid(stream, offset, dtype, height, width))
+        if fortran and len(shape) > (1 if dtype.names else 2):
+            values = load_npy(stream)
+            return array_grid(record_cells(values.ravel(), job) if dtype.names else values.reshape(height, width))
+        if not dtype.names:
+            return (
+                file_grid(stream, offset, dtype, width, height).transposed()
+                if fortran
+                else file_grid(stream, offset, dtype, height, width)
+            )
+        spool = job.scratch_file()
+        stream.seek(offset)
+        while data := stream.read(max(1, (1 << 20) // dtype.itemsize) * dtype.itemsize):
+            spool.write(record_cells(np.frombuffer(data, dtype), job).tobytes())
+        return file_grid(spool, 0, np.dtype(np.float64), height, width)
+
+    return shaped_table(shape, dtype, grid)
 
 
-def _record_table(stream: IO[bytes], offset: int, dtype: np.dtype[Any], count: int, job: Job) -> Table:
-    names = list(dtype.names or ())
-    spool = job.scratch_file()
-    stream.seek(offset)
-    while data := stream.read(max(1, (1 << 20) // dtype.itemsize) * dtype.itemsize):
-        spool.write(record_cells(np.frombuffer(data, dtype)).tobytes())
-    return Table(file_grid(spool, 0, np.dtype(np.float64), count, len(names)), names, text_columns=text_fields(dtype))
+def read_npz(stream: IO[bytes], job: Job) -> Table:
+    with opened_archive(stream) as archive:
+        members = {name.removesuffix(".npy"): name for name in archive.namelist()}
+        options = job.options
+        if (
+            options.by
+            or options.total_value
+            or (not options.sheet and task_evidence(tuple(members), options.value) > 1)
+        ):
+            return tree_table(
+                plain({name: load_npy(archive.open(member)) for name, member in members.items()}, None), job
+            )
+        sizes = {name: math.prod(read_npy_header(archive.open(member))[0]) for name, member in members.items()}
+        copy = job.scratch_file()
+        with archive.open(members[job.choose(sizes, "member", options.sheet)]) as member:
+            shutil.copyfileobj(member, copy)
+    copy.seek(0)
+    return read_npy(copy, job)

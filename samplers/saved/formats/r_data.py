@@ -1,43 +1,25 @@
 """R's .rds and .RData files, through rdata, which runs none of the code that they may hold."""
 
-import warnings
 from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
 
-from ..messages import Refusal, needs_extra, quoted
-from ..nested.arrays import TEXT_OPTIONS
+from ..nested.arrays import is_frame
 from ..nested.objects import plain
 from ..nested.trees import tree_table
-from ..options import forbid
 from ..table import Job, Table
+from ..text.cells import typed
 
 _DATA_TYPES = ("REAL", "INT", "STR", "VEC")
 
 
-def read_rds(stream: IO[bytes], job: Job) -> Table:
-    return _read(stream, ".rds", job)
+def read_r_data(stream: IO[bytes], job: Job) -> Table:
+    import rdata
 
-
-def read_rdata(stream: IO[bytes], job: Job) -> Table:
-    return _read(stream, ".rda", job)
-
-
-def _read(stream: IO[bytes], extension: str, job: Job) -> Table:
-    forbid(job.options, "an R data file", *TEXT_OPTIONS)
-    try:
-        import rdata
-    except ImportError:
-        raise needs_extra("R's data files", "r", "rdata") from None
-    job.notes.insert(0, "an R data file")
-    try:
-        # rdata warns of each class that it has no Python class for.
-        with warnings.catch_warnings(action="ignore"):
-            parsed = rdata.parser.parse_data(stream.read(), extension=extension)
-            tree = rdata.conversion.convert(replace(parsed, object=_without_code(parsed.object)))
-    except Exception as error:  # Damage surfaces as whatever the parser raises.
-        raise Refusal(f"the R data file cannot be read ({quoted(str(error))})", "Save it with write.csv.") from None
+    data = stream.read()
+    parsed = rdata.parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
+    tree = rdata.conversion.convert(replace(parsed, object=_without_code(parsed.object)))
     return tree_table(plain(_simplified(tree), None), job)
 
 
@@ -51,12 +33,15 @@ def _without_code(variables: Any) -> Any:
 
 def _simplified(node: Any) -> Any:
     """Turn R's vectors of length one into cells, and its matrices with names into data frames."""
-    if isinstance(node, dict):
-        return {key: _simplified(item) for key, item in node.items()}
+    if isinstance(node, dict):  # hidden variables, such as .Random.seed, are R's own
+        return {key: _simplified(item) for key, item in node.items() if not str(key).startswith(".")}
     if isinstance(node, list):
         return [_simplified(item) for item in node]
     if hasattr(node, "dims"):  # an xarray.DataArray
         return node.to_pandas() if node.ndim <= 2 else node.to_numpy()
+    if is_frame(node):  # the levels of a factor are text, even where they are numbers
+        factors = [name for name, kind in node.dtypes.items() if kind == "category"]
+        return node.assign(**{name: [typed(str(level)) for level in node[name]] for name in factors})
     if isinstance(node, np.ndarray):
         return node.item() if node.size == 1 else node
     # Functions and formulas hold no draws.

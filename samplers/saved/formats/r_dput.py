@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..messages import DEEPEST, Refusal, quoted, too_deep
+from ..nested.objects import is_flat
 from ..nested.trees import tree_table
-from ..options import forbid
 from ..table import Job, Table
 from ..text.cells import typed
 from ..text.lines import Text
@@ -23,8 +23,6 @@ def is_dput(text: Text) -> bool:
 
 
 def read_dput(text: Text, job: Job) -> Table:
-    forbid(job.options, "R's dput", "delimiter", "decimal", "header")
-    job.notes.insert(0, "R's dput")
     parser = _Parser(" ".join(line for _, line in text.lines()))
     values = []
     while parser.tokens:
@@ -94,6 +92,14 @@ def _call(function: str, arguments: list[tuple[str, Any]]) -> Any:
         raise Refusal(f"it calls {quoted(function)}, and code is never run", "Save the draws alone with dput.")
     content = arguments[0][1]
     attributes = {name.lstrip(".").lower(): item for name, item in arguments[1:]}
+    if "factor" in str(attributes.get("class")):  # it holds the places of its levels
+        levels = attributes.get("levels", attributes.get("label"))
+        by_place = dict(enumerate(map(typed, map(str, levels if isinstance(levels, list) else [levels])), 1))
+        places = content if isinstance(content, list) else [content]
+        return [by_place.get(place) if isinstance(place, int) else None for place in places]
+    columns = list(content.values()) if "row.names" in attributes and isinstance(content, dict) else []
+    if all(isinstance(column, list) for column in columns) and not all(map(is_flat, columns)):  # some hold lists
+        return [dict(zip(content, row, strict=True)) for row in zip(*columns, strict=False)]
     if "dim" not in attributes:
         return content
     try:

@@ -1,32 +1,34 @@
 """XML. Attributes and child elements alike are fields. No entity is expanded, and nothing is fetched."""
 
 import re
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
 from ..messages import DEEPEST, Refusal, quoted, too_deep
 from ..nested.trees import tree_table
-from ..options import forbid
 from ..table import Job, Table
-from ..task_fields import is_unit_of_time
+from ..task_fields import is_unit_of_time, task_evidence
 from ..text.cells import typed
 from ..text.lines import Text
 
 _START = re.compile(r"\s*+<(?:[?!]|(?!NA>)[^\W\d])")
+_ENDS_AN_ELEMENT = re.compile(r"</|/>|<[?!]|><|=\s*+[\"']")
 _DECLARATION = re.compile(r"<\?xml\s[^>]*+>")
 _BETWEEN_NUMBERS = re.compile(r"[\s;]++|,\s++")
 
 
 def is_xml(text: Text) -> bool:
-    return bool(text.head) and bool(_START.match(text.head[0][1])) and text.head[-1][1].count("<") + len(text.head) > 2
+    """Tell it from a header with names in angle brackets."""
+    lines = [line[:10_000] for _, line in text.head]
+    return bool(lines and _START.match(lines[0])) and any(map(_ENDS_AN_ELEMENT.search, lines))
 
 
 @dataclass
 class _Element:
     attributes: dict[str, str]
-    children: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))
+    children: list[tuple[str, Any]] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)
 
     def content(self) -> Any:
@@ -38,7 +40,28 @@ class _Element:
                 return {"value": typed(text), "unit": self.attributes["unit"]}
             return words if is_vector else typed(text)
         own: dict[str, Any] = {_local(name): typed(text.strip()) for name, text in self.attributes.items()}
-        return own | {tag: items[0] if len(items) == 1 else items for tag, items in self.children.items()} or None
+        return own | {tag: items[0] if len(items) == 1 else items for tag, items in self._runs().items()} or None
+
+    def _runs(self) -> dict[str, list[Any]]:
+        """Return the children by tag. Those that are like a repeated one join its run, in the order written."""
+        counts, examples = Counter(tag for tag, _ in self.children), dict(self.children)
+        repeated = [tag for tag, count in counts.items() if count > 1]
+        are_fields = task_evidence(tuple(repeated), None) > 1
+        run_of = {
+            tag: next((other for other in repeated if _are_alike(example, examples[other], tag in repeated)), tag)
+            for tag, example in examples.items()
+            if not are_fields
+        }
+        runs: dict[str, list[Any]] = {}
+        for tag, content in self.children:
+            runs.setdefault(run_of.get(tag, tag), []).append(content)
+        return runs
+
+
+def _are_alike(content: Any, other: Any, are_both_repeated: bool) -> bool:
+    if isinstance(content, dict) and isinstance(other, dict):
+        return 2 * len(content.keys() & other.keys()) > max(len(content), len(other))
+    return are_both_repeated and type(content) is type(other) is float
 
 
 def _local(name: str) -> str:
@@ -46,8 +69,6 @@ def _local(name: str) -> str:
 
 
 def read_xml(text: Text, job: Job) -> Table:
-    forbid(job.options, "XML", "delimiter")
-    job.notes.insert(0, "XML")
     opened = [_Element({})]
 
     def start(_: str, attributes: dict[str, str]) -> None:
@@ -63,7 +84,7 @@ def read_xml(text: Text, job: Job) -> Table:
             tag, content = element.attributes["name"], typed(element.attributes["value"])
         elif element.attributes.keys() == {"name"} and not isinstance(content, dict | list):
             tag = element.attributes["name"]
-        opened[-1].children[_local(tag)].append(content)
+        opened[-1].children.append((_local(tag), content))
 
     def refuse_entity(name: str, *_: object) -> None:
         raise Refusal(f"it declares the entity {quoted(name)}, and entities are never expanded", "Save it without.")
@@ -79,5 +100,5 @@ def read_xml(text: Text, job: Job) -> Table:
         parser.Parse(_DECLARATION.sub("", text.whole(), count=1), True)
     except expat.ExpatError as error:
         raise Refusal(f"line {error.lineno}: not valid XML ({expat.ErrorString(error.code)})") from None
-    [[root]] = opened[0].children.values()
+    [(_, root)] = opened[0].children
     return tree_table(root, job)

@@ -7,9 +7,7 @@ from typing import Any
 
 from ..messages import DEEPEST, Refusal, quoted, too_deep
 from ..nested.trees import tree_table
-from ..options import forbid
 from ..table import Job, Table
-from ..task_fields import task_evidence
 from ..text.cells import typed
 from ..text.lines import Text
 from .json_text import unique_keys
@@ -17,6 +15,7 @@ from .json_text import unique_keys
 _LINE = re.compile(r"""\s*+(?:---|- |-$|(?:[^\s:,;\[{][^:,;\t]{0,80}|"[^"]*+"):(?: |$))""")
 _NESTING = re.compile(r"\s*+- (?![\d.]++\s++[-\d.])|\s++\S[^:]{0,80}:(?: |$)")
 _SEVERAL_FIELDS = re.compile(r"[^#{\[\"']*?[=:] ?[\d.]++[^#{\[\"']*?[=:] ?[\d.].*")
+_COLUMN = re.compile(r"[^:\[]++: \[[^,\]]++,")
 _ALIASED_NODES = 1_000_000
 _EXPANSION = 100
 
@@ -25,7 +24,14 @@ def is_yaml(text: Text) -> bool:
     """Tell it by items or indented keys: "draw 1: 0.2 0.8" alone is a labelled row."""
     lines = [line[:200] for _, line in text.head]
     keyed = [line for line in lines if _LINE.match(line)]
-    if not lines or not _LINE.match(lines[0]) or 2 * len(keyed) < len(lines):
+    columns = [line for line in keyed if _COLUMN.match(line)]
+    runs_on = sum(line.startswith(" ") and not _LINE.match(line) for line in lines) if columns else 0
+    if (
+        not lines
+        or lines[0].lstrip().startswith("Columns 1 ")
+        or not _LINE.match(lines[0])
+        or 2 * len(keyed) < len(lines) - runs_on
+    ):
         return False
     # Printed tasks look alike, but have several fields on a line, or the same key again and again.
     tops = Counter(line for line in keyed if line.rstrip().endswith(":") and not line.startswith((" ", "-")))
@@ -34,15 +40,16 @@ def is_yaml(text: Text) -> bool:
         return False
     opens = any(line.rstrip().endswith(":") or line.lstrip().startswith("- ") for line in keyed)
     is_flow = any(": {" in line or ": [{" in line or ": [[" in line for line in keyed)
-    has_columns = task_evidence(tuple(line.partition(":")[0] for line in keyed), None) > 1 and ": [" in "".join(keyed)
-    return is_flow or has_columns or (opens and any(map(_NESTING.match, keyed)))
+    # Printed rows look like columns, but have the same label each time, or one such as "draw 7".
+    keys = [line.partition(":")[0] for line in columns]
+    has_columns = bool(keys) and len(set(keys)) == len(keys) and (runs_on > 0 or not re.search(r" \d+$|^\d+$", keys[0]))
+    has_documents = any(line.startswith("---") for line in lines[1:]) and any(":" in line for line in keyed)
+    return is_flow or has_columns or has_documents or (opens and any(map(_NESTING.match, keyed)))
 
 
 def read_yaml(text: Text, job: Job) -> Table:
     import yaml
 
-    forbid(job.options, "YAML", "delimiter")
-    job.notes.insert(0, "YAML")
     try:
         events = yaml.parse(text.whole(), Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         documents = [document for document in _Builder(events).documents() if document != ""]

@@ -1,16 +1,17 @@
 """NumPy arrays and data frames."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ....regions.arrays import Array
-from ..messages import Refusal, quoted
-from ..table import Grid, Job, Table, array_grid, breaks_every, most_labels, text_code, widened
+from ..messages import NoDraws, Refusal, quoted
+from ..table import Grid, Job, Table, array_grid, breaks_every, most_labels, widened
 from ..task_fields import task_evidence
 
-TEXT_OPTIONS = ("delimiter", "decimal", "encoding", "header", "skip_rows")
 _REAL_KINDS = "fiu"
 _OTHER_KINDS = {"O": "Python objects", "c": "complex numbers", "b": "booleans", "U": "text", "S": "text"}
 
@@ -26,35 +27,33 @@ def check_real(dtype: np.dtype[Any]) -> None:
             )
 
 
-def matrix_shape(shape: tuple[int, ...], dtype: np.dtype[Any], job: Job) -> tuple[int, int]:
-    """Return the rows and columns of an array's table. Fields count as a last axis."""
+def shaped_table(shape: tuple[int, ...], dtype: np.dtype[Any], grid: Callable[[int, int], Grid]) -> Table:
+    """Return an array's table, given its grid for a height and a width. Fields count as a last axis."""
+    check_real(dtype)
     axes = (*shape, len(dtype.names)) if dtype.names else shape
-    holds_sets = len(axes) == 3 and (dtype.names or job.options.value)
-    if (len(axes) not in (1, 2) and not holds_sets) or min(axes) < 0:
-        raise Refusal(
-            f"the array has shape {shape}",
-            "Reshape it to (draws, coordinates). If it is (sets, tasks, fields), pass --value, such as c1/c2.",
-        )
+    if len(axes) not in (1, 2, 3) or min(axes) < 0:
+        raise Refusal(f"the array has shape {shape}", "Reshape it to (draws, coordinates).")
     if 0 in axes:
         raise Refusal(f"the array has shape {shape}, so there are no draws in it")
-    return math.prod(axes[:-1]), axes[-1]
-
-
-def text_fields(dtype: np.dtype[Any]) -> dict[int, str]:
-    return _text_columns([dtype[name] for name in dtype.names or ()])
+    text_columns = _text_columns([dtype[name] for name in dtype.names or ()])
+    table = Table(grid(math.prod(axes[:-1]), axes[-1]), dtype.names or (), text_columns=text_columns)
+    return replace(table, breaks=breaks_every(axes[1]), depth=axes[1]) if len(axes) == 3 else table
 
 
 def _text_columns(dtypes: Any) -> dict[int, str]:
     return {k: f"values of type {dtype}" for k, dtype in enumerate(dtypes) if dtype.kind not in _REAL_KINDS}
 
 
-def _codes(values: Any) -> list[float]:
-    return [text_code(str(value)) for value in values]
+def column_cells(values: Any, column: int, job: Job) -> Array:
+    """Return a column of an array or a frame as doubles, or as the codes of its text."""
+    if values.dtype.kind in _REAL_KINDS:
+        return values.to_numpy(np.float64, na_value=np.nan) if hasattr(values, "iloc") else widened(values)
+    words = job.words[column]
+    return np.array([words[str(value)] for value in values.tolist()])
 
 
-def record_cells(records: Array) -> Array:
-    fields = [records[name] for name in records.dtype.names or ()]
-    return np.column_stack([widened(field) if field.dtype.kind in _REAL_KINDS else _codes(field) for field in fields])
+def record_cells(records: Array, job: Job) -> Array:
+    return np.column_stack([column_cells(records[name], k, job) for k, name in enumerate(records.dtype.names or ())])
 
 
 def check_unmasked(values: object) -> None:
@@ -65,13 +64,11 @@ def check_unmasked(values: object) -> None:
 def array_table(data: Any, job: Job) -> Table:
     check_unmasked(data)
     values = np.asarray(data)
-    check_real(values.dtype)
-    height, width = matrix_shape(values.shape, values.dtype, job)
-    cells = record_cells(values.ravel()) if values.dtype.names else values.reshape(height, width)
-    table = Table(array_grid(cells), values.dtype.names or (), text_columns=text_fields(values.dtype))
-    if values.ndim == (2 if values.dtype.names else 3):
-        table.breaks = breaks_every(values.shape[1], height)
-    return table
+
+    def grid(height: int, width: int) -> Grid:
+        return array_grid(record_cells(values.ravel(), job) if values.dtype.names else values.reshape(height, width))
+
+    return shaped_table(values.shape, values.dtype, grid)
 
 
 def is_frame(data: object) -> bool:
@@ -81,19 +78,18 @@ def is_frame(data: object) -> bool:
 def frame_table(frame: Any, job: Job) -> Table:
     if frame.index.nlevels > 1 or _is_grouped_by_index(frame, job):
         frame = frame.reset_index(allow_duplicates=True)
-    height, width = matrix_shape(frame.shape, np.dtype(float), job)
+    height, width = frame.shape
+    if not height or not width:
+        raise NoDraws
     text_columns = _text_columns(frame.dtypes)
     if len(text_columns) == width:
         raise Refusal(f"the columns hold {text_columns[0]}, not real numbers", "Convert them to floats.")
 
     def block(rows: range, columns: range) -> Array:
-        values = np.empty((len(rows), len(columns)))
-        numeric = [column for column in columns if column not in text_columns]
-        part = frame.iloc[rows.start : rows.stop, numeric].to_numpy(np.float64, na_value=np.nan)
-        values[:, [column - columns.start for column in numeric]] = part
-        for column in text_columns.keys() & columns:
-            values[:, column - columns.start] = _codes(frame.iloc[rows.start : rows.stop, column].tolist())
-        return values
+        part = frame.iloc[rows.start : rows.stop, columns.start : columns.stop]
+        if text_columns.keys().isdisjoint(columns):
+            return np.asarray(part.to_numpy(np.float64, na_value=np.nan))
+        return np.column_stack([column_cells(part.iloc[:, k], column, job) for k, column in enumerate(columns)])
 
     labels = [str(label) for label in frame.index] if height <= most_labels(job.n) else []
     return Table(Grid(height, width, block), [str(name) for name in frame.columns], labels, text_columns=text_columns)
@@ -102,4 +98,5 @@ def frame_table(frame: Any, job: Job) -> Table:
 def _is_grouped_by_index(frame: Any, job: Job) -> bool:
     """Tell whether the index may tell task sets apart, as it does after `set_index` or `concat`."""
     header = tuple(map(str, frame.columns))
-    return not frame.index.is_unique and task_evidence(header, job.options.value) > 0
+    is_named = frame.index.name is not None and frame.index.name in ("chain", job.options.by, job.options.total_value)
+    return is_named or (not frame.index.is_unique and task_evidence(header, job.options.value) > 0)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..messages import Refusal, listed, quoted
-from ..options import forbid
+from ..options import TEXT_OPTIONS, forbid
 from ..table import Job, Table
 from ..task_fields import goes_by_position
-from .arrays import TEXT_OPTIONS, array_table, check_unmasked, frame_table, is_frame
+from .arrays import array_table, check_unmasked, is_frame
 from .objects import plain
 from .trees import stream_table, tree_table
 
@@ -20,7 +20,7 @@ def memory_table(data: Any, job: Job) -> Table:
     if is_frame(data):
         forbid(job.options, "a data frame", "sheet")
         job.notes.append(f"a data frame with the columns {listed([str(name) for name in data.columns])}")
-        return frame_table(data, job)
+        return tree_table(data, job)
     values = _as_array(data)
     if values is None:
         job.notes.append("nested records")

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from ..messages import DEEPEST, too_deep
-from ..task_fields import may_be_read
+from ..task_fields import is_unit_of_time, may_be_read
 from .arrays import check_unmasked, is_frame
 
 SCALARS = frozenset((float, int, str, bool, type(None)))
+_MOST_LEVELS = 8  # of criticality: a list this short gives the fields wcet_1, wcet_2, ...
 
 
 def plain(node: Any, value: str | None, within: tuple[type, ...] = ()) -> Any:
@@ -49,6 +50,32 @@ def plain(node: Any, value: str | None, within: tuple[type, ...] = ()) -> Any:
     if isinstance(node, Iterable):
         return [plain(item, value, inner) for item in node]
     return {name: plain(item, value, inner) for name, item in _attributes(node, value).items()} or None
+
+
+def is_flat(node: Any) -> bool:
+    """Tell whether a node is a list, an array or a mapping of plain cells."""
+    if isinstance(node, np.ndarray):
+        return node.ndim == 1 and not node.dtype.names
+    if not isinstance(node, list | dict):
+        return False
+    return SCALARS.issuperset(map(type, node.values() if isinstance(node, dict) else node))
+
+
+def flattened(record: dict[str, Any], depth: int = 2) -> dict[str, Any]:
+    """Return a record's own cells, then its children's: under their own names where those are free."""
+    cells = {key: item for key, item in record.items() if type(item) in SCALARS}
+    if len(cells) == len(record):
+        return record
+    for key, item in record.items():
+        if isinstance(item, dict) and depth:
+            # {"period": {"value": 10, "unit": "ms"}} gives the field "period (ms)".
+            with_unit = f"{key} ({item['unit']})" if is_unit_of_time(item.get("unit")) else key
+            for name, cell in flattened(item, depth - 1).items():
+                free = with_unit if name == "value" else name
+                cells[free if free not in cells else f"{key}_{name}"] = cell
+        elif isinstance(item, list) and len(item) <= _MOST_LEVELS and is_flat(item):
+            cells |= {f"{key}_{level}": cell for level, cell in enumerate(item, 1)}
+    return cells
 
 
 def _from_numpy(array: Any, value: str | None, within: tuple[type, ...]) -> Any:

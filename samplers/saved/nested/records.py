@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....regions.arrays import Array
-from ..messages import Refusal, counted, listed, quoted
-from ..table import Job, Table, TableWriter, most_labels, text_code
+from ..messages import NoDraws, Refusal, counted, listed, quoted
+from ..table import Job, Table, TableWriter
 from ..text.cells import Dialect
 
 _HEAD_RECORDS = 300
@@ -23,7 +23,7 @@ _ABSENT = object()
 class Record(NamedTuple):
     number: int  # of its line, or its place among the records
     cells: Any
-    opens_set: bool = False
+    level: int = 0  # of the break before it
 
 
 def shown(cell: Any) -> str:
@@ -35,7 +35,7 @@ def records_table(records: Iterable[Record], job: Job, unit: str = "record", hea
     remaining = iter(records)
     head = list(islice(remaining, _HEAD_RECORDS))
     if not head:
-        raise Refusal("there are no draws in it")
+        raise NoDraws
     builder = _Builder(head, job, unit, header)
     remaining = chain(head, remaining)
     while block := list(islice(remaining, _BLOCK_RECORDS)):
@@ -61,7 +61,6 @@ class _Builder:
         self.dialects = [Dialect("\t", mark) for mark in job.options.decimal or ".,"]
         self.stray_keys: dict[str, None] = {}
         self.faults: dict[int, Refusal] = {}
-        self.labels: list[str] = []
         self.writer = TableWriter(job, self.width)
         self.text_columns = {}
         for column, cells in enumerate(zip(*map(self._cells, head), strict=True)):
@@ -107,13 +106,12 @@ class _Builder:
     def add(self, block: Sequence[Record]) -> None:
         columns = list(zip(*map(self._cells, block), strict=True))
         values = np.column_stack([self._column(k, cells, block) for k, cells in enumerate(columns)])
-        self.writer.add(values, [record.opens_set for record in block])
-        if self.text_columns and len(self.labels) <= most_labels(self.job.n):
-            self.labels += [cell if isinstance(cell, str) else "" for cell in columns[min(self.text_columns)]]
+        self.writer.add(values, [record.level for record in block])
 
     def _column(self, column: int, cells: Sequence[Any], block: Sequence[Record]) -> Array:
         if column in self.text_columns:
-            return np.array([text_code(cell) if isinstance(cell, str) else float(cell is True) for cell in cells])
+            words = self.job.words[column]
+            return np.array([words[str(cell) if isinstance(cell, str | int | float) else ""] for cell in cells])
         numbers = [self._number(cell) for cell in cells]
         values = np.array(numbers, np.float64)  # None becomes NaN
         bad = ~np.isfinite(values) if self.job.finite_only else np.array([number is None for number in numbers])
@@ -134,10 +132,4 @@ class _Builder:
             self.job.notes.append(f"fields {listed(self.header)}")
         if self.stray_keys:
             self.job.notes.append(f"{listed(list(self.stray_keys))} ignored, which few records have")
-        return replace(
-            self.writer.table(),
-            header=self.header,
-            labels=self.labels if len(self.labels) == self.writer.height else (),
-            text_columns=self.text_columns,
-            faults=self.faults,
-        )
+        return replace(self.writer.table(), header=self.header, text_columns=self.text_columns, faults=self.faults)

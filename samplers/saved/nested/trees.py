@@ -1,4 +1,4 @@
-"""The table in a tree of lists, mappings and arrays: its tasks if it has any, and else its vectors."""
+"""A tree of lists, mappings and arrays as one table: its records in order, and how many levels end before each."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -6,94 +6,265 @@ from typing import Any
 
 import numpy as np
 
-from ..messages import DEEPEST, Refusal, quoted, too_deep
+from ..messages import DEEPEST, NoDraws, Refusal, listed, quoted, too_deep
 from ..names import named_count
-from ..table import Job, Table, offer
-from ..task_fields import holds_tasks
-from .arrays import is_frame
+from ..table import Job, Table, most_labels, offer
+from ..task_fields import find_field, goes_by_position, holds_tasks, names_in, usual_fields
+from ..text.cells import Dialect
+from ..text.uneven import uneven_table
+from .arrays import array_table, frame_table, is_frame
+from .objects import SCALARS, flattened, is_flat
 from .records import Record, records_table, shown
-from .task_search import TaskSearch, is_flat
-from .vector_search import MOST_KEYS, rows_table, vectors_table
+from .tasks import TaskFinder
 
+_TEXT = Dialect("\t")
+_MOST_KEYS = 1000  # beside the coordinates, that are searched for their names
 _MOST_TABLES = 3  # side by side to choose among; more members that are alike are a run
 
 
 def tree_table(tree: Any, job: Job) -> Table:
     """Read one document."""
-    sheet = job.options.sheet
-    tree = _only_table(tree, job) if sheet is None else tree
-    if not is_frame(tree) and not isinstance(tree, np.ndarray):
-        for search in _searches(tree, job):
-            sets = search.sets(tree)
-            if first := next(sets, None):
-                if sheet is not None and isinstance(tree, dict) and not _has_key(tree, sheet):
-                    raise Refusal(f"there is no key {quoted(sheet)}", offer(sheet, list(tree)))
-                return records_table(_numbered(chain([first], sets)), job, "task")
-    return vectors_table(tree, job, sheet)
+    walk = _Walk(tree, job)
+    beside: dict[str, Any] = {}
+    # A table that stands whole under some keys need not be taken apart.
+    while isinstance(tree, dict) and not walk.wanted and not _is_split(tree):
+        keys = list(tree) if len(tree) == 1 and _is_whole_table(*tree.values()) else None
+        if keys is None and not walk.has_tasks and (series := walk.series(tree)):
+            return _from_series(series, job)
+        keys = keys or (None if walk.has_tasks else walk.keys_of(tree, 0, in_run=False))
+        if keys is None or len(keys) != 1 or walk.sheet not in (None, *keys):
+            break
+        beside, tree, walk.sheet, walk.chosen = tree, tree[keys[0]], None, {}
+    if walk.sheet is not None and not isinstance(tree, dict | list):
+        raise Refusal("--sheet does not apply to a single array", "Leave it out.")
+    if _is_whole_table(tree):
+        table = frame_table(tree, job) if is_frame(tree) else array_table(tree, job)
+    elif isinstance(tree, dict) and _is_split(tree) and not walk.wanted:
+        records = (Record(*row) for row in enumerate(tree["data"], 1))
+        table = records_table(records, job, header=[shown(name) for name in tree["columns"]])
+        if is_flat(index := tree.get("index", ())) and len(index) == table.grid.height <= most_labels(job.n):
+            table.labels = [shown(label) for label in index]
+    else:
+        table = walk.table([(0, tree)], "record")
+    for key, item in beside.items():
+        names = [shown(entry) for entry in item] if isinstance(item, list) and len(item) == job.n else []
+        if not table.header and not table.labels and names and named_count(job.names, names):
+            table.header, table.labels = (names, ()) if table.grid.width == job.n else ((), names)
+            job.notes.append(f"names {listed(names)} from the key {quoted(key)}")
+    return table
 
 
 def stream_table(documents: Iterable[tuple[int, Any]], job: Job, unit: str) -> Table:
     """Read numbered documents, each of them a task, a vector, a set or a batch, without holding them all."""
     remaining = iter(documents)
     first = next(remaining)
-    remaining = chain([first], remaining)
-    for search in _searches([first[1]], job):
-        if search.task(first[1]):
-            return records_table((Record(number, search.task(node) or node) for number, node in remaining), job, unit)
-        if any(search.sets(first[1])):
-            sets = (tasks for number, node in remaining for tasks in _sets_in(search, node, f"{unit} {number}"))
-            return records_table(_numbered(sets), job, "task")
-    return rows_table(remaining, job, unit, job.options.sheet)
+    return _Walk([first[1]], job).table(chain([first], remaining), unit)
 
 
-def _only_table(tree: Any, job: Job) -> Any:
-    """Return a file's one variable if it is an array or a data frame, which need not be taken apart."""
-    if isinstance(tree, dict) and len(tree) == 1:
-        [(name, item)] = tree.items()
-        if is_frame(item) or isinstance(item, np.ndarray):
-            job.notes.append(f"key {quoted(name)}")
-            return item
-    return tree
+def _is_whole_table(node: Any) -> bool:
+    if is_frame(node):
+        return not any(isinstance(cell, list | dict | np.ndarray) for cell in node.iloc[:1].to_numpy(object).ravel())
+    return isinstance(node, np.ndarray)
 
 
-def _has_key(node: Any, key: str) -> bool:
-    if isinstance(node, dict):
-        return key in node or any(_has_key(item, key) for item in node.values())
-    return isinstance(node, list) and any(_has_key(item, key) for item in node[:1])
+def _is_split(node: dict[str, Any]) -> bool:
+    """Tell the "split" form of pandas."""
+    return isinstance(node.get("data"), list) and is_flat(node.get("columns"))
 
 
-def _searches(tree: Any, job: Job) -> Iterator[TaskSearch]:
-    if job.options.columns is None:
-        yield TaskSearch(job)
-        # Tasks whose fields have unknown names are tabulated too, for the refusal to list them.
-        if job.options.value or _has_sets_of_records(tree, job):
-            yield TaskSearch(job, by_shape=True)
+def _size(node: Any) -> int:
+    """Return how many numbers a node holds."""
+    if isinstance(node, dict | list):
+        return sum(map(_size, node.values() if isinstance(node, dict) else node))
+    if isinstance(node, str):
+        return node.lstrip("+-.")[:1].isdigit()
+    return int(getattr(node, "size", type(node) in (int, float)))
 
 
-def _has_sets_of_records(node: Any, job: Job, runs: int = 0, depth: int = 0) -> bool:
-    """Tell whether there is a run of records within another run, or under a key such as "tasks"."""
-    if depth > DEEPEST:
-        raise too_deep()
-    if not isinstance(node, list | dict) or is_flat(node):
-        return False
-    if isinstance(node, dict) and job.n and named_count(job.names, list(node)[: job.n + MOST_KEYS]) == job.n:
-        return False
-    items = node if isinstance(node, list) else list(node.values())
-    if isinstance(node, list) or (len(items) > _MOST_TABLES - runs and len(set(map(type, items))) == 1):
-        return (runs > 0 and isinstance(items[0], dict)) or _has_sets_of_records(items[0], job, runs + 1, depth + 1)
-    return any(_has_sets_of_records(item, job, runs + 2 * holds_tasks(key), depth + 1) for key, item in node.items())
+def _opened(node: Any) -> Any:
+    """Return a table of any kind as a list of its rows, and any other node as it is."""
+    if is_frame(node):
+        return [dict(zip(map(str, node.columns), row, strict=True)) for row in node.to_numpy(object).tolist()]
+    if isinstance(node, np.ndarray):
+        names = node.dtype.names
+        if names and node.ndim == 1:
+            return [dict(zip(names, row, strict=True)) for row in node.tolist()]
+        return list(node) if names else node.tolist()
+    if isinstance(node, dict) and _is_split(node):
+        return [dict(zip(map(shown, node["columns"]), row, strict=False)) for row in node["data"] if is_flat(row)]
+    return node
 
 
-def _sets_in(search: TaskSearch, node: Any, place: str) -> list[list[Any]]:
-    sets = list(search.sets(node))
-    if not sets:
-        raise Refusal(f"{place} is {quoted(shown(node))}, which holds no tasks as the first does")
-    return sets
+class _Walk:
+    def __init__(self, first: Any, job: Job) -> None:
+        options = job.options
+        self.job, self.sheet = job, options.sheet
+        self.tasks = TaskFinder(job)
+        self.has_tasks = options.columns is None and self.tasks.are_in(first)
+        self.by_position = goes_by_position(options.value)
+        self.wanted = {*filter(None, (options.group, options.by)), *names_in(options.total_value or "")}
+        self.chosen: dict[int, str] = {}  # the key that holds the draws, at each depth
+        self.count = self.ended = 0
+        self.has_sheet = False
+
+    def table(self, documents: Iterable[tuple[int, Any]], unit: str) -> Table:
+        job = self.job
+        records = (
+            record._replace(number=number) if number and not self.has_tasks else record
+            for number, node in documents
+            for record in self.records(node, {}, 0, in_run=number > 0)
+        )
+        first = next(records, None)
+        if first is None:
+            raise NoDraws
+        if self.sheet is not None and not self.has_sheet:
+            raise Refusal(f"there is no key {quoted(self.sheet)}", offer(self.sheet, list(self.chosen.values())))
+        unit = "task" if self.has_tasks else unit
+        cells = first.cells if isinstance(first.cells, list) else []
+        is_names = all(isinstance(cell, str) and not _TEXT.is_value(cell) for cell in cells)
+        if cells and (job.options.header or (is_names and job.options.header is None)):
+            return records_table(records, job, unit, [shown(cell) for cell in cells])
+        if job.n or not cells:
+            return records_table(chain([first], records), job, unit)
+        rows = [first, *records]
+        try:
+            return records_table(rows, job, unit)
+        except Refusal as refusal:
+            if not all(isinstance(row.cells, list) and {int, float}.issuperset(map(type, row.cells)) for row in rows):
+                raise
+            return uneven_table((row.cells for row in rows), job, refusal)
+
+    def records(self, node: Any, context: dict[str, Any], depth: int, in_run: bool) -> Iterator[Record]:
+        """Yield the records in a node. Each is given `context`, the wanted fields of the nodes above it."""
+        if depth > DEEPEST:
+            raise too_deep()
+        node, before = _opened(node), self.count
+        if isinstance(node, list) and (not is_flat(node) or (self.has_tasks and not node)):
+            for item in self.tasks.among(node) if self.has_tasks else node:
+                yield from self.records(item, context, depth + 1, in_run=True)
+        elif isinstance(node, list) and context and not self.by_position:
+            yield from (self._record({"value": cell}, context) for cell in node)
+        elif not isinstance(node, dict) or is_flat(node):
+            yield self._record(node, context)
+            return
+        elif self.sheet not in node and (columns := self._columns(node, in_run)):
+            rest = self._with_fields(context, {key: item for key, item in node.items() if key not in columns})
+            rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+            yield from self.records(rows, rest, depth + 1, in_run)
+        elif keys := self.keys_of(node, depth, in_run):
+            context = self._with_fields(context, {key: item for key, item in node.items() if key not in keys})
+            are_names = not {name.lower() for name in self.job.names}.isdisjoint(key.lower() for key in keys)
+            for key in keys:
+                own = {"key": key} | context if len(keys) > 1 and "key" in self.wanted else context
+                if (are_names and is_flat(node[key])) or (len(keys) > 1 and self.tasks.is_task(node[key])):
+                    own = own | {"(key)": key}
+                yield from self.records(node[key], own, depth + 1, in_run or len(keys) > 1)
+        else:
+            yield self._record(flattened(node) if self.has_tasks or self.job.options.value else node, context)
+            return
+        self.ended += self.count > before
+
+    def _record(self, cells: Any, context: dict[str, Any]) -> Record:
+        if context and isinstance(cells, list):
+            cells = {f"c{place}": cell for place, cell in enumerate(cells, 1)}
+        if context and isinstance(cells, dict):
+            cells = {f"task {key}" if key in context else key: cell for key, cell in cells.items()} | context
+        self.count, level, self.ended = self.count + 1, self.ended, 0
+        return Record(self.count, cells, level)
+
+    def _with_fields(self, context: dict[str, Any], node: dict[str, Any]) -> dict[str, Any]:
+        cells = flattened(node) if self.wanted else {}
+        return context | {
+            key: cell
+            for key, cell in cells.items()
+            if any(find_field(w, [key]) == 0 and w != "c1" for w in self.wanted)
+        }
+
+    def _has_the_names(self, keys: Iterable[str]) -> bool:
+        return 0 < self.job.n == named_count(self.job.names, list(keys)[: self.job.n + _MOST_KEYS])
+
+    def _columns(self, node: dict[str, Any], in_run: bool) -> dict[str, Any]:
+        """Return the members that are the columns of one table, if they are."""
+        if self.has_tasks:
+            return {} if self.tasks.is_task(node) else self.tasks.columns(node)
+        series = self.series(node) if self._has_the_names(node) or not (in_run or "key" in self.wanted) else {}
+        if any(isinstance(item, dict) for item in series.values()):
+            series = {key: list(item.values()) for key, item in series.items()}
+        return series if len({len(item) for item in series.values()}) == 1 else {}
+
+    def series(self, node: dict[str, Any]) -> dict[str, Any]:
+        """Return the members that are the rows or the columns of one table, if they are."""
+        members = {key: item for key, item in node.items() if type(item) not in SCALARS}
+        names = self.job.names
+        if self.sheet is not None or self.by_position:
+            return {}
+        if names and all(name in members and is_flat(members[name]) for name in names):
+            return {key: item for key, item in members.items() if key in names or len(item) == len(members[names[0]])}
+        same_kind = len({isinstance(item, dict) for item in members.values()}) == 1
+        return members if len(members) > 1 and same_kind and all(map(is_flat, members.values())) else {}
+
+    def keys_of(self, node: dict[str, Any], depth: int, in_run: bool) -> list[str] | None:
+        """Return the keys under which a mapping has its records, or None if it is one itself."""
+        members = {key: item for key, item in node.items() if type(item) not in SCALARS}
+        if self.sheet in members:
+            self.has_sheet = True
+            if not in_run and not self.has_tasks:
+                self.job.notes.append(f"key {quoted(self.sheet)}")
+            return [str(self.sheet)]
+        if self.has_tasks:
+            return None if self.tasks.is_task(node) else self.tasks.keys_in(node)
+        if "schema" in members and "data" in members:  # the "table" form of pandas
+            return ["data"]
+        if holders := [key for key in members if holds_tasks(key)]:
+            return holders
+        runs = [key for key, item in members.items() if not is_flat(item)]
+        is_task = self.job.options.value and not runs and _size({key: node[key] for key in node.keys() - members})
+        if (
+            not members
+            or is_task
+            or (self._has_the_names(node) and all(node.get(k) is None or k not in members for k in self.job.names))
+        ):
+            return None
+        kinds = {type(item[0]) if isinstance(item, list) and item else type(item) for item in members.values()}
+        are_records = kinds == {dict} and (len(members) > _MOST_TABLES or (in_run and len(members) == len(node)))
+        if len(members) > 1 and len(kinds) == 1 and (are_records or self.by_position or "key" in self.wanted):
+            return list(members)
+        if depth in self.chosen:
+            return [self.chosen[depth]] if self.chosen[depth] in members else None
+        sizes = {key: _size(item) for key, item in members.items() if not in_run or self._may_hold_draws(item)}
+        if in_run and not any(sizes.values()):
+            return None
+        largest = tuple(key for key, size in sizes.items() if size == max(sizes.values()))
+        place = usual_fields(largest).utilisation
+        self.chosen[depth] = self.job.choose(sizes, "key", self.sheet or (None if place is None else largest[place]))
+        return [self.chosen[depth]]
+
+    def _may_hold_draws(self, node: Any) -> bool:
+        if not is_flat(node):
+            return not isinstance(node, dict) or any(map(self._may_hold_draws, node.values())) or self.by_position
+        return len(node) == self.job.n if self.job.n else len(node) > 1
 
 
-def _numbered(sets: Iterable[list[Any]]) -> Iterator[Record]:
-    number = 0
-    for tasks in sets:
-        for place, task in enumerate(tasks):
-            number += 1
-            yield Record(number, task, place == 0)
+def _from_series(series: dict[str, Any], job: Job) -> Table:
+    """Read an object of lists or of objects, as the "columns" and "index" forms of pandas are."""
+    series = {key: _opened(item) for key, item in series.items()}
+    keys = list(series)
+    first = series[keys[0]]
+    inner = list(first) if isinstance(first, dict) else []
+    for key, item in series.items():
+        if type(item) is not type(first) or len(item) != len(first) or (inner and item.keys() != first.keys()):
+            raise Refusal(
+                f"the entries of {quoted(key)} do not pair up with those of {quoted(keys[0])}",
+                "If one of them holds the draws, choose it with --sheet.",
+            )
+    rows = [[item[key] for key in inner] if inner else list(item) for item in series.values()]
+    keys_named, inner_named = (
+        0 < job.n == named_count(job.names, names[: job.n + _MOST_KEYS]) for names in (keys, inner)
+    )
+    if keys_named or (len(keys) <= len(first) and not inner_named):
+        rows, header, labels = [list(row) for row in zip(*rows, strict=True)], keys, inner
+    else:
+        header, labels = inner, keys
+    table = records_table((Record(*row) for row in enumerate(rows, 1)), job, header=header)
+    table.labels = labels if len(labels) <= most_labels(job.n) else ()
+    return table

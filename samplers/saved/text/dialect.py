@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from ....regions.arrays import Array
+from ..gate import reach_total
 from ..messages import Refusal, quoted
 from ..options import DECIMAL_NAMES, SEPARATOR_NAMES, asks_for_records
-from ..sums import fits
 from ..table import Job
 from ..task_fields import task_evidence
 from .cells import Dialect
@@ -81,7 +81,7 @@ def _values(lines: Sequence[str], dialect: Dialect, job: Job, unit: str = "") ->
 
 def _reach_total(values: Array, job: Job) -> bool:
     # An index or a numeric header would come first, so count from the end.
-    return fits(values[:, -job.n :], job.total) or fits(values[-job.n :].T, job.total)
+    return reach_total(values[:, -job.n :], job) or reach_total(values[-job.n :].T, job)
 
 
 def _keep_order(values: Array) -> bool:

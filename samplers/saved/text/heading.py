@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..messages import Refusal, quoted
+from ..gate import reach_total
+from ..messages import NoDraws, Refusal, quoted
 from ..names import named_count
 from ..options import WHITESPACE, asks_for_records
-from ..sums import fits
 from ..table import Job
 from ..task_fields import task_evidence
 from .cells import Dialect
@@ -137,7 +137,7 @@ def find_heading(
 
 def no_numbers(head: Sequence[Line]) -> Refusal:
     if not head:
-        return Refusal("there are no draws in it")
+        return NoDraws()
     return Refusal(
         f"no row of numbers was found; it begins {quoted(head[0][1])}",
         "If it holds draws, say how with --delimiter, --decimal, --encoding or --skip-rows.",
@@ -215,7 +215,7 @@ def _is_numeric_header(
         # The rest name an index or other columns, unless they are the bad cells of a draw.
         cornered = not cells[0] and len(numbers) == len(cells) - 1
         return (counting and len(numbers) >= job.n) or (cornered and fractional and only)
-    could_be_draw = fits(np.array([numbers[-job.n :]], dtype=float), job.total)
+    could_be_draw = reach_total(np.array([numbers[-job.n :]], dtype=float), job)
     if not only:
         return counting and fractional and not could_be_draw
     # Among draws of many digits, an exact 0,1 is no draw.

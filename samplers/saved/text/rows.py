@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ..messages import Refusal, counted, listed, quoted, truncated
 from ..options import DECIMAL_NAMES, SEPARATOR_NAMES, WHITESPACE
-from ..table import Job, Table, TableWriter, most_labels, text_code
+from ..table import Job, Table, TableWriter, Vocabulary
 from .cells import ELLIPSES, Dialect
 from .dialect import detect_dialect
 from .heading import Heading, Shape, find_heading, find_shape, no_numbers
@@ -77,17 +77,11 @@ def note_titles(titles: Sequence[str], job: Job) -> None:
         job.notes.append(f"{counted(len(titles), 'title line')} skipped ({shown})")
 
 
-@lru_cache(maxsize=1 << 12)
-def _text(cell: str) -> float:
-    if cell in ELLIPSES or _SUMMARY.fullmatch(cell.strip()):
+def _text(words: Vocabulary, is_blank: bool, cell: str) -> float:
+    """Return a text cell's code, unless it needs a closer look."""
+    if cell in ELLIPSES or _SUMMARY.fullmatch(cell.strip()) or (is_blank and cell.strip()):
         raise ValueError(cell)
-    return text_code(cell)
-
-
-def _blank(cell: str) -> float:
-    if cell.strip():
-        raise ValueError(cell)
-    return text_code("")
+    return words[cell]
 
 
 class _Body:
@@ -100,8 +94,11 @@ class _Body:
         self.job, self.unit, self.source = job, unit, source
         self.faults: dict[int, Refusal] = {}
         self.first_line = 0
-        self.label_column = min((k for k, text in shape.text_columns.items() if text), default=None)
-        self.labels: list[str] = []
+        self.first_cells: list[str] = []
+        self.converters: dict[int | str, Callable[[str], float]] = {
+            column: lru_cache(1 << 12)(partial(_text, job.words[column], not text))
+            for column, text in shape.text_columns.items()
+        }
         self.summary: Refusal | None = None
         self.has_percent = False
         self.needed = max(k + 1 for k in range(shape.width) if k not in shape.text_columns)
@@ -109,11 +106,10 @@ class _Body:
     def read(self, first: Sequence[Line], rest: Iterator[Line]) -> Table:
         if not first:
             raise Refusal("there is a header but no draws")
-        self.first_line = first[0][0]
+        self.first_line, self.first_cells = first[0][0], self.dialect.split(first[0][1][:4096])
         writer = TableWriter(self.job, self.shape.width)
         lines = self._without_headers(chain(first, rest))
         while block := take(lines, 8192, 1 << 19):
-            self._collect_labels(block)
             values = self._parse_clean(block)
             if values is None:
                 values = self._parse_cells(block)
@@ -127,7 +123,6 @@ class _Body:
         return replace(
             writer.table(),
             header=header,
-            labels=self.labels if len(self.labels) == writer.height <= most_labels(self.job.n) else [],
             titles=self.heading.titles,
             text_columns=self.shape.text_columns,
             faults=self.faults,
@@ -138,14 +133,6 @@ class _Body:
         if self.heading.header_line is None or self.source is None:
             return lines
         return self.source.without(lines, self.heading.header_line[1].__eq__, "repeated header")
-
-    def _collect_labels(self, block: Sequence[Line]) -> None:
-        if self.label_column is None:
-            return
-        for _, text in block:
-            if len(self.labels) > most_labels(self.job.n):
-                return
-            self.labels += self.dialect.split(text[:4096])[self.label_column :][:1]
 
     def _parse_clean(self, block: Sequence[Line]) -> Array | None:
         """Parse with NumPy's C reader, which rounds correctly; return None if anything is unusual."""
@@ -158,16 +145,13 @@ class _Body:
             texts = joined.replace(",", ".").split("\n")
         if not all(map(str.strip, texts)):
             return None
-        converters: dict[int | str, Callable[[str], float]] = {
-            column: _text if text else _blank for column, text in self.shape.text_columns.items()
-        }
         try:
             values: Array = np.loadtxt(
                 texts,
                 delimiter=None if delimiter == WHITESPACE else delimiter,
                 comments=None,
                 quotechar='"',
-                converters=converters or None,
+                converters=self.converters or None,
                 ndmin=2,
             )
         except ValueError:
@@ -192,7 +176,7 @@ class _Body:
         for column, cell in enumerate(cells[: self.shape.width]):
             if column in self.shape.text_columns:
                 self._check_text(number, column, cell)
-                row[column] = text_code(cell)
+                row[column] = self.job.words[column][cell]
                 continue
             value = self.dialect.number(cell)
             if value is not None and (math.isfinite(value) or not self.job.finite_only):
@@ -207,8 +191,8 @@ class _Body:
         named = self.heading.header and self.heading.header[column]
         if not self.shape.text_columns[column] and not named and self.dialect.number(cell) is not None:
             raise self._refusal(number, f"{quoted(cell)} is in column {column + 1}, which is otherwise empty")
-        first = self.labels[0] if self.labels else ""
-        if _SUMMARY.fullmatch(cell) and cell not in (first, *self.job.names) and not self.job.options.columns:
+        is_asked_for = self.job.options.columns or self.job.options.by
+        if _SUMMARY.fullmatch(cell) and cell not in (*self.first_cells, *self.job.names) and not is_asked_for:
             self.summary = self.summary or Refusal(
                 f"{self.unit} {number}: the row {quoted(cell)} looks like a summary, not a draw",
                 "Remove it, or name the coordinates with --columns to keep it.",

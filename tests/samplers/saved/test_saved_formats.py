@@ -122,7 +122,7 @@ REFUSED = {
     "npy nan": (saved(np.save, with_nan()), "coordinate 3 of draw 7 is nan"),
     "npy objects": (saved(np.save, X.astype(object)), "pickles are never loaded"),
     "npy complex": (saved(np.save, X + 0j), "complex"),
-    "npy three axes": (saved(np.save, X.reshape(2, 45, 4)), r"\(2, 45, 4\)"),
+    "npy three axes": (saved(np.save, X.reshape(2, 60, 3)), r"\(2, 60, 3\)"),
     "npy empty": (saved(np.save, X[:0]), "no draws"),
     "npy cut short": (FORMS["npy"][:-8], "last 8 bytes"),
     "npy appended": (FORMS["npy"] * 2, "one array"),

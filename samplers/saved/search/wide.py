@@ -9,10 +9,9 @@ import numpy as np
 from ....regions.arrays import Array
 from ....regions.constraints.expressions import evaluate, variables_in
 from ....regions.errors import InputError
-from ..sums import misses_total
-from ..table import Grid, Job, Table, breaks_every
+from ..gate import Sample
+from ..table import Column, Grid, Job, Table, breaks_every
 from ..task_fields import goes_by_position, parse_over_fields, task_evidence
-from .coordinates import first_rows
 
 _NUMBERED = re.compile(r"(?:(?:task|t)[ _]?(?=\d++[ _.]\w))?(\D*+)(\d{1,9})(\D*+)", re.IGNORECASE)
 _MOST_COLUMNS = 100_000
@@ -33,10 +32,16 @@ def unfolded(table: Table, job: Job) -> Table:
         cells = table.grid.rows(first, math.ceil(rows.stop / tasks))[:, picks].reshape(-1, len(fields))
         return cells[skipped : skipped + len(rows), columns.start : columns.stop]
 
-    height = table.grid.height * tasks
+    def repeated(tag: Column) -> Column:
+        return lambda start, stop: tag(start // tasks, math.ceil(stop / tasks))[
+            np.arange(start, stop) // tasks - start // tasks
+        ]
+
+    grid = Grid(table.grid.height * tasks, len(fields), block)
+    tags = {role: repeated(tag) for role, tag in table.tags.items()}
     faults = {picks.index(column) % len(fields): fault for column, fault in table.faults.items() if column in picks}
     job.notes.append("one set a row")
-    return Table(Grid(height, len(fields), block), fields, faults=faults, breaks=breaks_every(tasks, height))
+    return Table(grid, fields, faults=faults, breaks=breaks_every(tasks), tags=tags)
 
 
 def _by_name(table: Table, job: Job) -> tuple[tuple[str, ...], list[int]]:
@@ -56,7 +61,7 @@ def _by_name(table: Table, job: Job) -> tuple[tuple[str, ...], list[int]]:
 
 def _by_position(table: Table, job: Job) -> tuple[tuple[str, ...], list[int]]:
     """Cut the rows into equal runs, if that gives utilisations which reach the total or are n in number."""
-    if table.header or (math.isnan(job.total) and not job.n):
+    if table.header or not (job.has_total or job.n):
         return (), []
     try:
         value = parse_over_fields(job.options.value or "", [""] * _MOST_FIELDS)
@@ -67,9 +72,8 @@ def _by_position(table: Table, job: Job) -> tuple[tuple[str, ...], list[int]]:
         tasks, spare = divmod(len(numeric), size)  # one spare column is the set's number or size
         if tasks < 2 or spare > 1 or job.n not in (0, tasks):
             continue
-        runs = first_rows(table)[:, numeric[spare:]].reshape(-1, tasks, size)
-        with np.errstate(all="ignore"):
-            values = np.broadcast_to(evaluate(value, np.moveaxis(runs, 2, 0)), runs.shape[:2])
-            if ((values >= 0) & (values <= 1)).all() and misses_total(values.sum(axis=1), 0, job.total).mean() < 0.5:
-                return tuple(f"c{k + 1}" for k in range(size)), numeric[spare:]
+        runs = table.first_rows()[:, numeric[spare:]].reshape(-1, tasks, size)
+        values = np.broadcast_to(evaluate(value, np.moveaxis(runs, 2, 0)), runs.shape[:2])
+        if ((values >= 0) & (values <= 1)).all() and Sample.of_rows(values, job, table.tag("total", len(runs))).fits:
+            return tuple(f"c{k + 1}" for k in range(size)), numeric[spare:]
     return (), []

@@ -1,25 +1,15 @@
 """Records that name their coordinate, as in a table of portfolio, asset and weight. They may come in any order."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from unicodedata import normalize
 
 import numpy as np
 
 from ....regions.arrays import Array
 from ..messages import Refusal, listed, quoted
-from ..table import Job, Table, text_code
-
-# A table keeps only the codes of its text, so each name is tried in these forms. A later one overrules an earlier.
-_SPELLINGS: list[Callable[[str], str]] = [
-    str.lower,
-    str.upper,
-    str.title,
-    partial(normalize, "NFD"),
-    partial(normalize, "NFC"),
-    str,
-]
+from ..table import Job, Table
+from ..task_fields import usual_fields
+from .grouping import SAMPLE_TASKS
 
 
 @dataclass(frozen=True)
@@ -54,12 +44,28 @@ class NameField:
         return np.asarray(records[order.ravel()])
 
 
-def find_name_field(table: Table, job: Job, sample: Array) -> NameField | None:
+def find_name_field(table: Table, job: Job) -> NameField | None:
     """Return the text field that names a coordinate in the most records, if it does in half of them."""
-    if not job.n:
+    if not job.n or not table.text_columns:
         return None
-    spellings = {text_code(spell(name)): i for spell in _SPELLINGS for i, name in enumerate(job.names)}
-    codes, coordinates = (np.array(each) for each in zip(*sorted(spellings.items()), strict=True))
+    sample = table.first_rows(SAMPLE_TASKS)
+    exact = {name: place for place, name in enumerate(job.names)}
+    folded = {normalize("NFC", name).casefold(): place for name, place in exact.items()}
+    places = {k: exact.get(text, folded.get(normalize("NFC", text).casefold(), -1)) for k, text in job.texts().items()}
+    codes, coordinates = (np.array(each) for each in zip(*sorted(places.items()), strict=True))
     fields = [NameField(k, table.field_name(k), list(job.names), codes, coordinates) for k in table.text_columns]
     shares = [np.mean(field.coordinates_of(sample) >= 0) for field in fields]
-    return fields[int(np.argmax(shares))] if max(shares, default=0) >= 0.5 else None
+    return fields[int(np.argmax(shares))] if max(shares) >= 0.5 else None
+
+
+def task_names(table: Table, job: Job, starts: Array) -> list[str]:
+    """Return the tasks' names or ids, if the first sets all have the same ones in the same order."""
+    header = tuple(table.header)
+    column = header.index("(key)") if "(key)" in header else usual_fields(header).task_id
+    if column is None or len(starts) < 2 or np.ptp(np.diff(starts)):
+        return []
+    ids = table.grid.column(column, 0, starts[-1]).reshape(-1, starts[1])
+    if (ids != ids[0]).any() or len(np.unique(ids[0])) < starts[1]:
+        return []
+    texts = job.texts()
+    return [texts.get(code) or f"task {code:g}" for code in ids[0]]

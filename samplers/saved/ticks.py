@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ....regions.arrays import Array
+from ...regions.arrays import Array
 
 _MOST_DECIMALS = 9
 _MOST_DIGITS = 9
