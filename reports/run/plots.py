@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import from_levels_and_colors
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -173,14 +174,13 @@ def residual_figure(grid: ResidualMap) -> Figure:
     corners = np.array([residual_chart.unit_corners(indices, grid.divisions) for indices in grid.bins])
     if len(grid.names) == 2:
         corners = np.array(grid.low) + corners * (np.array(grid.high) - grid.low)
-    reach = residual_chart.LIMITS[-1]
-    patches = PolyCollection(list(corners), array=residuals, cmap="RdBu_r", edgecolors="white", linewidths=0.2)
-    patches.set_clim(-1.5 * reach, 1.5 * reach)
+    colours, norm = from_levels_and_colors(residual_chart.LIMITS, residual_chart.COLOURS, extend="both")
+    patches = PolyCollection(list(corners), array=residuals, cmap=colours, norm=norm, edgecolors="white", lw=0.2)
     axes.add_collection(patches)
     axes.autoscale_view()
     for sign, marker in ((1, "+"), (-1, "_")):
         large = sign * residuals >= residual_chart.SIGNED_FROM
-        axes.plot(*corners[large].mean(axis=1).T, marker, color=_INK, markersize=3.5, markeredgewidth=0.7)
+        axes.plot(*corners[large].mean(axis=1).T, marker, color=_INK, markersize=4.5, markeredgewidth=1)
     bar = figure.colorbar(patches, ax=axes, extend="both", location="bottom", shrink=0.8, aspect=30)
     bar.set_label("excess of draws, in standard errors", fontsize=_POINTS)
     bar.ax.tick_params(labelsize=_POINTS - 1)
