@@ -68,3 +68,17 @@ def metropolis(steps, chains, size, upper, rng):
         x = np.where(((y >= 0) & (y <= upper)).all(axis=1, keepdims=True), y, x)
         path.append(x)
     return np.vstack(path)
+
+
+def gibbs(chains, steps, n, rng, concentration=1.0):
+    """Return (chains, steps, n). Each step splits the sum of two coordinates anew, which keeps Dirichlet's law."""
+    x, rows, path = rng.dirichlet(np.full(n, concentration), chains), np.arange(chains), np.empty((chains, steps, n))
+    firsts = rng.integers(n, size=(steps, chains))
+    seconds = (firsts + rng.integers(1, n, size=firsts.shape)) % n
+    for step, (i, j, share) in enumerate(
+        zip(firsts, seconds, rng.beta(concentration, concentration, firsts.shape), strict=True)
+    ):
+        both = x[rows, i] + x[rows, j]
+        x[rows, i], x[rows, j] = both * share, both * (1 - share)
+        path[:, step] = x
+    return path

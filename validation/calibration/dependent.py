@@ -53,7 +53,7 @@ def _hit_and_run(x: Array, rng: Rng) -> Array:
 
 
 def _chains(move: Move, chains: int, order: str, runs: int, count: int, n: int, rng: Rng) -> Array:
-    """Start chains in the uniform law, and merge them: "in turn", "in a row" or "as they arrive"."""
+    """Start chains in the uniform law, and merge them: "in turn", "in a row", "as they arrive" or "shuffled"."""
     steps = -(-count // chains)
     path = [_flat((runs * chains,), n, rng)]
     for _ in range(steps - 1):
@@ -64,6 +64,8 @@ def _chains(move: Move, chains: int, order: str, runs: int, count: int, n: int, 
     in_a_row = paths.transpose(1, 2, 0, 3).reshape(runs, -1, n)
     if order == "in a row":
         return in_a_row[:, :count]
+    if order == "shuffled":
+        return rng.permutation(in_a_row[:, :count], axis=1)
     times = rng.standard_exponential((runs, chains, steps)).cumsum(axis=2).reshape(runs, -1)
     return np.take_along_axis(in_a_row, times.argsort(axis=1)[:, :count, None], axis=1)
 
@@ -111,6 +113,8 @@ DEPENDENT = {
     "32 hit-and-run chains as they arrive": _merged(4, _hit_and_run, 32, "as they arrive"),
     "64 Gibbs chains as they arrive": _merged(5, _gibbs, 64, "as they arrive"),
     "200 Metropolis chains as they arrive": _merged(4, _LONG_STEPS, 200, "as they arrive"),
+    "shuffled Gibbs": _merged(8, _gibbs, 1, "shuffled"),
+    "shuffled Metropolis": _merged(4, _LONG_STEPS, 1, "shuffled"),
     "shared seed": DependentSampler(5, _shared_seed),
     "resampled": DependentSampler(4, _resampled),
     "antithetic": DependentSampler(4, _antithetic),

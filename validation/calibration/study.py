@@ -219,7 +219,9 @@ def calibrate(
         trials=[*answers["null"], *answers["laws"], *answers["dependent"]],
         whole_runs=_whole_run_rates(answers["null"]),
         laws=_rates_by_scenario(answers["laws"], lambda verdict: verdict != "pass"),
-        dependent=_rates_by_scenario(answers["dependent"], lambda verdict: verdict not in ("pass", "dependent")),
+        dependent=_rates_by_scenario(
+            answers["dependent"], lambda verdict: verdict not in ("pass", "dependent", "inconclusive")
+        ),
         checks=check_rates(answers["null"] + answers["laws"]),
         benchmarks=benchmarks,
         power=answers["power"],

@@ -2,7 +2,7 @@
 
 from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, points, projections, ties
 from .marginal import boundary, conditions, crowding, ks, residues, slices, smooth
-from .sequence import carry_over, cross_lags, drift, evenness, repeats, serial
+from .sequence import carry_over, cross_lags, drift, evenness, repeats, serial, shared_values
 
 CHECKS = (
     repeats.CHECK,
@@ -26,6 +26,7 @@ CHECKS = (
     conditions.CHECK,
     cross_lags.CHECK,
     carry_over.CHECK,
+    shared_values.CHECK,
     drift.CHECK,
     evenness.CHECK,
 )

@@ -50,6 +50,7 @@ class Dependence:
     signs: Signs  # the clearest of each kind
     is_even: bool  # they are quasi-random, whose correlations are by design and shrink the variance of averages
     is_correlated: bool
+    is_shuffled: bool  # they recur as a chain's do, but their order shows nothing, so no time can be estimated
     times: Times
     inflation: float  # the least factor by which it multiplies the variance of an average
     copies: float  # the least such factor that any one check claims
@@ -63,7 +64,9 @@ class Dependence:
         times = autocorrelation_times(evidence, law) if is_correlated else Times(1.0, 1.0, 0.0, 1, "")
         inflation = max(*inflations, _MARGIN * times.short if times.chains > 1 else 1.0)
         copies = min((each for each in inflations if each > 1), default=1.0)
-        return cls(signs, is_even, is_correlated, times, inflation, copies)
+        is_like_a_chain = any(plain.outcomes[check].is_like_a_chain for check in suspects)
+        is_shuffled = is_like_a_chain and not plain.rejecting(Kind.CORRELATION, Kind.DRIFT)
+        return cls(signs, is_even, is_correlated, is_shuffled, times, inflation, copies)
 
     @property
     def margin(self) -> float | None:

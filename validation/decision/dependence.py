@@ -9,7 +9,7 @@ import numpy as np
 from ..checks.base import Check, Kind, Outcome
 from ..evidence.base import Evidence
 from ..laws.law import Law
-from ..results import CheckResult
+from ..results import CheckResult, Verdict
 from .autocorrelation import HARMLESS, Dependence, Signs, Times
 from .averages import judge_averages
 from .battery import Battery, Level, skipped
@@ -26,6 +26,15 @@ _CHAINLIKE = 1.5  # an autocorrelation time: that of a first-order chain whose c
 _CRAWLING = 0.9  # a correlation at lag 1, beyond which a chain wanders as a drift does
 _BEYOND_CHAIN = 40  # z squared over the autocorrelation time: six of a chain's own standard errors
 
+_EITHER = (
+    "That is a bias if the draws are independent, but a faint sign of dependence may account for it. Neither is "
+    "proved, and more draws would settle it."
+)
+_SHUFFLED = (
+    "Their order shows no trace of that. If they are a chain's draws, out of order, then nothing shows what they are "
+    "worth, so they cannot be tested for bias. Give them in the order drawn."
+)
+
 
 def judge_dependent(
     evidence: Evidence, law: Law, plain: Battery, suspects: Sequence[Check], rng: np.random.Generator
@@ -36,6 +45,15 @@ def judge_dependent(
     """
     dependence = Dependence.of(evidence, law, plain, suspects)
     sure, biased = plain.rejecting(Kind.SURE_BIAS), plain.rejecting(Kind.BIAS)
+    is_proved = bool(plain.rejecting(*DEPENDENCES))
+    if dependence.is_shuffled and is_proved and not sure:
+        checks = [ALL_FEASIBLE, *(_reported(check, plain, None, ()) for check in plain.answers)]
+        return Decision(
+            verdict="dependent",
+            finding=f"{_cause(dependence.signs, dependence.times)} {_SHUFFLED}",
+            checks=checks,
+            measurable=False,
+        )
     convictions = [plain.outcomes[check] for check in sure]
     level = replace(plain.level, look=plain.level.look * _AVERAGES)
     averages = judge_averages(
@@ -53,12 +71,17 @@ def judge_dependent(
     thinning, advice = (
         (None, []) if dependence.is_even or sure else _advice(dependence.signs, dependence.times, evidence.count)
     )
+    verdict: Verdict
     if convictions:
-        finding, notes = plain.told(convictions[0]), [f"The draws are also dependent. {cause}", *advice]
+        verdict, finding = law.partners.terms.rejection, plain.told(convictions[0])
+        notes = [f"The draws {'are also' if is_proved else 'may also be'} dependent. {cause}", *advice]
+    elif is_proved:
+        seen = _seen(averages.visible if averages else math.inf, even=dependence.is_even)
+        verdict, finding, notes = "dependent", f"{cause} {seen}", advice
     else:
-        finding, notes = f"{cause} {_seen(averages.visible if averages else math.inf, even=dependence.is_even)}", advice
+        verdict, finding, notes = "inconclusive", f"{plain.told(plain.outcomes[biased[0]])} {_EITHER} {cause}", advice
     return Decision(
-        verdict=law.partners.terms.rejection if convictions else "dependent",
+        verdict=verdict,
         finding=finding,
         checks=[ALL_FEASIBLE, *(_reported(check, plain, thinned, confirmed) for check in plain.answers), *extra],
         notes=notes,
@@ -112,7 +135,9 @@ def _cause(signs: Signs, times: Times) -> str:
 
 def _advice(signs: Signs, times: Times, count: int) -> tuple[int | None, list[str]]:
     if times.sorted_by:
-        return None, [f"The draws are sorted by {times.sorted_by}. Give them in the order drawn, or else shuffle them."]
+        otherwise = "" if Kind.REPETITION in signs else " Shuffle them only if they were drawn independently."
+        risk = "A chain that is shuffled can look biased."
+        return None, [f"The draws are sorted by {times.sorted_by}. Give them in the order drawn.{otherwise} {risk}"]
     if Kind.CORRELATION not in signs or times.short < HARMLESS:
         return None, []
     if times.chains > 1:

@@ -18,6 +18,7 @@ class Decision:
     guarantee: Guarantee | None = None
     effective_draws: float | None = None  # set just when the draws are dependent
     thinning: int | None = None
+    measurable: bool = True  # false if nothing shows what the draws are worth, so that no interval would hold
     shown: Evidence | None = None  # what to draw charts of
     focus: tuple[int, ...] = ()  # the tested rows that the finding is about
     law: Law | None = None  # that the draws were judged by

@@ -96,7 +96,7 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
             tell(judging)
         decision = _look_until_decided(cell, Dispatcher(cell.source, call, judge, workers, judging), planned, tell)
         result = _concluded(blank, cell, judging, decision)
-        if cell.options.verdict_only:
+        if cell.options.verdict_only or not decision.measurable:
             return result
         # More draws from a dependent sampler may be worth nothing, as when it replays the same ones.
         if decision.verdict in BIASED and as_good_as_independent(result):

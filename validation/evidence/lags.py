@@ -18,6 +18,7 @@ from .kept import FirstPairs
 
 BLOCK_LAGS = 1024  # longer ones are looked for among the first draws
 _MOST_DRAWS = 1 << 12  # of a block, that are followed to every lag
+_UNIFORM_KURTOSIS = 1.8
 
 
 def first_series(first: FirstPairs, law: Law) -> Array:
@@ -33,6 +34,7 @@ class LagProducts(Summary):
     pooled: Array  # by lag: the products summed over rows, and their variance
     by_row: Array
     followed_draws: int
+    moments: Array  # by tested row: the sum of the fourth powers, and what it is for uniform values of that variance
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
@@ -43,4 +45,13 @@ class LagProducts(Summary):
         squares = np.vecdot(centred, centred).astype(float)
         first = np.vecdot(centred[:, 1:], centred[:, :-1]) + squares / count
         by_row, pooled = every_lag(pit[:, :_MOST_DRAWS], BLOCK_LAGS)
-        return cls(np.stack([first, squares**2 / count, squares]), pooled, by_row, min(count, _MOST_DRAWS))
+        squared = np.square(centred, out=centred)
+        moments = np.stack([np.vecdot(squared, squared), _UNIFORM_KURTOSIS * squares**2 / count])
+        return cls(np.stack([first, squares**2 / count, squares]), pooled, by_row, min(count, _MOST_DRAWS), moments)
+
+    @property
+    def sparseness(self) -> Array:
+        """Each row's kurtosis over the uniform's. A sum of its values is as far from normal as one of so many times
+        fewer terms. It is large where the PIT is stuck at 0 or 1 in all but a few draws, as beyond a poor pilot.
+        """
+        return np.asarray(np.maximum(self.moments[0] / np.maximum(self.moments[1], 1e-300), 1))

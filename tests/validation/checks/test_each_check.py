@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import pytest
-from independent import quasi_random
+from independent import gibbs, quasi_random
 
 from simplexcheck.validation.calibration.faults import FAULTY
 from simplexcheck.validation.calibration.running import Sample
@@ -39,6 +39,7 @@ CASES = {
     "serial": Case("running-minimum"),
     "cross-serial": Case("reused-number"),
     "carry-over": Case("sticky", 0.2),
+    "shared-values": Case("sticky"),  # for its right draws
     "drift": Case("drift", 0.3),
     "evenness": Case("sticky"),  # for its right draws: quasi-random points are no fault of the catalogue
 }
@@ -49,6 +50,8 @@ def decided(name, checks, rng, *, faulty):
     fault = FAULTY[case.fault]
     if faulty and name == "evenness":
         made = quasi_random("Halton", case.count, fault.region.n, rng)
+    elif faulty and name == "shared-values":
+        made = gibbs(1, case.count, fault.region.n, rng)[0]
     else:
         made = fault.make(fault.region, case.count, rng, case.strength * faulty)
     return Sample(fault.region, made, checks, seed=1).decide(Level(0.001))

@@ -4,11 +4,15 @@ import re
 
 import numpy as np
 import pytest
-from independent import flat, metropolis, normalised_uniforms, plain_rejection, quasi_random
+from independent import flat, gibbs, metropolis, normalised_uniforms, plain_rejection, quasi_random
 from scipy.stats import qmc
 
 from simplexcheck.regions import Region
 from simplexcheck.validation import certify, check_sample
+from simplexcheck.validation.calibration.running import Sample
+from simplexcheck.validation.checks import CHECKS
+from simplexcheck.validation.checks.base import Check, Kind, Outcome
+from simplexcheck.validation.decision.battery import Level
 
 UPPER = [0.1, 0.5, 0.8, 1]
 PAPER = Region(upper=UPPER)
@@ -112,6 +116,68 @@ def test_sorted_draws_are_told_so(rng):
     x = flat(2000, 3, rng)
     cell = judged(x[np.argsort(-x[:, 1])], Region(3), rng)
     assert (cell.thinning, "sorted by x2" in cell.notes[-1]) == (None, True)
+    assert "Shuffle them only if" in cell.notes[-1]
+
+
+def test_a_sorted_chain_is_not_told_to_shuffle(rng):
+    x = gibbs(1, 2000, 5, rng)[0]
+    cell = judged(x[np.argsort(x[:, 1])], Region(5), rng)
+    assert (cell.verdict, "sorted by x2" in cell.notes[-1], "Shuffle" in cell.notes[-1]) == ("dependent", True, False)
+
+
+CHAINS = {
+    "Gibbs in 3": lambda rng: gibbs(1, 4000, 3, rng)[0],
+    "Gibbs in 12": lambda rng: gibbs(1, 4000, 12, rng)[0],
+    "rounded Gibbs": lambda rng: gibbs(1, 4000, 12, rng)[0].round(3),
+    "thinned Gibbs": lambda rng: gibbs(1, 9000, 12, rng)[0, ::3],
+    "Metropolis": lambda rng: metropolis(4000, 1, 0.03, [1] * 4, rng),
+    "sticky Metropolis": lambda rng: metropolis(4000, 1, 0.3, [1] * 4, rng),
+}
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_a_shuffled_chain_is_dependent_and_gets_no_size(name, rng):
+    x = rng.permutation(CHAINS[name](rng))
+    cell = judged(x, Region(x.shape[1]), rng)
+    assert (cell.verdict, cell.bias, "order drawn" in cell.finding) == ("dependent", None, True)
+
+
+def test_shuffled_copies_that_no_chain_makes_do_not_hide_a_bias(rng):
+    x = normalised_uniforms(1500, 3, rng)
+    for copied in (rng.permutation(np.tile(x, (3, 1))), rng.choice(x, 3000)):
+        assert judged(copied, Region(3), rng).verdict == "non-uniform"
+
+
+@pytest.mark.parametrize("n", [3, 6])
+def test_values_that_a_coarse_generator_repeats_are_no_chain(n, rng):
+    cube = rng.integers(1, 2**15, (12_000, n - 1)) / 2**15
+    spacings = np.diff(np.sort(cube), axis=1, prepend=0, append=1)
+    sticks = -np.diff(np.cumprod(cube ** (1 / np.arange(n - 1, 0, -1)), axis=1), axis=1, prepend=1, append=0)
+    alone = [check for check in CHECKS if check.name == "shared-values"]
+    for x in (spacings, sticks, rng.permuted(sticks, axis=1)):
+        assert Sample(Region(n), x, alone, seed=1, resolution=(0,)).decide(Level(0.001)).verdict == "pass"
+
+
+def test_a_dependence_that_is_not_proved_is_no_verdict(rng):
+    checks = [
+        Check("bias", 0.5, lambda evidence, law: Outcome(4.0, 1e-4, "x1 is off."), ()),
+        Check(
+            "faint", 0.5, lambda evidence, law: Outcome(0.1, 0.005, "They repeat.", inflation=50), (), Kind.REPETITION
+        ),
+    ]
+    sample = Sample(Region(3), flat(300, 3, rng), checks, seed=1, resolution=(0.1,))
+    assert (sample.decide(Level(0.001)).verdict, sample.decide(Level(0.02)).verdict) == ("inconclusive", "dependent")
+
+
+def test_a_few_draws_that_stand_out_by_chance_are_no_dependence(rng):
+    """So it is where a walk cannot move: nearly all draws lie beyond its pilot, and their PIT is stuck at an end."""
+    x = flat(500, 40, rng)
+    x[:, :20] *= 1e-6
+    x[rng.integers(500, size=20), np.arange(20)] = 0.05
+    x[[100, 101], 0] = x[102, 1] = 0.5
+    alone = [check for check in CHECKS if check.kind in (Kind.CORRELATION, Kind.DRIFT)]
+    decision = Sample(Region(40), x / x.sum(axis=1, keepdims=True), alone, seed=1).decide(Level(0.001))
+    assert decision.verdict == "pass"
 
 
 def test_the_effective_size_and_the_thinning_are_right(rng):

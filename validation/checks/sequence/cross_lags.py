@@ -11,6 +11,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.features import followed
+from ...evidence.lags import LagProducts
 from ...laws.batch import Batch
 from ...laws.law import Law
 from ...statistics import tails
@@ -55,7 +56,9 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     if CrossProducts not in evidence or (sums := evidence[CrossProducts]).count < _LEAST_DRAWS:
         return f"it needs {_LEAST_DRAWS} draws"
     z = sums.products / np.sqrt(sums.variances + 1e-9)
-    logs = tails.log_skewed_tail(z, sums.count) + np.log(sums.variances.size / _LAG_WEIGHTS)[:, None, None]
+    sparseness = evidence[LagProducts].sparseness[law.design(_rows)]
+    terms = sums.count / np.outer(sparseness, sparseness)
+    logs = tails.log_skewed_tail(z, terms) + np.log(sums.variances.size / _LAG_WEIGHTS)[:, None, None]
     lag, earlier, later = place = peak(-logs)
     correlation = sums.products[place] / max(sums.scales[earlier, later], 1e-300)
     first, second = (law.names[law.design(_rows)[row]] for row in (earlier, later))
@@ -64,4 +67,4 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(float(correlation), float(np.exp(min(logs[place], 0))), finding)
 
 
-CHECK = Check("cross-serial", 0.01, judge, (CrossProducts,), Kind.CORRELATION)
+CHECK = Check("cross-serial", 0.01, judge, (CrossProducts, LagProducts), Kind.CORRELATION)

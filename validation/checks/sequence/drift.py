@@ -13,6 +13,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
 from ...evidence.features import POOLED, Features, followed, series_scale
+from ...evidence.lags import LagProducts
 from ...evidence.stretches import Stretches
 from ...laws.batch import Batch
 from ...laws.law import Law
@@ -126,7 +127,12 @@ def _feature_weights(law: Law) -> Array:
     return np.append(np.full(singles, 0.6 / singles), np.full(len(POOLED), 0.4 / len(POOLED)))
 
 
-def _long_windows(stretches: Stretches, law: Law, count: int) -> list[_Sign]:
+def _sparseness(evidence: Evidence, law: Law) -> Array:
+    by_row = evidence[LagProducts].sparseness
+    return np.append(by_row[law.design(Features).rows], np.full(len(POOLED), by_row.min()))
+
+
+def _long_windows(stretches: Stretches, law: Law, count: int, sparseness: Array) -> list[_Sign]:
     size, counts = len(stretches.counts), np.append(0, np.cumsum(stretches.counts))
     spans = {(0, stop) for stop in range(1, size)}
     for length in 1 << np.arange(size.bit_length() - 1):
@@ -140,7 +146,8 @@ def _long_windows(stretches: Stretches, law: Law, count: int) -> list[_Sign]:
     totals = np.pad(np.cumsum(stretches.sums, axis=1), ((0, 0), (1, 0)))
     gaps = totals[:, stops] - totals[:, starts] - np.outer(totals[:, -1], inside / counts[-1])
     z = gaps / np.sqrt(np.outer(stretches.variances + 1e-6, weight))
-    logs = tails.log_skewed_tail(z, weight) + np.log(len(starts) / _WINDOWS / _feature_weights(law))[:, None]
+    logs = tails.log_skewed_tail(z, weight / sparseness[:, None])
+    logs += np.log(len(starts) / _WINDOWS / _feature_weights(law))[:, None]
     feature, window = place = peak(-logs)
     start, stop, higher = starts[window], stops[window], z[place] > 0
     if start == 0 and inside[window] > counts[-1] / 2:  # the smaller part is the odd one
@@ -150,10 +157,10 @@ def _long_windows(stretches: Stretches, law: Law, count: int) -> list[_Sign]:
     return [_Sign(logs[place], abs(z[place]), finding)]
 
 
-def _slow_changes(stretches: Stretches, law: Law) -> list[_Sign]:
+def _slow_changes(stretches: Stretches, law: Law, sparseness: Array) -> list[_Sign]:
     counts = stretches.counts
     z = -cosine_coefficients(stretches.sums, counts, 1)[:, 0] / np.sqrt(stretches.variances + 1e-6)
-    logs = tails.log_skewed_tail(z, counts.sum()) - np.log(_TREND * _feature_weights(law))
+    logs = tails.log_skewed_tail(z, counts.sum() / sparseness) - np.log(_TREND * _feature_weights(law))
     feature = int(logs.argmin())
     what = law.design(Features).directions[feature][int(z[feature] > 0)]
     signs = [_Sign(logs[feature], abs(z[feature]), f"The draws drift: towards the end {what} than at the start.")]
@@ -174,8 +181,9 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     stretches, count = evidence[Stretches], evidence.count
     if stretches.counts.sum() < _LEAST_DRAWS or np.count_nonzero(stretches.counts) < 2:
         return f"it needs {_LEAST_DRAWS} draws"
-    signs = [*_short_windows(evidence[Scan], law, count), *_long_windows(stretches, law, count)]
-    signs += _slow_changes(stretches, law)
+    sparseness = _sparseness(evidence, law)
+    signs = [*_short_windows(evidence[Scan], law, count), *_long_windows(stretches, law, count, sparseness)]
+    signs += _slow_changes(stretches, law, sparseness)
     # A sign that says when is worth more than a stronger one that does not, if it accounts for most of that.
     strongest = min(signs)
     told = next(
@@ -185,4 +193,4 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(float(told.z), float(np.exp(min(strongest.log_pvalue, 0))), told.finding)
 
 
-CHECK = Check("drift", 0.025, judge, (Scan, Stretches), Kind.DRIFT)
+CHECK = Check("drift", 0.025, judge, (Scan, Stretches, LagProducts), Kind.DRIFT)

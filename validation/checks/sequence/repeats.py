@@ -5,6 +5,7 @@ The statistic is the number of repeats, which is set against a Poisson bound.
 
 import numpy as np
 
+from ....regions.arrays import Array
 from ...evidence.base import Evidence
 from ...evidence.hashes import HashTallies
 from ...evidence.kept import FirstDraws
@@ -18,6 +19,8 @@ _TIE_MARGIN = 1.1  # on the observed chance of a tie
 _MOST_AXES = 16
 _CROWDING_MARGIN = 10  # on that chance for independent coordinates
 _PLAIN = 1e-6  # a p-value under which single draws are counted, even if runs give a lower
+_GEOMETRIC = 1.6  # between the ratios that `_are_like_stays` finds for resampling, 4/3 at most, and for a chain
+_LEAST_REJECTED = 0.02  # of its steps, for a chain
 
 
 def _tie_chance(evidence: Evidence, law: Law) -> float:
@@ -31,6 +34,19 @@ def _tie_chance(evidence: Evidence, law: Law) -> float:
         law.support.tie_chance(steps),
         _CROWDING_MARGIN * float(np.prod(ties[: min(law.support.dimension, len(ties) - 1)])),
     )
+
+
+def _are_like_stays(copies: Array) -> bool:
+    """Whether the numbers of copies vary as the stays of a chain do, which are geometric or a mixture of such.
+
+    For those the further copies k have a mean of k (k - 1) that is at least twice their squared mean. It is less for
+    resampling, and less still for a shared seed. A rare long stay may be missing from the sample.
+    """
+    further = copies.astype(float) - 1
+    if not len(further) or further.mean() < _LEAST_REJECTED:
+        return False
+    pairs = (further * (further - 1)).sum()
+    return bool((pairs + 4 * pairs**0.5 + 4) / len(further) > _GEOMETRIC * further.mean() ** 2)
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome:
@@ -57,7 +73,8 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
     else:
         finding = f"{'At least ' if copies is run_copies else ''}{found:,} of {count:,} draws repeat an earlier one."
     inflation = float((copies.astype(float) ** 2).sum() / max(copies.sum(), 1))
-    return Outcome(float(repeated), float(min(2 * by_rows, 2 * by_runs, 1.0)), finding, inflation=max(inflation, 1.0))
+    pvalue, stays = float(min(2 * by_rows, 2 * by_runs, 1.0)), not runs and _are_like_stays(copies)
+    return Outcome(float(repeated), pvalue, finding, inflation=max(inflation, 1.0), is_like_a_chain=stays)
 
 
 CHECK = Check("repeats", 0.005, judge, (HashTallies, Resolution, FirstDraws), Kind.REPETITION)
