@@ -7,6 +7,7 @@ source files that those name in turn. Installed libraries, and data that the cod
 import hashlib
 import inspect
 import itertools
+import math
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
@@ -18,6 +19,11 @@ from typing import Any
 
 import numpy as np
 
+from ..regions import InputError
+from .saved import ReadOptions
+from .saved.files import list_files
+from .saved.reading import paths_in
+from .saved.table import Job
 from .source_files import named_in
 
 _LIBRARIES = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
@@ -165,3 +171,19 @@ def _checksum(path: Path) -> str:
 def _file_checksum(path: Path, *stamp: int) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def data_checksums(sources: Iterable[Any]) -> dict[str, str]:
+    """Return the SHA-256 of those sources that are files. That of a folder is taken over its files' own, in order."""
+    found = {}
+    for source in sources:
+        with suppress(InputError, OSError):  # it is a sampler's name, or a pipe
+            if paths := paths_in(source):
+                files = [Path(name) for name in list_files(paths, Job((), math.nan, ReadOptions()))]
+                if len(files) == 1 and files[0].is_file():
+                    found |= file_checksums(files)
+                elif files and all(file.is_file() for file in files):
+                    lines = "".join(f"{_checksum(file)}\n" for file in files)
+                    name = f"the SHA-256s of {len(files):,} files in {files[0].parent.absolute().name}"
+                    found[name] = hashlib.sha256(lines.encode()).hexdigest()
+    return found

@@ -12,6 +12,7 @@ from ..regions import InputError
 from ..regions.arguments import is_list, number, whole_number
 from ..samplers import get_sampler
 from ..samplers.base import facts_about
+from ..samplers.fingerprint import data_checksums
 from ..samplers.registry import SamplerLike, reading_records, source_text
 from ..samplers.saved import ReadOptions
 from .decision.battery import Level
@@ -40,6 +41,7 @@ class Request:
 
     def __init__(self, arguments: Mapping[str, Any], after_rejection: Literal["none", "brief", "all"]) -> None:
         self.jobs, self.scheduler = arguments["jobs"], arguments["scheduler"]
+        self.inputs = [arguments.get("x"), arguments["reference"]]  # that may be files
         self.progress: Callable[[float], None] | None = arguments["progress"]
         self.folder = None if arguments["checkpoint"] is None else Path(arguments["checkpoint"])
         if arguments["resume"] and self.folder is None:
@@ -112,6 +114,7 @@ class Request:
         """`code` identifies the samplers or the data, so that a run is not resumed with others."""
         refuse_useless(self.options.metrics, [cell.scenario.region for cell in cells])
         blank = planning.blank_results(cells, code, packages)
+        blank.checksums.update(data_checksums(self.inputs))
         if reference and self.folder:
             blank.settings["reference (by checksum)"] = planning.digest(reference.contents())[:16]
         with start_workers(self.jobs, self.scheduler) as workers:

@@ -75,3 +75,10 @@ def test_its_own_files_are_replaced(run, line):
 def test_reports_of_earlier_releases_are_its_own(run, stored):
     shutil.copy(stored, "results.json")
     assert run("certify exact --n 3 --draws 500 --seed 1 --out .")[0] == 0
+
+
+def test_a_users_file_among_the_saved_work_stays(run):
+    Path(".unfinished").mkdir()
+    Path(".unfinished/chapter.txt").write_text("mine")
+    assert run("certify exact --n 3 --draws 500 --seed 1 --out .")[0] == 0
+    assert [path.name for path in Path(".unfinished").iterdir()] == ["chapter.txt"]

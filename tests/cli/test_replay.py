@@ -15,6 +15,8 @@ PEAKED = "def draw(n, size, rng): return rng.dirichlet([3] * n, size)"
     "words",
     [
         ["check", "commas.csv"],
+        ["check", "commas.csv", "--columns", 'c,b,"salt, fine"'],
+        ["check", "--", "-draws.csv"],
         ["certify", "drs-simplified", "--upper", "0.5,0.25,1", "--names", '"salt, fine",b,c'],
         ["certify", "--n", "3", "--timeout", "77", "--", "-peaked.py:draw"],
     ],

@@ -5,9 +5,10 @@ and ``cell-N.npz`` for a cell under way. The JSON files have the format of ``res
 """
 
 import json
-import shutil
+import re
 import zipfile
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,11 @@ def earlier_run(folder: Path) -> Results | None:
 def discard_checkpoint(folder: Path) -> None:
     # Without run.json the rest means nothing, so a kill half-way through does no harm.
     (folder / _SUBFOLDER / "run.json").unlink(missing_ok=True)
-    shutil.rmtree(folder / _SUBFOLDER, ignore_errors=True)
+    with suppress(OSError):  # anything else in the folder is the user's, and stays
+        for path in list((folder / _SUBFOLDER).iterdir()):
+            if re.fullmatch(r"cell-\d+\.(json|npz)|\.(cell-\d+|run)\.(json|npz)\.\d+\.part", path.name):
+                path.unlink()
+        (folder / _SUBFOLDER).rmdir()
 
 
 def _refuse_other_settings(folder: Path, there: dict[str, str], here: dict[str, str]) -> None:
