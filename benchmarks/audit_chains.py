@@ -18,7 +18,8 @@ from simplexcheck.reports.wording import pvalue
 from simplexcheck.validation import check_sample
 
 SEED, DRAWS = 1, 5000
-WALK_THINNING, XSAMPLE_THINNING = 1000, 100  # until neighbouring draws are uncorrelated, as the table shows
+WALK_THINNING, XSAMPLE_THINNING = 1000, 500  # until neighbouring draws are uncorrelated, as the table shows
+NEAR = 0.001
 PAPER_BOUNDS = np.array([0.1, 0.5, 0.8, 1.0])
 XSAMPLE = """
 set.seed({seed})
@@ -59,11 +60,19 @@ def row(name: str, upper: np.ndarray, x: np.ndarray) -> list[str]:
     worst = np.argmax(test.statistic)
     error = f"{test.statistic[worst]:.3f} in x{worst + 1} (p: {pvalue(min(len(upper) * test.pvalue[worst], 1))})"
     lag = max(stats.pearsonr(x[1:], x[:-1]).statistic, key=abs)
+    near, due = ((np.minimum(each, upper - each).min(axis=1) < NEAR).mean() for each in (x, reference))
     verdict = check_sample(x, Region(upper=upper), rng=SEED).verdict
-    return [name, ", ".join(f"{mean:.3f}" for mean in x.mean(axis=0)), error, f"{lag:.2f}", verdict]
+    return [
+        name,
+        ", ".join(f"{mean:.3f}" for mean in x.mean(axis=0)),
+        error,
+        f"{near:.1%} for {due:.1%}",
+        f"{lag:.2f}",
+        verdict,
+    ]
 
 
 if __name__ == "__main__":
     print(f"polytopewalk {version('polytopewalk')}, limSolve", rscript('cat(format(packageVersion("limSolve")))'))
-    headings = ["chain", "means", "largest CDF error", "largest lag-1 correlation", "simplexcheck"]
+    headings = ["chain", "means", "largest CDF error", f"within {NEAR} of a bound", "lag-1 correlation", "simplexcheck"]
     print(markdown(headings, [row(*chain) for chain in chains()]))

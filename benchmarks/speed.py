@@ -14,7 +14,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from scipy.stats import ks_2samp
+from scipy import sparse
+from scipy.optimize import linprog
+from scipy.stats import ks_2samp, ortho_group
 from threadpoolctl import threadpool_limits
 
 from simplexcheck.regions import Region, get_scenario
@@ -25,6 +27,7 @@ ROUNDS, REGIONS = 5, 5
 RNG = np.random.default_rng(0)
 MILLION = 1_000_000
 EQUAL_CAPS_SUM = 3.15  # 0.0035 each at n = 900
+MOST_FLUX = 1000.0
 EXPONENTIALS = "exponentials"
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
 Row = tuple[str, str, list[float]]  # the work, what it is set against, and the ratios of their speeds
@@ -100,7 +103,63 @@ def judging() -> Iterator[Row]:
         yield f"{count:,} x {n}", EXPONENTIALS, [check_against_exponentials(each, count) for each in random_bounds(n)]
     yield "12,000 x 900, equal caps", EXPONENTIALS, [check_against_exponentials(equal_caps(900), 12_000)]
     sectors = get_scenario("sectors-40d").region
-    yield "100,000 x 40 on `sectors-40d`", EXPONENTIALS, [check_against_exponentials(sectors, 100_000)]
+    yield "50,000 x 40 on `sectors-40d`", EXPONENTIALS, [check_against_exponentials(sectors, 50_000)]
+
+
+def slanted_simplices(simplices: int, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return A, b and uniform draws for a product of five-dimensional simplices, turned and stretched 100-fold."""
+    n = 5 * simplices
+    sides = sparse.block_diag([np.vstack([-np.eye(5), np.ones(5)])] * simplices).toarray()
+    stretch = ortho_group.rvs(n, random_state=RNG) @ np.diag(np.logspace(0, 2, n))
+    x = RNG.dirichlet(np.ones(6), count * simplices)[:, 1:].reshape(count, n)
+    return np.linalg.solve(stretch.T, sides.T).T, np.tile(np.eye(6)[5], simplices), x @ stretch.T
+
+
+def network(reactions: int, cofactor_pairs: int = 1) -> tuple[sparse.csr_array, np.ndarray]:
+    """Return S and lower bounds. A reaction turns one metabolite into another, or uses it up; some need cofactors."""
+    metabolites, every = 7 * reactions // 10, np.arange(reactions)
+    S = np.zeros((metabolites, reactions))
+    used = RNG.integers(metabolites, size=reactions)
+    S[used, every] = -1
+    S[(used + RNG.integers(1, metabolites, reactions)) % metabolites, every] = RNG.random(reactions) < 0.9
+    for _ in range(cofactor_pairs):
+        needy = every[RNG.random(reactions) < 0.4]
+        pairs = 2 * RNG.integers(10 * cofactor_pairs, size=len(needy))
+        S[pairs, needy] -= 1
+        S[pairs + 1, needy] += 1
+    return sparse.csr_array(S), -MOST_FLUX * RNG.integers(2, size=reactions)
+
+
+def chebyshev_centre(A: np.ndarray, b: np.ndarray) -> None:
+    linprog(-np.eye(A.shape[1] + 1)[-1], np.column_stack([A, np.linalg.norm(A, axis=1)]), b, bounds=(None, None))
+
+
+def tight_bounds(S: sparse.csr_array, lower: np.ndarray) -> None:
+    """Solve the program of Freund, Roundy and Todd: the fluxes, a scale, and a slack for each bound."""
+    m, n = S.shape
+    limits = np.append(np.full(n, MOST_FLUX), -lower)[:, None]
+    sides = sparse.hstack([sparse.vstack([sparse.eye(n), -sparse.eye(n)]), -limits, sparse.eye(2 * n)])
+    balance = sparse.hstack([S, sparse.csr_array((m, 2 * n + 1))])
+    bounds = [(None, None)] * n + [(1, None)] + [(0, 1)] * (2 * n)
+    linprog(np.append(np.zeros(n + 1), -np.ones(2 * n)), sides, np.zeros(2 * n), balance, np.zeros(m), bounds)
+
+
+def polytopes() -> Iterator[Row]:
+    """Each round has a new polytope, because a process remembers the laws of those that it has met."""
+    ratios = []
+    for _ in range(REGIONS):
+        A, b, x = slanted_simplices(40, 2000)
+        ours = partial(check_sample, x, {"A_ub": A, "b_ub": b, "total": "any", "lower": -np.inf}, rng=RNG)
+        ratios.append(min(seconds(partial(chebyshev_centre, A, b)) for _ in range(3)) / seconds(ours))
+    yield "Set up a dense polytope in 200 dimensions, and judge 2,000 draws", "HiGHS for its Chebyshev centre", ratios
+    for reactions, pairs in ((1500, 1), (1500, 32), (2600, 1)):
+        ratios = []
+        for _ in range(REGIONS):
+            S, lower = network(reactions, pairs)
+            ours = partial(Region, A_eq=S, b_eq=np.zeros(S.shape[0]), lower=lower, upper=MOST_FLUX, total="any")
+            ratios.append(speed_ratio(ours, partial(tight_bounds, S, lower), rounds=3))
+        work = f"Set up a network of {reactions:,} reactions, with {round(S.nnz, -2):,} non-zero entries"
+        yield work, "HiGHS for its tight bounds", ratios
 
 
 def other_laws() -> Iterator[Row]:
@@ -153,7 +212,7 @@ def report(rows: Iterator[Row]) -> None:
         print(f"| {work} | {other} | {shown(float(np.median(ratios)))}{spread} |", flush=True)
 
 
-PARTS = {part.__name__: part for part in (drawing, judging, other_laws, starting, two_cores)}
+PARTS = {part.__name__: part for part in (drawing, judging, polytopes, other_laws, starting, two_cores)}
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}")

@@ -41,9 +41,9 @@ KEYS = (
 )
 # These have no flags. In results, a line of text stands for a large one.
 MATRIX_TYPES: dict[str, Any] = {
-    "A_ub": list[list[float]] | str,
-    "b_ub": list[float | None] | str,
-    "A_eq": list[list[float]] | str,
-    "b_eq": list[float] | str,
+    "A_ub": str | list[list[float]],
+    "b_ub": str | list[float | None],
+    "A_eq": str | list[list[float]],
+    "b_eq": str | list[float],
 }
 KEY_TYPES: dict[str, Any] = {key.name: key.stored for key in KEYS} | MATRIX_TYPES

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from . import arguments
 from .arrays import Array
 from .clashes import refuse_clashes, why_it_varies
-from .constraints.compiled import Constraint, compile_constraints, constraint_label, stack_rows
+from .constraints.bands import Band, linear_bands, written_bands
+from .constraints.compiled import Constraint, LinearRows, compile_constraints, constraint_label, stack_rows
 from .constraints.matrices import gather_matrices
 from .errors import InputError, suggestion
 from .lattices.grid import make_grid
@@ -176,6 +177,15 @@ class Region:
         equalities = np.vstack([np.ones(self.n), self.linear.matrix[self.linear.low == self.linear.high]])
         free = self.lower < self.upper
         return int(free.sum() - np.linalg.matrix_rank(equalities * free))
+
+    @property
+    def bands(self) -> list[Band]:
+        """The range of the total, the widened equalities, and the quantities that are kept between two numbers."""
+        least, most = np.array(self.total_range)[:, None]
+        total = LinearRows(np.ones((1, self.n)), least, most, [f"{least[0]:.10g} <= the sum <= {most[0]:.10g}"])
+        curved = {constraint.label for constraint in self.nonlinear}
+        written = written_bands(self.constraints, arguments.variables(self.names), curved, self.eq_tolerance)
+        return [*linear_bands(total), *linear_bands(self.linear), *written]
 
     def boxes(self, count: int, rng: np.random.Generator) -> RowBoxes:
         """Return a region for each of `count` draws, with the random upper bounds that `upper_sum` asks for."""

@@ -1,6 +1,7 @@
 """Linear constraints given as matrices, named as in `scipy.optimize.linprog`."""
 
 import hashlib
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -32,6 +33,16 @@ class Matrices:
 
     parts: dict[str, _Part]  # under "ub" and "eq", if there are such rows
     widths: dict[str, int]  # the number of columns of each matrix that was given
+
+    @property
+    def count(self) -> int:
+        """The number of rows."""
+        return sum(len(part.limits) for part in self.parts.values())
+
+    @property
+    def are_small(self) -> bool:
+        """Whether they are written out in full, even in brief."""
+        return all(math.prod(part.matrix.shape) <= _SMALL for part in self.parts.values())
 
     def keys(self, *, brief: bool) -> dict[str, Any]:
         """Return the keys of a scenario file. If `brief`, a shape and a checksum stand for a large array."""

@@ -10,6 +10,7 @@ from ..errors import InputError
 
 _INFEASIBLE, _UNBOUNDED = 2, 3
 _MOST_COORDINATES, _MOST_ENTRIES = 100, 1_000_000  # for programs of their own, and of all those programs together
+_THINNEST = 1e-10  # a slack that the solver can tell from none
 _DEPENDENT, _CLEAR = 1e-9, 1e-3  # what is left of a row of unit size if it follows from the others, and if it does not
 
 
@@ -141,7 +142,7 @@ def inner_point(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, Li
         return None
     point, slacks = answer.x[:size] / answer.x[size], answer.x[size + 1 :]
     tight = slacks < 0.5
-    if np.abs(slacks - ~tight).max() > 1e-6 or ((limits - sides @ point)[~tight] < _DEPENDENT).any():
+    if np.abs(slacks - ~tight).max() > 1e-6 or ((limits - sides @ point)[~tight] < _THINNEST).any():
         return None
     at_low, at_high = below[tight[: len(below)]], above[tight[len(below) :]]
     high[at_low] = low[at_low]

@@ -119,7 +119,7 @@ def _reduce_at_once(box: SumBox, total: float, linear: LinearRows, free_sum: boo
     unit = box.offsets(point[:, None])[:, 0] / box.widths
     values = rows.matrix @ unit
     room = np.concatenate([unit, 1 - unit, np.minimum(values - rows.low, rows.high - values)[rows.low < rows.high]])
-    return Polytope(box, rows, None) if len(rows) > 1 and room.min() > _FLAT / 10 else None
+    return Polytope(box, rows, None) if len(rows) > 1 and room.min() > _FLAT / 100 else None
 
 
 def _unit_equalities(box: SumBox, matrix: Array, values: Array) -> LinearRows:

@@ -177,9 +177,10 @@ class _CostlyParts:
         if not self.lattice.is_box or (counts := count_points(grid)) is None:
             return None, None
         marginals = [(int(multiple), np.ones(1)) for multiple in grid.origin]
+        rising: dict[int, Array] = {}  # coordinates that are alike go on sharing one array
         for i, probabilities in zip(grid.free, counts.probabilities, strict=False):
             least = marginals[i][0] if grid.sign > 0 else marginals[i][0] - len(probabilities) + 1
-            marginals[i] = least, probabilities[:: grid.sign]
+            marginals[i] = least, rising.setdefault(id(probabilities), probabilities[:: grid.sign])
         return float(counts.points), marginals
 
     @cached_property

@@ -48,7 +48,7 @@ class HiddenCap(Cause):
             box = Region(region.n, total=region.total, lower=region.lower, upper=upper, step=region.step)
         except InputError:
             return None
-        if region.constraints:  # it would be costly to set up the region anew
+        if region.is_constrained:  # it would be costly to set up the region anew
             return discarding(lambda size: (x := uniform(region, size, rng))[box.contains(x)], region, count)
         return uniform(box, count, rng)
 

@@ -30,7 +30,7 @@ class ShareSummariser:
         if (
             own_bounds
             or head.partners is not None
-            or region.constraints
+            or region.is_constrained
             or (region.total != "own" and head.lengths is None)
         ):
             return None

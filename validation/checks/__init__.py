@@ -1,6 +1,6 @@
 """The battery. Feasibility, which needs no statistics, comes before it."""
 
-from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, points, projections, ties
+from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, points, projections, radial, ties
 from .marginal import boundary, conditions, crowding, ks, residues, slices, smooth
 from .sequence import carry_over, cross_lags, drift, evenness, repeats, serial, shared_values
 
@@ -13,6 +13,7 @@ CHECKS = (
     chi_square.CHECK,
     hull.CHECK,
     boundary.CHECK,
+    radial.CHECK,
     pairs.CHECK,
     projections.CHECK,
     learned.CHECK,

@@ -14,6 +14,7 @@ from ..laws.law import Law
 from .battery import Battery, Level
 from .dependence import DEPENDENCES
 from .summarise import summaries_of
+from .surfaces import on_a_surface
 
 LEAST_DRAWS = 100  # for a pass: below it the smooth test, which has most of the power, cannot run
 _BLURRED = 0.49  # the probability of a typical rounded value at which a coordinate has, in effect, only two values
@@ -61,6 +62,8 @@ def why_no_pass(evidence: Evidence, law: Law) -> str:
 
 def why_no_conviction(evidence: Evidence, law: Law) -> str:
     """Say so if a departure is no larger than the error that a law makes in undoing coarse rounding."""
+    if reason := on_a_surface(evidence, law):
+        return reason
     if not law.transform.layout.is_relative or law.region.total != "own":
         return ""
     error, root = _ROUGHNESS * evidence[Resolution].typical_masses.max() ** 2, evidence.used**0.5

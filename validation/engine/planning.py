@@ -20,7 +20,7 @@ from ...regions import InputError, Region, Scenario, get_scenario
 from ...regions.arguments import number, whole_number
 from ...regions.arrays import Seed
 from ...regions.errors import suggestion
-from ...regions.keys import KEYS
+from ...regions.keys import KEY_TYPES
 from ...regions.scenarios.catalogue import as_released, find_suite
 from ...samplers import Sampler
 from ...samplers.base import facts_about, undeclared
@@ -81,7 +81,7 @@ def positive(value: Any, what: str) -> float:
 
 
 def known_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
-    known = [key.name for key in KEYS]
+    known = list(KEY_TYPES)
     for key in keys:
         if key not in known:
             raise InputError(f"unknown key {key!r} for a region. {suggestion(str(key), known)}")

@@ -63,9 +63,9 @@ def _option_flags(name: str, value: Any) -> list[str]:
 def _region_flags(scenario: Scenario) -> str | None:
     if scenario.source:
         return _flag("--scenario", scenario.source)
-    values = scenario.region.to_dict()
-    if not scenario.region.is_text:
+    if not scenario.region.is_text or scenario.region.matrices.count:
         return None
+    values = scenario.region.to_dict()
     if values["total"] == 1:
         del values["total"]
     flags = []
@@ -119,7 +119,8 @@ class Replay:
 
     def _python_call(self, given: dict[str, Any]) -> str:
         shown = repr(self.scenario.region)
-        region = shown if self.scenario.region.is_text and len(shown) <= _LONGEST_REGION else "region"
+        is_whole = self.scenario.region.is_text and self.scenario.region.matrices.are_small
+        region = shown if is_whole and len(shown) <= _LONGEST_REGION else "region"
         keywords = "".join(f"{name}={shown_option(name, value)}, " for name, value in given.items())
         if self.verb == "check":
             return f"check_sample(x, {region}, {keywords}rng={self.seed})"

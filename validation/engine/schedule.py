@@ -28,7 +28,7 @@ def power_of_two_below(number: float) -> int:
 
 def blocks(start: int, stop: int, region: Region) -> Iterator[tuple[int, int]]:
     """Yield the ranges of draws that are summarised together, each of a bounded size."""
-    values = max(region.n or _USUAL_LENGTH, len(region.constraints))  # for each draw
+    values = max(region.n or _USUAL_LENGTH, len(region.constraints) + region.matrices.count)  # for each draw
     largest = min(max(power_of_two_below(_BLOCK_VALUES / values), FIRST_LOOK), _LARGEST_BLOCK)
     while start < stop:
         end = min(start + min(max(power_of_two_below(start / 2), FIRST_LOOK), largest), stop)

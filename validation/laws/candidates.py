@@ -39,7 +39,7 @@ def candidate_laws(head: Vectors, region: Region, options: Options, *, own_code:
         return _against_a_reference(head, region, options)
     roundings = roundings_of(head, region, options)
     if have_own_regions(region, head):
-        walked = (own_code or options.truth == "walk") and not (roundings or options.sorted or region.constraints)
+        walked = (own_code or options.truth == "walk") and not (roundings or options.sorted or region.is_constrained)
         law = building.in_own_regions(
             region,
             lengths_vary=head.lengths is not None or not region.n,

@@ -45,7 +45,7 @@ def _refuse_own_regions(region: Region, options: Options, *, own_bounds: bool) -
         "under an exact equality constraint": (region.linear.low == region.linear.high).any(),
         "without finite lower bounds": np.isinf(region.lower).any(),
         "when sorted, unless all bounds are equal and there is no constraint": options.sorted
-        and (uneven or region.constraints),
+        and (uneven or region.is_constrained),
     }
     for obstacle, present in obstacles.items():
         if present:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...regions import Region
 from ...regions.arrays import Array
+from ...regions.geometry.gauge import Gauge
 from ...regions.geometry.marginals import FEW_COORDINATES, Rosenblatt
 from ...regions.solid import Solid
 from ..statistics.collisions import collision_chance
@@ -67,6 +68,7 @@ class Support:
     to_cube: Callable[[Array], Array] | None = None  # takes right draws to uniform points of a cube
     listing: Listing | None = None
     triangle: tuple[Array, Array] | None = None  # the ends of three rows that have a fixed sum
+    gauge: Gauge | None = None  # if the law is flat on a polytope
 
 
 def dimension_of(region: Region, rows: Array) -> int:
@@ -104,8 +106,11 @@ def solid_support(region: Region, transform: Transform, pilot: Array, marginals:
     is_triangle = not solid.has_slack and len(box.free) == len(rows) == 3
     room = np.minimum(marginals.means - least, most - marginals.means) / pilot[rows].std(axis=1)
     has_cube = marginals.exact and len(box.free) <= FEW_COORDINATES
+    centre = transform.points(pilot).mean(axis=1)
+    slack = solid.total - centre.sum() if solid.has_slack else None
     return Support(
         dimension=dimension,
+        gauge=None if region.nonlinear else Gauge(solid.polytope, centre, slack),
         faces=NO_FACES if marginals.exact else faces_of(region, transform, pilot),  # those of a box are its ends
         tie_chance=tie_chance,
         chart=FlatChart(solid) if is_flat else None,

@@ -22,6 +22,7 @@ CASES = {
     "ks": Case("tilt"),
     "slices": Case("tilt"),
     "boundary": Case("shy-of-faces"),
+    "radial": Case("shy-polytope"),
     "crowding": Case("cornered"),
     "residues": Case("huge lattice"),
     "points": Case("missed point", count=16_000),

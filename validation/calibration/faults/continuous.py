@@ -99,6 +99,14 @@ def _sticky(region: Region, count: int, rng: Rng, strength: float) -> Array:
     return x
 
 
+def _shy_of_the_boundary(region: Region, count: int, rng: Rng, strength: float) -> Array:
+    centre = np.full(region.n, 1 / region.n)
+    return np.asarray(centre + (1 - strength / 10) ** (1 / region.dimension) * (uniform(region, count, rng) - centre))
+
+
+# No coordinate exceeds its neighbour by more than 0.08, so that most of the faces are slanted.
+_SLANTED = {"n": 24, "constraints": ["x2..x24 - x1..x23 <= 0.08"]}
+
 CONTINUOUS = {
     "drs": Fault("original DRS, for a share s of the draws", PAPER, 1, _named("drs-fast"), cause="drs"),
     "drs-overlap": Fault("the same, on other bounds", OVERLAP, 1, _named("drs-fast"), cause="drs"),
@@ -202,6 +210,9 @@ CONTINUOUS = {
         {"n": 12},
         0.1,
         lambda region, count, rng, s: s / 20 / region.n + (1 - s / 20) * uniform(region, count, rng),
+    ),
+    "shy-polytope": Fault(
+        "the outer share s/10 of a slanted polytope's volume is never reached", _SLANTED, 0.5, _shy_of_the_boundary
     ),
     "cornered": Fault("a share s is all but in one corner", {"n": 4}, 0.2, sometimes(_cornered)),
     "parity": Fault(

@@ -16,8 +16,11 @@ class CountedMarginals:
         counted = [lattice.marginals[i] for i in rows]
         self._least = [least for least, _ in counted]
         # A last step with no mass takes the values beyond the end.
-        self._masses = [np.append(masses, 0.0) for _, masses in counted]
-        self._below = [np.minimum(np.cumsum(masses) - masses, 1) for masses in self._masses]
+        distinct = {id(masses): masses for _, masses in counted}  # coordinates that are alike share their tables
+        padded = {key: np.append(masses, 0.0) for key, masses in distinct.items()}
+        below = {key: np.minimum(np.cumsum(masses) - masses, 1) for key, masses in padded.items()}
+        self._masses = [padded[id(masses)] for _, masses in counted]
+        self._below = [below[id(masses)] for _, masses in counted]
 
     def pit(self, columns: Array) -> Array:
         pit = np.empty((len(self.rows), columns.shape[1]))

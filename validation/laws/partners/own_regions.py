@@ -27,7 +27,7 @@ class FromOwnRegions:
     def __init__(self, region: Region, *, is_sorted: bool, walked: bool) -> None:
         self.region, self.is_sorted, self.walked = region, is_sorted, walked
         # A partner that cannot meet the constraints is replaced with its draw.
-        self.independent = not walked and not region.constraints
+        self.independent = not walked and not region.is_constrained
         terms = WALKED if walked else Terms()
         why_unpaired = "the regions of the rest are single points"
         self.terms = replace(terms, why_unpaired=why_unpaired, caveats=(*terms.caveats, _SCORES))
@@ -67,7 +67,7 @@ class FromOwnRegions:
         if self.walked:
             return boxes.walk(rows, rng).T
         partners = boxes.draw(rng)
-        if self.region.constraints:
+        if self.region.is_constrained:
             waiting = np.flatnonzero(~self._allowed(partners))
             for _ in range(_MOST_REDRAWS):
                 if not len(waiting):
