@@ -86,9 +86,20 @@ class Sample:
     @cached_property
     def agrees(self) -> bool:
         """Whether the draws share a sum, whatever it is, or a few sums as in a sweep."""
-        steps = np.abs(np.diff(self.sums)) / self._sizes[1:]
-        are_equal = (steps <= _TIGHT + self._rounding(2)[1:]) & self._have_size[1:]
-        return len(steps) >= _FEWEST_DRAWS and bool(are_equal.mean() >= _EQUAL_NEIGHBOURS)
+        if len(self.sums) <= _FEWEST_DRAWS:
+            return False
+        earlier = np.arange(len(self.values)) - np.repeat(np.diff(self.starts, prepend=0), self.lengths)
+        moves = np.add.reduceat(np.abs(self.values - self.values[earlier]), self.starts)[1:]
+        steps = np.abs(np.diff(self.sums))
+        # Ids and settings have sums as steady as they are. In draws, the values move and their changes cancel.
+        are_equal = (steps / self._sizes[1:] <= _TIGHT + self._rounding(2)[1:]) & (2 * steps <= moves)
+        telling = (moves > 0) | (not (moves > 0).any())
+        return bool((are_equal & self._have_size[1:])[telling].mean() >= _EQUAL_NEIGHBOURS)
+
+    @property
+    def confirms_a_guess(self) -> bool:
+        hits = self.exact_share * len(self.sums)
+        return self.exact_share == 1 or (self.exact_share >= _SOME and hits >= _FEWEST_DRAWS) or self.agrees
 
     @property
     def typical_sum(self) -> float:
@@ -153,13 +164,13 @@ def settle(search: Search, table: Table, job: Job) -> Found:
     if taken is None:
         raise next(iter(table.faults.values()), None) or _unfit(tried[0], tried[0].guess)
     found = taken.found()
-    if table.doubt and job.has_total and taken.sample.share < _SOME:
+    if table.doubt and job.has_total and not taken.sample.fits:
         raise _unfit(taken, table.doubt)
     return found
 
 
 def _likeliest(tried: list[Reading]) -> Reading | None:
-    credible = [each for each in tried if not each.guess or each.sample.exact_share >= _SOME or each.sample.agrees]
+    credible = [each for each in tried if not each.guess or each.sample.confirms_a_guess]
     plain_first = sorted(credible, key=lambda each: bool(each.guess))
     fitting = [each for each in plain_first if each.sample.fits]
     best = next(iter(fitting or plain_first), None)
@@ -168,7 +179,9 @@ def _likeliest(tried: list[Reading]) -> Reading | None:
         if _is_better(rival.sample, best.sample):
             best = rival
         elif best.guess and rival.guess == best.guess and _are_tied(best.sample, rival.sample):
-            raise Refusal(f"it fits as well with {best.how} as with {rival.how}", best.guess)
+            raise Refusal(
+                f"two readings fit: the first draw is {best.sample.shown()}, or {rival.sample.shown()}", best.guess
+            )
     return best
 
 
@@ -197,7 +210,7 @@ def best_advice(offers: Iterable[Advice], taken: Sample | None = None) -> Advice
 
 
 def _unfit(reading: Reading, remedy: str) -> Refusal:
-    problem = "nearly no draw fits" if reading.sample.has_total else "nothing shows that this is right"
+    problem = "too few draws fit" if reading.sample.has_total else "nothing shows that this is right"
     return Refusal(f"read with {reading.how}, {problem}: the first is {reading.sample.shown()}", remedy)
 
 

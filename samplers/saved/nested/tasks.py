@@ -29,8 +29,8 @@ class TaskFinder:
         if task_evidence(own, self.value) > 1 and not any(map(holds_tasks, children)):
             return True
         # A utilisation beside tasks, or beside a vector, is that of the whole set.
-        beside_vector = evidence == 1 and any(_is_sequence(item) and len(item) > 1 for item in children.values())
-        return not beside_vector and not self.are_in(node)
+        has_parts = any(holds_tasks(key) or (_is_sequence(item) and len(item) > 1) for key, item in children.items())
+        return not (evidence == 1 and has_parts) and not self.are_in(node)
 
     def are_in(self, node: Any) -> bool:
         """Tell whether tasks stand side by side anywhere within a node."""

@@ -215,7 +215,8 @@ class _Walk:
             return None if self.tasks.is_task(node) else self.tasks.keys_in(node)
         if "schema" in members and "data" in members:  # the "table" form of pandas
             return ["data"]
-        if holders := [key for key in members if holds_tasks(key)]:
+        has_values = usual_fields(tuple(members)).utilisation is not None  # then a plain list of tasks has their ids
+        if holders := [key for key in members if holds_tasks(key) and not (has_values and is_flat(members[key]))]:
             return holders
         runs = [key for key, item in members.items() if not is_flat(item)]
         is_task = self.job.options.value and not runs and _size({key: node[key] for key in node.keys() - members})
@@ -267,4 +268,6 @@ def _from_series(series: dict[str, Any], job: Job) -> Table:
         header, labels = inner, keys
     table = records_table((Record(*row) for row in enumerate(rows, 1)), job, header=header)
     table.labels = labels if len(labels) <= most_labels(job.n) else ()
+    if header is inner and not inner_named and not any(character.isdigit() for character in keys[0]):
+        table.doubt = f"Each of {listed(keys)} was taken for a draw. If they are the fields of tasks, give --value."
     return table

@@ -67,12 +67,15 @@ class RowSearch:
         job, (height, width) = self.job, (self.table.grid.height, len(self.table.numeric_columns()))
         if job.options.orientation or named(views[kind], job):
             return ""
-        if job.n and len(options) == 1 and not self.refusals and (kind != "column" or not job.has_total):
+        is_plainly_turned = width > height and not job.has_total
+        if job.n and len(options) == 1 and not self.refusals and (kind != "column" or is_plainly_turned):
             return ""
         if self.table.depth:
             return "" if kind == "row" and job.n else _SAY_WHICH_AXES
         if kind == "row":
-            has_header = self.table.header and not ("column" in views and views["column"].header)
+            turned = views.get("column")
+            may_be_turned = turned and (turned.header or self._sample(turned, turned.numeric_columns()).agrees)
+            has_header = self.table.header and not may_be_turned
             return "" if height > width or height == 1 or (has_header and not job.n) else _SAY_WHICH_WAY
         return "" if width == 1 and job.is_one_of_several else _SAY_WHICH_WAY
 
@@ -153,13 +156,15 @@ class RowSearch:
         subsets += [columns[first : len(columns) - last] for first in ends for last in ends]
         subsets += map(list, combinations(columns, len(columns) - 1))
         varied = {column for column in columns if np.ptp(sample[:, column])}
-        for subset in subsets:
-            if 2 <= len(subset) == (job.n or len(subset)) < len(columns) and (job.has_total or varied >= set(subset)):
+        # With no total to reach, equal sums prove nothing of constants, or of ids beside fractions.
+        credible = set(columns) if job.has_total else varied - set(_whole_among_fractions(sample, columns))
+        for subset in subsets if job.has_total else sorted(subsets, key=len):
+            if 2 <= len(subset) == (job.n or len(subset)) < len(columns) and credible >= set(subset):
                 yield Advice(self._sample(table, subset), self._extras(columns, subset))
-        for column in columns if job.total_is_default and not job.n else ():
+        for column in columns if job.total_is_default and not job.n and len(columns) > 2 else ():
             rest = Sample.of_rows(sample[:, [k for k in columns if k != column]], job, sample[:, column])
             remedy = f"If the rows were drawn for that total, pass --total-value {as_typed(table, column)}."
-            if column in varied and len(columns) > 2:
+            if column in varied:
                 yield Advice(
                     rest, Refusal(f"{quoted(table.field_name(column))} is the sum of the other columns", remedy)
                 )
@@ -188,16 +193,22 @@ class RowSearch:
             raise unknown_value(table, job, LIKE_TASKS)
         if not self.taken_from:
             raise next(iter(table.faults.values()), self._wrong_size())
-        if not taken or job.n or job.options.columns:
+        if not taken or job.options.columns or named(view, job):
+            return
+        sample = view.first_rows()
+        if view is table and len(picks) <= MOST_FIELDS and len(sample) > 2 and not job.largest_sum:
+            extras = [k for k in _whole_among_fractions(sample, picks) if np.ptp(sample[:, k]) or not job.n]
+            extras = extras or [k for k in picks if not job.n and _is_the_sum(sample, k, picks)]
+            if 0 < len(extras) < len(picks) and not ("total" in view.tags or (job.n and taken.sample.agrees)):
+                raise Refusal(
+                    f"{listed(list(map(table.field_name, extras)))} may not be among the coordinates: the first row "
+                    f"is {taken.sample.shown()}",
+                    "Name the coordinates with --columns. If each row is a task, give its value with --value.",
+                )
+        if job.n:
             return
         # A column with a name and no values may be a coordinate that was lost.
         view.check_numeric(k for k, text in view.text_columns.items() if not text and view.header and view.header[k])
-        sample = view.first_rows()
-        if len(picks) <= MOST_FIELDS and len(sample) > 2 and not job.largest_sum and "total" not in view.tags:
-            kept = [column for column in picks if not _is_extra(sample, column, picks)]
-            if 1 < len(kept) < len(picks) and view is table:
-                extras = self._extras(picks, kept)
-                raise Refusal(extras.cause, "Name the coordinates with --columns.") if job.has_total else extras
         if taken.sample.times_the_total > FAR and job.total and not taken.sample.agrees:
             raise Refusal(
                 f"read with {taken.how}, the sums differ and are far above the total: the first is "
@@ -231,7 +242,8 @@ def _turned(table: Table, job: Job) -> Table | None:
     numeric = table.numeric_columns()
     start, stop = numeric[0], numeric[-1] + 1
     is_too_tall = table.grid.height > most_labels(job.n) and not job.options.orientation
-    if stop - start != len(numeric) or table.tag_columns or table.depth or is_too_tall:
+    has_tagged_rows = table.tag_columns and (job.options.by or job.options.total_value)
+    if stop - start != len(numeric) or has_tagged_rows or table.depth or is_too_tall:
         return None
     labels = table.labels
     if not labels and (texts := [column for column, example in table.text_columns.items() if example]):
@@ -279,7 +291,12 @@ def _dropped(view: Table, indices: list[int], others: list[int], kind: str) -> l
     return notes
 
 
-def _is_extra(sample: Array, column: int, columns: Sequence[int]) -> bool:
-    """Tell whether a column seems to be the sum of the others, or a seed or a count among fractions."""
-    values, rest = sample[:, column], sample[:, [other for other in columns if other != column]]
-    return bool(np.allclose(values, rest.sum(axis=1), rtol=CLOSE) or (is_whole(values) and not is_whole(rest)))
+def _whole_among_fractions(sample: Array, columns: Sequence[int]) -> list[int]:
+    """Return the columns that seem to be ids, seeds or counts."""
+    whole = [column for column in columns if is_whole(sample[:, column])]
+    return whole if len(whole) < len(columns) else []
+
+
+def _is_the_sum(sample: Array, column: int, columns: Sequence[int]) -> bool:
+    rest = sample[:, [other for other in columns if other != column]]
+    return bool(np.allclose(sample[:, column], rest.sum(axis=1), rtol=CLOSE))
