@@ -21,6 +21,7 @@ def check(
 
     $ simplexcheck check draws.csv --upper 0.1,0.5,0.8,1
     $ simplexcheck check tasksets/ --total 0.7 --value wcet/period
+    $ simplexcheck check sweep/ --total-value folder --out out
     """
     from .. import validation
     from ..samplers import ReadOptions

@@ -17,7 +17,7 @@ _HYPOTHESIS_ALPHA = 1e-6
 _LEAST_SCALED_DRAWS = 1000
 
 
-def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) -> Results:
+def assert_uniform(sampler_or_draws: Any, region: RegionLike | None = None, **options: Any) -> Results:
     """Raise AssertionError unless the verdict is ``pass``.
 
     An ``unsupported`` verdict fails too, unless the test is marked ``skip_unsupported``.
@@ -28,7 +28,7 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) ->
         Anything that `certify` takes as a sampler, or draws: an array, a DataFrame, a file, a folder or several
         files. Text always names a sampler.
     region : Region, Scenario, str or Path
-        A region, the name of a scenario, or its file.
+        A region, the name of a scenario, or its file. Draws may do without one, as in `check_sample`.
     **options
         Any option of `certify` or `check_sample`. Some defaults differ, to suit a test:
 
@@ -57,7 +57,7 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) ->
     'pass'
     """
     __tracebackhide__ = True
-    from ..reports import describe_cell
+    from ..reports import describe_cell, describe_run
     from ..samplers.shell import join_words
     from ..samplers.timed_call import keeping_exceptions
 
@@ -71,13 +71,14 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike, **options: Any) ->
     _record(results, context)
     if results.verdict == "pass":
         return results
-    [cell] = results.cells
+    cell = results.cells[0]
     if results.verdict == "unsupported" and context.skips_unsupported:
         import pytest
 
         pytest.skip(f"{cell.sampler} on {cell.scenario} is unsupported. {' '.join([cell.finding, *cell.notes])}")
     rerun = f"\n  Rerun: {join_words(context.rerun)}" if context.rerun else ""
-    raise AssertionError(describe_cell(cell) + rerun) from (raised[-1] if raised else None)
+    told = describe_cell(cell) if len(results.cells) == 1 else describe_run(results)
+    raise AssertionError(told + rerun) from (raised[-1] if raised else None)
 
 
 def _inside_hypothesis() -> bool:
@@ -89,7 +90,7 @@ def _is_data_file(path: Path) -> bool:
     return path.suffix not in ("", ".py") and path.is_file()
 
 
-def _judge(subject: Any, region: RegionLike, options: dict[str, Any], context: Context) -> Results:
+def _judge(subject: Any, region: RegionLike | None, options: dict[str, Any], context: Context) -> Results:
     from ..regions import InputError
     from ..regions.arguments import whole_number
     from ..samplers import Sampler
@@ -98,6 +99,8 @@ def _judge(subject: Any, region: RegionLike, options: dict[str, Any], context: C
 
     if not isinstance(subject, str | Sampler) and not callable(subject):
         return check_sample(subject, region, **options)
+    if region is None:
+        raise TypeError("assert_uniform needs a region for a sampler.")
     scenario = as_scenario(region)
     if isinstance(subject, str) and ":" not in subject and _is_data_file(Path(subject)):
         raise InputError(f"text names a sampler. To judge the draws in a file, pass Path({subject!r}).")

@@ -16,7 +16,7 @@ from .context import Record
 
 
 def merge(records: Sequence[tuple[str, Record]], seed: int) -> Results:
-    """Return a cell for each record, in the order of the tests' ids.
+    """Return the cells of each record, in the order of the tests' ids.
 
     Each assertion was decided at an alpha of its own, so only their sum bounds the chance of any false alarm.
     """
@@ -27,16 +27,19 @@ def merge(records: Sequence[tuple[str, Record]], seed: int) -> Results:
     seen: Counter[tuple[str, str]] = Counter()
     for test, record in sorted(records, key=lambda pair: pair[0]):
         results = _load(record["results"])
-        [cell] = results.cells
-        scenario = test.rpartition("::")[2] if cell.scenario == "region" else cell.scenario
-        seen[cell.sampler, scenario] += 1
-        if (copies := seen[cell.sampler, scenario]) > 1:
-            scenario = f"{scenario} ({copies})"
+        name = test.rpartition("::")[2]
         notes = [f"From {test}, with alpha = {results.alpha:g} and seed = {results.seed}."]
         if record["tries"] > 1:
             notes.append(f"This is the last of {record['tries']:,} calls made under Hypothesis.")
-        checks = [_rescaled(check, alpha / results.alpha) for check in cell.checks]
-        cells.append(replace(cell, scenario=scenario, notes=[*cell.notes, *notes], checks=checks))
+        for cell in results.cells:
+            scenario = name if cell.scenario == "region" else cell.scenario
+            level = cell.level and replace(cell.level, series=", ".join(filter(None, [name, cell.level.series])))
+            scenario = level.name if level else scenario
+            seen[cell.sampler, scenario] += 1
+            if (copies := seen[cell.sampler, scenario]) > 1:
+                scenario = f"{scenario} ({copies})"
+            checks = [_rescaled(check, alpha / results.alpha) for check in cell.checks]
+            cells.append(replace(cell, scenario=scenario, level=level, notes=[*cell.notes, *notes], checks=checks))
         packages |= results.versions
     created = datetime.now(UTC).isoformat(timespec="seconds")
     return Results(alpha=alpha, seed=seed, cells=cells, created=created, versions=packages)

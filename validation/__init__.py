@@ -4,7 +4,7 @@ from .api import certify, check_sample, compare
 from .engine.parallel import Interrupted
 from .hunting.search import Hunt, hunt
 from .measures.ranking import Standing, ranking
-from .records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult
+from .records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult, SweepLevel
 from .results import CellResult, CheckResult, Cost, Guarantee, Results
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "MetricResult",
     "Results",
     "Standing",
+    "SweepLevel",
     "certify",
     "check_sample",
     "compare",

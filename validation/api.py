@@ -201,6 +201,8 @@ def check_sample(
     region: OpenRegion = None,
     *,
     read: ReadOptions | None = None,
+    by: str | None = None,
+    total_value: str | None = None,
     draws: int | None = None,
     alpha: float = DEFAULT_ALPHA,
     tolerance: float | None = None,
@@ -230,12 +232,17 @@ def check_sample(
         A dictionary holds the keys of a region, and may leave n to the draws. The default is the plain simplex.
     read : ReadOptions, optional
         Settles how an ambiguous file is read.
+    by : str, optional
+        The field whose values are the levels of an experiment. ``"folder"`` and ``"file"`` are fields too.
+    total_value : str, optional
+        The total that each draw was made for, as an expression over its fields, in place of the region's.
+        ``folder`` and ``file`` stand for the number in that name. Few distinct totals are a level each.
     <for all>
 
     Returns
     -------
     Results
-        One cell.
+        One cell, or with `by` or `total_value` one for each level.
 
     Examples
     --------

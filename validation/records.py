@@ -139,6 +139,43 @@ class LikelyCause:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SweepLevel:
+    """Where a cell stands in a sweep.
+
+    Attributes
+    ----------
+    field : str
+        What was varied: the field given as `by`, or "total".
+    label : str
+        Its value in this cell, as text.
+    value : float or None
+        The same as a number, if all the levels have one.
+    series : str
+        What else sets this cell apart, if two things were varied.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from simplexcheck.validation import check_sample
+    >>> totals = np.repeat([0.5, 0.9], 200)
+    >>> x = totals[:, None] * np.random.default_rng(1).dirichlet(np.ones(3), 400)
+    >>> results = check_sample(pd.DataFrame(x, columns=list("abc")).assign(U=totals), total_value="U", rng=1)
+    >>> [(cell.level.value, cell.verdict) for cell in results.cells]
+    [(0.5, 'pass'), (0.9, 'pass')]
+    """
+
+    field: str
+    label: str
+    value: float | None = None
+    series: str = ""
+
+    @property
+    def name(self) -> str:
+        """What reports call it."""
+        return f"{self.series}{', ' if self.series else ''}{self.field} = {self.label}"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Marginal:
     """A histogram of one coordinate in the user's units.
 

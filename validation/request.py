@@ -9,31 +9,28 @@ from typing import Any, Literal
 import numpy as np
 
 from ..regions import InputError
-from ..regions.arguments import is_list, number, whole_number
+from ..regions.arguments import is_list, number
 from ..samplers import get_sampler
 from ..samplers.base import facts_about
 from ..samplers.fingerprint import data_checksums
 from ..samplers.registry import SamplerLike, reading_records, source_text
 from ..samplers.saved import ReadOptions
-from .decision.battery import Level
 from .engine import planning
 from .engine.cell import Cell
 from .engine.checkpoint import Checkpoint, earlier_run
 from .engine.opening import OpenRegion, open_saved
-from .engine.parallel import run_cells
+from .engine.parallel import Interrupted, run_cells
 from .engine.planning import RegionLike
 from .engine.reference import Reference
-from .engine.replay import Replay
-from .engine.sources import SavedSource, Source
 from .engine.workers import start_workers
-from .laws.refusals import refuse_unless_judgeable
 from .measures.quantities import load_metrics, refuse_useless
 from .options import Options
 from .results import Results
 from .rounding.inference import MODES
+from .sweeps.conclusion import concluded
+from .sweeps.plan import Plan, Planner
 
-_FIRST_FEW = 16  # draws, which show whether they have bounds or lengths of their own
-_RECORD_KEYS = ("value", "group", "lower_value", "upper_value")
+_RECORD_KEYS = ("value", "group", "lower_value", "upper_value", "by", "total_value")
 
 
 class Request:
@@ -48,7 +45,7 @@ class Request:
             raise InputError("there is no folder to resume from. Give --out (in Python, checkpoint).")
         self.earlier = earlier_run(self.folder) if self.folder and arguments["resume"] else None
         rng, tolerance, timeout = arguments["rng"], arguments["tolerance"], arguments.get("timeout")
-        records = {name: arguments[name] for name in _RECORD_KEYS if arguments[name] is not None}
+        records = {name: arguments[name] for name in _RECORD_KEYS if arguments.get(name) is not None}
         self.options = Options(
             seed=self.earlier.seed if self.earlier and rng is None else planning.choose_seed(rng),
             draws=arguments["draws"],
@@ -78,30 +75,23 @@ class Request:
             return self._run(cells, [source_text(sampler) for sampler in chosen], reference, packages)
 
     def check_saved(self, x: Any, region: OpenRegion) -> Results:
-        options = self.options
-        with open_saved(x, region, options.read) as opened, self._reference() as reference:
-            saved, scenario, notes = opened.draws, opened.scenario, list(opened.notes)
-            count = saved.count if options.draws is None else min(whole_number(options.draws, "draws", 1), saved.count)
-            if count < saved.count:
-                notes.append(f"Only the first {count:,} of {saved.count:,} draws were judged, as asked.")
-            refuse_unless_judgeable(scenario.region, options, saved.vectors(0, min(count, _FIRST_FEW)))
-            source: Source | str = SavedSource(saved, scenario.region)
-            if reference:
-                source = reference.beside(SavedSource(saved, scenario.region), scenario)
-            alpha, seed, tolerance = options.alpha, options.seed, options.tolerance
-            cell = Cell(
-                sampler=saved.name,
-                scenario=scenario,
-                source=None if isinstance(source, str) else source,
-                unsupported=source if isinstance(source, str) else "",
-                key=planning.stream_key(seed, "", scenario.region),
-                draws=count,
-                level=Level(alpha),
-                options=options,
-                notes=tuple(notes),
-                replay=Replay("check", opened.words, saved.name, scenario, alpha, seed, tolerance, options.replayed()),
-            )
-            return self._run([cell], saved.digest if self.folder else "", reference)  # a digest reads all the draws
+        with open_saved(x, region, self.options.read) as opened, self._reference() as reference:
+            saved = opened.draws
+            plan = Planner(saved.name, self.options, reference).plan(opened)
+            return self.run_plans([plan], saved.digest if self.folder else "", reference)  # a digest reads all draws
+
+    def run_plans(self, plans: Sequence[Plan], code: object, reference: Reference | None) -> Results:
+        try:
+            results = self._run([cell for plan in plans for cell in plan.cells()], code, reference)
+        except Interrupted as interrupt:  # levels have their verdicts only when all are done
+            if any(plan.parts for plan in plans):
+                count = sum(len(plan.parts) if plan.lists_parts else 1 for plan in plans)
+                interrupt.results = replace(interrupt.results, cells=[], unfinished=count)
+            raise
+        if self.earlier and not self.earlier.unfinished:
+            return replace(results, cells=self.earlier.cells)
+        done = iter(results.cells)
+        return replace(results, cells=[cell for plan in plans for cell in concluded(plan, done)])
 
     @contextmanager
     def _reference(self) -> Iterator[Reference | None]:

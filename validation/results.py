@@ -9,7 +9,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
-from .records import Bias, CdfDifference, LikelyCause, MetricResult, Timeline
+from .records import Bias, CdfDifference, LikelyCause, MetricResult, SweepLevel, Timeline
 from .records import Marginal as Marginal
 from .records import ResidualMap as ResidualMap
 
@@ -153,6 +153,10 @@ class CellResult:
         The numbers behind the charts, for a few coordinates, the furthest from the truth first.
     replay : str
         A shell command that repeats the cell, or a Python call for a sampler that has no name to type.
+    level : SweepLevel or None
+        Where it stands in a sweep, if it is a level of one.
+    levels : list of CellResult
+        The levels that the draws' own totals show, each judged alone. The cell's verdict takes them in.
 
     Examples
     --------
@@ -185,6 +189,8 @@ class CellResult:
     residuals: ResidualMap | None = None
     timeline: Timeline | None = None
     replay: str = ""
+    level: SweepLevel | None = None
+    levels: list[CellResult] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return str(_reports("text").cell_in_brief(self))
@@ -337,6 +343,8 @@ def summary_row(cell: CellResult) -> dict[str, Any]:
         "cause_parameter": cell.cause and cell.cause.parameter,
         "advice": cell.cause and cell.cause.advice,
     }
+    if level := cell.level:
+        row |= {"level": level.label, "level_value": level.value, "series": level.series}
     for metric in cell.metrics:
         row |= {
             f"sampler_mean[{metric.name}]": metric.sampler,
@@ -352,5 +360,5 @@ SUMMARY_COLUMNS = list(summary_row(CellResult(sampler="", scenario="", verdict="
 
 
 def summary_columns(results: Results) -> list[str]:
-    """Return the columns that every run has, and then those of its metrics."""
+    """Return the columns that every run has, and then those of its levels and metrics."""
     return list(dict.fromkeys([*SUMMARY_COLUMNS, *(key for cell in results.cells for key in summary_row(cell))]))

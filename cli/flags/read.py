@@ -25,3 +25,7 @@ class ReadFlags:
     group: Annotated[str | None, option("FIELD", "The field that those of one set share.", heading="Records")] = None
     lower_value: Annotated[str | None, option("EXPR", "Each one's own lower bound.", heading="Records")] = None
     upper_value: Annotated[str | None, option("EXPR", "Each one's own upper bound.", heading="Records")] = None
+    by: Annotated[str | None, option("FIELD", "A cell for each value; or folder, or file.", heading="Levels")] = None
+    total_value: Annotated[
+        str | None, option("EXPR", "The total that each set was drawn for; or folder, or file.", heading="Levels")
+    ] = None

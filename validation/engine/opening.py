@@ -4,10 +4,11 @@ import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
-from ...regions import Scenario, arguments
+from ...regions import Region, Scenario, arguments
 from ...regions.errors import InputError
 from ...regions.scenarios.catalogue import get_outline
 from ...regions.scenarios.scenario import Outline
@@ -24,22 +25,71 @@ OpenRegion: TypeAlias = RegionLike | Outline | None
 @dataclass(frozen=True)
 class Opened:
     draws: SavedDraws
-    scenario: Scenario
+    given: Scenario | Outline
     notes: tuple[str, ...]  # on how they were read
     words: str  # that name them, and how to read them, on a command line; empty for an array
+    total: float | None = None  # of a level, in place of the region's
+
+    def of(self, draws: SavedDraws, total: float | None = None) -> "Opened":
+        """Return some of the draws, and the total that they share if that is known."""
+        return replace(self, draws=draws, total=self.total if total is None else total)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        if self.total is not None:
+            try:
+                return _completed(_with_keys(self.given, total=self.total), self.draws)
+            except InputError:  # if no vector has this total, the draws miss it, and that is their verdict
+                if _with_keys(self.given).keys.get("step") is not None:
+                    raise
+        return _completed(self.given, self.draws) if isinstance(self.given, Outline) else self.given
+
+    def with_keys(self, **keys: Any) -> "Opened":
+        """Return the same draws, in a region that differs in these keys."""
+        return replace(self, given=_with_keys(self.given, **keys))
+
+    def given_keys(self, region: Region) -> dict[str, Any]:
+        """Return the keys that were given, in the plain form that they have in the region of a level."""
+        given = _with_keys(self.given).keys
+        keys = {key: value for key, value in region.to_dict().items() if key in given and key != "total"}
+        return keys | ({"total": arguments.total(given["total"])} if "total" in given else {})
 
 
 @contextmanager
 def open_saved(x: Any, region: OpenRegion, read: ReadOptions) -> Iterator[Opened]:
     """Open an array, a data frame, nested records, a file, a folder, or a list of files and folders."""
-    given = _as_given(region)
-    with open_draws(x, _job(given, read, _lacks_total(region))) as saved:
-        scenario = _completed(given, saved) if isinstance(given, Outline) else given
+    if read.total_value is None:
+        given = named = _as_given(region)
+    else:
+        given = _without_total(region)
+        named = _as_given({"n": given.n, "names": given.keys.get("names"), "total": "own"})
+    with open_draws(x, _job(named, read, _lacks_total(region) and read.total_value is None)) as saved:
         paths = paths_in(x)
         notes = (saved.description,) if saved.are_sets or not hasattr(x, "dtype") else ()
         has_arrays = not all(isinstance(bounds, str | None) for bounds in (read.lower_value, read.upper_value))
         words = join_words([*map(as_operand, paths), *_read_flags(read)]) if paths and not has_arrays else ""
-        yield Opened(saved, scenario, notes, words)
+        totals = saved.tag("total") if read.total_value else None
+        yield Opened(saved.with_totals(totals) if totals else saved, given, notes, words)
+
+
+def _with_keys(given: Scenario | Outline, **keys: Any) -> Outline:
+    if isinstance(given, Outline):
+        return replace(given, keys=given.keys | keys)
+    own = given.region.to_dict() | {"constraints": given.region.constraints}
+    return Outline(given.name, own | keys, given.family, given.source)
+
+
+def _without_total(region: OpenRegion) -> Outline:
+    """Each draw brings its total. A region that is already made has one too, and that is set aside."""
+    if region is None or isinstance(region, Mapping):
+        region = Outline("region", known_keys(region or {}))
+    elif isinstance(region, str | os.PathLike):
+        region = get_outline(region)
+    if not isinstance(region, Outline):
+        return _with_keys(as_scenario(region), total="own")
+    if not region.source and arguments.total(region.keys.get("total", "own")) != "own":
+        raise InputError("--total-value gives each draw its total, and --total gives one for all. Drop one.")
+    return _with_keys(region, total="own")
 
 
 def _as_given(region: OpenRegion) -> Scenario | Outline:

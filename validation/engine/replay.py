@@ -3,8 +3,8 @@
 import numbers
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -60,19 +60,19 @@ def _option_flags(name: str, value: Any) -> list[str]:
     return [_flag(f"--{name.replace('_', '-')}", value)]
 
 
-def _region_flags(scenario: Scenario) -> str | None:
+def _region_flags(scenario: Scenario, keys: Mapping[str, Any] | None) -> str | None:
     if scenario.source:
         return _flag("--scenario", scenario.source)
     if not scenario.region.is_text or scenario.region.matrices.count:
         return None
-    values = scenario.region.to_dict()
-    if values["total"] == 1:
+    values = scenario.region.to_dict() if keys is None else dict(keys)
+    if values.get("total") == 1:
         del values["total"]
     flags = []
     for key in KEYS:
         if key.name in values:
             entries = values[key.name] if key.written == "texts" else [values[key.name]]
-            flags += [_flag(key.flag, entry) for entry in entries]
+            flags += [_flag(key.flag, _plain(entry)) for entry in entries]
     line = " ".join(flags)
     return line if len(line) <= _LONGEST_REGION else None
 
@@ -101,24 +101,30 @@ class Replay:
     options: Mapping[str, Any] = field(default_factory=dict)  # further keywords, such as sorted or metrics
     read: Mapping[str, Any] = field(default_factory=dict)  # those that turn a sampler's records into vectors
     timeout: float | None = None  # which a resumed run may change, so it is not among the options
+    keys: Mapping[str, Any] | None = None  # of the region as it was given, if the scenario is only one level's
+    draws: int | Literal["all"] | None = None  # of each cell, if they are not just this one's
+
+    def with_draws(self, draws: int | None) -> Self:
+        return replace(self, draws=draws or "all")
 
     def given_options(self) -> dict[str, Any]:
         return {name: value for name, value in {**self.read, **self.options}.items() if _is_set(value)}
 
     def __call__(self, draws: int) -> str:
         alpha = None if self.alpha == DEFAULT_ALPHA else self.alpha
-        options = {**self.given_options(), "draws": draws, "alpha": alpha, "tolerance": self.tolerance}
+        most = None if self.draws == "all" else self.draws or draws
+        options = {**self.given_options(), "draws": most, "alpha": alpha, "tolerance": self.tolerance}
         options["timeout"] = self.timeout
         given = {name: _plain(value) for name, value in options.items() if _is_set(value)}
-        region = _region_flags(self.scenario)
+        region = _region_flags(self.scenario, self.keys)
         # Several files can be a reference in Python, but the flag takes one.
-        if not self.words or not region or None in given.values() or isinstance(given.get("reference"), list):
+        if not self.words or region is None or None in given.values() or isinstance(given.get("reference"), list):
             return self._python_call(given)
         flags = [flag for name, value in given.items() for flag in _option_flags(name, value)]
-        return " ".join(["simplexcheck", self.verb, self.words, region, *flags, f"--seed {self.seed}"])
+        return " ".join(filter(None, ["simplexcheck", self.verb, self.words, region, *flags, f"--seed {self.seed}"]))
 
     def _python_call(self, given: dict[str, Any]) -> str:
-        shown = repr(self.scenario.region)
+        shown = repr(self.scenario.region if self.keys is None else dict(self.keys))
         is_whole = self.scenario.region.is_text and self.scenario.region.matrices.are_small
         region = shown if is_whole and len(shown) <= _LONGEST_REGION else "region"
         keywords = "".join(f"{name}={shown_option(name, value)}, " for name, value in given.items())

@@ -1,0 +1,108 @@
+"""From the results of a plan's cells to those that the user sees."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..decision.blind_spots import LEAST_DRAWS
+from ..engine.measuring import BIASED
+from ..results import FAULTS, CellResult
+from .plan import Plan
+
+_MOST_NAMED = 6
+_SHARED_SEEDS = (
+    "The levels seem to be drawn from the same random numbers, as when the seed is set again for each. "
+    "So they were judged only one by one."
+)
+
+
+def concluded(plan: Plan, results: Iterator[CellResult]) -> list[CellResult]:
+    """`results` come in the order of the plan's cells."""
+    levels = [cell for part in plan.parts for cell in concluded(part, results)]
+    whole = next(results) if plan.whole else None
+    if plan.lists_parts:
+        return _listed(levels, whole, plan.share_seeds)
+    assert whole is not None
+    return [replace(_one_verdict(whole, levels, plan.share_seeds) if levels else whole, level=plan.level)]
+
+
+def _listed(levels: list[CellResult], pooled: CellResult | None, share_seeds: bool) -> list[CellResult]:
+    """All levels together are a cell of the results only where they show a fault that no level does."""
+    if share_seeds:
+        return [_noted(cell, _SHARED_SEEDS) for cell in levels]
+    if pooled is None:
+        return levels
+    if pooled.verdict in FAULTS and not any(cell.verdict in FAULTS for cell in levels):
+        return [*levels, _noted(pooled, "No level shows this alone.")]
+    if pooled.passed:
+        note = f"No fault was found in the {pooled.draws:,} draws of all levels together."
+        return [_noted(cell, note) if cell.verdict == "inconclusive" else cell for cell in levels]
+    return levels
+
+
+def _one_verdict(pooled: CellResult, levels: list[CellResult], share_seeds: bool) -> CellResult:
+    # A level's total may be a guess, so only the draws together can be infeasible.
+    is_guess = pooled.verdict != "infeasible"
+    levels = [replace(c, verdict="inconclusive") if is_guess and c.verdict == "infeasible" else c for c in levels]
+    decisive = _decisive(pooled, levels, share_seeds)
+    if decisive is pooled:
+        result = replace(pooled, finding=f"{pooled.finding} {_each_alone(levels)}")
+    else:
+        result = replace(
+            decisive,
+            scenario=pooled.scenario,
+            region=pooled.region,
+            draws=pooled.draws,
+            metrics=pooled.metrics,
+            replay=pooled.replay,
+            effective_draws=None,
+            finding=f"Where {decisive.scenario} ({decisive.draws:,} draws): {decisive.finding} {_each_alone(levels)}",
+            notes=[*decisive.notes, f"The figures and charts are those of {decisive.scenario}."],
+        )
+    if result.verdict in BIASED and not result.cause:
+        result = replace(result, cause=pooled.cause if pooled.verdict == result.verdict and not share_seeds else None)
+    result = replace(result, levels=[_without_charts(cell) for cell in levels])
+    return _noted(result, _SHARED_SEEDS) if share_seeds else result
+
+
+def _decisive(pooled: CellResult, levels: list[CellResult], share_seeds: bool) -> CellResult:
+    """Return the cell whose verdict stands for all."""
+    if pooled.verdict in ("infeasible", "error"):
+        return pooled
+    counts = [] if share_seeds or pooled.verdict == "unsupported" else [pooled]
+    if biased := [cell for cell in levels if cell.verdict in BIASED]:
+        return min([cell for cell in counts if cell.verdict in BIASED] + biased, key=_least_pvalue)
+    if dependent := [cell for cell in levels if cell.verdict == "dependent"]:
+        return pooled if counts and pooled.effective_draws is not None else min(dependent, key=_least_pvalue)
+    if counts and pooled.verdict in FAULTS:
+        return pooled
+    open_ = [cell for cell in levels if cell.verdict == "error" or _is_in_doubt(cell, pooled)]
+    passed = sorted((cell for cell in levels if cell.passed), key=lambda cell: cell.draws)
+    return [*open_, *counts, *(cell for cell in levels if not cell.passed), *passed][0]
+
+
+def _is_in_doubt(level: CellResult, pooled: CellResult) -> bool:
+    """Whether the draws together cannot make up for a level that has no answer."""
+    return pooled.truth == "given" and not level.passed and level.draws >= LEAST_DRAWS and not level.checks
+
+
+def _least_pvalue(cell: CellResult) -> float:
+    return (cell.strongest and cell.strongest.adjusted_pvalue) or 0.0
+
+
+def _each_alone(levels: list[CellResult]) -> str:
+    told = []
+    for verdict in FAULTS:
+        if names := [cell.scenario for cell in levels if cell.verdict == verdict]:
+            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+            shown = "all" if len(names) == len(levels) else "; ".join(names[:_MOST_NAMED]) + more
+            told.append(f"{shown} {'is' if len(names) == 1 else 'are'} {verdict}")
+    return f"Of {len(levels)} levels, each judged alone, {', and '.join(told) or 'none shows a fault'}."
+
+
+def _noted(cell: CellResult, note: str) -> CellResult:
+    return replace(cell, notes=[*cell.notes, note])
+
+
+def _without_charts(cell: CellResult) -> CellResult:
+    checks = [cell.strongest] if cell.strongest else []
+    return replace(cell, checks=checks, notes=[], marginals=[], cdf_differences=[], residuals=None, timeline=None)
