@@ -43,7 +43,7 @@ def test_each_draw_is_judged_given_its_own_total(rng):
     x[high] = 0.7 * x[high] + 0.3 * x[high].mean(axis=1, keepdims=True)
     [cell] = check_sample(x, region, rng=rng).cells
     assert cell.verdict == "non-uniform"
-    assert "where the total is from 2." in cell.finding
+    assert [each.level.value for each in cell.levels if not each.passed] == [2.6, 2.9, 3.2]
 
 
 def test_lengths_may_differ_and_the_finding_says_which_are_off(rng):

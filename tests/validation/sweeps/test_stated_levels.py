@@ -6,8 +6,12 @@ import pytest
 
 from simplexcheck.regions import InputError, Region
 from simplexcheck.reports import load_results, write_reports
+from simplexcheck.samplers import ReadOptions
 from simplexcheck.testing import assert_uniform
 from simplexcheck.validation import check_sample
+from simplexcheck.validation.engine.opening import open_saved
+from simplexcheck.validation.options import Options
+from simplexcheck.validation.sweeps.plan import Planner
 
 
 def table(rng, totals, count=150, n=4, shapes=None, **more):
@@ -35,8 +39,10 @@ def test_each_total_is_a_cell_whatever_the_order_of_the_rows(rng):
 
 
 def test_the_levels_and_their_pool_spend_one_alpha(rng):
-    results = check_sample(table(rng, [0.3, 0.6]), total_value="U", alpha=0.01, rng=1)
-    assert sum(1 - cell.guarantee.confidence for cell in results.cells) == pytest.approx(0.005)
+    read = ReadOptions(total_value="U")
+    with open_saved(table(rng, [0.3, 0.6]), None, read) as opened:
+        cells = Planner("draws", Options(seed=1, read=read)).plan(opened).cells()
+        assert [cell.level.cell for cell in cells] == [0.25, 0.25, 0.5]
 
 
 def test_a_level_that_misses_its_target_is_infeasible_even_where_no_set_could_meet_it(rng):
@@ -98,7 +104,7 @@ def test_what_cannot_be_meant_is_refused(rng):
     with pytest.raises(InputError, match="Drop one"):
         check_sample(table(rng, [0.3]), {"total": 0.3}, total_value="U")
     with pytest.raises(InputError, match="over 500 levels"):
-        check_sample(table(rng, np.ones(600), count=1), by="x1")
+        check_sample(table(rng, np.ones(600), count=1, run=np.arange(600)).drop(columns="U"), by="run")
 
 
 def test_a_sweep_is_stored_and_resumed_whole(rng, tmp_path):
