@@ -1,5 +1,6 @@
 """The continuous geometry of a region, worked out once."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -161,7 +162,7 @@ def _largest_total(lower: Array, upper: Array, total_range: tuple[float, float],
     """Return a finite number in the range of the total that no sum exceeds."""
     least, most = total_range
     if np.isfinite(upper).all():
-        reach = float(sum(map(as_written, upper)))
+        reach = float(sum(copies * as_written(bound) for bound, copies in Counter(upper.tolist()).items()))
         if reach < least - 1e-15 * np.abs(upper).sum():
             raise InputError(
                 f"the upper bounds sum to {reach:.15g}, less than the least total {least:.15g}, so no vector "

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from ...regions.keys import KEYS, TOTAL_WORDS, Key
-from ..terminal import progress_bar
 from .shared import option, refuse
 
 if TYPE_CHECKING:
@@ -85,6 +84,7 @@ class RegionFlags:
 
     def all(self) -> list[Scenario]:
         from ...regions import Region, Scenario, get_scenario
+        from ...samplers.progress import progress_bar
 
         with progress_bar("Setting up the region"):
             if keys := self._given():

@@ -89,6 +89,7 @@ def tight_box(lower: Array, upper: Array, total: float, slack: float = 0.0) -> S
         )
     free = [i for i in range(len(low)) if high[i] > low[i]]
     widths = [high[i] - low[i] for i in free]
+    fractions = {width: Fraction(width, scale) for width in set(widths)}
     from_below, from_above = goal - sum(low), sum(high) - goal
     span = min(from_below, from_above) if free else 0
     return SumBox(
@@ -96,7 +97,7 @@ def tight_box(lower: Array, upper: Array, total: float, slack: float = 0.0) -> S
         upper=np.array([value / scale for value in high]),
         free=np.array(free, np.intp),
         sign=1.0 if from_below <= from_above else -1.0,
-        exact_widths=tuple(Fraction(width, scale) for width in widths),
+        exact_widths=tuple(fractions[width] for width in widths),
         exact_span=Fraction(span, scale),
         widths=np.array([width / scale for width in widths]),
         span=span / scale,

@@ -123,7 +123,8 @@ def _reduce_at_once(box: SumBox, total: float, linear: LinearRows, free_sum: boo
 
 
 def _unit_equalities(box: SumBox, matrix: Array, values: Array) -> LinearRows:
-    slopes = matrix[:, box.free] * (box.sign * box.widths)
+    slopes = matrix.take(box.free, axis=1)
+    slopes *= box.sign * box.widths
     sizes = np.abs(slopes).max(axis=1)
     named = sizes > 0
     targets = (values - matrix @ (box.lower if box.sign > 0 else box.upper))[named] / sizes[named]
@@ -230,9 +231,10 @@ def _independent(rows: LinearRows) -> LinearRows:
     keep = np.ones(len(rows), bool)
     equalities = np.flatnonzero(rows.low == rows.high)
     if len(equalities) > _FEW_EQUALITIES:
-        first, others = rows.matrix[0], rows.matrix[equalities[1:]]
-        keep[equalities[1:]] = False
-        keep[equalities[1:][independent_rows(others - np.outer(others @ first / (first @ first), first))]] = True
+        matrix = rows.matrix[equalities]
+        matrix[0] *= 2 * np.sqrt(matrix.shape[1])  # the longest row is always chosen
+        keep[equalities] = False
+        keep[equalities[independent_rows(matrix)]] = True
         return LinearRows(rows.matrix[keep], rows.low[keep], rows.high[keep])
     basis = np.zeros((0, rows.matrix.shape[1]))
     for i in equalities:

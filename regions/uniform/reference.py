@@ -12,6 +12,7 @@ from ..constraints.compiled import LinearRows, Nonlinear
 from ..geometry.basis import bases
 from ..geometry.polytope import Polytope
 from .pivoted import EnclosingSimplex, TiltedBasis, TiltedGroups
+from .sectors import SectorSums
 from .staged import box_proposal
 
 _PILOT_VALUES = 1 << 21
@@ -57,14 +58,15 @@ class Reference:
         self.proposal: Proposal = whole_box
         if not polytope.is_box:
             tilted = [TiltedBasis(polytope, basis) for basis in bases(polytope)]
-            self.proposal, rate = self._best([*tilted, _CutBox(polytope, whole_box)])
+            self.proposal, rate = self._best([*tilted, _CutBox(polytope, whole_box), SectorSums.within(polytope)])
             if rate < _POOR or self.n > _MANY_COORDINATES:
                 special = [EnclosingSimplex.around(polytope, bases(polytope)[0]), *map(TiltedGroups.within, tilted)]
                 if any(special):
-                    best, better_rate = self._best([option for option in special if option])
+                    best, better_rate = self._best(special)
                     self.proposal = best if better_rate > _WORTHWHILE * rate else self.proposal
 
-    def _best(self, options: list[Proposal]) -> tuple[Proposal, float]:
+    def _best(self, offered: Sequence[Proposal | None]) -> tuple[Proposal, float]:
+        options = [option for option in offered if option]
         rates = [self._pilot(option.propose, _PILOT_VALUES // 4) for option in options]
         return options[int(np.argmax(rates))], max(rates)
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from independent import flat, least_ks_pvalue, plain_rejection
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, linprog
 
 from simplexcheck.regions import InputError, Region
 from simplexcheck.regions.geometry import basis, linear_programs
 from simplexcheck.regions.uniform.pivoted import EnclosingSimplex, TiltedBasis, TiltedGroups
+from simplexcheck.regions.uniform.sectors import SectorSums
 from simplexcheck.samplers import get_sampler
 
 OPEN = {"total": "any", "lower": -np.inf}
@@ -151,6 +152,38 @@ def test_drawing_group_by_group_agrees_with_rejection(rng):
     )
     views = np.hstack([np.eye(8), A.T])
     assert least_ks_pvalue(drawn_by(groups, rng) @ views, truth @ views, rng) > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("sizes", "upper", "least", "most"),
+    [
+        ([3, 2, 2], 0.35, [0, 0, 0], [0.3, 0.4, 0.5]),
+        ([2, 3, 1], 1, [0.5, 0.1, 0], [1, 0.2, 1]),
+        ([2, 2, 1], 0.35, [0, 0, 0], [0.4, 0.5, 1]),  # nearer to the upper bounds than to the lower
+    ],
+)
+def test_drawing_the_sums_of_sectors_agrees_with_rejection(sizes, upper, least, most, rng):
+    A = np.repeat(np.eye(3), sizes, axis=1)
+    region = Region(upper=upper, constraints=LinearConstraint(A, least, most))
+    truth = flat(400_000, sum(sizes), rng)
+    truth = truth[(truth <= upper).all(axis=1) & ((least <= truth @ A.T) & (truth @ A.T <= most)).all(axis=1)][:10_000]
+    views = np.hstack([np.eye(sum(sizes)), A.T])
+    x = drawn_by(SectorSums.within(region.solid.polytope), rng)[:20_000]
+    assert least_ks_pvalue(x @ views, truth @ views, rng) > 1e-3
+
+
+def test_no_candidate_for_a_stochastic_matrix_is_wasted(rng):
+    region = Region(total=6, A_eq=np.repeat(np.eye(6), 4, axis=1), b_eq=np.ones(6))
+    assert region.solid.reference.acceptance() == 1
+    assert (
+        least_ks_pvalue(get_sampler("exact").sample(region, 3000, rng=rng), flat(18_000, 4, rng).reshape(-1, 24), rng)
+        > 1e-3
+    )
+
+
+@pytest.mark.parametrize("constraints", [["x1 + 2 * x2 <= 0.5"], ["x1 + x2 <= 0.5", "x2 + x3 <= 0.5"]])
+def test_weighted_or_overlapping_groups_are_no_sectors(constraints):
+    assert SectorSums.within(Region(5, constraints=constraints).solid.polytope) is None
 
 
 def test_drawing_from_an_enclosing_simplex_agrees_with_sorting(rng):

@@ -79,7 +79,7 @@ REGIONS = {
     ),
     "ten equalities": (
         lambda: block_region(10, 4),
-        "walk",
+        "reference",
         lambda rng: in_blocks(flat, 2000, 10, 4, rng),
         lambda rng: in_blocks(normalised_uniforms, 500, 10, 4, rng),
     ),
