@@ -117,13 +117,13 @@ def size_table(runs: dict[str, Results]) -> str:
     everything = replace(next(iter(runs.values())), cells=[cell for run in runs.values() for cell in run.cells])
     for standing in ranking(everything):
         cells, shown = runs[standing.sampler].cells, standing.bias.cdf_error.low > 0
-        worst = next(cell.bias for cell in cells if cell.scenario == standing.worst and cell.bias)
+        worst = max((cell for cell in cells if cell.bias), key=lambda cell: cell.bias.cdf_error.low, default=None)
         bounds = [cell.bias.cdf_error.high for cell in cells if cell.verdict == "pass" and cell.bias]
         rows.append(
             [
                 f"`{standing.sampler}`",
                 tally(cells),
-                f"{sizes.cdf_error(worst)} on {standing.worst}" if shown else "none shown",
+                f"{sizes.cdf_error(worst)} on {worst.scenario}" if shown else "none shown",
                 sizes.misplaced(standing.bias) or "none shown",
                 f"{np.median(bounds):.2g}" if bounds else "-",
             ]

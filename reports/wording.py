@@ -9,9 +9,11 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from ..regions.keys import KEY_TYPES
-from ..validation.results import FAULTS, NEARLY_ALL, CellResult, CheckResult, Cost, Results, Verdict
+from ..validation.results import FAULTS, NEARLY_ALL, CellResult, CheckResult, Cost, Guarantee, Results, Verdict
 
 GRAVEST_FIRST: tuple[Verdict, ...] = (*FAULTS, "error", "inconclusive", "pass", "unsupported")
+
+USELESS_BOUND = 0.5  # on a CDF's error: every CDF is that close to one half
 
 _LEAST_PVALUE = 1e-300
 _MOST_LISTED = 12
@@ -105,19 +107,32 @@ def consequences(cell: CellResult) -> list[str]:
     """Return the sentences that follow the finding: what a pass rules out, or how far to thin."""
     sentences = []
     if cell.verdict == "pass" and (guarantee := cell.guarantee):
-        # Round each figure in the direction that weakens the claim.
-        bound = rounded(guarantee.cdf_error, 2, ROUND_CEILING)
-        confidence = rounded(100 * guarantee.confidence, 6, ROUND_FLOOR)
-        detectable = rounded(guarantee.detectable, 2, ROUND_CEILING)
-        truth = "the reference's" if cell.truth == "given" else "the true one"
-        sentences.append(f"Every marginal CDF is within {bound:g} of {truth}, at {confidence:g}% confidence.")
-        if detectable < 1:
-            sentences.append(f"An error of {detectable:g} would have been caught in at least 90% of runs.")
+        sentences += _ruled_out(guarantee, "the reference's" if cell.truth == "given" else "the true one")
     if cell.effective_draws is not None and cell.effective_draws < NEARLY_ALL * min(cell.draws, sys.maxsize):
         sentences.append(f"The draws are worth about {number(cell.effective_draws)} independent ones.")
     if cell.thinning is not None and cell.thinning > 1:
         sentences.append(f"Try keeping one draw in {cell.thinning:,}.")
     return sentences
+
+
+def _ruled_out(guarantee: Guarantee, truth: str) -> list[str]:
+    """Say what a pass bounds. Each figure is rounded in the direction that weakens the claim."""
+    confidence = f"at {rounded(100 * guarantee.confidence, 6, ROUND_FLOOR):g}% confidence"
+    bound, detectable, stored = (
+        rounded(figure, 2, ROUND_CEILING)
+        for figure in (guarantee.cdf_error, guarantee.detectable, guarantee.stored_cdf_error or 1)
+    )
+    sentences = []
+    if bound < USELESS_BOUND:
+        sentences.append(f"Every marginal CDF is within {bound:g} of {truth}, {confidence}.")
+    if stored < min(bound / 2 if sentences else 1, USELESS_BOUND):
+        sentences.append(
+            f"As stored, every marginal CDF is within {stored:g} of that of right draws that are rounded likewise, "
+            f"{confidence}."
+        )
+    if detectable < USELESS_BOUND:
+        sentences.append(f"An error of {detectable:g} would have been caught in at least 90% of runs.")
+    return sentences or ["The draws are too few, or too coarsely rounded, to bound the error of every marginal CDF."]
 
 
 def effort(cost: Cost) -> list[str]:

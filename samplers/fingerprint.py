@@ -175,7 +175,7 @@ def _file_checksum(path: Path, *stamp: int) -> str:
 
 def data_checksums(sources: Iterable[Any]) -> dict[str, str]:
     """Return the SHA-256 of those sources that are files. That of a folder is taken over its files' own, in order."""
-    found = {}
+    found: dict[str, str] = {}
     for source in sources:
         with suppress(InputError, OSError):  # it is a sampler's name, or a pipe
             if paths := paths_in(source):

@@ -24,7 +24,8 @@ class Vectors:
     upper: Array | None = None
     # The step that each value was rounded to, where its source shows that: 1 / period for a WCET in whole ticks.
     ticks: Array | None = None
-    partners: Array | None = None  # a reference's draw for each, or a row of NaN
+    partners: Array | None = None  # one or more of a reference's draws for each, as rows that may be NaN
+    partner_ticks: Array | None = None
 
     @cached_property
     def columns(self) -> Array:

@@ -224,7 +224,7 @@ class CdfDifference:
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
-    """A coordinate's mean score in each stretch of the draws. A score is its true CDF, which averages 1/2.
+    """A coordinate's mean quantile (its true CDF, which averages 1/2) in each stretch of the draws.
 
     Independent draws whose law never changes keep all coordinates within `low` to `high` in 99% of runs.
     """

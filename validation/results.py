@@ -21,6 +21,7 @@ Verdict = Literal["unsupported", "error", "infeasible", "non-uniform", "differen
 TruthSource = Literal["exact", "reference", "walk", "given"]
 
 FAULTS: tuple[Verdict, ...] = ("infeasible", "non-uniform", "different", "dependent")
+BIASED: tuple[Verdict, ...] = ("non-uniform", "different")
 NEARLY_ALL = 0.95  # dependent draws that are worth this share of independent ones count as just as good
 
 
@@ -75,6 +76,8 @@ class Guarantee:
         ... with this confidence.
     detectable : float
         A marginal CDF that is off by this much is rejected in at least 90% of runs.
+    stored_cdf_error : float or None
+        For rounded draws: the same bound on the values as stored, against right draws that were rounded likewise.
 
     Examples
     --------
@@ -87,6 +90,7 @@ class Guarantee:
     cdf_error: float
     confidence: float
     detectable: float
+    stored_cdf_error: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -342,6 +346,7 @@ def summary_row(cell: CellResult) -> dict[str, Any]:
         "cause": cell.cause and cell.cause.name,
         "cause_parameter": cell.cause and cell.cause.parameter,
         "advice": cell.cause and cell.cause.advice,
+        "stored_cdf_error_bound": cell.guarantee and cell.guarantee.stored_cdf_error,
     }
     if level := cell.level:
         row |= {"level": level.label, "level_value": level.value, "series": level.series}

@@ -69,7 +69,7 @@ def _table(results: Results, cells: Sequence[CellResult], number: int) -> str:
     rows = [[*names, "Verdict", "Draws", "CDF error", "Misplaced"]]
     for cell, *pair in zip(cells, *names.values(), strict=True):
         row = [r"\raggedright " * wrap + name(text) for text, wrap in zip(pair, wraps, strict=True)]
-        error, misplaced = (sizes.cdf_error(cell.bias), sizes.misplaced(cell.bias)) if cell.bias else ("", "")
+        error, misplaced = (sizes.cdf_error(cell), sizes.misplaced(cell.bias)) if cell.bias else ("", "")
         figures = [f"{cell.draws:,}" if cell.draws else "", error, misplaced]
         rows.append([*row, cell.verdict, *(escaped(text) or "--" for text in figures)])
     head, *body = (" & ".join(row) + r" \tabularnewline" for row in rows)

@@ -68,7 +68,7 @@ def _values(results: Results) -> dict[str, Any]:
 
 def _worth_charting(scenarios: list[str], rankings: dict[str, list[Standing]]) -> list[str]:
     """Return all of a few scenarios, or those among many that show a bias. The largest comes first."""
-    shown = {scenario: rankings[scenario][-1].bias.cdf_error.low for scenario in scenarios}
+    shown = {scenario: max(each.bias.cdf_error.low for each in rankings[scenario]) for scenario in scenarios}
     chosen = [scenario for scenario in scenarios if shown[scenario] > 0 or len(scenarios) <= _FEW_CELLS]
     return sorted(chosen, key=lambda scenario: -shown[scenario])
 

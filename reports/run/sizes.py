@@ -5,8 +5,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from ...validation.measures.ranking import Standing
 from ...validation.records import Bias, Interval, MetricResult
-from ...validation.results import CellResult
-from ..wording import counted, rounded
+from ...validation.results import BIASED, CellResult
+from ..wording import USELESS_BOUND, counted, rounded
 
 _MOST_DIGITS = 12
 _PLAIN_DIGITS = 3  # where no interval says how many are known
@@ -33,11 +33,17 @@ def with_limits(interval: Interval, sign: str = "", unit: str = "") -> str:
     return f"{_shown(interval.estimate, width, sign=sign)}{unit} ({low} to {high})"
 
 
-def cdf_error(bias: Bias, *, limits: bool = True) -> str:
-    """Return the error if the draws show that there is one, and otherwise a bound on it."""
-    if not bias.cdf_error.low > 0:
-        return f"under {rounded(bias.cdf_error.high, 2, ROUND_CEILING):g}"
-    return with_limits(bias.cdf_error) if limits else f"{bias.cdf_error.estimate:.2g}"
+def cdf_error(judged: CellResult | Standing, *, limits: bool = True) -> str:
+    """Return the error if the draws show that there is one, and otherwise what is known of it."""
+    if not judged.bias or not judged.bias.draws:
+        return "not measured"
+    error = judged.bias.cdf_error
+    if error.low > 0:
+        return with_limits(error) if limits else f"{error.estimate:.2g}"
+    if judged.verdict not in BIASED:
+        return f"within {rounded(error.high, 2, ROUND_CEILING):g}" if error.high < USELESS_BOUND else "not bounded"
+    # Beside the bounds of passes, a bare bound would read as a merit.
+    return f"not yet sized (0 to {rounded(error.high, 2, ROUND_CEILING):g})" if limits else "not yet sized"
 
 
 def misplaced(bias: Bias) -> str:
@@ -50,7 +56,7 @@ def size(cell: CellResult) -> str:
     """Return a sentence on the size of the bias, unless the guarantee of a pass says as much."""
     if not cell.bias or (cell.verdict == "pass" and cell.guarantee):
         return ""
-    sentence = f"the largest error in a marginal CDF is {cdf_error(cell.bias)}"
+    sentence = f"the largest error in a marginal CDF is {cdf_error(cell)}"
     if share := misplaced(cell.bias):
         sentence += f"{', and' if cell.bias.cdf_error.low > 0 else ', but'} {share} of the draws are misplaced"
     if cell.bias.draws > cell.draws:
@@ -81,10 +87,16 @@ def metric_sentence(metric: MetricResult) -> str:
 
 
 def order(standings: list[Standing]) -> str:
-    """Return, say, "exact ~ drsc < drs", with "<" only where all before it are surely less biased than all after."""
-    errors = [standing.bias.cdf_error for standing in standings]
+    """Return, say, "exact ~ drsc < drs", with "<" only where all before it are clearly ahead of all after."""
     text = standings[0].sampler
     for place, standing in enumerate(standings[1:], 1):
-        apart = max(error.high for error in errors[:place]) < errors[place].low
+        before = {each.sampler for each in standings[:place]}
+        apart = all(before.isdisjoint(each.tied_with) for each in standings[place:])
         text += f" {'<' if apart else '~'} {standing.sampler}"
     return text
+
+
+def summary(standing: Standing) -> str:
+    """Return, say, "at least 2.9% misplaced, CDF error 0.033 (0.03 to 0.036)"."""
+    error, share = f"CDF error {cdf_error(standing)}", misplaced(standing.bias)
+    return f"{share} misplaced, {error}" if share else error

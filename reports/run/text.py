@@ -118,7 +118,7 @@ def run_in_brief(results: Results) -> str:
     if len(lines) > _MOST_DESCRIBED:
         lines[_MOST_DESCRIBED:] = [f"... and {counted(len(lines) - _MOST_DESCRIBED, 'more sampler')}"]
     elif len(standings := ranking(results)) > 1:
-        lines.append(f"By bias: {sizes.order(standings)}")
+        lines.append(f"Ranking: {sizes.order(standings)}")
     return _indented(_overall(results), lines)
 
 
@@ -135,24 +135,28 @@ def _rankings(results: Results, standings: list[Standing]) -> list[str]:
     """Return the overall ranking, and then those of the first few scenarios that set some samplers apart."""
     scenarios = list(dict.fromkeys(cell.scenario for cell in results.cells))
     width = max(len(plain(standing.sampler)) for standing in standings)
+    verdicts = max(len(standing.verdict) for standing in standings)
     lines = []
     for standing in standings:
-        line = f"{standing.place}. {plain(standing.sampler):{width}}  {sizes.cdf_error(standing.bias)}"
+        line = f"{standing.place}. {plain(standing.sampler):{width}}  {standing.verdict:{verdicts}}  "
+        line += sizes.summary(standing)
         if len(scenarios) > 1:
-            worst = f" on {standing.worst}, the worst of" if standing.bias.cdf_error.low > 0 else " on"
-            line += f"{worst} {counted(standing.scenarios, 'scenario')}"
+            if standing.verdict != "pass":
+                line += f"; worst on {standing.worst}"
+            elif standing.scenarios:
+                line += f" on {counted(standing.scenarios, 'scenario')}"
         if standing.tied_with:
             line += f"; not separated from {', '.join(standing.tied_with)}"
         lines.append(line)
     if unranked := [name for name in tallies(results) if all(name != each.sampler for each in standings)]:
-        lines.append(f"Not measured: {', '.join(unranked)}")
-    paragraphs = [_indented("By the largest error in a marginal CDF, least first:", lines)]
+        lines.append(f"Not ranked: {', '.join(unranked)}")
+    paragraphs = [_indented("By verdict, and then by the share of draws that is misplaced:", lines)]
     orders = {name: ranking(results, name) for name in scenarios} if len(scenarios) > 1 else {}
     lines = [f"{name}: {sizes.order(each)}" for name, each in orders.items() if each and each[-1].place > 1]
     if len(lines) > _MOST_DESCRIBED:
         lines[_MOST_DESCRIBED:] = [f"... and {counted(len(lines) - _MOST_DESCRIBED, 'more scenario')}."]
     if lines:
-        paragraphs.append(_indented('On the scenarios that separate them ("~" where the intervals do not):', lines))
+        paragraphs.append(_indented('On the scenarios that separate them ("~" where the draws do not):', lines))
     return paragraphs
 
 

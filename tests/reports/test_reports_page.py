@@ -274,7 +274,7 @@ def test_a_page_for_one_cell_opens_with_its_finding_and_identifies_the_run(tmp_p
     monkeypatch.syspath_prepend(tmp_path)
     source = b"def draw(n, size, rng): return rng.dirichlet([3] * n, size)"
     (tmp_path / "peaked.py").write_bytes(source)
-    results = certify("peaked.py:draw", "simplex-3d", draws=500, rng=1, isolate=False)
+    results = certify("peaked.py:draw", "simplex-3d", draws=4000, rng=1, isolate=False)
     body = run_page(results).partition("<body>")[2]
     assert "A cell is" not in body
     assert body.index("Likely cause") < body.index("<table")

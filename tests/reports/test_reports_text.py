@@ -69,17 +69,18 @@ def test_error_output_keeps_its_lines():
 
 def test_a_few_cells_are_each_described():
     paragraphs = describe_run(RUN).split("\n\n")
-    assert paragraphs == [*map(describe_cell, RUN.cells), "Overall: INFEASIBLE (alpha = 0.001, seed = 1)"]
+    assert paragraphs[: len(RUN.cells)] == list(map(describe_cell, RUN.cells))
+    assert paragraphs[-1] == "Overall: INFEASIBLE (alpha = 0.001, seed = 1)"
 
 
 def test_many_cells_give_some_anomalies_of_every_sampler_and_count_the_rest():
     cells = [CELLS["pass"]] * 100 + [CELLS["non-uniform"]] * 50 + [CELLS["error"]]
     lines = describe_run(replace(RUN, cells=cells)).splitlines()
-    assert len(lines) < 45
+    assert len(lines) < 50
     assert lines[0].startswith("tilted on paper-3d: NON-UNIFORM")
     assert "broken on paper-3d: ERROR" in lines
     assert "... and 43 more cells that did not pass." in lines
-    assert lines[-5:-2] == ["even: 100 pass", "tilted: 50 non-uniform", "broken: 1 error"]
+    assert "\n\neven: 100 pass\ntilted: 50 non-uniform\nbroken: 1 error\n\n" in "\n".join(lines)
 
 
 def test_an_interrupted_run_says_so():

@@ -9,11 +9,14 @@ from ...regions.arrays import Array
 from ..results import CellResult
 from .faults import FAULTY
 from .faults.other_laws import OTHER_LAWS
+from .faults.untuned import UNTUNED
 from .running import MadeSampler, run_once
 
-NAMEABLE = [name for name, fault in FAULTY.items() if not fault.is_dependence and name not in OTHER_LAWS]
+_FAULTS = FAULTY | UNTUNED
+NAMEABLE = [name for name, fault in _FAULTS.items() if not fault.is_dependence and name not in OTHER_LAWS]
 SMALL_FILE = 500
-_AMPLE = 4  # times the draws that catch the fault
+# Times the draws that catch the fault. A Dirichlet law is much nearer to its look-alikes than to the uniform law.
+_AMPLE, _AMPLE_FOR_DIRICHLET = 4, 25
 _LEAST_DRAWS, _MOST_DRAWS = 100, 200_000  # no fewer can pass, so no fewer count as catching
 _SEARCH_STEP, _SEARCH_RUNS, _SEARCH_MISSES = 2**0.5, 10, 1
 
@@ -31,7 +34,7 @@ class Naming(NamedTuple):
 
 
 def _run(name: str, draws: int, seed: int, **options: Any) -> CellResult:
-    fault = FAULTY[name]
+    fault = _FAULTS[name]
 
     def make(region: Region, count: int, rng: np.random.Generator) -> Array:
         rows = fault.make(region, count, rng, fault.strength)
@@ -59,9 +62,10 @@ def _catching_draws(name: str, seed: int) -> int:
 def trials(name: str, runs: int, seed: int) -> list[Naming]:
     """See what is named in `runs` runs with ample draws, and in as many on a small file."""
     rng, namings = np.random.default_rng([seed, 1]), []
-    for draws, is_small in ((_AMPLE * _catching_draws(name, seed), False), (SMALL_FILE, True)):
+    ample = _AMPLE_FOR_DIRICHLET if _FAULTS[name].cause == "dirichlet" else _AMPLE
+    for draws, is_small in ((ample * _catching_draws(name, seed), False), (SMALL_FILE, True)):
         for own_seed in rng.integers(2**53, size=runs).tolist():
             result = _run(name, draws, own_seed, after_rejection="all")
             named = result.cause.name if result.cause else None
-            namings.append(Naming(name, is_small, result.verdict, FAULTY[name].cause, named))
+            namings.append(Naming(name, is_small, result.verdict, _FAULTS[name].cause, named))
     return namings

@@ -19,6 +19,7 @@ from . import coverage, naming
 from .dependent import DEPENDENT
 from .faults import FAULTY
 from .faults.other_laws import OTHER_LAWS
+from .faults.untuned import UNTUNED
 from .power import ALPHA, Power, measure_power
 from .trials import BENCHMARKS, KINDS, Trial, benchmark_catches, dependent_trials, law_trials, null_trials
 
@@ -128,9 +129,11 @@ def _cause_rates(namings: Sequence[naming.Naming]) -> list[Rate]:
         for cause in dict.fromkeys(each.expected for each in ample if each.expected)
     ]
     groups = {"": ample, f" in {naming.SMALL_FILE} draws": [each for each in namings if each.is_small]}
-    for where, group in groups.items():
-        if convicted := [each.wrong for each in group if each.verdict == "non-uniform"]:
-            rates.append(rate_of(f"a wrong cause is named{where}", _WRONGLY_NAMED, convicted))
+    for untuned, (where, group) in itertools.product((False, True), groups.items()):
+        convicted = [each for each in group if each.verdict == "non-uniform" and (each.fault in UNTUNED) == untuned]
+        if convicted:
+            subject = f"a wrong cause is named{where}{', for faults not used in tuning' if untuned else ''}"
+            rates.append(rate_of(subject, _WRONGLY_NAMED, (each.wrong for each in convicted)))
     return rates
 
 

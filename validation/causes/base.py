@@ -1,7 +1,7 @@
 """What a cause is: a known mistake, as a small sampler that makes it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,10 @@ class Cause(ABC):
     def is_like_a_tilt(self, parameter: Any) -> bool:
         """Whether a common fault, a tilt along some coordinates, looks so like it that it must beat that too."""
         return False
+
+    def distances_from_look_alikes(self, sample: Sample, parameter: Any, rng: np.random.Generator) -> Iterator[float]:
+        """Yield the standard errors by which the draws differ from each other fault that can be tuned to them."""
+        yield from ()
 
     def explain(self, region: Region, parameter: Any) -> LikelyCause:
         return LikelyCause(name=self.name, description=self.description, advice=self.advice)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ...regions.arrays import Array
 from ..measures.features import Features
 from ..records import LikelyCause
 from .base import Cause, SimplexMistake
+from .contrasts import hotelling
 from .sample import Sample
 
 _LEAST_DRAWS = 30
@@ -24,11 +25,7 @@ _FITS, _FITS_IF_FITTED = 0.005, 0.03
 # The chi-square, beyond its degrees of freedom, by which the draws must differ from the law. With less, a fault
 # that is only somewhat like the cause would pass for it.
 _CLEAR, _CLEAR_IF_FITTED = 40, 55
-
-
-class _Contrast(NamedTuple):
-    pvalue: float
-    excess: float  # the chi-square beyond its degrees of freedom
+_APART = 2.33  # standard errors from each look-alike: one that is the real fault gets so far once in a hundred times
 
 
 @dataclass(frozen=True)
@@ -106,7 +103,7 @@ def _fits(guess: _Guess, sample: Sample, efficiency: float, rng: np.random.Gener
             return False
         seen = described(sample.draws[:, :: 1 if last else -(-sample.count // size)])
         model = described(simulated)
-        pvalues = [_hotelling(*pair).pvalue for pair in zip(seen, model, strict=True)]
+        pvalues = [hotelling(*pair).pvalue for pair in zip(seen, model, strict=True)]
         pvalue = min(pvalues) * len(pvalues)
         if last or pvalue < _RULED_OUT:
             break
@@ -118,31 +115,14 @@ def _fits(guess: _Guess, sample: Sample, efficiency: float, rng: np.random.Gener
         *map(features.by_coordinate, (seen, model, right))
     ):
         return False
-    departure = max(_hotelling(*pair).excess for pair in zip(seen, right, strict=True))
-    return efficiency * departure >= (_CLEAR_IF_FITTED if guess.cause.fitted else _CLEAR)
+    departure = max(hotelling(*pair).excess for pair in zip(seen, right, strict=True))
+    if efficiency * departure < (_CLEAR_IF_FITTED if guess.cause.fitted else _CLEAR):
+        return False
+    distances = guess.cause.distances_from_look_alikes(sample, guess.parameter, rng)
+    return all(efficiency**0.5 * distance >= _APART for distance in distances)
 
 
 def _tilt_fits_better(seen: tuple[Array, Array], model: tuple[Array, Array], right: tuple[Array, Array]) -> bool:
     """Whether the law, tilted along its coordinates to suit the draws, leaves less unexplained than the model."""
-    left_by_tilt = _hotelling(seen[0], right[0]).excess - _hotelling(seen[1], right[1]).excess
-    return left_by_tilt < _hotelling(seen[0], model[0]).excess
-
-
-def _hotelling(seen: Array, model: Array) -> _Contrast:
-    """Hotelling's two-sample test that the features have the same means, along the axes on which they vary."""
-    from statsmodels.stats.multivariate import test_mvmean_2indep
-    from statsmodels.stats.weightstats import ttest_ind
-
-    means = [sample.mean(axis=1, dtype=float, keepdims=True) for sample in (seen, model)]
-    centred = np.hstack([seen - means[0], model - means[1]])
-    variances, axes = np.linalg.eigh(centred @ centred.T / centred.shape[1])
-    # The fixed sum ties some features together, and along those axes there is only rounding error.
-    real = variances > max(1e-7 * variances.max(), 1e-12)
-    if not real.any():
-        return _Contrast(1.0, 0.0) if np.allclose(*means) else _Contrast(0.0, np.inf)
-    first, second = seen.T @ axes[:, real], model.T @ axes[:, real]
-    if real.sum() == 1:  # for one feature it is Student's test
-        t, pvalue, _ = ttest_ind(first[:, 0], second[:, 0])
-        return _Contrast(float(pvalue), float(t) ** 2 - 1)
-    test = test_mvmean_2indep(first, second)
-    return _Contrast(float(test.pvalue), float(test.t2) - int(real.sum()))
+    left_by_tilt = hotelling(seen[0], right[0]).excess - hotelling(seen[1], right[1]).excess
+    return left_by_tilt < hotelling(seen[0], model[0]).excess

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence.base import Evidence
+from ..evidence.base import Counts, Evidence
 from ..evidence.grids import DECILES, DecileMoves, PitGrid
+from ..laws.batch import Batch
 from ..laws.law import Comparison, Law
 from ..statistics import tails
 from ..statistics.binning import peak, residuals
@@ -35,22 +36,37 @@ def compare_cdfs(evidence: Evidence, law: Law, gaps: Array) -> Array:
     """Return a p-value for each row's largest gap between the CDFs."""
     from scipy.special import gammaln
 
-    count = evidence.used
+    grid = evidence[PitGrid]
+    own, other = grid.counts
     if law.comparison is Comparison.EXACT:  # Dvoretzky, Kiefer and Wolfowitz, with Massart's constant
-        return np.asarray(2 * np.exp(-2 * count * gaps**2))
-    if law.comparison is Comparison.INDEPENDENT:  # the leading term of Gnedenko and Korolyuk's series, an upper bound
-        lead = np.rint(gaps * count)
-        return np.asarray(2 * np.exp(2 * gammaln(count + 1) - gammaln(count - lead + 1) - gammaln(count + lead + 1)))
+        return np.asarray(2 * np.exp(-2 * own * gaps**2))
+    if law.comparison is Comparison.INDEPENDENT:
+        if (own != other).any():  # its two-sample form, with the constant that Wei and Dudley (2012) find safe
+            return np.asarray(np.e * np.exp(-2 * grid.effective_counts * gaps**2))
+        lead = np.rint(gaps * own)  # the leading term of Gnedenko and Korolyuk's series, an upper bound
+        return np.asarray(2 * np.exp(2 * gammaln(own + 1) - gammaln(own - lead + 1) - gammaln(own + lead + 1)))
     cuts = tails.paired_cuts(evidence[DecileMoves].tables)  # a sign test at each decile
     return np.asarray(cuts.min(axis=1) * cuts.shape[1])
+
+
+def compared_count(evidence: Evidence, law: Law) -> float:
+    """Return the draws that a comparison rests on: for two samples, the pairs that would be as precise."""
+    if law.comparison is Comparison.EXACT:
+        return evidence.used
+    return 2 / (1 / evidence.used + 1 / evidence[Counts].partners)
+
+
+def second_sample(batch: Batch) -> Array:
+    """Return the PIT of all right draws that stand in for the marginals: none if those are exact."""
+    return batch.pit[:, :0] if batch.law.comparison is Comparison.EXACT else batch.second_sample_pit
 
 
 def compare_means(evidence: Evidence, law: Law, sums: Array, products: Array) -> tuple[Array, Array] | str:
     """Test that features of unit variance have the right means; return quadratic forms and their p-values.
 
-    The `sums` are of `Batch.excess`, and the `products` of the same over the draws that have partners.
+    The `sums` are `compared_count` times the mean excess, and the `products` are of `Batch.excess` over the pairs.
     """
-    count, freedom = evidence.used, sums.shape[-1]
+    count, freedom = compared_count(evidence, law), sums.shape[-1]
     statistics = tails.quadratic_form(sums, products * (count / evidence.pairs), _RIDGE * count)
     if law.comparison is not Comparison.EXACT:
         return statistics, tails.paired_sums_tail(statistics, freedom)

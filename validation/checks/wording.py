@@ -1,6 +1,7 @@
 """Findings in the user's names and units."""
 
 import math
+import re
 
 import numpy as np
 
@@ -31,10 +32,10 @@ def percent(share: float, beside: float) -> str:
     return f"{100 * share:.{min(max(1 - math.floor(math.log10(gap * 1.0001)), 1), 9) if share else 0}f}%"
 
 
-def shares(law: Law, observed: float, expected: float, *, exact: bool = False) -> str:
+def shares(law: Law, observed: float, expected: float, *, exact: bool = False, of: str = "draws") -> str:
     """Finish a sentence that names an event."""
     seen, due = percent(observed, expected), percent(expected, observed)
-    return f"in {seen} of draws" + law.partners.terms.contrast.format(about="" if exact else "about ", share=due)
+    return f"in {seen} of {of}" + law.partners.terms.contrast.format(about="" if exact else "about ", share=due)
 
 
 def between(name: str, low: float, high: float, spread: float) -> str:
@@ -76,19 +77,19 @@ def _clearest_range(observed: Array, expected: Array) -> tuple[float, float, flo
     return low / len(observed), high / len(observed), seen[low, high], due[low, high]
 
 
-def _thresholds(resolution: Resolution, law: Law, row: int, values: Array) -> tuple[Array, Array]:
-    """Return the ends of a range as short numbers that no draw equals, and what they stand for once it is dithered."""
+def _cuts(resolution: Resolution, law: Law, row: int, values: Array) -> tuple[Array, Array, float]:
+    """Return two short numbers near these, where they cut the dithered values, and the step if it is visible.
+
+    A value at a cut is above it. With a visible step, the cuts are values that the draws can have.
+    """
     step, origin = resolution.spacing[row], resolution.origins[row]
     unit = 10.0 ** (math.floor(math.log10(law.spreads[row])) - 1)
-    if step < unit:
-        shown = np.ceil(values / unit) * unit
-        shown[1] = max(shown[1], shown[0] + unit)
-        if not step:
-            return shown, shown
-        values = shown - step / 4
-    places = np.floor((values - origin) / step) + 0.5
-    places[1] = max(places[1], places[0] + 1)
-    return origin + places * step, origin + (places + resolution.lead) * step
+    shown = np.ceil(values / unit) * unit if step < unit else origin + (np.floor((values - origin) / step) + 1) * step
+    shown[1] = max(shown[1], shown[0] + max(step, unit))
+    if not step:
+        return shown, shown, 0.0
+    first_above = np.ceil((shown - origin) / step - 1e-6)
+    return shown, origin + (first_above - 0.5 + resolution.lead) * step, step if step >= unit else 0.0
 
 
 def _levels(law: Law, row: int, values: Array) -> Array:
@@ -101,20 +102,35 @@ def _levels(law: Law, row: int, values: Array) -> Array:
 def describe_range(evidence: Evidence, law: Law, row: int, low: float, high: float) -> str:
     """Say how often a tested row's PIT lies in about this range, with figures that are true of the printed ends."""
     grid = evidence[PitGrid]
-    shown, edges = _thresholds(evidence[Resolution], law, row, law.marginals.quantiles(row, np.array([low, high])))
+    shown, edges, step = _cuts(evidence[Resolution], law, row, law.marginals.quantiles(row, np.array([low, high])))
     levels = np.where([low <= 0, high >= 1], [0.0, 1.0], _levels(law, row, edges))
     if low <= 0 and levels[1] <= 0:  # the lowest value alone holds more than the range
-        shown, edges = shown + evidence[Resolution].spacing[row], edges + evidence[Resolution].spacing[row]
+        shown, edges = shown + step, edges + step
         levels[1] = _levels(law, row, edges)[1]
 
     def share(counts: Array) -> float:
-        cdf = np.append(0, np.cumsum(counts)) / counts.sum()
+        cdf = np.append(0, np.cumsum(counts)) / max(counts.sum(), 1)
         return float(np.diff(np.interp(levels, np.linspace(0, 1, len(cdf)), cdf))[0])
 
     due = levels[1] - levels[0] if grid.partners is None else share(grid.partners[row])
-    least, most = (f"{end + 0.0:.12g}" for end in shown)
-    place = f"below {most}" if low <= 0 else f"above {least}" if high >= 1 else f"between {least} and {most}"
-    return f"{law.names[row]} is {place} {shares(law, share(grid.draws[row]), due, exact=law.marginals.exact)}"
+    least, most = (f"{end + 0.0:.12g}" for end in (shown[0], shown[1] - step))
+    if low <= 0:
+        place = f"at most {most}" if step else f"below {most}"
+    elif high >= 1:
+        place = f"at least {least}" if evidence[Resolution].spacing[row] else f"above {least}"
+    elif step:
+        place = least if least == most else f"from {least} to {most}"
+    else:
+        place = (
+            f"at least {least} and below {most}" if evidence[Resolution].spacing[row] else f"between {least} and {most}"
+        )
+    of = "draws" if grid.draws[row].sum() == evidence.used else "the draws that have one"
+    return f"{law.names[row]} is {place} {shares(law, share(grid.draws[row]), due, exact=law.marginals.exact, of=of)}"
+
+
+def is_on_the_grid(finding: str) -> bool:
+    """Whether `describe_range` gave it ends that the stored values can have."""
+    return bool(re.search(r" is (at most |at least |from )?-?\d", finding))
 
 
 def describe_marginal(evidence: Evidence, law: Law, row: int) -> str:
@@ -125,7 +141,8 @@ def describe_marginal(evidence: Evidence, law: Law, row: int) -> str:
 def describe_average(evidence: Evidence, law: Law) -> str:
     """Describe a fault that all coordinates share."""
     observed, expected = evidence[PitGrid].shares(_DESCRIBED_BINS)
-    low, high, seen, due = _clearest_range(observed.mean(axis=0), expected.mean(axis=0))
+    weights = evidence[PitGrid].counts[0] / evidence[PitGrid].counts[0].sum()
+    low, high, seen, due = _clearest_range(weights @ observed, weights @ expected)
     place = f"between its {low:.0%} and {high:.0%} points" if low else f"below its {high:.0%} point"
     return (
         f"On average, each {law.transform.layout.noun} is {place} {shares(law, seen, due, exact=law.marginals.exact)}"

@@ -5,24 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..checks.base import Check
-from ..evidence.base import Evidence
+from ..evidence.base import Counts, Evidence
 from ..evidence.kept import FirstPairs
 from ..evidence.resolution import Resolution
-from ..evidence.stretches import Stretches
 from ..laws.batch import Batch
 from ..laws.law import Law
+from .allowance import UNKNOWN, displacement
 from .battery import Battery, Level
 from .dependence import DEPENDENCES
 from .summarise import summaries_of
-from .surfaces import on_a_surface
 
 LEAST_DRAWS = 100  # for a pass: below it the smooth test, which has most of the power, cannot run
 _BLURRED = 0.49  # the probability of a typical rounded value at which a coordinate has, in effect, only two values
 _LEAST_MOVEMENT = 0.02  # of the squared distance between independent points: a walk a seventh of the way across
-# The error of a feature's mean is at most this times the squared probability of an interval: so it was with 3 to 20
-# tasks and periods from 10 ticks. Its noise is at most so many standard errors of one draw's.
-_ROUGHNESS, _NOISE = 1.5, 5
-_VISIBLE_MASS = 0.002  # a probability that can move a share that is quoted to a tenth of a percent
 _MOST_NAMED = 5
 
 
@@ -43,9 +38,9 @@ def _movement(evidence: Evidence, law: Law) -> float:
 
 def why_no_pass(evidence: Evidence, law: Law) -> str:
     if evidence.used < LEAST_DRAWS:
-        if evidence[FirstPairs].references is not None and evidence.used < evidence.count:
-            return f"The reference is too small: it has {evidence.used:,} draws, and a pass takes {LEAST_DRAWS}."
         return f"A pass takes at least {LEAST_DRAWS} draws, and only {evidence.used:,} could be used."
+    if evidence.pairs < LEAST_DRAWS:
+        return f"The reference is too small: it has {evidence.pairs:,} draws, and a pass takes {LEAST_DRAWS}."
     if len(_blurred(evidence, law)) >= max(len(law.coordinates), 1):
         return (
             "The draws are rounded too coarsely to show their law. Save them with more digits, or give --step if "
@@ -60,34 +55,21 @@ def why_no_pass(evidence: Evidence, law: Law) -> str:
     return ""
 
 
-def why_no_conviction(evidence: Evidence, law: Law) -> str:
-    """Say so if a departure is no larger than the error that a law makes in undoing coarse rounding."""
-    if reason := on_a_surface(evidence, law):
-        return reason
-    if not law.transform.layout.is_relative or law.region.total != "own":
-        return ""
-    error, root = _ROUGHNESS * evidence[Resolution].typical_masses.max() ** 2, evidence.used**0.5
-    largest = np.abs(evidence[Stretches].excess.sum(axis=1)).max() / evidence.used
-    if error * root < 1 or largest > 2 * error + _NOISE / root:
-        return ""
-    return (
-        "The draws depart from the law, but only by as much as their coarse rounding could explain when each total "
-        "is known only from the rounded values. Judge one total at a time (--total), or the values before rounding."
-    )
-
-
-def limits_of_the_verdict(evidence: Evidence, law: Law, *, rejected: bool) -> list[str]:
+def limits_of_the_verdict(evidence: Evidence, law: Law) -> list[str]:
     notes = [evidence.screening.drift] if evidence.screening.drift else []
     resolution = evidence[Resolution]
     if resolution.description:
         notes.append(f"The draws are {resolution.description}, and were judged at that resolution.")
-        if rejected and not resolution.spacing.any() and resolution.typical_masses.max() > _VISIBLE_MASS:
-            notes.append("Shares in the finding are of the values with that rounding undone at random.")
+        if displacement(evidence) and not resolution.approximate:
+            notes.append(UNKNOWN)
         if blurred := _blurred(evidence, law):
             more = ", ..." if len(blurred) > _MOST_NAMED else ""
             notes.append(f"That hides most of the law of {', '.join(blurred[:_MOST_NAMED])}{more}.")
     if LEAST_DRAWS <= evidence.used < evidence.count:
         notes.append(f"Only {evidence.used:,} of the draws were compared: {law.partners.terms.why_unpaired}.")
+    if longer := evidence[Counts].longer:
+        positions = len(law.coordinates)
+        notes.append(f"{longer:,} draws are longer than any of the first, and no bound holds beyond x{positions}.")
     return [*notes, *law.partners.terms.caveats]
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..evidence.base import Evidence
 from ..evidence.grids import PitGrid, grid_size
-from ..evidence.resolution import Resolution
 from ..laws.law import Law
 from ..results import Guarantee
+from .allowance import hidden
 from .battery import Battery
 
 _NINETY_PERCENT = 1.2816  # standard deviations
@@ -23,20 +23,18 @@ def _band(law: Law, level: float) -> float:
 def guarantee(evidence: Evidence, law: Law, battery: Battery) -> Guarantee | None:
     if not law.partners.independent:
         return None
-    level, grid, root = battery.level, evidence[PitGrid], math.sqrt(evidence.used)
+    level, grid = battery.level, evidence[PitGrid]
     # Between grid points a CDF can stray by at most one bin's probability, and likewise within a rounding interval.
-    unseen = (1 / grid_size(law) if grid.partners is None else grid.partners.max() / evidence.used) + evidence[
-        Resolution
-    ].hidden
-    own = level.alpha * level.cell
-    noise = _band(law, own) if law.marginals.exact else 2 * _band(law, own / 2)
+    unseen, own = grid.coarseness + hidden(evidence), level.alpha * level.cell
+    samples = 1 if law.marginals.exact else 2
+    noise = _band(law, own / samples) * sum(counts**-0.5 for counts in grid.counts)
     weight = max((check.weight for check in battery.outcomes if check.tests_every_cdf), default=0)
     share = weight / sum(check.weight for check in battery.outcomes) if weight else 0
     detectable = _band(law, own * level.look * share) + _NINETY_PERCENT / 2 if share else math.inf
     return Guarantee(
-        cdf_error=min(float(grid.cdf_gaps().max() + unseen + noise / root), 1.0),
+        cdf_error=min(float((grid.cdf_gaps().max(axis=1) + unseen + noise).max()), 1.0),
         confidence=1 - level.alpha,
-        detectable=min(float(detectable * (1 if law.marginals.exact else math.sqrt(2)) / root + unseen), 1.0),
+        detectable=min(float((detectable / np.sqrt(grid.effective_counts) + unseen).max()), 1.0),
     )
 
 

@@ -16,6 +16,7 @@ from ..laws.candidates import candidate_laws
 from ..laws.law import Law
 from ..options import Options
 from ..results import FAULTS
+from .allowance import fits_the_sums
 from .battery import Level
 from .rule import decide
 from .summarise import Summariser, summarise
@@ -85,9 +86,11 @@ class Judge:
 
     def _decisions(self, accumulated: Accumulated, level: Level, tolerance: float | None) -> list[Decision]:
         rng = self.stream(Purpose.DECIDING, accumulated.count)
+        fits = [fits_the_sums(evidence) for evidence in accumulated.candidates]
         return [
             replace(decide(evidence, law, level, self.checks, rng, tolerance), candidate=number)
             for number, (law, evidence) in enumerate(zip(self.laws, accumulated.candidates, strict=True))
+            if fits[number] is not False or not any(fits)  # a rounding that fits the sums rules out those that do not
         ]
 
 

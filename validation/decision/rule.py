@@ -9,10 +9,12 @@ from ..checks.base import Check, Kind
 from ..evidence.base import Evidence
 from ..laws.law import Law
 from ..results import CheckResult
+from .allowance import why_no_conviction
 from .battery import Battery, Level
-from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_conviction, why_no_pass
+from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_pass
 from .dependence import DEPENDENCES, judge_dependent
 from .guarantee import guarantee
+from .surfaces import on_a_surface
 from .verdict import ALL_FEASIBLE, Decision
 
 _LEAST_TESTED = 10  # draws: with fewer, no sign test can reach 0.001
@@ -35,20 +37,22 @@ def decide(
         return _infeasible(evidence)
     if not len(law.rows):
         return Decision(verdict="pass", finding="The region is a single point, and every draw is that point.")
-    if evidence.used < _LEAST_TESTED:
+    if evidence.pairs < _LEAST_TESTED:
         decision = Decision(verdict="pass", finding="")
     elif flaw := flaw_of_the_reference(evidence, law, level, checks):
         decision = Decision(verdict="inconclusive", finding=flaw)
     else:
         decision = _tested(evidence, law, Battery(evidence, law, level, checks), rng)
-    if decision.verdict == law.partners.terms.rejection and (reason := why_no_conviction(evidence, law)):
+    if decision.verdict == law.partners.terms.rejection and (
+        reason := on_a_surface(evidence, law) or why_no_conviction(evidence, law, decision, level)
+    ):
         decision = replace(decision, verdict="inconclusive", finding=reason)
     if decision.verdict == "pass":
         if reason := why_no_pass(evidence, law):
             decision = replace(decision, verdict="inconclusive", finding=reason, guarantee=None)
         elif reason := _short_of(tolerance, decision):
             decision = replace(decision, verdict="inconclusive", finding=reason)
-    limits = limits_of_the_verdict(evidence, law, rejected=decision.verdict == law.partners.terms.rejection)
+    limits = limits_of_the_verdict(evidence, law)
     return replace(decision, notes=limits + decision.notes, law=law)
 
 

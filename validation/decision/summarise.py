@@ -10,6 +10,7 @@ from ..evidence.base import Counts, Evidence, Summary
 from ..evidence.grids import PitGrid
 from ..evidence.kept import FirstDraws, FirstPairs, Subsample
 from ..evidence.lags import LagProducts
+from ..evidence.misses import Misses
 from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
 from ..laws.batch import Batch
@@ -25,6 +26,7 @@ _FOR_THE_DECISION: tuple[type[Summary], ...] = (
     FirstPairs,
     Subsample,
     Resolution,
+    Misses,
     LagProducts,
     Stretches,
 )
@@ -53,6 +55,5 @@ def summaries_of(
     applying = [check for check in checks if not check.unmet_need(batch.law)]
     kinds = dict.fromkeys([*_FOR_THE_DECISION, *(kind for check in applying for kind in check.summaries)])
     summaries = [kind.of(batch) for kind in kinds if batch.pairs or not kind.needs_pairs]
-    if batch.pairs:
-        summaries += [extra(batch) for extra in extras]
+    summaries += [extra(batch) for extra in extras]
     return {type(summary): summary for summary in summaries if summary}

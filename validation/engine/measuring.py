@@ -3,23 +3,30 @@
 from dataclasses import replace
 
 from ...samplers.vectors import Vectors
+from ..causes.lost_remainder import lost_remainder
 from ..causes.preparing import likely_cause
 from ..causes.shares import ShareSummariser
+from ..checks.wording import is_on_the_grid
+from ..decision.allowance import hidden
 from ..decision.judge import Judge, Purpose
 from ..decision.summarise import Summariser
 from ..decision.verdict import Decision
 from ..evidence.accumulated import Accumulated
+from ..evidence.base import Evidence
 from ..evidence.grids import PitGrid
 from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
+from ..laws.feasibility import IF_SUMS_MAY_VARY
+from ..laws.law import Law
 from ..measures import chart_data, sizes
 from ..measures.metrics import MetricSummariser, MetricSums
 from ..measures.sample import RandomSample
+from ..measures.stored import StoredSample
 from ..records import Bias
-from ..results import NEARLY_ALL, CellResult
+from ..results import BIASED, NEARLY_ALL, CellResult
 from .cell import Cell
 
-BIASED = ("non-uniform", "different")
+_VISIBLE_MASS = 5e-4  # of a rounding interval: it can move a share that is quoted to a tenth of a percent
 _DEPENDENCE_MARGIN = 2  # what dependent draws are worth is itself only an estimate
 
 
@@ -32,7 +39,7 @@ def summarisers(cell: Cell, head: Vectors) -> list[Summariser]:
     """Return what must be kept of the draws, beyond what the checks keep."""
     if cell.options.verdict_only:
         return []
-    kept: list[Summariser] = [RandomSample.of]
+    kept: list[Summariser] = [RandomSample.of, StoredSample.of]
     if shares := ShareSummariser.for_draws(head, cell.scenario.region):
         kept.append(shares)
     if cell.options.metrics:
@@ -45,12 +52,12 @@ def measured(
 ) -> CellResult:
     """Add the measures of all the draws to the result. Each interval misses with a chance of at most `level`."""
     law, evidence = decision.law, accumulated.candidates[decision.candidate]
-    if law is None or PitGrid not in evidence:
+    if law is None or not evidence.pairs:
         return result
     rng = judge.stream(Purpose.DESCRIBING, evidence.count)
     independent = as_good_as_independent(result)
     efficiency = 1.0 if independent else (result.effective_draws or 1) / result.draws / _DEPENDENCE_MARGIN
-    sample = evidence[RandomSample] if law.partners.independent else None
+    sample = evidence.get(RandomSample)
     right = sample.right_draws(law, rng) if sample and decision.verdict in BIASED else None
     grid = evidence[PitGrid]
     gaps = grid.cdf_gaps().max(axis=1)
@@ -73,8 +80,12 @@ def measured(
     if sample is None:  # partners from a walk are only nearer to the law, so they give no size
         return result
 
-    error = sizes.cdf_error(grid, law, float(gaps.max()), evidence[Resolution].hidden, efficiency, level)
-    misplaced = sizes.misplaced_in_marginals(grid, law, float(gaps.max()), efficiency, level / 2)
+    error = sizes.cdf_error(grid, gaps, hidden(evidence), efficiency, level)
+    if result.guarantee:  # one bound, wherever it is shown
+        error = replace(error, high=max(result.guarantee.cdf_error, error.estimate))
+    if StoredSample in evidence:
+        result = _as_stored(result, evidence, law, level, independent=independent)
+    misplaced = sizes.misplaced_in_marginals(grid, gaps, efficiency, level / 2)
     if right is not None and independent:
         right_pit = law.marginals.pit(right[:, : 2 * sample.draws.shape[1]])
         misplaced = sizes.strongest(
@@ -84,3 +95,27 @@ def measured(
     if right is None or decision.verdict != "non-uniform":
         return result
     return replace(result, cause=likely_cause(judge.region, law, evidence, right, efficiency, rng))
+
+
+def with_cause_of_infeasibility(result: CellResult, judge: Judge, head: Vectors) -> CellResult:
+    if not (cause := lost_remainder(judge.region, head, judge.stream(Purpose.DESCRIBING, len(head)))):
+        return result
+    # Either flag would pass these draws, and so hide the mistake.
+    return replace(result, cause=cause, finding=result.finding.replace(IF_SUMS_MAY_VARY, ""))
+
+
+def _as_stored(result: CellResult, evidence: Evidence, law: Law, level: float, *, independent: bool) -> CellResult:
+    """Put the bound and the finding in terms of the stored values, where the checks saw others."""
+    stored, resolution = evidence[StoredSample], evidence[Resolution]
+    if result.guarantee and resolution.description and independent and law.source != "given":
+        return replace(result, guarantee=replace(result.guarantee, stored_cdf_error=stored.cdf_bound(level)))
+    told = next((each.finding for each in result.checks if "%" in each.finding and each.finding in result.finding), "")
+    if result.verdict not in BIASED or not told or (law.source != "given" and is_on_the_grid(told)):
+        return result
+    is_coarse = law.spacing is not None or resolution.spans.max(initial=0) > _VISIBLE_MASS
+    if not (is_coarse or law.transform.layout.is_relative or law.source == "given"):
+        return result
+    if finding := stored.clearest_departure(law, evidence.count):
+        return replace(result, finding=result.finding.replace(told, finding))
+    note = "The finding is of the values after each was spread at random over its rounding interval."
+    return replace(result, notes=[*result.notes, note]) if is_coarse else result

@@ -161,7 +161,7 @@ def sampler_source(
 class Referee(Protocol):
     """What sets a reference's draws beside a source's."""
 
-    def beside(self, source: Source, scenario: Scenario) -> Source | str:
+    def beside(self, source: Source, scenario: Scenario, draws: int) -> Source | str:
         """Return the source with partners, or the reason that there are none."""
 
 
@@ -220,7 +220,7 @@ def _source(
     if not is_tried:
         return None, sampler.unsupported(region) or undeclared(sampler, region)
     source = sampler_source(sampler, region, options.seed, options.timeout, options.isolate)
-    paired = reference.beside(source, effort.scenario) if reference else source
+    paired = reference.beside(source, effort.scenario, effort.draws) if reference else source
     return (None, paired) if isinstance(paired, str) else (paired, sampler.unsupported(region))
 
 

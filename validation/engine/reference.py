@@ -24,13 +24,17 @@ from .planning import stream_key
 from .schedule import FIRST_LOOK
 from .sources import NO_VECTORS, Fetched, SamplerSource, SavedSource, Source
 
+# A reference is used whole, unless it is so much larger than the sample that it would fill the memory to no purpose.
+_MOST_VALUES, _LEAST_EACH = 1 << 23, 10
+
 
 class WithReference:
-    """A source whose draws carry partners: all of them, or as many as the reference has."""
+    """A source whose draws carry partners, `each` to a draw, until the reference has given its `most`."""
 
-    def __init__(self, source: Source, reference: Source, most: int | None) -> None:
-        self.source, self.reference, self.most = source, reference, most
+    def __init__(self, source: Source, reference: Source, most: int | None = None, each: float = 1.0) -> None:
+        self.source, self.reference, self.most, self.each = source, reference, most, each
         self.saved = source.saved
+        self.notes: list[str] = []
         # A cell with a sampler may be sent away whole, which an open file cannot be.
         self.portable = source.portable and reference.portable and (source.saved or not reference.saved)
 
@@ -45,19 +49,21 @@ class WithReference:
                 other = stack.enter_context(self.reference.session())
             yield call, other
 
-    def _end(self, stop: int) -> int:
-        return stop if self.most is None else min(stop, self.most)
+    def _range(self, start: int, stop: int) -> tuple[int, int]:
+        """Return the reference's draws that go with these."""
+        first, end = round(start * self.each), round(stop * self.each)
+        return first, end if self.most is None else min(end, self.most)
 
     def fetch(self, call: tuple[Any, Any], start: int, stop: int, pace: float, budget: float | None = None) -> Fetched:
         fetched = self.source.fetch(call[0], start, stop, pace, budget)
-        end = self._end(start + len(fetched.vectors))
-        return _joined(
-            lambda: fetched, partial(self.reference.fetch, call[1], start, end, pace) if start < end else None
-        )
+        first, end = self._range(start, start + len(fetched.vectors))
+        partners = partial(self.reference.fetch, call[1], first, end, pace) if first < end else None
+        joined = _joined(lambda: fetched, partners)
+        return joined if start else replace(joined, notes=[*joined.notes, *self.notes])
 
     def remote(self, start: int, stop: int, pace: float) -> Callable[[], Fetched]:
-        end = self._end(stop)
-        partners = self.reference.remote(start, end, pace) if start < end else None
+        first, end = self._range(start, stop)
+        partners = self.reference.remote(first, end, pace) if first < end else None
         return partial(_joined, self.source.remote(start, stop, pace), partners)
 
 
@@ -73,12 +79,17 @@ def _joined(fetch: Callable[[], Fetched], fetch_partners: Callable[[], Fetched] 
     fetched = fetch()
     with _blaming_the_reference():
         other = fetch_partners() if fetch_partners else Fetched(NO_VECTORS)
-    partners: Array = np.full(fetched.vectors.rows.shape, np.nan)
-    if len(other.vectors):
-        if other.vectors.rows.shape[1] != partners.shape[1] or not np.isfinite(other.vectors.rows).all():
-            raise InputError("the reference's draws must be finite, and all as long as the sample's.")
-        partners[: len(other.vectors)] = other.vectors.rows
-    vectors = replace(fetched.vectors, partners=partners)
+    (count, n), given = fetched.vectors.rows.shape, other.vectors
+    if len(given) and (given.rows.shape[1] != n or not np.isfinite(given.rows).all()):
+        raise InputError("the reference's draws must be finite, and all as long as the sample's.")
+
+    def in_layers(rows: Array) -> Array:
+        layers = np.full((max(-(-len(rows) // count), 1) * count, n), np.nan)
+        layers[: len(rows)] = rows.reshape(-1, n)
+        return layers.reshape(-1, count, n).swapaxes(0, 1)
+
+    ticks = None if given.ticks is None else in_layers(given.ticks)
+    vectors = replace(fetched.vectors, partners=in_layers(given.rows), partner_ticks=ticks)
     return replace(fetched, vectors=vectors, reproducible=fetched.reproducible and other.reproducible)
 
 
@@ -111,17 +122,22 @@ class Reference:
         """Return what identifies it, so that a run is not resumed against another."""
         return [source_text(self.sampler)] if self.sampler else [draws.digest for draws in self._opened]
 
-    def beside(self, source: Source, scenario: Scenario) -> Source | str:
+    def beside(self, source: Source, scenario: Scenario, draws: int) -> Source | str:
         if self.sampler is None:
             saved = self._saved(scenario)
-            return WithReference(source, SavedSource(saved, scenario.region), saved.count)
+            most_each = max(_MOST_VALUES / (draws * scenario.region.n), _LEAST_EACH)
+            each = float(np.clip(saved.count / draws, 1, most_each))
+            paired = WithReference(source, SavedSource(saved, scenario.region), saved.count, each)
+            if each == most_each:
+                paired.notes.append(f"The first {round(each * draws):,} of the reference's draws were enough.")
+            return paired
         options, region = self.options, scenario.region
         is_built_in = isinstance(options.reference, str) and ":" not in options.reference
         if is_built_in and (reason := self.sampler.unsupported(region)):  # a user's own may know its region
             return f"the reference cannot sample this region: {reason}"
         key = stream_key(options.seed, f"reference {facts_about(self.sampler).stream_name}", region)
         drawn = SamplerSource(self.sampler, region, key, options.seed, options.timeout, options.isolate)
-        return WithReference(source, drawn, None)
+        return WithReference(source, drawn)
 
     def _saved(self, scenario: Scenario) -> SavedDraws:
         options, region = self.options, scenario.region

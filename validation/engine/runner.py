@@ -12,12 +12,12 @@ from ..decision.judge import Judge
 from ..decision.verdict import Decision
 from ..evidence.base import Summary
 from ..laws.batch import Batch
-from ..results import CellResult
+from ..results import BIASED, CellResult
 from .attempts import failed_attempt, with_arguments
 from .budget import affordable_draws, budget_notes, planned_draws
 from .cell import Cell, Progress
 from .dispatching import Dispatcher
-from .measuring import BIASED, as_good_as_independent, measured, summarisers
+from .measuring import as_good_as_independent, measured, summarisers, with_cause_of_infeasibility
 from .schedule import FIRST_LOOK, looks
 from .sources import survey_of
 from .workers import Workers
@@ -96,6 +96,8 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
             tell(judging)
         decision = _look_until_decided(cell, Dispatcher(cell.source, call, judge, workers, judging), planned, tell)
         result = _concluded(blank, cell, judging, decision)
+        if decision.verdict == "infeasible" and not cell.options.verdict_only:
+            return with_cause_of_infeasibility(result, judge, head.vectors)
         if cell.options.verdict_only or not decision.measurable:
             return result
         # More draws from a dependent sampler may be worth nothing, as when it replays the same ones.

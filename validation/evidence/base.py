@@ -57,12 +57,17 @@ Kind = TypeVar("Kind", bound=Summary)
 
 @dataclass
 class Counts(Summary):
+    needs_pairs = False
     used: int  # the draws that were compared with the law
     pairs: int  # those of them that have partners
+    partners: int  # all of the second sample, paired or not
+    longer: int  # draws with more coordinates than the law has positions for
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        return cls(batch.compared_pit.shape[1], batch.pairs)
+        lengths = batch.vectors.lengths
+        longer = 0 if lengths is None else int((lengths > len(batch.law.coordinates)).sum())
+        return cls(batch.draws.shape[1], batch.pairs, batch.working.partners.shape[1], longer)
 
 
 @dataclass
@@ -80,6 +85,10 @@ class Evidence:
 
     def __contains__(self, kind: type[Summary]) -> bool:
         return kind in self.summaries
+
+    def get(self, kind: type[Kind]) -> Kind | None:
+        summary = self.summaries.get(kind)
+        return summary if isinstance(summary, kind) else None
 
     @property
     def outside(self) -> int:

@@ -23,24 +23,52 @@ def grid_size(law: Law) -> int:
 class PitGrid(Summary):
     """Counts of each tested row's PIT on a fine grid. Those of the partners stand in for exact marginals."""
 
+    needs_pairs = False
     draws: Array
     partners: Array | None
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
         size = grid_size(batch.law)
-        draws = bin_counts(unit_bins(batch.compared_pit, size), size)
-        return cls(draws, None if batch.law.marginals.exact else bin_counts(unit_bins(batch.partner_pit, size), size))
+
+        def counted(pit: Array) -> Array:
+            if batch.present is None:
+                return bin_counts(unit_bins(pit, size), size)
+            return bin_counts(np.where(batch.present, unit_bins(pit, size), size), size + 1)[:, :size]
+
+        return cls(counted(batch.pit), None if batch.law.marginals.exact else counted(batch.second_sample_pit))
+
+    @property
+    def counts(self) -> tuple[Array, Array]:
+        """The size of each row's two samples. Exact marginals are as good as an infinite one."""
+        own = np.maximum(self.draws.sum(axis=1), 1).astype(float)
+        return own, np.full(len(own), np.inf) if self.partners is None else np.maximum(self.partners.sum(axis=1), 1.0)
+
+    @property
+    def effective_counts(self) -> Array:
+        """For each row, the draws whose own noise is that of the difference between the samples."""
+        own, other = self.counts
+        return np.asarray(1 / (1 / own + 1 / other))
+
+    @property
+    def coarseness(self) -> Array:
+        """For each row, the greatest probability of a bin, by which a CDF can stray between grid points."""
+        if self.partners is None:
+            return np.full(len(self.draws), 1 / self.draws.shape[1])
+        return np.asarray(self.partners.max(axis=1) / self.counts[1])
 
     def shares(self, bins: int | None = None, row: int | None = None) -> tuple[Array, Array]:
         """Return the observed and expected shares of each tested row, or of one, on the grid or in fewer bins."""
         rows = slice(None) if row is None else slice(row, row + 1)
-        shape = len(self.draws[rows]), bins or self.draws.shape[1], -1
-        count = self.draws[0].sum()
-        observed = self.draws[rows].reshape(shape).sum(axis=2) / count
-        if self.partners is None:
-            return observed, np.full(observed.shape, 1 / observed.shape[1])
-        return observed, self.partners[rows].reshape(shape).sum(axis=2) / count
+
+        def grouped(counts: Array) -> Array:
+            sums = counts[rows].reshape(len(counts[rows]), bins or counts.shape[1], -1).sum(axis=2)
+            return np.asarray(sums / np.maximum(sums.sum(axis=1, keepdims=True), 1))
+
+        observed = grouped(self.draws)
+        return observed, np.full(observed.shape, 1 / observed.shape[1]) if self.partners is None else grouped(
+            self.partners
+        )
 
     def cdf_gaps(self) -> Array:
         observed, expected = self.shares()

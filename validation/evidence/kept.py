@@ -7,7 +7,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..laws.batch import Batch
-from ..laws.partners.reference import reference_columns
+from ..laws.partners.reference import references_of
 from ..statistics.hashing import scattered
 from .base import Summary
 
@@ -56,15 +56,23 @@ class FirstPairs(Summary):
     draws: Array
     partners: Array
     references: Array | None  # the partners as they came, if the user supplied them
+    # Those of two independent samples that have no counterpart in the other.
+    more_draws: Array
+    more_partners: Array
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        first = slice(max(most_kept(len(batch.draws)) - batch.start, 0))
-        references = None if batch.vectors.partners is None else reference_columns(batch.vectors)[:, first].copy()
-        return cls(batch.paired_draws[:, first].copy(), batch.partners[:, first].copy(), references)
+        room, pairs = max(most_kept(len(batch.draws)) - batch.start, 0), batch.pairs
+        first = slice(min(room, pairs))
+        references = None if batch.vectors.partners is None else references_of(batch.vectors).columns[:, first].copy()
+        more = slice(pairs, 0 if batch.law.marginals.exact else room)
+        unpaired = (each[:, more].copy() for each in (batch.draws, batch.working.partners))
+        return cls(batch.draws[:, first].copy(), batch.partners[:, first].copy(), references, *unpaired)
 
     def absorb(self, later: Self) -> None:
         self.draws, self.partners = _joined(self.draws, later.draws), _joined(self.partners, later.partners)
+        self.more_draws = _joined(self.more_draws, later.more_draws)
+        self.more_partners = _joined(self.more_partners, later.more_partners)[:, : most_kept(len(self.draws))]
         if self.references is not None and later.references is not None:
             self.references = _joined(self.references, later.references)
 

@@ -1,6 +1,6 @@
 """How finely the draws show their law."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from ...regions.arrays import Array
 from ..laws.batch import Batch
 from ..laws.pairs import Pairs
+from ..laws.partners.reference import UsersReference
+from ..rounding.base import Rounding
 from ..rounding.undoing import Intervals
 from .base import Summary
 
@@ -33,34 +35,34 @@ class Resolution(Summary):
     covering: Array | None = None  # for each tested row and bin of the PIT, the measured intervals that reach into it
     measured: int = 0
     blur: float = 0.0  # the coarsest step, unless rounding was undone exactly
+    approximate: bool = False  # the values are known only to lie somewhere in their intervals
+    spans: Array = field(default_factory=lambda: np.zeros(0))  # typical masses, of derived rows too
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
         law, rounding = batch.law, batch.rounding
-        nothing = np.zeros(len(law.rows))
-        if not rounding:
+        nothing, second = np.zeros(len(law.rows)), _second_rounding(batch)
+        if not (rounding or second):
             spacing = nothing if law.spacing is None else law.spacing
             return cls("", np.zeros(len(batch.given)), nothing, nothing, spacing, nothing, 0.0)
+        low, high = _intervals(batch, [each for each in (rounding, second) if each])
+        spans, derived = np.abs(high - low).mean(axis=1), np.setdiff1d(np.arange(len(low)), law.coordinates)
+        high[derived] = low[derived]
+        masses = np.abs(high - low)
+        found = cls("", np.zeros(len(batch.given)), masses.max(axis=1), masses.mean(axis=1), nothing, nothing, 0.0)
+        found.covering, found.measured, found.spans = _covering(Intervals(low, high)), low.shape[1], spans
+        if not rounding:
+            return found
         steps = rounding.steps(np.abs(batch.given).max(axis=1, keepdims=True) + 0 * rounding.grid[:1]).max(axis=1)
-        intervals, spacing, origins = _intervals(batch), nothing.copy(), nothing.copy()
-        regular = rounding.varies_by == "columns" and not rounding.bits and np.isinf(rounding.digits).all()
-        if regular and not law.transform.layout.is_relative:
-            rows = law.rows[law.coordinates]
-            spacing[law.coordinates] = np.broadcast_to(rounding.grid[:, 0], len(steps))[rows]
-            origins[law.coordinates] = np.broadcast_to(rounding.origin[:, 0], len(steps))[rows]
-        return cls(
-            description=rounding.describe(),
-            steps=steps,
-            largest_masses=np.abs(intervals.high - intervals.low).max(axis=1),
-            typical_masses=np.abs(intervals.high - intervals.low).mean(axis=1),
-            spacing=spacing,
-            origins=origins,
-            lead=_LEADS.get(rounding.mode, 0.0),
-            by_rows=rounding.varies_by == "rows",
-            covering=_covering(intervals),
-            blur=0.0 if law.marginals.exact else float(steps.max()),
-            measured=intervals.low.shape[1],
-        )
+        found.description, found.steps = rounding.describe(), np.maximum(steps, rounding.earlier_step)
+        found.by_rows, found.approximate = rounding.varies_by == "rows", bool(second or rounding.earlier_step)
+        found.blur = 0.0 if law.marginals.exact else float(found.steps.max())
+        if rounding.is_regular and not (second or law.transform.layout.is_relative):
+            rows, found.spacing, found.origins = law.rows[law.coordinates], nothing.copy(), nothing.copy()
+            found.spacing[law.coordinates] = np.broadcast_to(rounding.grid[:, 0], len(steps))[rows]
+            found.origins[law.coordinates] = np.broadcast_to(rounding.origin[:, 0], len(steps))[rows]
+            found.lead = 0.0 if rounding.keeps_the_sum else _LEADS.get(rounding.mode, 0.0)
+        return found
 
     def absorb(self, later: Self) -> None:
         self.largest_masses = np.maximum(self.largest_masses, later.largest_masses)
@@ -82,16 +84,23 @@ class Resolution(Summary):
         return min(largest, (most**0.5 + _MARGIN / 2) ** 2 / self.measured)
 
 
-def _intervals(batch: Batch) -> Intervals:
+def _second_rounding(batch: Batch) -> Rounding | None:
+    """Return the rounding that the first draws were given besides their own: that of a reference."""
+    partners = batch.law.partners
+    if not isinstance(partners, UsersReference) or not partners.other:
+        return None
+    return partners.other.lent(np.arange(min(len(batch.vectors), _SHOWN)))[0]
+
+
+def _intervals(batch: Batch, roundings: list[Rounding]) -> Intervals:
     """Return the PIT at the ends of the values that round to each of the first draws."""
-    assert batch.rounding
-    law, regions = batch.law, batch.points.regions
-    ends = batch.rounding.among(slice(_SHOWN)).intervals(np.nan_to_num(batch.vectors[:_SHOWN].columns))
-    working = law.transform.apply(Pairs(*ends, regions and regions.first(_SHOWN)), None)
-    low, high = law.marginals.pit(working.draws), law.marginals.pit(working.partners)
-    derived = np.setdiff1d(np.arange(len(low)), law.coordinates)
-    high[derived] = low[derived]
-    return Intervals(low, high)
+    law, regions, columns = batch.law, batch.points.regions, np.nan_to_num(batch.vectors[:_SHOWN].columns)
+    ends = np.array([rounding.among(slice(_SHOWN)).intervals(columns) for rounding in roundings])
+    outermost = Pairs(ends[:, 0].min(axis=0), ends[:, 1].max(axis=0), regions and regions.first(_SHOWN))
+    working = law.transform.apply(outermost, None)
+    if not working.draws.size:  # each of those regions is a point
+        return Intervals(*np.zeros((2, len(law.rows), 1)))
+    return Intervals(law.marginals.pit(working.draws), law.marginals.pit(working.partners))
 
 
 def _covering(intervals: Intervals) -> Array:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
 from ...regions import InputError, Region
+from ...regions.arguments import numbered_names
 from ...regions.arrays import Array
 from ...regions.uniform.reference import worst_excess
 from ..results import TruthSource
@@ -195,14 +197,16 @@ def _refuse_unless_sortable(unsorted: Law, points: Array, rng: np.random.Generat
 
 
 @lru_cache(maxsize=_REMEMBERED)
-def in_own_regions(region: Region, *, lengths_vary: bool, widths_vary: bool, is_sorted: bool, walked: bool) -> Law:
-    transform = Transform(Layout(region.names, region.n))
+def in_own_regions(region: Region, *, longest: int, widths_vary: bool, is_sorted: bool, walked: bool) -> Law:
+    """`longest` is the most coordinates that a draw has, or 0 if all have the region's."""
+    lengths_vary = longest > 0
+    transform = Transform(Layout(numbered_names(longest) if lengths_vary else region.names, longest or region.n))
     if is_sorted:
         transform = transform.then(Sorting())
-    positions = np.empty(0, np.intp) if lengths_vary else np.flatnonzero(region.lower < region.upper)
+    positions = np.arange(longest) if lengths_vary else np.flatnonzero(region.lower < region.upper)
     transform = transform.then(Views(positions, lengths_vary, widths_vary))
     pilot = np.random.default_rng(0).random((len(transform.layout.names), _VIEWS_PILOT))
-    kinds = {"lengths_vary": lengths_vary, "widths_vary": widths_vary, "is_sorted": is_sorted, "walked": walked}
+    kinds: dict[str, Any] = {"longest": longest, "widths_vary": widths_vary, "is_sorted": is_sorted, "walked": walked}
     return Law(
         transform=transform,
         marginals=RoughlyUniform(pilot),

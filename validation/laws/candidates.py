@@ -4,7 +4,7 @@ Draws pass if any candidate fits. That costs no alpha: a false alarm needs the r
 """
 
 import hashlib
-import math
+import itertools
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -14,14 +14,14 @@ import numpy as np
 from ...regions import InputError, Region
 from ...samplers.vectors import Vectors
 from ..options import Options
-from ..rounding.balancing import BALANCINGS
 from ..rounding.base import Rounding
 from ..rounding.inference import possible_roundings, sums_are_exact
 from ..statistics.hashing import row_hashes
 from . import building
 from .feasibility import screen
 from .law import Law
-from .partners.reference import UsersReference, reference_columns
+from .limits import limits_of
+from .partners.reference import Stored, UsersReference, references_of
 from .refusals import have_own_bounds, have_own_regions, is_point, refuse_unless_judgeable
 from .transforms.slack import sum_varies
 
@@ -29,6 +29,7 @@ _FINE = 1e-4  # of a spread: with a finer step, one way of keeping the sum is li
 _ON_THE_GRID = 0.01  # of a step: a sum this close to the total is exact
 _LEAST_BALANCED = 20  # draws with exact sums, for that to be no accident
 _LEAST_STEPS = 3  # to share out, for values on a grid to be taken for a lattice unasked
+_LENT = 512  # draws of a sample, whose ticks the other borrows
 _MOST_POOLED_VALUES, _LEAST_POOLED = 1 << 16, 128  # of each of two samples, for their pilot
 
 
@@ -42,13 +43,16 @@ def candidate_laws(head: Vectors, region: Region, options: Options, *, own_code:
         walked = (own_code or options.truth == "walk") and not (roundings or options.sorted or region.is_constrained)
         law = building.in_own_regions(
             region,
-            lengths_vary=head.lengths is not None or not region.n,
+            longest=head.rows.shape[1] if head.lengths is not None or not region.n else 0,
             widths_vary=have_own_bounds(head),
             is_sorted=options.sorted,
             walked=walked,
         )
         return _with_each(law, roundings)
-    plain = _with_each(_in_one_region(region, options, own_code), roundings)
+    law = _in_one_region(region, options, own_code)
+    if roundings and roundings[0].earlier_step:  # it cannot be undone exactly, so the partners get it too
+        return _with_each(_with_drawn_partners(law) if law.marginals.exact else law, roundings)
+    plain = _with_each(law, roundings)
     if not roundings or is_point(region) or not (step := _common_step(roundings[0], region)):
         return plain
     if sum_varies(region):
@@ -76,7 +80,12 @@ def _with_each(law: Law, roundings: list[Rounding]) -> list[Law]:
     if len(roundings) < 2:
         return [replace(law, rounding=next(iter(roundings), None))]
     note = "The sums allow several ways of rounding, and the best fit was taken. --rounding settles its direction."
-    return [replace(law, rounding=rounding, if_it_fits=note, if_none_fits=note) for rounding in roundings]
+    unsure = [replace(rounding, is_sure=False) for rounding in roundings]
+    return [replace(law, rounding=rounding, if_it_fits=note, if_none_fits=note) for rounding in unsure]
+
+
+def _with_drawn_partners(law: Law) -> Law:
+    return building.in_one_region(law.region, "reference", law.transform.layout.is_sorted)
 
 
 def _dividing_the_total(rounding: Rounding, region: Region) -> Rounding:
@@ -93,8 +102,7 @@ def _common_step(rounding: Rounding, region: Region) -> float:
     """Return the finest step, if every free coordinate is on a grid through 0."""
     free = region.solid.box.free
     steps = np.broadcast_to(rounding.grid[:, 0], region.n)[free[free < region.n]]
-    regular = rounding.varies_by == "columns" and not rounding.origin.any() and np.isinf(rounding.digits).all()
-    return float(steps.min()) if regular and not rounding.bits else 0.0
+    return float(steps.min()) if rounding.is_regular and not rounding.origin.any() else 0.0
 
 
 def _with_exact_sums(plain: Law, lattice: list[Law], step: float) -> list[Law]:
@@ -111,13 +119,15 @@ def _with_exact_sums(plain: Law, lattice: list[Law], step: float) -> list[Law]:
     )
     alike = np.ptp(rounding.grid) < 1e-9 * step and plain.partners.independent and plain.support.dimension > 1
     if alike and step > _FINE * plain.spreads.min():
-        drawn = building.in_one_region(plain.region, "reference", plain.transform.layout.is_sorted)
-        ways = {mode: replace(drawn, rounding=replace(rounding, mode=mode)) for mode in BALANCINGS}
+        drawn = _with_drawn_partners(plain)
+        ways = {
+            replace(way, is_sure=True).describe(): replace(drawn, rounding=replace(way, is_sure=False))
+            for way in rounding.keeping_the_sum()
+        }
     else:
-        ways = {"so as to keep their sum": plain}
+        ways = {"rounded so as to keep their sum": plain}
     rounded = [
-        replace(law, if_it_fits=f"They fit continuous draws that were rounded {way}.{settle}")
-        for way, law in ways.items()
+        replace(law, if_it_fits=f"They fit continuous draws that were {way}.{settle}") for way, law in ways.items()
     ]
     return [replace(law, if_none_fits=none_fits) for law in lattice + rounded]
 
@@ -146,30 +156,40 @@ def _as_a_lattice(head: Vectors, region: Region, options: Options, rounding: Rou
 
 
 def _against_a_reference(head: Vectors, region: Region, options: Options) -> list[Law]:
-    references = Vectors(reference_columns(head).T)
+    references = references_of(head)
     most = max(_MOST_POOLED_VALUES // region.n, _LEAST_POOLED)
     rows = np.vstack([head.rows[:most], references.rows[:most]])
     digest = hashlib.sha256(rows.tobytes()).hexdigest()
     pool = np.ascontiguousarray(rows[(np.abs(rows) < 1e100).all(axis=1)].T)
     pool = pool[:, np.argsort(row_hashes(pool), kind="stable")]
-    laws = []
-    for number, reference in enumerate(_ways_to_compare(head, references, region, options)):
+    shown, laws = next(iter(roundings_of(head, region, options)), None), []
+    limits = limits_of(region, head, is_sorted=options.sorted)
+    for number, (own, other) in enumerate(_ways_to_compare(head, references, region, options)):
+        own_stored = Stored(own, head[:_LENT]) if own else None
+        other_stored = Stored(other, references[:_LENT]) if other else None
+        reference = UsersReference((limits.lower, limits.upper), own_stored, other_stored)
         samples = building.TwoSamples(f"{digest} {options.resolution} {options.rounding} {number}", pool, reference)
-        laws.append(replace(building.of_a_reference(region, samples, options.sorted), rounding=reference.own))
+        laws.append(replace(building.of_a_reference(region, samples, options.sorted), rounding=own or shown))
     return laws
 
 
-def _ways_to_compare(head: Vectors, references: Vectors, region: Region, options: Options) -> list[UsersReference]:
-    """There is one, unless a grid with exact sums may be rounding in one of the samples."""
-    own, other = (next(iter(roundings_of(sample, region, options)), None) for sample in (head, references))
-    regular = [rounding if rounding and rounding.varies_by == "columns" else None for rounding in (own, other)]
-    sizes = [rounding.steps(references.columns).mean() if rounding else 0.0 for rounding in regular]
-    coarser = int(np.argmax(sizes))
-    needs_ticks = bool(own and own.varies_by == "ticks" and not other and sums_are_exact(references, region))
-    as_they_are = UsersReference(own, other, needs_ticks=needs_ticks)
-    if not (common := regular[coarser]) or math.isclose(sizes[0], sizes[1], rel_tol=1e-6):
-        return [as_they_are]
-    if region.n == 2 or not sums_are_exact((head, references)[coarser], region):
-        return [as_they_are.brought_to(common)]
-    ways = BALANCINGS if common.grid.all() and not np.ptp(common.grid) else ()
-    return [as_they_are, *(as_they_are.brought_to(replace(common, mode=way)) for way in ways)]
+def _ways_to_compare(
+    head: Vectors, references: Vectors, region: Region, options: Options
+) -> list[tuple[Rounding | None, Rounding | None]]:
+    """Return roundings that the draws and the reference may each have had and the other not."""
+    own, other = (roundings_of(sample, region, options) for sample in (head, references))
+    if any(first.is_like(second) for first in own for second in other):
+        return [(None, None)]
+    for sample, roundings in ((head, own), (references, other)):
+        if roundings and region.n > 2 and _is_one_grid(roundings[0]) and sums_are_exact(sample, region):
+            # It may be a lattice, or rounding that kept the sum. That leaves the sample on the grid as it is.
+            ways = roundings[0].keeping_the_sum()
+            return [(None, None), *(((way, None) if sample is head else (None, way)) for way in ways)]
+    unrounded: list[Rounding | None] = [None]
+    pairs = list(itertools.product(own or unrounded, other or unrounded))
+    # Where neither sample shows its direction, only that of one against the other matters much.
+    return [(first, second) for first, second in pairs if len(own) < 2 or len(other) < 2 or first is own[0]]
+
+
+def _is_one_grid(rounding: Rounding) -> bool:
+    return rounding.is_regular and bool(rounding.grid.all()) and not np.ptp(rounding.grid)

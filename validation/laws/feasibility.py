@@ -22,10 +22,17 @@ _REAL_PART = 1e-3  # of a range, which no slack may exceed
 _WILD = 1e100
 # Repeated rescaling multiplies rounding errors, so the sums of a few draws may drift this far.
 _RARE_DRIFT, _RARE_SHARE, _FEW_DRAWS = 1.01e-4, 0.25, 64
+_LOST_STEPS = 1.01  # that such a sum may lose besides, as when int(0.29 * 100) is 28
 _CURVATURE = 1.5  # how much more than its first-order estimate a draw's error may explain
 _SEARCHES, _ROUNDED_SEARCHES, _MOST_SEARCHED = 10, 200, 1000
 # How far from a multiple, in steps, a point of a lattice may be printed. A step such as 1/3 cannot be written in full.
 _OFF_GRID, _OFF_ENDLESS_GRID = 1e-4, 0.02
+
+
+IF_SUMS_MAY_VARY = (
+    " If they are meant to, give --total LEAST,MOST for draws that fill that range evenly, or --total own to judge "
+    "each draw given its own sum."
+)
 
 
 @dataclass
@@ -114,7 +121,8 @@ class _Screen:
         broken = miss > self.single
         if broken.sum() <= _RARE_SHARE * len(miss) + (len(miss) < _FEW_DRAWS):
             self.drift = float(miss.max()) if broken.any() else 0.0
-            broken = miss > self.rare
+            lost = _LOST_STEPS * self.rounding.steps(self.columns).max(axis=0) if self.rounding and self.drift else 0
+            broken = miss > self.rare + lost
         if broken.any():
             draw = broken.argmax()
             start, end = (np.broadcast_to(limit, miss.shape)[draw] for limit in (least, most))
@@ -183,8 +191,7 @@ class _Screen:
         if np.ptp(sums) > noise + self.rare and np.mean(np.abs(sums - least) > noise / 2 + self.rare) > _RARE_SHARE:
             return (
                 f"The sums vary, from {sums.min():.6g} to {sums.max():.6g} among {len(sums):,} draws, but the total "
-                f"is {least:.10g}. If they are meant to, give --total LEAST,MOST for draws that fill that range "
-                "evenly, or --total own to judge each draw given its own sum."
+                f"is {least:.10g}.{IF_SUMS_MAY_VARY}"
             )
         return ""
 

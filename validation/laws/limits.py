@@ -40,9 +40,14 @@ def limits_of(region: Region, vectors: Vectors, rounding: Rounding | None = None
     return Limits(lower, upper, least, most)
 
 
+def is_in_falling_order(vectors: Vectors) -> bool:
+    """Whether sorted draws start with their largest value."""
+    return bool(np.nansum(np.sign(np.diff(vectors.rows[:64], axis=1))) < 0)
+
+
 def in_rising_order(vectors: Vectors, rounding: Rounding | None) -> tuple[Vectors, Rounding | None]:
     """Return sorted draws in rising order, with any padding last, and the rounding of each value alongside."""
-    if rounding and rounding.varies_by == "columns" and (vectors.rows[:, 0] > vectors.rows[:, -1]).mean() > 0.5:
+    if rounding and rounding.varies_by == "columns" and is_in_falling_order(vectors):
         rounding = replace(
             rounding, grid=rounding.grid[::-1], digits=rounding.digits[::-1], origin=rounding.origin[::-1]
         )

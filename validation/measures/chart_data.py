@@ -38,10 +38,10 @@ def _deviations(points: int) -> float:
     return -NormalDist().inv_cdf(_OUTSIDE_BAND / (2 * points))
 
 
-def _share_band(shares: Array, law: Law, count: float, points: int) -> tuple[Array, Array]:
-    # The arcsine of a share's root has a variance of 1 / (4 N), and twice that against another sample.
+def _share_band(shares: Array, count: float, points: int) -> tuple[Array, Array]:
+    # The arcsine of a share's root has a variance of 1 / (4 N).
     angle = np.arcsin(np.sqrt(shares.clip(0, 1)))
-    margin = _deviations(points) * np.sqrt((1 if law.marginals.exact else 2) / (4 * count))
+    margin = _deviations(points) * np.sqrt(1 / (4 * count))
     return np.sin(np.maximum(angle - margin, 0)) ** 2, np.sin(np.minimum(angle + margin, np.pi / 2)) ** 2
 
 
@@ -66,7 +66,7 @@ def marginals(evidence: Evidence, law: Law, rows: list[int], efficiency: float) 
             observed, expected = _shares_between(evidence[PitGrid], law, row, edges)
         else:
             (observed,), (expected,) = evidence[PitGrid].shares(bins, row)
-        low, high = _share_band(expected, law, efficiency * evidence.used, len(expected))
+        low, high = _share_band(expected, efficiency * evidence[PitGrid].effective_counts[row], len(expected))
         charts.append(
             Marginal(
                 name=law.names[row],
@@ -103,7 +103,9 @@ def cdf_differences(evidence: Evidence, law: Law, rows: list[int], efficiency: f
     charts = []
     for row in rows[:_MOST_CURVES]:
         observed, expected = (np.append(0, each.cumsum()) for each in evidence[PitGrid].shares(_CURVE_STEPS, row))
-        low, high = _share_band(expected[1:-1], law, efficiency * evidence.used, (_CURVE_STEPS - 1) * len(law.rows))
+        low, high = _share_band(
+            expected[1:-1], efficiency * evidence[PitGrid].effective_counts[row], (_CURVE_STEPS - 1) * len(law.rows)
+        )
         charts.append(
             CdfDifference(
                 name=law.names[row],

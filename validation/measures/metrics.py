@@ -10,7 +10,6 @@ from ...regions.arrays import Array
 from ..evidence.base import Summary
 from ..laws.batch import Batch
 from ..laws.law import Law
-from ..laws.partners.reference import reference_columns
 from ..records import MetricResult
 from .intervals import mean_difference, share_difference
 from .quantities import Metric
@@ -92,18 +91,14 @@ class MetricSums(Summary):
 
 @dataclass(frozen=True)
 class MetricSummariser:
-    """Metrics see the draws as the checks do, with rounding undone, so that rounding alone makes no difference."""
+    """Metrics see the draws as they were stored, and right draws that were stored likewise."""
 
     metrics: tuple[Metric, ...]
     region: Region
 
     def __call__(self, batch: Batch) -> MetricSums | None:
-        if batch.vectors.partners is not None:  # their law may round them anew, which a metric may be about
-            return self._summarise(batch.vectors.rows, reference_columns(batch.vectors).T, paired=False)
-        draws, partners, regions = batch.points
-        if regions and regions.lengths is not None:
-            draws, partners = (np.where(np.isnan(batch.vectors.columns), np.nan, each) for each in (draws, partners))
-        return self._summarise(draws.T, partners.T, paired=regions is not None)
+        draws, partners = batch.stored
+        return self._summarise(draws.T, partners.T, paired=batch.points.regions is not None)
 
     def _summarise(self, draws: Array, partners: Array, *, paired: bool) -> MetricSums:
         moments, problems = np.zeros((len(self.metrics), 3, len(Moments._fields))), [""] * len(self.metrics)
@@ -137,11 +132,18 @@ class MetricSummariser:
     def _add_right_draws(self, sums: MetricSums, law: Law, rng: np.random.Generator) -> None:
         """Where few draws needed partners, make more, so that the law's mean is not what widens the interval."""
         draws, partners, paired = sums.moments[:, :, 0].max(axis=0)
-        missing = 0 if paired or not law.partners.independent else min(int(draws - partners), affordable(law))
+        missing = (
+            0
+            if paired or law.transform.layout.is_sorted or not law.partners.independent
+            else min(int(draws - partners), affordable(law))
+        )
+        if law.rounding and law.rounding.varies_by != "columns":  # further draws would have no ticks
+            return
         while missing > 0:
             count = min(missing, _BLOCK_VALUES // len(law.pilot) + 1)
             if (vectors := law.partners.draw(count, rng)) is None:
                 return
+            vectors = law.rounding.apply(vectors) if law.rounding else vectors
             sums.absorb(self._summarise(vectors.T[:0], vectors.T, paired=False))
             missing -= count
 

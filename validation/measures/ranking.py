@@ -1,10 +1,18 @@
-"""Samplers in order of their bias."""
+"""Samplers in order of their verdict, and then of their bias."""
 
+import itertools
+import math
 from dataclasses import dataclass, field, replace
 from statistics import geometric_mean
 
-from ..records import Bias, Interval
-from ..results import FAULTS, CellResult, Results
+from ..records import Bias, Interval, LowerBound
+from ..results import FAULTS, CellResult, Results, Verdict
+
+_PASSED, _UNDECIDED, _FAULTY, _USELESS = range(4)  # the tiers, best first
+_STUCK = 10  # effective draws: fewer can prove no share to be misplaced, however far off they are
+_UNMEASURED = Bias(
+    cdf_error=Interval(estimate=math.nan, low=0.0, high=1.0), misplaced=LowerBound(estimate=math.nan, low=0.0), draws=0
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,15 +23,17 @@ class Standing:
     ----------
     sampler : str
     place : int
-        One more than the number of samplers that are surely less biased.
+        One more than the number of samplers that are clearly ahead of it.
+    verdict : str
+        Its verdict on the scenario that decides its place.
     bias : Bias
-        Its largest CDF error and misplaced share on any of the scenarios.
+        Its largest CDF error and misplaced share on any of the scenarios. If nothing was measured, it has no draws.
     worst : str
-        The scenario that shows the largest CDF error.
+        The scenario that decides its place.
     scenarios : int
         On how many it was measured. Samplers that take different scenarios are not measured on the same ones.
     tied_with : list of str
-        The samplers whose intervals overlap its own.
+        The samplers that are clearly neither ahead of it nor behind.
     draws_per_second : float or None
         The geometric mean of its speeds.
 
@@ -36,6 +46,7 @@ class Standing:
 
     sampler: str
     place: int = 1
+    verdict: Verdict = "pass"
     bias: Bias
     worst: str
     scenarios: int
@@ -44,10 +55,10 @@ class Standing:
 
 
 def ranking(results: Results, scenario: str | None = None) -> list[Standing]:
-    """Order the samplers of a run by their largest marginal CDF error, the least biased first.
+    """Order the samplers of a run by their verdict, and those with a fault by the share that they misplace.
 
-    The order is that of the errors that the draws prove: the lower ends of the intervals. A cell with no measure of
-    its bias, such as an infeasible one, does not count, so read the verdicts too.
+    Those that pass come first, then those with no verdict, then the faulty by the misplaced share that their draws
+    prove, and last the infeasible and the stuck. A sampler of which no draws were judged is left out.
 
     Parameters
     ----------
@@ -66,41 +77,63 @@ def ranking(results: Results, scenario: str | None = None) -> list[Standing]:
     >>> [(standing.place, standing.sampler) for standing in ranking(results)]
     [(1, 'exact'), (2, 'drs-fast'), (3, 'drs-simplified')]
     """
-    measured: dict[str, list[tuple[CellResult, Bias]]] = {}
+    cells: dict[str, list[CellResult]] = {}
     for cell in results.cells:
-        if cell.bias and scenario in (None, cell.scenario):
-            measured.setdefault(cell.sampler, []).append((cell, cell.bias))
-    faulty = {cell.sampler for cell in results.cells if cell.verdict in FAULTS and scenario in (None, cell.scenario)}
+        if cell.verdict != "unsupported" and scenario in (None, cell.scenario):
+            cells.setdefault(cell.sampler, []).append(cell)
+    judged = {sampler: own for sampler, own in cells.items() if any(cell.verdict != "error" for cell in own)}
+    tiers = {sampler: max(map(_tier, own)) for sampler, own in judged.items()}
     standings = sorted(
-        map(_worst_case, measured.values()),
-        key=lambda s: (s.bias.cdf_error.low, s.bias.misplaced.low, s.sampler in faulty, s.bias.cdf_error.high),
+        map(_worst_case, judged.values()),
+        key=lambda each: (tiers[each.sampler], each.bias.misplaced.low, each.bias.cdf_error.high),
     )
-    return [_placed(standing, standings) for standing in standings]
+
+    def is_ahead(first: Standing, second: Standing) -> bool:
+        if tiers[first.sampler] == tiers[second.sampler] == _FAULTY:
+            return _most_shown(first.bias) < second.bias.misplaced.low
+        return tiers[first.sampler] < tiers[second.sampler]
+
+    placed = []
+    for own in standings:
+        others = [other for other in standings if other is not own]
+        tied = [other.sampler for other in others if not is_ahead(other, own) and not is_ahead(own, other)]
+        placed.append(replace(own, place=1 + sum(is_ahead(other, own) for other in others), tied_with=tied))
+    # A sampler with wide intervals is tied with both its neighbours. It must not seem to overtake the better one.
+    places = itertools.accumulate((each.place for each in placed), max)
+    return [replace(each, place=place) for each, place in zip(placed, places, strict=True)]
 
 
-def _worst_case(measured: list[tuple[CellResult, Bias]]) -> Standing:
+def _tier(cell: CellResult) -> int:
+    if cell.verdict not in FAULTS:
+        return _PASSED if cell.verdict == "pass" else _UNDECIDED
+    is_stuck = cell.effective_draws is not None and cell.effective_draws < _STUCK
+    return _USELESS if is_stuck or cell.verdict == "infeasible" else _FAULTY
+
+
+def _most_shown(bias: Bias) -> float:
+    """Return the upper end of what was measured: chance alone could have made the proved share that large."""
+    return max(bias.cdf_error.high, 2 * bias.misplaced.estimate - bias.misplaced.low)
+
+
+def _worst_case(cells: list[CellResult]) -> Standing:
     """All of a run's intervals hold together, so the largest error lies between the largest ends."""
-    cell, worst = max(measured, key=lambda pair: (pair[1].cdf_error.low, pair[1].cdf_error.estimate))
-    biases = [bias for _, bias in measured]
-    error = Interval(
-        estimate=worst.cdf_error.estimate, low=worst.cdf_error.low, high=max(bias.cdf_error.high for bias in biases)
-    )
-    misplaced = max((bias.misplaced for bias in biases), key=lambda bound: bound.low)
-    speeds = [each.cost.draws_per_second for each, _ in measured if each.cost and each.cost.draws_per_second > 0]
+    worst = max(cells, key=lambda cell: (_tier(cell), (cell.bias or _UNMEASURED).misplaced.low))
+    biases = [cell.bias for cell in cells if cell.bias]
+    speeds = [cell.cost.draws_per_second for cell in cells if cell.cost and cell.cost.draws_per_second > 0]
     return Standing(
-        sampler=cell.sampler,
-        bias=Bias(cdf_error=error, misplaced=misplaced, draws=sum(bias.draws for bias in biases)),
-        worst=cell.scenario,
-        scenarios=len(measured),
+        sampler=worst.sampler,
+        verdict=worst.verdict,
+        bias=_largest(biases) if biases else _UNMEASURED,
+        worst=worst.scenario,
+        scenarios=len(biases),
         draws_per_second=geometric_mean(speeds) if speeds else None,
     )
 
 
-def _placed(standing: Standing, standings: list[Standing]) -> Standing:
-    own = standing.bias.cdf_error
-    others = {other.sampler: other.bias.cdf_error for other in standings if other is not standing}
-    return replace(
-        standing,
-        place=1 + sum(error.high < own.low for error in others.values()),
-        tied_with=[name for name, error in others.items() if error.low <= own.high and own.low <= error.high],
+def _largest(biases: list[Bias]) -> Bias:
+    error = max((bias.cdf_error for bias in biases), key=lambda interval: (interval.low, interval.estimate))
+    return Bias(
+        cdf_error=replace(error, high=max(bias.cdf_error.high for bias in biases)),
+        misplaced=max((bias.misplaced for bias in biases), key=lambda bound: bound.low),
+        draws=sum(bias.draws for bias in biases),
     )

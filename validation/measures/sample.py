@@ -39,7 +39,7 @@ class RandomSample(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
-        if not batch.law.partners.independent:
+        if not batch.law.partners.independent or not batch.pairs:
             return None
         lots, cutoff = draw_lots(batch, len(batch.draws), batch.compared_pit.shape[1])
         kept = np.flatnonzero(lots < cutoff)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..evidence.grids import PitGrid
-from ..laws.law import Law
 from ..records import Interval, LowerBound
 from ..statistics import tree
 from ..statistics.binning import unit_bins
@@ -24,38 +23,41 @@ _TREE_ORDERED = 4  # of those rows, whose differences the tree sees too
 _RIDGE = 1e-4  # of the features' mean variance
 
 
-def _noise(grid: PitGrid, law: Law, efficiency: float, events: float, level: float) -> float:
-    """Return a margin that holds for this many events in each row, by Hoeffding's inequality and the union bound."""
+def _noise(grid: PitGrid, efficiency: float, events: float, level: float) -> Array:
+    """Return each row's margin for this many events, by Hoeffding's inequality and the union bound."""
     samples = 1 if grid.partners is None else 2
-    return samples * math.sqrt(
-        math.log(samples * events * len(law.rows) / level) / (2 * efficiency * grid.draws[0].sum())
-    )
+    band = math.sqrt(math.log(samples * events * len(grid.draws) / level) / (2 * efficiency))
+    return np.asarray(band * sum(counts**-0.5 for counts in grid.counts))
 
 
-def cdf_error(grid: PitGrid, law: Law, gap: float, hidden: float, efficiency: float, level: float) -> Interval:
-    """Return the largest `gap` in a marginal CDF, with the interval of Dvoretzky, Kiefer and Wolfowitz.
+def cdf_error(grid: PitGrid, gaps: Array, hidden: float, efficiency: float, level: float) -> Interval:
+    """Return the largest of the `gaps` in marginal CDFs, with the interval of Dvoretzky, Kiefer and Wolfowitz.
 
     `hidden` is the most that rounding can conceal.
     """
-    noise = _noise(grid, law, efficiency, _ALL_TAILS, level)
-    between_grid_points = (
-        1 / grid.draws.shape[1] if grid.partners is None else grid.partners.max() / grid.draws[0].sum()
-    )
+    noise = _noise(grid, efficiency, _ALL_TAILS, level)
+    clearest = int(np.argmax(gaps - noise))
     return Interval(
-        estimate=gap, low=max(gap - noise, 0.0), high=min(float(gap + noise + between_grid_points + hidden), 1.0)
+        estimate=float(gaps[clearest]),
+        low=max(float((gaps - noise)[clearest]), 0.0),
+        high=min(float((gaps + noise + grid.coarseness).max() + hidden), 1.0),
     )
 
 
-def misplaced_in_marginals(grid: PitGrid, law: Law, gap: float, efficiency: float, level: float) -> LowerBound:
+def misplaced_in_marginals(grid: PitGrid, gaps: Array, efficiency: float, level: float) -> LowerBound:
     """Bound the misplaced share by the excess in a set of one coordinate's values: a tail, or some coarse bins."""
-    part = level / (1 + len(_COARSE_BINS))
-    excesses = [(gap, _noise(grid, law, efficiency, _ALL_TAILS, part))]
+    part, having = level / (1 + len(_COARSE_BINS)), grid.counts[0] / grid.counts[0].max()
+    sets = [(gaps, float(_ALL_TAILS))]
     for bins in _COARSE_BINS:
         observed, expected = grid.shares(bins)
         # The margin holds for every union of bins, so the set may be chosen on the same draws.
-        excess = float(np.abs(observed - expected).sum(axis=1).max() / 2)
-        excesses.append((excess, _noise(grid, law, efficiency, 2**bins, part)))
-    return strongest([LowerBound(estimate=excess, low=max(excess - noise, 0.0)) for excess, noise in excesses])
+        sets.append((np.abs(observed - expected).sum(axis=1) / 2, 2.0**bins))
+    bounds = []
+    for excess, events in sets:
+        lows = having * (excess - _noise(grid, efficiency, events, part))
+        row = int(lows.argmax())
+        bounds.append(LowerBound(estimate=float((having * excess)[row]), low=max(float(lows[row]), 0.0)))
+    return strongest(bounds)
 
 
 def misplaced_in_space(pit: Array, right_pit: Array, level: float) -> LowerBound:

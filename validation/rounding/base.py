@@ -9,12 +9,13 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
-from .balancing import BALANCINGS
+from .balancing import BALANCINGS, WAYS, Cut
 from .digits import row_formats
 
 _BINARY_NAMES = {24: "single precision (float32)", 11: "half precision (float16)", 8: "half precision (bfloat16)"}
 _LEAST_EXPONENT = {24: -125, 11: -13, 8: -125}  # below it the numbers are subnormal, and evenly spaced
 _VERBS = {"down": "truncated", "zero": "truncated", "up": "rounded up"}
+_CUTS: dict[str, Cut] = {"nearest": np.rint, "down": np.floor, "up": np.ceil, "zero": np.trunc}
 _ALMOST_A_STEP = 0.999
 
 
@@ -29,13 +30,25 @@ class Rounding:
     digits: Array = field(default_factory=lambda: np.full((1, 1), np.inf))
     origin: Array = field(default_factory=lambda: np.zeros((1, 1)))  # a point of the grid
     bits: int = 0
-    mode: str = "nearest"  # or down, up, zero (towards it), or one of the `BALANCINGS`
+    mode: str = "nearest"  # or down, up, or zero (towards it)
+    balancing: str = ""  # one of the `BALANCINGS`, if the sum was kept
+    is_sure: bool = True  # of the mode and the balancing
+    has_floor: bool = False  # no value is under one tick
+    # The values show that they were on a grid of this step before, and were then rescaled by up to this share.
+    earlier_step: float = 0.0
+    rescaling: float = 0.0
     # "rows": a display chose the digits of each draw, no fewer than those here. "ticks": the draws bring their steps.
     varies_by: Literal["columns", "rows", "ticks"] = "columns"
 
     @property
     def keeps_the_sum(self) -> bool:
-        return self.mode in BALANCINGS
+        return bool(self.balancing)
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether each coordinate has one step for all its values."""
+        has_format = self.bits or self.earlier_step or np.isfinite(self.digits).any()
+        return self.varies_by == "columns" and not has_format
 
     def for_block(self, vectors: Vectors) -> Rounding:
         """Return this rounding with the steps of these draws filled in."""
@@ -72,15 +85,20 @@ class Rounding:
         # Many generators raise a WCET of 0 to one tick. One interval for both values is right whether or not they do.
         floored = (columns >= 0) & (columns < 1.5 * above) if self.varies_by == "ticks" else None
         centres = columns if floored is None else np.where(floored, above, columns)
-        if self.mode == "down":
+        if self.keeps_the_sum or self.mode == "nearest":
+            low, high = centres - below / 2, centres + above / 2
+        elif self.mode == "down":
             low, high = centres, centres + above
         elif self.mode == "up":
             low, high = centres - below, centres
-        elif self.mode == "zero":
-            low, high = centres - below * (centres <= 0), centres + above * (centres >= 0)
         else:
-            low, high = centres - below / 2, centres + above / 2
-        return (low, high) if floored is None else (np.where(floored, 0.0, low), high)
+            low, high = centres - below * (centres <= 0), centres + above * (centres >= 0)
+        if floored is not None:
+            low = np.where(floored, 0.0, low)
+        if self.earlier_step:
+            moved = self.earlier_step + self.rescaling * np.abs(columns)
+            return low - moved, high + moved
+        return low, high
 
     def reach(self, columns: Array) -> tuple[Array, Array]:
         """Return how far the values may have been before rounding, which can be beyond the intervals."""
@@ -94,31 +112,51 @@ class Rounding:
         return low, high
 
     def apply(self, columns: Array) -> Array:
-        steps = self.steps(columns)
+        if self.earlier_step:
+            columns = np.rint(columns / self.earlier_step) * self.earlier_step
+        steps, cut = self.steps(columns), _CUTS[self.mode]
         units = (columns - self.origin) / np.where(steps > 0, steps, 1.0)
-        if self.keeps_the_sum:
-            whole = BALANCINGS[self.mode](units)
-        else:
-            whole = {"nearest": np.rint, "down": np.floor, "up": np.ceil, "zero": np.trunc}[self.mode](units)
-        return np.where(steps > 0, self.origin + whole * steps, columns)
+        whole = BALANCINGS[self.balancing](units, cut) if self.keeps_the_sum else cut(units)
+        return np.where(steps > 0, self.origin + (np.maximum(whole, 1) if self.has_floor else whole) * steps, columns)
 
     def dither(self, columns: Array, rng: np.random.Generator) -> Array:
         """Spread each value uniformly over its interval, which breaks ties."""
         low, high = self.intervals(columns)
         return np.asarray(low + (high - low) * rng.random(columns.shape))
 
+    def like(self, partners: Array, draws: Array) -> Rounding:
+        """Return the rounding that the partners would have had, given that this is the draws'."""
+        if self.varies_by != "rows":
+            return self.among(np.arange(partners.shape[1]) % max(draws.shape[1], 1))
+        # A display goes by the smallest value, so follow the draw nearest in that.
+        smallest = np.abs(draws).min(axis=0)
+        order = np.argsort(smallest)
+        nearest = np.searchsorted(smallest[order], np.abs(partners).min(axis=0))
+        return self.among(order[np.minimum(nearest, len(order) - 1)])
+
     def blur(self, partners: Array, draws: Array, rng: np.random.Generator) -> Array:
         """Round and dither the partners as the draws were. What is done to both keeps them exchangeable."""
-        alike = self
-        if self.varies_by == "rows":  # a display goes by the smallest value, so follow the draw nearest in that
-            smallest = np.abs(draws).min(axis=0)
-            order = np.argsort(smallest)
-            nearest = np.searchsorted(smallest[order], np.abs(partners).min(axis=0))
-            alike = self.among(order[np.minimum(nearest, len(order) - 1)])
+        alike = self.like(partners, draws)
         return alike.dither(alike.apply(partners), rng)
 
+    def is_like(self, other: Rounding) -> bool:
+        """Whether the two store every value alike."""
+        if self.varies_by != "columns" or other.varies_by != "columns":
+            return False
+        same = (self.mode, self.bits, self.earlier_step) == (other.mode, other.bits, other.earlier_step)
+        return same and bool(np.allclose(self.grid, other.grid, 1e-6, 0) and (self.digits == other.digits).all())
+
+    def keeping_the_sum(self) -> list[Rounding]:
+        return [replace(self, balancing=name, mode=mode) for name, mode in WAYS]
+
     def describe(self) -> str:
-        verb = _VERBS.get(self.mode, "rounded")
+        if self.earlier_step:
+            later = "rescaled" if self.rescaling else replace(self, earlier_step=0.0).describe()
+            return f"rounded to multiples of {self.earlier_step:.6g}, and then {later}"
+        return f"{self._format()} {self.balancing if self.is_sure else ''}".strip()
+
+    def _format(self) -> str:
+        verb = _VERBS.get(self.mode, "rounded") if self.is_sure else "rounded"
         if self.varies_by == "ticks":
             return f"{verb} to whole ticks"
         if self.varies_by == "rows":

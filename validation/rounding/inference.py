@@ -10,15 +10,16 @@ from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
 from .base import Rounding
+from .earlier import earlier_rounding
 from .formats import shown_formats
 from .periods import PeriodRounding
 
 MODES = ("nearest", "down", "up")
 _EXACT = 1e-9  # of the scale: a sum this close is the total
-_SINGLE_SUMS, _WITHIN_NOISE = 2.0**-21, 2  # of the scale: what adding up in single precision may lose
+SINGLE_SUMS, _WITHIN_NOISE = 2.0**-21, 2  # of the scale: what adding up in single precision may lose
 # A wrong mode multiplies the squared miss by about 1 + 3 n, but by less where the steps are as large as the values.
 _ABOUT_AS_WELL = 4
-_MOSTLY = 0.99
+_MOSTLY = 0.75  # of the sums: a later step, such as a lost tick, may take the rest a little further
 _NEGLIGIBLE = 1e-5  # of a spread: with a finer step the direction of rounding makes no difference
 _LEAST_ROUNDED = 8  # distinct draws, to show a format of their own
 _LEAST_VARIETY = 3  # distinct draws, below which round values are more likely a stuck sampler's
@@ -50,9 +51,13 @@ def possible_roundings(
     `resolution` and `mode` are what the user said.
     """
     formats = _given(resolution) if resolution is not None else _shown(head, region)
+    totals = known_totals(head, region)
+    if resolution is None:
+        one_total = float(totals[0]) if totals is not None and not np.ptp(totals) else None
+        shown = formats[-1] if formats and formats[-1].varies_by == "ticks" else next(iter(formats), None)
+        formats = [earlier] if (earlier := earlier_rounding(head, shown, one_total)) else formats
     if not formats:
         return []
-    totals = known_totals(head, region)
     if totals is None:
         only_nearest = _is_negligible(formats[0], head) or not (
             formats[0].grid.any() or formats[0].varies_by == "ticks"
@@ -88,8 +93,9 @@ def _shown(head: Vectors, region: Region) -> list[Rounding]:
 def _in_ticks(head: Vectors, region: Region) -> list[Rounding]:
     """Rounded periods move the sums less than rounded WCETs do, so they are the likelier where they fit."""
     assert head.ticks is not None
-    wcets, periods = (kind(np.zeros((1, 1)), varies_by="ticks") for kind in (Rounding, PeriodRounding))
-    visible = np.nanmedian(head.ticks) > _SINGLE_SUMS * size_of(head.columns)
+    wcets = Rounding(np.zeros((1, 1)), varies_by="ticks", has_floor=not (head.rows <= 0).any())
+    periods = PeriodRounding(np.zeros((1, 1)), varies_by="ticks")
+    visible = np.nanmedian(head.ticks) > SINGLE_SUMS * size_of(head.columns)
     sums_can_tell = visible and known_totals(head, region) is not None and not (head.rows <= 0).any()
     return [periods, wcets] if sums_can_tell else [wcets]
 
@@ -132,7 +138,7 @@ def _fitting_modes(
     """Return it with each mode that explains the sums and centres them about as well as any, the best first."""
     columns, real = np.nan_to_num(head.columns), ~np.isnan(head.columns)
     lower, upper = (np.resize(bound, len(columns))[:, None] for bound in (region.lower, region.upper))
-    noise = _SINGLE_SUMS * size_of(columns)
+    noise = SINGLE_SUMS * size_of(columns)
     modes = [*MODES, "zero"] if (columns < 0).any() else MODES
     misses = {}
     for mode in [given] if given else modes:

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..decision.blind_spots import LEAST_DRAWS
-from ..engine.measuring import BIASED
-from ..results import FAULTS, CellResult
+from ..results import BIASED, FAULTS, CellResult
 from .plan import Plan
 
 _MOST_NAMED = 6

@@ -99,7 +99,7 @@ class Planner:
         refuse_unless_judgeable(scenario.region, options, draws.vectors(0, _FIRST_FEW))
         source: Source | str = SavedSource(draws, scenario.region)
         if self.reference:
-            source = self.reference.beside(SavedSource(draws, scenario.region), scenario)
+            source = self.reference.beside(SavedSource(draws, scenario.region), scenario, draws.count)
         return Cell(
             sampler=self.name,
             scenario=replace(scenario, name=name or scenario.name),

@@ -146,3 +146,22 @@ def test_each_cause_draws_inside_the_region_or_declines(name, rng):
 def test_calibration_runs_a_fault_with_ample_draws_and_on_a_small_file():
     outcomes = naming.trials("all normalised", 1, seed=1)
     assert [(each.is_small, each.named) for each in outcomes] == [(small, "normalised-uniforms") for small in (0, 1)]
+
+
+def test_a_look_alike_in_a_small_file_is_not_called_dirichlet(rng):
+    """Weibull numbers over their sum fit a Dirichlet law well at this size."""
+    samples = [over_their_sum(rng.weibull(1.4, (500, 5))) for _ in range(4)]
+    assert [cause_of(x, Region(5)) for x in samples] == [None] * 4
+
+
+@pytest.mark.parametrize(("keys", "decimals"), [({}, 12), ({"upper": 0.3}, 3)])
+def test_a_lost_remainder_is_named_and_no_flag_is_offered_that_would_hide_it(keys, decimals, rng):
+    x = uunifast(rng, 7, lambda i: 1 / (6 - i), 0.8)[:, :6]
+    x = x[x.max(axis=1) <= keys.get("upper", 1)].round(decimals)
+    cell = check_sample(x, Region(6, total=0.8, **keys), rng=1).cells[0]
+    assert (cell.verdict, cell.cause.name) == ("infeasible", "lost-remainder") and "--total" not in cell.finding
+
+
+def test_sums_that_vary_in_another_way_are_not_a_lost_remainder(rng):
+    cell = check_sample(flat(rng, 6) * rng.uniform(0.7, 1, (COUNT, 1)), Region(6), rng=1).cells[0]
+    assert (cell.verdict, cell.cause) == ("infeasible", None) and "--total own" in cell.finding

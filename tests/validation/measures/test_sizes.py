@@ -91,7 +91,7 @@ def test_a_mishap_after_the_verdict_is_noted(mishap, said):
 
     cell = compare([tiring], Region(3), draws=20_000, rng=1, isolate=False).cells[0]
     assert (cell.verdict, cell.draws, cell.bias.draws) == ("non-uniform", 2048, 4096)
-    assert said in cell.notes[-1]
+    assert any(said in note for note in cell.notes)
 
 
 def test_a_cell_that_is_resumed_past_its_verdict_ends_as_if_never_stopped():

@@ -73,3 +73,8 @@ def mistake(cause: str, parameter: Any = None) -> Callable[[Region, int, Rng], A
 
 def over_their_sum(weights: Array) -> Array:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def normalised(numbers: str, make: Callable[[Rng, tuple[int, int]], Array], n: int = 5) -> Fault:
+    wrong = sometimes(lambda region, count, rng: over_their_sum(make(rng, (count, region.n))))
+    return Fault(f"a share s is {numbers} over their sum", {"n": n}, 1, wrong)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....regions.arrays import Array
-from .base import PAPER, Fault, Rng, kept, mistake, over_their_sum, sometimes
+from .base import PAPER, Fault, kept, mistake, normalised, sometimes
 
 _PLAIN, _CAPPED = {"n": 5}, {"n": 6, "total": 2.4, "upper": 1}
 _FLOORED = {"n": 4, "total": 100, "lower": 10, "upper": 55}
@@ -16,11 +16,6 @@ def _known(cause: str, keys: dict[str, Any], parameter: Any = None, decimals: in
     return Fault(
         f"a share s has the cause {cause}", keys, 1, sometimes(mistake(cause, parameter), decimals), cause=cause
     )
-
-
-def _normalised(numbers: str, make: Callable[[Rng, tuple[int, int]], Array], n: int = 5) -> Fault:
-    wrong = sometimes(lambda region, count, rng: over_their_sum(make(rng, (count, region.n))))
-    return Fault(f"a share s is {numbers} over their sum", {"n": n}, 1, wrong)
 
 
 def _thinned(where: str, chance: Callable[[Array], Array]) -> Fault:
@@ -44,10 +39,10 @@ MISTAKES = {
     "waves": _thinned("in waves", lambda x: np.cos(9 * x[:, 1]) ** 2),
     "thin corners": _thinned("in the corners", lambda x: np.minimum(2.5 * (1 - x.max(axis=1)), 1) ** 2),
     "ball": _thinned("outside a ball", lambda x: np.square(x).sum(axis=1) < 0.5),
-    "half-normal": _normalised("half-normal numbers", lambda rng, shape: np.abs(rng.normal(size=shape))),
-    "log-normal": _normalised("log-normal numbers", lambda rng, shape: rng.lognormal(size=shape)),
-    "Weibull": _normalised("Weibull numbers", lambda rng, shape: rng.weibull(3, shape)),
-    "unequal Dirichlet": _normalised(
+    "half-normal": normalised("half-normal numbers", lambda rng, shape: np.abs(rng.normal(size=shape))),
+    "log-normal": normalised("log-normal numbers", lambda rng, shape: rng.lognormal(size=shape)),
+    "Weibull": normalised("Weibull numbers", lambda rng, shape: rng.weibull(3, shape)),
+    "unequal Dirichlet": normalised(
         "unlike gamma numbers", lambda rng, shape: rng.standard_gamma([1, 1.2, 1.4, 1.6], shape), n=4
     ),
 }

@@ -29,34 +29,54 @@ def _bins(standardised: Array, width: float, shift: float) -> Array:
     return np.asarray(np.einsum("i,ij->j", _PLACE_VALUES[: len(places)], places))
 
 
+def _paired_counts(bins: Array, pairs: int) -> tuple[Array, Array]:
+    """Return the bins of the draws and of all points, among the pairs that the grid separates."""
+    apart = bins[:pairs] != bins[pairs:]
+    return bins[:pairs][apart], bins[np.tile(apart, 2)]
+
+
+def _most_extreme(own: Array, both: Array, share: float) -> tuple[float, int] | None:
+    """Test that each bin's points are draws with this chance; return the least p-value and its bin.
+
+    The binomial's tails bound the hypergeometric's. Bins with too few points to be significant are not tested.
+    """
+    bins, points = np.unique(both, return_counts=True)
+    full = points * -np.log2(min(share, 1 - share)) >= _LEAST_POINTS
+    if not full.any():
+        return None
+    own, bins, points = np.sort(own), bins[full], points[full]
+    seen = np.searchsorted(own, bins, "right") - np.searchsorted(own, bins)
+    # A bin with too many of the larger sample needs far more points to show that, so such bins are counted apart.
+    telling = points * -np.log2(max(share, 1 - share)) >= _LEAST_POINTS
+    groups = [group for group in (telling, ~telling) if group.any()]
+    pvalues = tails.binomial(seen, points, share)
+    for group in groups:
+        pvalues[group] *= group.sum() * len(groups)
+    return min(float(pvalues.min()), 1.0), int(bins[pvalues.argmin()])
+
+
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
     first = evidence[FirstPairs]
-    if (pairs := first.draws.shape[1]) < _LEAST_POINTS:
+    if first.draws.shape[1] < _LEAST_POINTS:
         return f"it needs {_LEAST_POINTS} draws"
-    rows = spaced(len(law.rows), _MOST_ROWS)
-    values = np.hstack([first.draws[law.rows[rows]], first.partners[law.rows[rows]]])
-    standardised = np.clip((values - law.marginals.means[rows, None]) / law.spreads[rows, None], -1e3, 1e3)
-    standardised = standardised.astype(np.float32)
+    points = np.hstack([first.draws, first.more_draws, first.partners, first.more_partners])
+    count, rows = first.draws.shape[1] + first.more_draws.shape[1], spaced(len(law.rows), _MOST_ROWS)
+    partners = points.shape[1] - count
+    standardised = (points[law.rows[rows]] - law.marginals.means[rows, None]) / law.spreads[rows, None]
+    standardised = np.clip(standardised, -1e3, 1e3).astype(np.float32)
     tests = []
     for number, size in enumerate(_BINS):
         bins = _bins(standardised, _RANGE / size ** (1 / min(len(rows), law.support.dimension)), 0.5 + 0.19 * number)
-        apart = bins[:pairs] != bins[pairs:]
-        own, both = np.sort(bins[:pairs][apart]), np.sort(bins[np.tile(apart, 2)])
-        full = np.unique(
-            both[_LEAST_POINTS - 1 :][both[_LEAST_POINTS - 1 :] == both[: max(len(both) - _LEAST_POINTS + 1, 0)]]
-        )
-        if len(full):
-            seen, points = (np.searchsorted(each, full, "right") - np.searchsorted(each, full) for each in (own, both))
-            pvalues = tails.binomial(seen, points, 0.5)
-            tests.append((tails.least(pvalues), number, bins == full[pvalues.argmin()]))
+        own, both = _paired_counts(bins, count) if count == partners else (bins[:count], bins)
+        if found := _most_extreme(own, both, count / len(bins)):
+            tests.append((found[0], number, bins == found[1]))
     if not tests:
         return Outcome(0.0, 1.0, "")
     inside = min(tests, key=lambda test: test[:2])[2]
-    seen, due = inside[:pairs].sum(), inside[pairs:].sum()
-    points = np.hstack([first.draws[:, inside[:pairs]], first.partners[:, inside[pairs:]]])
-    among = f"Among the first {pairs:,} draws, the" if pairs < evidence.count else "The"
-    finding = f"{among} small part around {extent(law, points)} is hit {shares(law, seen / pairs, due / pairs)}"
-    return Outcome(float(seen / max(due, 1)), tails.least([test[0] for test in tests]), finding)
+    seen, due = inside[:count].sum() / count, inside[count:].sum() / partners
+    among = f"Among the first {count:,} draws, the" if count < evidence.count else "The"
+    finding = f"{among} small part around {extent(law, points[:, inside])} is hit {shares(law, seen, due)}"
+    return Outcome(float(seen / max(due, 1 / count)), tails.least([test[0] for test in tests]), finding)
 
 
 CHECK = Check("lumps", 0.02, judge, (FirstPairs,))

@@ -12,13 +12,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ....regions.arrays import Array
-from ...evidence.base import Evidence, Summary
+from ...evidence.base import Counts, Evidence, Summary
 from ...laws.batch import Batch
 from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.legendre import ORDERS, legendre, legendre_sums
 from ..base import Check, Outcome
-from ..comparing import compare_means
+from ..comparing import compare_means, compared_count, second_sample
 from ..wording import WORDING, describe_average, describe_marginal
 
 _MOST_JOINT = 128  # polynomials that are tested jointly
@@ -56,10 +56,7 @@ def _design(law: Law) -> _Design:
 
 @dataclass
 class SmoothSums(Summary):
-    """Sums of the polynomials and of their products. Each is less what right draws give.
-
-    Products only estimate variances, so the draws that have partners are enough for them.
-    """
+    """Sums of the polynomials and of their products over the pairs, each less what right draws give."""
 
     sums: Array  # by order and row
     joint: Array  # the products of those that are tested jointly
@@ -68,14 +65,9 @@ class SmoothSums(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        height, count = batch.compared_pit.shape
-        step = max(_SLICE // height, _LEAST_SLICE)
-        slices = [slice(start, min(start + step, batch.pairs)) for start in range(0, batch.pairs, step)]
-        whole, *rest = (cls._of_slice(batch, chosen) for chosen in slices)
+        whole, *rest = (cls._of_slice(batch, chosen) for chosen in _slices(len(batch.pit), 0, batch.pairs))
         for part in rest:
             whole.absorb(part)
-        for start in range(batch.pairs, count, step):
-            whole.sums += legendre_sums(batch.pit[:, start : start + step])
         return whole
 
     @classmethod
@@ -93,10 +85,42 @@ class SmoothSums(Summary):
         return cls(sums, products, each, np.vecdot(pooled, pooled).astype(float))
 
 
+def _slices(height: int, start: int, stop: int) -> list[slice]:
+    step = max(_SLICE // height, _LEAST_SLICE)
+    return [slice(first, min(first + step, stop)) for first in range(start, stop, step)]
+
+
+@dataclass
+class UnpairedSums(Summary):
+    """Sums of the polynomials over the draws that have no partner, and over all of a second sample."""
+
+    needs_pairs = False
+    draws: Array
+    paired_partners: Array
+    other_partners: Array
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self:
+        def summed(pit: Array) -> Array:
+            parts = (legendre_sums(pit[:, chosen]) for chosen in _slices(len(pit), 0, pit.shape[1]))
+            return np.asarray(sum(parts, np.zeros((ORDERS, len(pit)))))
+
+        second, pairs = second_sample(batch), batch.pairs
+        return cls(summed(batch.pit[:, pairs:]), summed(second[:, :pairs]), summed(second[:, pairs:]))
+
+
+def _excess(evidence: Evidence, law: Law) -> Array:
+    """Return the mean of each polynomial over all the draws, less that over all right ones, times their count."""
+    paired, rest = evidence[SmoothSums].sums, evidence[UnpairedSums]
+    own = (paired + rest.paired_partners + rest.draws) / evidence.used
+    other = (rest.paired_partners + rest.other_partners) / evidence[Counts].partners
+    return np.asarray(compared_count(evidence, law) * (own - other))
+
+
 def _tests(evidence: Evidence, law: Law) -> Iterator[tuple[float, Array, Array]]:
     """Yield each family of tests: its weight, its sums, and their products. All have unit variance."""
     design, summary = law.design(_design), evidence[SmoothSums]
-    sums, joint, each, pooled = summary.sums, summary.joint, summary.each, summary.pooled
+    sums, joint, each, pooled = _excess(evidence, law), summary.joint, summary.each, summary.pooled
     if each is None or pooled is None:
         blocks = joint.reshape(sums.shape * 2)
         each = np.einsum("aibi->iab", blocks)
@@ -124,7 +148,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         results.append((tails.least(pvalues) / weight, -float(np.max(statistics))))
         weights += weight
     pvalue, statistic = min(results)
-    sums = evidence[SmoothSums].sums
+    sums = _excess(evidence, law)
     by_row = (sums**2).sum(axis=0)
     row = int(np.argmax(by_row))
     # Among many coordinates that lean the same way, the one that leans most does so mainly by chance.
@@ -133,4 +157,4 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(-statistic, min(pvalue * weights, 1.0), finding, (row,))
 
 
-CHECK = Check("smooth", 0.55, judge, (SmoothSums, *WORDING))
+CHECK = Check("smooth", 0.55, judge, (SmoothSums, UnpairedSums, *WORDING))

@@ -16,7 +16,7 @@ from ..transforms.sorting import in_order
 from .base import WALKED, Terms
 
 _MOST_REDRAWS = 1000  # of a partner that breaks a constraint
-_SCORES = "A coordinate's score is roughly its percentile, from 0 to 1, within its draw's own region."
+_QUANTILES = "A coordinate's quantile is roughly its CDF, from 0 to 1, within its draw's own region."
 
 
 class FromOwnRegions:
@@ -30,7 +30,7 @@ class FromOwnRegions:
         self.independent = not walked and not region.is_constrained
         terms = WALKED if walked else Terms()
         why_unpaired = "the regions of the rest are single points"
-        self.terms = replace(terms, why_unpaired=why_unpaired, caveats=(*terms.caveats, _SCORES))
+        self.terms = replace(terms, why_unpaired=why_unpaired, caveats=(*terms.caveats, _QUANTILES))
 
     def pair(self, vectors: Vectors, rounding: Rounding | None, wanted: int, rng: np.random.Generator) -> Pairs:
         rows, boxes = np.nan_to_num(vectors.rows), self._boxes(vectors, rounding, rng)

@@ -1,6 +1,10 @@
-"""Partners that the user supplied. The law is whatever their reference draws."""
+"""Partners that the user supplied. The law is whatever their reference draws.
+
+Where the two samples were rounded differently, each has its own rounding undone at random and then gets the other's.
+"""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,50 +15,72 @@ from ..pairs import Pairs
 from .base import Terms
 
 _GIVEN = Terms(
-    source="given",
-    title="the reference",
-    rejection="different",
-    contrast=", but in {share} of the reference's.",
-    why_unpaired="the reference has no more, and a larger one would show smaller differences",
+    source="given", title="the reference", rejection="different", contrast=", but in {share} of the reference's."
 )
+
+
+class Stored(NamedTuple):
+    """How a sample was rounded, with some of its draws, whose ticks or digits the other sample may borrow."""
+
+    rounding: Rounding
+    head: Vectors
+
+    def lent(self, chosen: Array) -> tuple[Rounding, Array]:
+        """Return the rounding of some of those draws, and their columns."""
+        some = self.head[chosen % len(self.head)]
+        return self.rounding.for_block(some), some.columns
 
 
 @dataclass(eq=False)
 class UsersReference:
-    own: Rounding | None  # of the draws
-    other: Rounding | None  # of the reference
-    common: Rounding | None = None  # that both are brought to
-    needs_ticks: bool = False  # whether the draws are in whole ticks, and the reference is not rounded
-    terms: Terms = _GIVEN
+    bounds: tuple[Array, Array]  # as columns: no value was beyond them before it was rounded
+    own: Stored | None = None  # how the draws were rounded, if not as the reference was
+    other: Stored | None = None  # and likewise the reference
     independent: bool = True
     cost: float = 0.0
 
-    def brought_to(self, common: Rounding) -> "UsersReference":
-        how = f"{common.describe()} {common.mode if common.keeps_the_sum else ''}".strip()
-        caveat = f"One of the samples is taken to be {how}, so the other was treated likewise."
-        return replace(self, common=common, terms=replace(_GIVEN, caveats=(caveat,)))
+    def __post_init__(self) -> None:
+        samples = (("draws are", self.own), ("reference's draws are", self.other))
+        said = [f"the {name} taken to be {each.rounding.describe()}" for name, each in samples if each]
+        caveats = (f"T{' and '.join(said)[1:]}, so both samples were treated alike.",) if said else ()
+        self.terms = replace(_GIVEN, caveats=caveats)
 
     def pair(self, vectors: Vectors, rounding: Rounding | None, wanted: int, rng: np.random.Generator) -> Pairs:
-        draws, partners = vectors.columns, reference_columns(vectors)
-        if rounding and self.needs_ticks:  # each partner gets the periods of its draw
-            paired = slice(partners.shape[1])
-            partners = rounding.among(paired).blur(partners, draws[:, paired], rng)
-            draws = rounding.dither(draws, rng)
-        return Pairs(self._in_common(draws, self.own, rng), self._in_common(partners, self.other, rng))
+        draws = self._rounded_both_ways(vectors, self.own, self.other, rng)
+        return Pairs(draws, self._rounded_both_ways(references_of(vectors), self.other, self.own, rng))
 
-    def _in_common(self, columns: Array, own: Rounding | None, rng: np.random.Generator) -> Array:
-        if not self.common:
+    def _rounded_both_ways(
+        self, sample: Vectors, own: Stored | None, other: Stored | None, rng: np.random.Generator
+    ) -> Array:
+        columns = sample.columns
+        if not len(sample):
             return columns
-        if self.common.keeps_the_sum:  # it leaves the sample that is on its grid as it is
-            return self.common.apply(columns)
-        # Rounding twice would leave a pattern, unless the first is undone.
-        undone = own.dither(columns, rng) if own and own.varies_by == "columns" else columns
-        return self.common.dither(self.common.apply(undone), rng)
+        if own and not own.rounding.keeps_the_sum:
+            columns = self._spread(columns, own.rounding.for_block(sample), rng)
+        if not other:
+            return columns
+        rounding, lenders = other.lent(rng.integers(len(other.head), size=len(sample)))
+        if rounding.keeps_the_sum:
+            return rounding.apply(columns)
+        rounding = rounding.like(columns, lenders)
+        return self._spread(rounding.apply(columns), rounding, rng)
+
+    def _spread(self, columns: Array, rounding: Rounding, rng: np.random.Generator) -> Array:
+        low, high = (np.clip(ends, *self.bounds) for ends in rounding.intervals(columns))
+        return np.asarray(low + (high - low) * rng.random(columns.shape))
 
     def draw(self, count: int, rng: np.random.Generator) -> None:
         return None
 
 
-def reference_columns(vectors: Vectors) -> Array:
+def references_of(vectors: Vectors) -> Vectors:
+    """Return the reference's draws that go with these, in their order."""
     assert vectors.partners is not None
-    return np.ascontiguousarray(vectors.partners[~np.isnan(vectors.partners[:, 0])].T)
+    n = vectors.rows.shape[1]
+
+    def flattened(layers: Array) -> Array:
+        return layers.reshape(len(layers), -1, n).swapaxes(0, 1).reshape(-1, n)
+
+    rows, ticks = flattened(vectors.partners), vectors.partner_ticks
+    real = ~np.isnan(rows[:, 0])
+    return Vectors(rows[real], ticks=None if ticks is None else flattened(ticks)[real])

@@ -12,34 +12,39 @@ from ....regions.arrays import Array
 from ..pairs import OwnRegions, Pairs
 from .base import Layout
 
-# Where lengths differ, coordinates are taken at these shares of the way along.
-_PLACES = {"first": 0.0, "first-quartile": 0.25, "middle": 0.5, "third-quartile": 0.75, "last": 1.0}
+# Where lengths differ, coordinates are also taken at these shares of the way along, since a fault may sit at the end.
+_PLACES = {"first-quartile": 0.25, "middle": 0.5, "third-quartile": 0.75, "last": 1.0}
 _WIDTH_RANKS = {"narrowest": 0.0, "lower-quartile": 0.25, "median": 0.5, "upper-quartile": 0.75, "widest": 1.0}
-_OVERALL = ["the level of a draw's scores", "the spread of a draw's scores"]
+_OVERALL = ["an index of how alike the coordinates are", "an index of how extreme the coordinates are"]
 
 _JITTER = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Views:
-    positions: Array  # of the coordinates that can vary; none where lengths differ
+    positions: Array  # of the coordinates that can vary
     lengths_vary: bool
     widths_vary: bool
 
     def layout(self, before: Layout) -> Layout:
-        if self.lengths_vary:
-            names = [f"the score of the {place} coordinate" for place in _PLACES]
-        else:
-            names = [f"the score of {before.names[i]}" for i in self.positions]
+        names = [f"the quantile of {before.names[i]}" for i in self.positions]
         trends = [np.linspace(-1, 1, len(names))]
+        if self.lengths_vary:
+            trends = [np.append(np.zeros(len(names)), np.linspace(-1, 1, len(_PLACES)))]
+            names += [f"the quantile of the {place} coordinate" for place in _PLACES]
         if self.widths_vary:
             trends.append(np.append(np.zeros(len(names)), np.linspace(-1, 1, len(_WIDTH_RANKS))))
-            names += [f"the score of the coordinate of {rank} range" for rank in _WIDTH_RANKS]
-        if self.lengths_vary:  # these hold what the coordinates between the places show
+            names += [f"the quantile of the coordinate of {rank} range" for rank in _WIDTH_RANKS]
+        if self.lengths_vary:  # these pool all of a draw's coordinates, however many it has
             names += _OVERALL
         padded = tuple(np.pad(trend, (0, len(names) - len(trend))) for trend in trends)
         return replace(
-            before, names=tuple(names), coordinates=len(self.positions), noun="score", trends=padded, is_relative=True
+            before,
+            names=tuple(names),
+            coordinates=len(self.positions),
+            noun="quantile",
+            trends=padded,
+            is_relative=True,
         )
 
     def apply(self, pairs: Pairs, rng: np.random.Generator | None) -> Pairs:
@@ -47,6 +52,13 @@ class Views:
         assert regions
         places = self._places(regions)
         draws, partners = (self._viewed(points, regions, places, rng) for points in (pairs.draws, pairs.partners))
+        if self.lengths_vary:  # a position that a draw lacks gets the same noise in both, which cancels
+            count = len(self.positions)
+            absent = self.positions[:, None] >= _lengths(regions)
+            filler = rng.random(absent.shape) * (1 - _JITTER) if rng else 0.5
+            for views in (draws, partners):
+                jitter = _JITTER * rng.random(absent.shape) if rng else 0
+                views[:count] = np.where(absent, filler + jitter, views[:count])
         return Pairs(draws[:, regions.informative], partners[:, regions.informative], regions)
 
     def undo(self, columns: Array) -> Array:
@@ -56,11 +68,9 @@ class Views:
         """Return where each view's coordinate is, in the flattened rows."""
         boxes, sizes = regions.boxes, np.maximum(regions.free, 1)
         count, n = boxes.widths.shape
+        picks = [np.broadcast_to(np.minimum(self.positions, n - 1)[:, None], (len(self.positions), count))]
         if self.lengths_vary:
-            lengths = np.full(count, n) if regions.lengths is None else regions.lengths
-            picks = [_at_shares(list(_PLACES.values()), lengths)]
-        else:
-            picks = [np.broadcast_to(self.positions[:, None], (len(self.positions), count))]
+            picks.append(_at_shares(list(_PLACES.values()), _lengths(regions)))
         if self.widths_vary:
             # Tight widths often tie, at the span. Those that were given tell the coordinates apart.
             given = np.where(boxes.widths > 0, boxes.upper_given - boxes.lower_given, -1.0)
@@ -80,6 +90,10 @@ class Views:
         stacked = np.vstack(views)
         # Where a view is the same for every point of a region, its last bits would tell draw from partner.
         return np.asarray(stacked * (1 - _JITTER) + _JITTER * rng.random(stacked.shape)) if rng else stacked
+
+
+def _lengths(regions: OwnRegions) -> Array:
+    return np.full(len(regions.boxes), regions.boxes.n) if regions.lengths is None else regions.lengths
 
 
 def _at_shares(shares: list[float], sizes: Array) -> Array:
