@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
 
+from .flags.read import ReadFlags
 from .flags.region import RegionFlags
 from .flags.run import RunFlags
 from .flags.sampler import PROGRAM_HELP, SamplerFlags
@@ -49,7 +50,7 @@ def compare(
     *,
     samplers: Annotated[
         list[str] | None,
-        argument("SAMPLER...", "Each may carry options: hit-and-run:thinning=5."),
+        argument("SAMPLER...", "Samplers, as hit-and-run:thinning=5, or files and folders of draws."),
     ] = None,
     programs: Annotated[
         list[str] | None, option("TEXT", f"{PROGRAM_HELP} Repeatable.", "--command", heading="Sampler")
@@ -57,17 +58,21 @@ def compare(
     region: RegionFlags,
     suite: Suite = None,
     timeout: Timeout = None,
-    records: RecordFlags,
+    read: ReadFlags,
     run: RunFlags,
 ) -> None:
-    """Test several samplers side by side.
+    """Test samplers or saved draws side by side.
 
     $ simplexcheck compare rejection drs drsc --scenario paper-4d --out out
+    $ simplexcheck compare old.csv new.csv exact --total 0.7
+    $ simplexcheck compare sets.csv --by generator --total 0.7
     """
     from .. import validation
-    from ..samplers import Command
+    from ..samplers import Command, ReadOptions
+    from ..validation.variants import is_saved
 
     chosen: list[str | Command] = [*(samplers or ()), *map(Command, programs or ())]
+    regions = region.outline() if any(map(is_saved, chosen)) else region.all() or None
     run_and_report(
-        partial(validation.compare, chosen, region.all() or None, suite=suite, timeout=timeout, **vars(records)), run
+        partial(validation.compare, chosen, regions, suite=suite, timeout=timeout, read=ReadOptions(**vars(read))), run
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 import uuid
@@ -102,6 +103,7 @@ class Region:
         self.step = arguments.steps(step, self.n or 1)
         self.upper_sum = None if upper_sum is None else arguments.number(upper_sum, "upper_sum")
         self.names = arguments.coordinate_names(names, self.n)
+        self.labels = self.names  # what findings call the coordinates
         self.constraints: tuple[Constraint, ...] = tuple(c for c in given if not arguments.is_linear_constraint(c))
         self.ineq_tolerance = arguments.tolerance(ineq_tolerance, "ineq_tolerance")
         self.eq_tolerance = arguments.tolerance(eq_tolerance, "eq_tolerance")
@@ -335,7 +337,7 @@ class Region:
         raise AttributeError("a Region cannot be changed. Make another.")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"labels": state["names"]} | state)
         self._seal()  # pickling and copying make arrays writable
 
     def _seal(self) -> None:
@@ -351,3 +353,12 @@ class Region:
         most = self.total_range[1]
         room = most - start.sum() if np.isfinite(most) else np.where(np.isfinite(self.upper), self.upper - start, 1.0)
         return np.asarray((start + room * shares).T)
+
+
+def labelled(region: Region, labels: Sequence[str]) -> Region:
+    """Return the same region, for findings that use a file's own words. Its keys and its fingerprint stay."""
+    if tuple(labels) == region.labels:
+        return region
+    twin = copy.copy(region)
+    vars(twin).update(labels=tuple(labels), _identity=f"{region._identity} {labels}")
+    return twin

@@ -29,6 +29,7 @@ from .base import Sampler, label
 from .loading import load_object
 from .options import option_text, parse_options
 from .saved import ReadOptions
+from .saved.options import RECORD_OPTIONS
 from .shell import as_operand, quote_word
 from .timed_call import describe_exception
 
@@ -111,6 +112,10 @@ def _name(function: Any) -> str:
     return str(getattr(function, "__name__", f"{type(function).__name__}()")).strip("<>")
 
 
+def is_registered(name: str) -> bool:
+    return name in BUILT_IN or bool(entry_points(group=ENTRY_POINTS, name=name))
+
+
 def _find(name: str) -> Any:
     if name in BUILT_IN:
         return BUILT_IN[name]
@@ -125,7 +130,9 @@ def _find(name: str) -> Any:
     if name.endswith(".py"):
         raise InputError(f"name the function too, as in {name}:my_sampler.")
     if Path(name).suffix and os.path.isfile(name):  # noqa: PTH113  (it does not raise on an odd name)
-        raise InputError(f"{name} is a file. Saved draws go to 'simplexcheck check', and a program to --command.")
+        raise InputError(
+            f"{name} is a file. Saved draws go to 'simplexcheck check' or 'compare', and a program to --command."
+        )
     raise InputError(
         f"unknown sampler {name!r}. {suggestion(name, descriptions())} Your own is module:function or file.py:function."
     )
@@ -188,10 +195,11 @@ def address_of(function: Any) -> str:
 
 def reading_records(sampler: Sampler, options: ReadOptions) -> Sampler:
     """Return a sampler whose records become vectors as `options` say. A `Sampler` subclass returns no records."""
-    if not isinstance(sampler, OutsideCode) or options == ReadOptions():
+    records = {key: getattr(options, key) for key in RECORD_OPTIONS}
+    if not isinstance(sampler, OutsideCode) or all(value is None for value in records.values()):
         return sampler
     reading = copy.copy(sampler)
-    reading.read = options
+    reading.read = ReadOptions(**records)  # the other options are for files
     return reading
 
 

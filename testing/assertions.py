@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +27,7 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike | None = None, **op
     ----------
     sampler_or_draws : sampler, array_like, Path or list of Path
         Anything that `certify` takes as a sampler, or draws: an array, a DataFrame, a file, a folder or several
-        files. Text always names a sampler.
+        files. Text always names a sampler. A dictionary gives names to several, which must all pass.
     region : Region, Scenario, str or Path
         A region, the name of a scenario, or its file. Draws may do without one, as in `check_sample`.
     **options
@@ -94,14 +95,15 @@ def _judge(subject: Any, region: RegionLike | None, options: dict[str, Any], con
     from ..regions import InputError
     from ..regions.arguments import whole_number
     from ..samplers import Sampler
-    from ..validation import certify, check_sample
+    from ..validation import certify, check_sample, compare
     from ..validation.engine.planning import DEFAULT_DRAWS, SuiteScenario, as_scenario
 
-    if not isinstance(subject, str | Sampler) and not callable(subject):
-        return check_sample(subject, region, **options)
-    if region is None:
+    variants = subject.values() if (are_several := _are_variants(subject, options)) else [subject]
+    samplers = [each for each in variants if isinstance(each, str | Sampler) or callable(each)]
+    if not samplers:
+        return (compare if are_several else check_sample)(subject, region, **options)
+    if region is None and len(samplers) == len(variants):
         raise TypeError("assert_uniform needs a region for a sampler.")
-    scenario = as_scenario(region)
     if isinstance(subject, str) and ":" not in subject and _is_data_file(Path(subject)):
         raise InputError(f"text names a sampler. To judge the draws in a file, pass Path({subject!r}).")
     if "suite" in options:
@@ -115,9 +117,30 @@ def _judge(subject: Any, region: RegionLike | None, options: dict[str, Any], con
     if not options.setdefault("isolate", timed or spread) and timed:
         raise InputError("only an isolated sampler can be stopped. Leave out timeout or isolate=False.")
     options.setdefault("measure", False)
-    if context.in_suite:
-        scenario = SuiteScenario(**vars(scenario))
-    return certify(subject, scenario, **options)
+    if region is not None and context.in_suite:
+        region = SuiteScenario(**vars(as_scenario(region)))
+    return (compare if are_several else certify)(subject, region, **options)
+
+
+def _are_variants(subject: Any, options: dict[str, Any]) -> bool:
+    """Tell a dictionary of samplers, files or matrices from one that holds the fields of a single table."""
+    from ..samplers import Sampler
+    from ..samplers.saved.task_fields import task_evidence
+
+    if not isinstance(subject, Mapping) or not subject or getattr(options.get("read"), "sheet", None):
+        return False
+    are_matrices = [getattr(each, "ndim", 0) > 1 for each in subject.values()]
+    if all(are_matrices):
+        value = options.get("value") or getattr(options.get("read"), "value", None)
+        return len(subject) > 1 and not task_evidence(tuple(map(str, subject)), value)
+    others = [each for each, is_matrix in zip(subject.values(), are_matrices, strict=True) if not is_matrix]
+    return all(callable(each) or isinstance(each, Sampler | Path) or _names_a_sampler(each) for each in others)
+
+
+def _names_a_sampler(text: Any) -> bool:
+    from ..samplers.registry import is_registered
+
+    return isinstance(text, str) and (is_registered(text.partition(":")[0]) or ".py:" in text)
 
 
 def _record(results: Results, context: Context) -> None:

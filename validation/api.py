@@ -3,7 +3,7 @@
 import functools
 import inspect
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ParamSpec
 
 from ..regions.arrays import Seed
@@ -16,6 +16,7 @@ from .engine.planning import RegionLike
 from .engine.replay import DEFAULT_ALPHA
 from .request import Request
 from .results import Results
+from .variants import Variant
 
 Arguments = ParamSpec("Arguments")
 
@@ -137,14 +138,17 @@ def certify(
     >>> certify(normalised, Region(4), draws=2000, rng=1, isolate=False).verdict
     'non-uniform'
     """
-    return Request(locals(), "brief" if measure else "none").test_samplers([sampler], region, suite)
+    return Request(locals(), "brief" if measure else "none").test_samplers([Variant(sampler)], region, suite)
 
 
 @_public
 def compare(
-    samplers: Iterable[SamplerLike],
-    regions: RegionLike | Iterable[RegionLike] | None = None,
+    samplers: Iterable[Any] | Mapping[str, Any] | os.PathLike[str],
+    regions: OpenRegion | Iterable[RegionLike] = None,
     *,
+    read: ReadOptions | None = None,
+    by: str | None = None,
+    total_value: str | None = None,
     suite: str | None = None,
     timeout: float | None = None,
     isolate: bool = True,
@@ -168,14 +172,21 @@ def compare(
     resume: bool = False,
     progress: bool | Callable[[float], None] | None = None,
 ) -> Results:
-    """Test each sampler on each region, and measure how far off those are that fail.
+    """Test samplers and saved draws side by side, and measure how far off those are that fail.
 
     Parameters
     ----------
-    samplers : iterable of str, callable or Sampler
-        Each as for `certify`.
+    samplers : iterable or dict
+        Each is a sampler, as for `certify`, or saved draws, as for `check_sample`. A dictionary gives them names.
     regions : Region, Scenario, str, path or dict, or several, optional
         A string is a built-in scenario's name or a scenario file. A dictionary holds the keys of a region.
+        Saved draws have one region, as in `check_sample`.
+    read : ReadOptions, optional
+        Settles how ambiguous files are read.
+    by : str, optional
+        The field whose values tell the samplers apart in saved draws. ``folder`` and ``file`` are fields too.
+    total_value : str, optional
+        The total that each saved draw was drawn for, as in `check_sample`.
     <for samplers>
     <for all>
 
@@ -190,9 +201,12 @@ def compare(
     >>> results = compare(["drs-simplified", "exact"], "paper-3d", draws=20_000, rng=1)
     >>> [cell.verdict for cell in results.cells]
     ['non-uniform', 'pass']
+    >>> import numpy as np
+    >>> saved = np.random.default_rng(1).dirichlet([3, 1, 1], 2000)
+    >>> [(cell.sampler, cell.verdict) for cell in compare({"old": saved, "new": "exact"}, draws=2000, rng=1).cells]
+    [('old', 'non-uniform'), ('new', 'pass')]
     """
-    listed = list(samplers) if isinstance(samplers, Iterable) and not isinstance(samplers, str) else [samplers]
-    return Request(locals(), "all" if measure else "none").test_samplers(listed, regions, suite)
+    return Request(locals(), "all" if measure else "none").compare(samplers, regions, suite)
 
 
 @_public

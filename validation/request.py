@@ -10,10 +10,10 @@ import numpy as np
 
 from ..regions import InputError
 from ..regions.arguments import is_list, number
-from ..samplers import get_sampler
+from ..samplers import Sampler, get_sampler
 from ..samplers.base import facts_about
 from ..samplers.fingerprint import data_checksums
-from ..samplers.registry import SamplerLike, reading_records, source_text
+from ..samplers.registry import reading_records, source_text
 from ..samplers.saved import ReadOptions
 from .engine import planning
 from .engine.cell import Cell
@@ -28,7 +28,9 @@ from .options import Options
 from .results import Results
 from .rounding.inference import MODES
 from .sweeps.conclusion import concluded
+from .sweeps.disagreement import with_disagreement
 from .sweeps.plan import Plan, Planner
+from .variants import Variant, listed_variants, one_region, open_variants, plan_variants, refuse_file_options
 
 _RECORD_KEYS = ("value", "group", "lower_value", "upper_value", "by", "total_value")
 
@@ -63,26 +65,49 @@ class Request:
         )
 
     def test_samplers(
-        self, samplers: Sequence[SamplerLike], regions: RegionLike | Iterable[RegionLike] | None, suite: str | None
+        self, variants: Sequence[Variant], regions: RegionLike | Iterable[RegionLike] | None, suite: str | None
     ) -> Results:
-        if not samplers:
+        if not variants:
             raise InputError("there is no sampler to test.")
-        chosen = [reading_records(get_sampler(sampler), self.options.read) for sampler in samplers]
+        chosen = [self._sampler(variant) for variant in variants]
+        labels = [variant.name or sampler.name for variant, sampler in zip(variants, chosen, strict=True)]
         work = planning.efforts(regions, suite, self.options.draws, self.earlier)
-        packages = [package for sampler in chosen for package in facts_about(sampler).packages]
         with self._reference() as reference:
-            cells = planning.plan_cells(chosen, work, self.options, reference)
-            return self._run(cells, [source_text(sampler) for sampler in chosen], reference, packages)
+            cells = planning.plan_cells(chosen, work, self.options, reference, labels=labels)
+            return self._run(cells, [source_text(sampler) for sampler in chosen], reference, _packages(chosen))
+
+    def _sampler(self, variant: Variant) -> Sampler:
+        return reading_records(get_sampler(variant.given), self.options.read)
+
+    def compare(self, given: Any, regions: Any, suite: str | None) -> Results:
+        """Each sampler and each lot of saved draws has an equal part of alpha."""
+        options, variants = self.options, listed_variants(given, self.options.read)
+        if not any(variant.is_saved for variant in variants):
+            refuse_file_options(options.read)
+            return self.test_samplers(variants, regions, suite)
+        self.inputs += [variant.given for variant in variants if variant.is_saved]
+        samplers = {place: self._sampler(variant) for place, variant in enumerate(variants) if not variant.is_saved}
+        with ExitStack() as files, self._reference() as reference:
+            saved = open_variants(variants, one_region(regions, suite), options.read, files)
+            plans = plan_variants(variants, saved, samplers, options, reference)
+            digests = [opened.draws.digest for lots in saved.values() for _, opened in lots] if self.folder else []
+            code = [*digests, *map(source_text, samplers.values())]
+            return self.run_plans(plans, code, reference, _packages(samplers.values()))
 
     def check_saved(self, x: Any, region: OpenRegion) -> Results:
         with open_saved(x, region, self.options.read) as opened, self._reference() as reference:
             saved = opened.draws
             plan = Planner(saved.name, self.options, reference).plan(opened)
-            return self.run_plans([plan], saved.digest if self.folder else "", reference)  # a digest reads all draws
+            results = self.run_plans([plan], saved.digest if self.folder else "", reference)  # a digest reads all draws
+            if plan.lists_parts:
+                return results
+            return replace(results, cells=[with_disagreement(results.cells[0], opened, self.options.alpha)])
 
-    def run_plans(self, plans: Sequence[Plan], code: object, reference: Reference | None) -> Results:
+    def run_plans(
+        self, plans: Sequence[Plan], code: object, reference: Reference | None, packages: Iterable[str] = ()
+    ) -> Results:
         try:
-            results = self._run([cell for plan in plans for cell in plan.cells()], code, reference)
+            results = self._run([cell for plan in plans for cell in plan.cells()], code, reference, packages)
         except Interrupted as interrupt:  # levels have their verdicts only when all are done
             if any(plan.parts for plan in plans):
                 count = sum(len(plan.parts) if plan.lists_parts else 1 for plan in plans)
@@ -110,6 +135,10 @@ class Request:
         with start_workers(self.jobs, self.scheduler) as workers:
             checkpoint = Checkpoint(self.folder, blank, self.earlier) if self.folder else None
             return run_cells(cells, blank, workers, checkpoint, self.progress)
+
+
+def _packages(samplers: Iterable[Sampler]) -> list[str]:
+    return [package for sampler in samplers for package in facts_about(sampler).packages]
 
 
 def _switch(value: Any, name: str) -> bool:

@@ -13,6 +13,7 @@ WHITESPACE = " "
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", WHITESPACE: "whitespace"}
 DECIMAL_NAMES = {".": "point", ",": "comma"}
 TEXT_OPTIONS = ("delimiter", "decimal", "encoding", "header", "skip_rows")
+RECORD_OPTIONS = ("value", "group", "lower_value", "upper_value")  # which apply to a sampler's records too
 _SEPARATORS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t", "space": WHITESPACE}
 _DECIMALS = {name: mark for mark, name in DECIMAL_NAMES.items()} | {"dot": "."}
 
@@ -103,8 +104,7 @@ class ReadOptions:
 
 def asks_for_records(options: ReadOptions) -> bool:
     """Tell whether the user has said that each record is one coordinate."""
-    texts = (options.value, options.group, options.lower_value, options.upper_value)
-    return any(isinstance(text, str) for text in texts)
+    return any(isinstance(getattr(options, key), str) for key in RECORD_OPTIONS)
 
 
 def forbid(options: ReadOptions, kind: str, *fields: str) -> None:

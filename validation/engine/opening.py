@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from ...regions import Region, Scenario, arguments
 from ...regions.errors import InputError
+from ...regions.region import labelled
 from ...regions.scenarios.catalogue import get_outline
 from ...regions.scenarios.scenario import Outline
 from ...samplers.saved import ReadOptions, SavedDraws
@@ -29,6 +30,7 @@ class Opened:
     notes: tuple[str, ...]  # on how they were read
     words: str  # that name them, and how to read them, on a command line; empty for an array
     total: float | None = None  # of a level, in place of the region's
+    labels: tuple[str, ...] = ()  # what the input calls the coordinates
 
     def of(self, draws: SavedDraws, total: float | None = None) -> "Opened":
         """Return some of the draws, and the total that they share if that is known."""
@@ -36,6 +38,15 @@ class Opened:
 
     @cached_property
     def scenario(self) -> Scenario:
+        """Findings use the input's words for the coordinates, unless the user has named them."""
+        scenario = self._unlabelled()
+        region, given = scenario.region, self.given
+        is_named = (given.keys if isinstance(given, Outline) else given.region.summary()).get("names") is not None
+        if is_named or len(self.labels) != region.n:
+            return scenario
+        return replace(scenario, region=labelled(region, self.labels))
+
+    def _unlabelled(self) -> Scenario:
         if self.total is not None:
             try:
                 return _completed(_with_keys(self.given, total=self.total), self.draws)
@@ -69,7 +80,7 @@ def open_saved(x: Any, region: OpenRegion, read: ReadOptions) -> Iterator[Opened
         has_arrays = not all(isinstance(bounds, str | None) for bounds in (read.lower_value, read.upper_value))
         words = join_words([*map(as_operand, paths), *_read_flags(read)]) if paths and not has_arrays else ""
         totals = saved.tag("total") if read.total_value else None
-        yield Opened(saved.with_totals(totals) if totals else saved, given, notes, words)
+        yield Opened(saved.with_totals(totals) if totals else saved, given, notes, words, labels=saved.labels)
 
 
 def _with_keys(given: Scenario | Outline, **keys: Any) -> Outline:

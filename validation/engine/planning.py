@@ -146,7 +146,7 @@ def stream_key(seed: int, sampler: str, region: Region) -> int:
     return int(digest(seed, sampler, region.fingerprint)[:32], 16)
 
 
-def _part(alpha: float, cells: int) -> float:
+def alpha_for_each(alpha: float, cells: int) -> float:
     """Return each cell's alpha, rounded down so that a replay command can state it briefly."""
     return alpha if cells <= 1 else float(Context(prec=3, rounding=ROUND_DOWN).divide(Decimal(repr(alpha)), cells))
 
@@ -166,13 +166,19 @@ class Referee(Protocol):
 
 
 def plan_cells(
-    samplers: Sequence[Sampler], work: Sequence[Effort], options: Options, reference: Referee | None = None
+    samplers: Sequence[Sampler],
+    work: Sequence[Effort],
+    options: Options,
+    reference: Referee | None = None,
+    *,
+    labels: Sequence[str] = (),
+    alpha: float | None = None,
 ) -> list[Cell]:
-    """Return a cell for each sampler on each scenario. Those that are tried share alpha equally."""
-    labels = distinct(sampler.name for sampler in samplers)
+    """Return a cell for each sampler on each scenario. Those that are tried share `alpha`, or the run's, equally."""
+    labels = distinct(labels or (sampler.name for sampler in samplers))
     pairs = list(itertools.product(zip(samplers, labels, strict=True), work))
     tried = [worth_trying(sampler, effort.scenario.region, named=effort.named) for (sampler, _), effort in pairs]
-    part, seed, tolerance = _part(options.alpha, sum(tried)), options.seed, options.tolerance
+    part, seed, tolerance = alpha_for_each(alpha or options.alpha, sum(tried)), options.seed, options.tolerance
     cells = []
     for ((sampler, label), effort), is_tried in zip(pairs, tried, strict=True):
         facts, scenario = facts_about(sampler), effort.scenario

@@ -54,7 +54,7 @@ def _pilot_size(n: int, cost: float) -> int:
 
 
 def _transform(region: Region, *, is_sorted: bool, jittered: bool = True) -> Transform:
-    transform = Transform(Layout(region.names, region.n))
+    transform = Transform(Layout(region.labels, region.n))
     if is_sorted:
         transform = transform.then(Sorting())
     if sum_varies(region):
@@ -200,7 +200,7 @@ def _refuse_unless_sortable(unsorted: Law, points: Array, rng: np.random.Generat
 def in_own_regions(region: Region, *, longest: int, widths_vary: bool, is_sorted: bool, walked: bool) -> Law:
     """`longest` is the most coordinates that a draw has, or 0 if all have the region's."""
     lengths_vary = longest > 0
-    transform = Transform(Layout(numbered_names(longest) if lengths_vary else region.names, longest or region.n))
+    transform = Transform(Layout(numbered_names(longest) if lengths_vary else region.labels, longest or region.n))
     if is_sorted:
         transform = transform.then(Sorting())
     positions = np.arange(longest) if lengths_vary else np.flatnonzero(region.lower < region.upper)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...regions import InputError, Region
+from ...regions.region import labelled
 from ...samplers.vectors import Vectors
 from ..options import Options
 from ..rounding.base import Rounding
@@ -145,7 +146,7 @@ def _as_a_lattice(head: Vectors, region: Region, options: Options, rounding: Rou
         return []
     with suppress(InputError):  # there is no such lattice, or it cannot be judged
         keys: dict[str, Any] = region.to_dict() | {"constraints": region.constraints, "step": steps}
-        law = _in_one_region(Region(**keys), options, own_code)
+        law = _in_one_region(labelled(Region(**keys), region.labels), options, own_code)
         if len(law.rows) and not screen(law.region, head, None, 0, is_sorted=options.sorted).outside:
             note = (
                 "The draws are on a grid, and fit the law under which each of its points is equally likely. "

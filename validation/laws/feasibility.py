@@ -57,7 +57,7 @@ class Breach(NamedTuple):
 class _Screen:
     def __init__(self, region: Region, vectors: Vectors, rounding: Rounding | None, *, is_sorted: bool) -> None:
         self.region, self.rounding = region, rounding
-        self.names = region.names or numbered_names(vectors.rows.shape[1])
+        self.names = region.labels or numbered_names(vectors.rows.shape[1])
         self.columns = columns = vectors.columns if vectors.lengths is None else np.nan_to_num(vectors.columns)
         self.low, self.high = rounding.reach(columns) if rounding else (columns, columns)
         self.limits = limits_of(region, vectors, rounding, is_sorted=is_sorted)
@@ -205,7 +205,7 @@ def _off_the_lattice(region: Region, columns: Array) -> Iterator[Breach]:
         broken = off.any(axis=0)
         i = off[:, broken.argmax()].argmax()
         value = columns[i, broken.argmax()]
-        yield Breach(broken, f"has {region.names[i]} = {value:.10g}, which is no multiple of the step {steps[i, 0]:g}")
+        yield Breach(broken, f"has {region.labels[i]} = {value:.10g}, which is no multiple of the step {steps[i, 0]:g}")
 
 
 def _out_of_order(columns: Array, rounding: Rounding | None) -> Iterator[Breach]:
@@ -253,5 +253,5 @@ def _wild(region: Region, vectors: Vectors, start: int) -> Screening | None:
         return None
     draw = wild.any(axis=0).argmax()
     i = wild[:, draw].argmax()
-    name = region.names[i] if region.n else f"x{i + 1}"
+    name = region.labels[i] if region.n else f"x{i + 1}"
     return Screening(int(wild.any(axis=0).sum()), f"Draw {start + draw + 1:,} has {name} = {columns[i, draw]}.")

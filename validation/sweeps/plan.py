@@ -26,7 +26,7 @@ _POOLED_SHARE = 0.5  # of alpha. A slight bias in every level shows only in all 
 
 @dataclass(frozen=True)
 class Plan:
-    opened: Opened
+    opened: Opened | None  # None for a sampler
     whole: Cell | None  # None if the levels cannot be judged together
     parts: tuple["Plan", ...] = ()
     level: SweepLevel | None = None
@@ -47,6 +47,8 @@ class Planner:
     name: str
     options: Options
     reference: Reference | None = None
+    verb: str = "check"  # of the command that replays these draws
+    replayed_alpha: float | None = None  # if that command has only a part of the run's alpha to spend
 
     def plan(self, opened: Opened, share: float = 1.0) -> Plan:
         """Return the plan for draws that may spend this share of alpha."""
@@ -118,11 +120,11 @@ class Planner:
         # On a command line, the words say how to read the files.
         keywords = {} if whole.words else {key: getattr(read, key) for key in ("value", "group", "by", "total_value")}
         return Replay(
-            "check",
+            self.verb,
             whole.words,
             self.name,
             part.scenario,
-            options.alpha,
+            self.replayed_alpha or options.alpha,
             options.seed,
             options.tolerance,
             options.replayed(),

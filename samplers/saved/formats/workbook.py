@@ -61,7 +61,7 @@ def _lines(sheet: Any, formulas: Any) -> Iterator[Line]:
     sheet.reset_dimensions()
     written.reset_dimensions()
     # A library that writes formulas leaves 0 or nothing for their values, and asks for them to be worked out.
-    unknown = (None, 0) if formulas.calculation.fullCalcOnLoad else (None,)
+    unknown = (None, 0) if formulas.calculation and formulas.calculation.fullCalcOnLoad else (None,)
     sources = enumerate(written.iter_rows(), 1)  # read only as far as a value is in doubt
     for number, row in enumerate(sheet.iter_rows(), 1):
         if number > _MOST_ROWS:

@@ -253,6 +253,9 @@ def _turned(table: Table, job: Job) -> Table | None:
         sample = table.grid.block(range(min(table.grid.height, 10_000)), range(start + 1))
         is_a_draw = Sample.of_rows(sample[:, start:].T, job).miss <= CLOSE and not table.header
         start += (not labels) if job.options.index else is_index(table, sample, start) and not is_a_draw
+    may_be_one_set = job.is_one_of_several and stop - start <= _MOST_EXTRAS and not job.options.orientation
+    if may_be_one_set and _whole_among_fractions(table.first_rows(), range(start, stop)):  # those are its tasks' ids
+        return None
     return Table(table.grid.between_columns(start, stop).transposed(), labels, tags=table.tags)
 
 

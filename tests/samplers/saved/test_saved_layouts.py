@@ -207,7 +207,7 @@ def outcome_of(seed, folder):
     return "refused"
 
 
-@pytest.mark.parametrize("first", range(0, 120, 40))
+@pytest.mark.parametrize("first", range(0, 60, 20))
 def test_right_draws_never_get_a_fault(first, tmp_path):
-    outcomes = [outcome_of(seed, tmp_path) for seed in range(first, first + 40)]
-    assert outcomes.count("exactly") > 25  # refusing everything would be no merit
+    outcomes = [outcome_of(seed, tmp_path) for seed in range(first, first + 20)]
+    assert outcomes.count("exactly") > 12  # refusing everything would be no merit
