@@ -277,8 +277,11 @@ class Results:
         return self.verdict == "pass"
 
     def plot(self) -> Figure:
-        """Return a Matplotlib figure of the CDF differences, with a panel for each of the twelve gravest scenarios."""
-        figure: Figure = _reports("plots").differences_figure(self.cells)
+        """Return a Matplotlib figure of the CDF differences, with a panel for each of the twelve gravest scenarios.
+
+        For a sweep it shows each metric, and the size of the error, against the level.
+        """
+        figure: Figure = _reports("plots").overview_figure(self.cells)
         return figure
 
     @property

@@ -16,6 +16,7 @@ from ...regions.files import prepare_folder, replacing, write_text
 from ...validation.results import CellResult, Results
 from ..ownership import is_foreign, refuse_to_replace
 from ..run import line_chart, marginal_chart, plots, residual_chart
+from ..run.sweep import Panel, Sweep, sweeps_in
 from ..wording import by_gravity
 from . import latex
 from .methods import bibtex, methods
@@ -82,7 +83,10 @@ def _was_edited(path: Path) -> bool:
 
 def _charts(results: Results) -> Iterator[_Chart]:
     """Yield the charts that compare cells, and then those of the gravest few cells."""
-    measured = [cell for cell in results.cells if cell.bias]
+    for sweep in sweeps_in(results.cells):
+        for panel in sweep.panels():
+            yield _level_chart(sweep, panel)
+    measured = [cell for cell in results.cells if cell.bias and not cell.level]
     for start in range(0, len(measured) if len(measured) > 1 else 0, _MOST_SIZES):
         caption = "The largest error in a marginal CDF, with its confidence interval."
         yield _Chart("sizes", caption, partial(plots.sizes_figure, measured[start : start + _MOST_SIZES]))
@@ -90,8 +94,16 @@ def _charts(results: Results) -> Iterator[_Chart]:
     for group in groups[:_MOST_CHARTED]:
         caption = f"CDF differences on {latex.name(group[0].scenario)}, in each sampler's worst coordinate. {_BAND}"
         yield _Chart(f"cdf-{group[0].scenario}", caption, partial(plots.differences_figure, group, titled=False))
-    for cell in by_gravity(results.cells)[:_MOST_CHARTED]:
+    for cell in [cell for cell in by_gravity(results.cells) if not (cell.level and cell.passed)][:_MOST_CHARTED]:
         yield from _cell_charts(cell, "" if len(results.cells) == 1 else f"-{cell.sampler}-{cell.scenario}")
+
+
+def _level_chart(sweep: Sweep, panel: Panel) -> _Chart:
+    stem, caption = "levels", "The largest error in a marginal CDF, with its confidence interval,"
+    if panel.law:
+        stem, caption = f"levels-{panel.title}", f"{latex.name(panel.title)} in the draws and in the {panel.law},"
+    draw = partial(plots.levels_figure, [(sweep, panel)])
+    return _Chart(stem, f"{caption} against {latex.name(sweep.field)}. Marks give each level's verdict.", draw)
 
 
 def _cell_charts(cell: CellResult, suffix: str) -> Iterator[_Chart]:

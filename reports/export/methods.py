@@ -65,6 +65,8 @@ def _design(results: Results) -> list[str]:
     cells = results.cells
     scenarios = list(dict.fromkeys(cell.scenario for cell in cells))
     where = f"{len(scenarios)} regions ({_listed(map(_code, scenarios))})"
+    if len(scenarios) > 1 and all(cell.level for cell in cells):
+        where = f"{len(scenarios)} levels ({_listed(map(_code, scenarios))})"
     if len(scenarios) == 1:
         name = "" if scenarios[0] == "region" else f" {_code(scenarios[0])}"
         where = f"the region{name}" + (f" ({_code(region)})" if (region := _region(cells[0])) else "")

@@ -8,6 +8,8 @@ from ...validation.results import FAULTS, CellResult, Results
 from .. import wording
 from ..pages import render
 from . import identity, line_chart, marginal_chart, residual_chart, sizes, speed_chart
+from .level_chart import level_chart
+from .sweep import sweeps_in
 
 _FEW_CELLS = 8
 _MOST_UNFOLDED = 24
@@ -54,7 +56,10 @@ def _values(results: Results) -> dict[str, Any]:
         "charted": _worth_charting(compared, rankings),
         "sampler_numbers": {sampler: number for number, sampler in enumerate(tallies)},
         "check_names": {check.name for cell in cells for check in cell.checks},
-        "anchor": lambda cell: anchors[id(cell)],
+        "anchor": lambda cell: anchors.get(id(cell)),
+        "sweeps": sweeps_in(results.cells),
+        "only_levels": len(tallies) == 1 < len(cells) and all(cell.level for cell in cells),
+        "level_chart": level_chart,
         "speed_bar": _speed_bar,
         "wording": wording,
         "sizes": sizes,

@@ -7,6 +7,7 @@ import io
 import math
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,11 +20,12 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...regions import InputError
 from ...validation.records import CdfDifference, Marginal, ResidualMap, Timeline
-from ...validation.results import CellResult
+from ...validation.results import FAULTS, CellResult
 from ..escaping import plain
 from ..wording import by_gravity, shortened
 from . import residual_chart
 from .marginal_chart import visible_range
+from .sweep import Panel, Point, Sweep, sweeps_in
 
 COLUMN_INCHES = 3.3
 _POINTS = 8
@@ -214,3 +216,55 @@ def sizes_figure(cells: Sequence[CellResult]) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(4))
     _finish(axes, "largest CDF error", "")
     return figure
+
+
+def overview_figure(cells: Sequence[CellResult]) -> Figure:
+    """Return a sweep's charts against its level, or else the CDF differences."""
+    charts = [(sweep, panel) for sweep in sweeps_in(cells) for panel in sweep.panels()]
+    return levels_figure(charts[:_MOST_PANELS]) if charts else differences_figure(cells)
+
+
+def levels_figure(charts: Sequence[tuple[Sweep, Panel]]) -> Figure:
+    across = min(len(charts), _PANELS_ACROSS)
+    down = math.ceil(len(charts) / across)
+    height = 2.1 + _LEGEND_INCHES * (2 + max(len(panel.curves) for _, panel in charts))
+    figure = column_figure(height * down, across)
+    for number, (sweep, panel) in enumerate(charts, 1):
+        axes, categories = figure.add_subplot(down, across, number), sweep.categories
+        for (name, points), colour, dashes in zip(panel.curves.items(), cycle(_COLOURS[2:]), cycle(_DASHES[2:])):
+            pen = {"color": colour, "linestyle": dashes if len(panel.curves) > 1 else "-"}
+            _draw_levels(axes, name, points, panel, pen, joined=not categories)
+        if categories:
+            axes.set_xticks(range(len(categories)), [_text(name, 14) for name in categories], rotation=30, ha="right")
+            axes.set_xlim(-0.5, len(categories) - 0.5)
+        _finish(axes, _text(sweep.field), panel.upward)
+        if panel.law and (legend := axes.get_legend()):
+            legend.set_title(_text(panel.title), prop=FontProperties(size=_POINTS, weight="bold"))
+    return figure
+
+
+def _draw_levels(
+    axes: Axes, name: str, points: list[Point], panel: Panel, pen: dict[str, Any], *, joined: bool
+) -> None:
+    def once(label: str) -> str | None:
+        return None if label in axes.get_legend_handles_labels()[1] else label
+
+    places, values, low, high, law = np.array([(p.place, p.value, p.low, p.high, p.law) for p in points], float).T
+    known, limited = np.isfinite(values), np.isfinite(low)
+    if panel.law and joined:
+        axes.plot(places[known], values[known], linewidth=1.2, label=_text(name or "draws"), zorder=3, **pen)
+        axes.plot(places[limited], law[limited], "--", color=_INK, linewidth=0.9, label=once(panel.law))
+        axes.fill_between(places[limited], low[limited], high[limited], color=_BAND, lw=0, label=once("its limits"))
+    else:
+        axes.vlines(places, low, high, color=pen["color"], linewidth=0.8, label=_text(name) if name else None)
+        if panel.law:
+            axes.plot(places, law, "_", color=_INK, markersize=12, label=once(panel.law))
+    faults = np.where([point.verdict in FAULTS for point in points], "fault", "no answer")
+    kinds = np.where([point.verdict == "pass" for point in points], "pass", faults)
+    marks = {"pass": ("o", pen["color"], 3), "fault": ("x", _COLOURS[1], 5), "no answer": ("^", _COLOURS[5], 4)}
+    for kind, (marker, colour, size) in marks.items():
+        style = {"color": colour, "markerfacecolor": "white", "markersize": size, "zorder": 4, "clip_on": False}
+        if (chosen := kinds == kind).any():
+            axes.plot(places[chosen], values[chosen], marker, label=once(kind), **style)
+        if (unmeasured := places[chosen & ~known]).size:  # these stand on the axis
+            axes.plot(unmeasured, 0 * unmeasured, marker, transform=axes.get_xaxis_transform(), **style)

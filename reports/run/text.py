@@ -3,12 +3,14 @@
 from collections import Counter
 
 from ...validation.measures.ranking import Standing, ranking
-from ...validation.results import CellResult, Results
+from ...validation.results import FAULTS, CellResult, Results
 from ..escaping import plain, plain_lines
 from ..wording import by_gravity, consequences, counted, coverage, grounds, is_anomaly, progress, tallies
 from . import sizes
+from .sweep import Sweep, sweeps_in
 
 _MOST_DESCRIBED = 8
+_MOST_LEVELS_DESCRIBED, _MOST_LEVELS_LISTED = 2, 60
 _LONGEST_BRIEF_LINE = 300
 
 
@@ -76,8 +78,11 @@ def describe_run(results: Results) -> str:
     >>> describe_run(certify("exact", "paper-3d", draws=1000, rng=1)).splitlines()[-1]
     'Overall: PASS (alpha = 0.001, seed = 1)'
     """
-    if len(results.cells) <= _MOST_DESCRIBED:
-        paragraphs = _few_cells(results.cells)
+    if any(cell.level for cell in results.cells) and len(results.cells) > 1:
+        paragraphs = _levels(results)
+    elif len(results.cells) <= _MOST_DESCRIBED:
+        telling = [cell for cell in results.cells if cell.metrics or (cell.levels and cell.verdict in FAULTS)]
+        paragraphs = [*_few_cells(results.cells), *map(_level_table, sweeps_in(telling))]
     else:
         anomalies = _samplers_in_turn(by_gravity(filter(is_anomaly, results.cells)))
         paragraphs = [describe_cell(cell) for cell in by_gravity(anomalies[:_MOST_DESCRIBED])]
@@ -101,6 +106,32 @@ def _few_cells(cells: list[CellResult]) -> list[str]:
         reasons = " ".join(dict.fromkeys(cell.finding for cell in group))
         paragraphs.append(plain(f"{sampler}: UNSUPPORTED on {', '.join(cell.scenario for cell in group)}. {reasons}"))
     return paragraphs
+
+
+def _levels(results: Results) -> list[str]:
+    """Describe the gravest levels, or else give the notes that all share, and list them all."""
+    cells = results.cells
+    anomalies = _samplers_in_turn(by_gravity(filter(is_anomaly, cells)))
+    shown = anomalies[:_MOST_LEVELS_DESCRIBED]
+    shown += [cell for cell in anomalies[_MOST_LEVELS_DESCRIBED:] if not cell.level][:_MOST_DESCRIBED]
+    shared = [f"Note: {note}" for note in cells[0].notes if not shown and all(note in cell.notes for cell in cells)]
+    tally = _indented("\n".join(_tally_lines(results)), shared)
+    return [*map(describe_cell, shown), *map(_level_table, sweeps_in(cells)), tally]
+
+
+def _level_table(sweep: Sweep) -> str:
+    entries = sweep.entries
+    if len(entries) > _MOST_LEVELS_LISTED:
+        entries = [entry for entry in entries if not entry.cell.passed][:_MOST_LEVELS_LISTED]
+    rows = [list(map(plain, row)) for row in (sweep.head(), *map(sweep.row, entries))]
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    padded = [[text.ljust(max(map(len, column))) for text in column] for column in columns]
+    lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+    if any(sizes.differs(metric) for entry in entries for metric in entry.cell.metrics):
+        lines.append("* differs beyond chance")
+    if left_out := len(sweep.entries) - len(entries):
+        lines.append(f"The report lists {counted(left_out, 'more level')}.")
+    return "\n".join(lines)
 
 
 def cell_in_brief(cell: CellResult) -> str:
