@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..decision.blind_spots import LEAST_DRAWS
+from ..records import LikelyCause
 from ..results import BIASED, FAULTS, CellResult
+from .bounds import unstated_bound
 from .plan import Plan
 
 _MOST_NAMED = 6
@@ -14,14 +16,25 @@ _SHARED_SEEDS = (
 )
 
 
-def concluded(plan: Plan, results: Iterator[CellResult]) -> list[CellResult]:
+def concluded(plan: Plan, results: Iterator[CellResult], *, is_part: bool = False) -> list[CellResult]:
     """`results` come in the order of the plan's cells."""
-    levels = [cell for part in plan.parts for cell in concluded(part, results)]
+    levels = [cell for part in plan.parts for cell in concluded(part, results, is_part=True)]
     whole = next(results) if plan.whole else None
     if plan.lists_parts:
-        return _listed(levels, whole, plan.share_seeds)
-    assert whole is not None
-    return [replace(_one_verdict(whole, levels, plan.share_seeds) if levels else whole, level=plan.level)]
+        cells = _listed(levels, whole, plan.share_seeds)
+    else:
+        assert whole is not None
+        cells = [replace(_one_verdict(whole, levels, plan.share_seeds) if levels else whole, level=plan.level)]
+    # A bound is the same for all levels, and shows best in all of them together.
+    is_unexplained = whole is not None and not whole.cause and any(cell.verdict == "non-uniform" for cell in cells)
+    if is_unexplained and (plan.parts or not is_part) and (cause := unstated_bound(plan)):
+        return [_with_cause(cell, cause) for cell in cells]
+    return cells
+
+
+def _with_cause(cell: CellResult, cause: LikelyCause) -> CellResult:
+    levels = [_with_cause(level, cause) for level in cell.levels]
+    return replace(cell, cause=cause, levels=levels) if cell.verdict == "non-uniform" else cell
 
 
 def _listed(levels: list[CellResult], pooled: CellResult | None, share_seeds: bool) -> list[CellResult]:
