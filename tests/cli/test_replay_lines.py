@@ -35,3 +35,16 @@ def test_a_replay_line_replays(run, words, rng, monkeypatch):
     assert (program, "--timeout" in replay) == ("simplexcheck", "--timeout" in words)
     assert first["checks"]
     assert (second["checks"], second["region"]) == (first["checks"], first["region"])
+
+
+@pytest.mark.parametrize("flags", ["--total-value folder --upper 1", "--by folder --total own --draws 110"])
+def test_the_replay_of_a_level_repeats_the_sweep(run, flags, rng):
+    for total in (0.5, 1.5):
+        Path(f"sets/U{total}").mkdir(parents=True)
+        x = total * rng.dirichlet([3] * 4, 130)
+        np.savetxt(f"sets/U{total}/draws.csv", x[x.max(axis=1) <= 1], delimiter=",")
+    run(f"check sets {flags} --seed 1 --jobs 1 --out first")
+    first = json.loads(Path("first/results.json").read_text())["cells"]
+    run([*split_words(first[1]["replay"])[1:], "--jobs", "1", "--out", "second"])
+    assert [cell["level"]["value"] for cell in first] == [0.5, 1.5]
+    assert json.loads(Path("second/results.json").read_text())["cells"] == first

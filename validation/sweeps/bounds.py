@@ -91,7 +91,7 @@ def _fits(plan: Plan, options: Options, keys: dict[str, Any]) -> bool:
     strict = replace(options, alpha=_FITS, tolerance=None, metrics=(), verdict_only=True)
     with suppress(InputError):  # the bound leaves some total no room
         trial = Planner("", strict).plan(plan.opened.with_keys(**keys))
-        cells = [cell for cell in trial.cells() if not (trial.share_seeds and cell is trial.whole)]
+        cells = [cell for cell in trial.cells() if not (trial.independence.share_seeds and cell is trial.whole)]
         results = map(run_cell, reversed(cells))  # all levels together are the likeliest to reject
         return all(
             each.verdict in ("pass", "inconclusive") and not any(check.rejected for check in each.checks)

@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..checks import CHECKS
+from ..checks.base import Kind
 from ..decision.blind_spots import LEAST_DRAWS
 from ..records import LikelyCause
 from ..results import BIASED, FAULTS, CellResult
 from .bounds import unstated_bound
 from .plan import Plan
 
-_MOST_NAMED = 6
+_MOST_NAMED = 8
+_SUSPECT = 0.01  # a p-value of independence
+_KINDS = {check.name: check.kind for check in CHECKS}
 _SHARED_SEEDS = (
     "The levels seem to be drawn from the same random numbers, as when the seed is set again for each. "
     "So they were judged only one by one."
@@ -20,16 +24,47 @@ def concluded(plan: Plan, results: Iterator[CellResult], *, is_part: bool = Fals
     """`results` come in the order of the plan's cells."""
     levels = [cell for part in plan.parts for cell in concluded(part, results, is_part=True)]
     whole = next(results) if plan.whole else None
+    share_seeds = plan.independence.share_seeds
+    if whole and levels and not share_seeds:
+        whole, levels = _by_dependence_within_levels(whole, levels, plan.independence.serial_pvalue)
     if plan.lists_parts:
-        cells = _listed(levels, whole, plan.share_seeds)
+        cells = _listed(levels, whole, share_seeds)
     else:
         assert whole is not None
-        cells = [replace(_one_verdict(whole, levels, plan.share_seeds) if levels else whole, level=plan.level)]
+        cells = [replace(_one_verdict(whole, levels, share_seeds) if levels else whole, level=plan.level)]
     # A bound is the same for all levels, and shows best in all of them together.
     is_unexplained = whole is not None and not whole.cause and any(cell.verdict == "non-uniform" for cell in cells)
     if is_unexplained and (plan.parts or not is_part) and (cause := unstated_bound(plan)):
         return [_with_cause(cell, cause) for cell in cells]
     return cells
+
+
+def _by_dependence_within_levels(
+    pooled: CellResult, levels: list[CellResult], serial_pvalue: float
+) -> tuple[CellResult, list[CellResult]]:
+    """Levels that differ look like a drift in all the draws, and a short piece of a chain looks like a bias."""
+    if serial_pvalue < _SUSPECT:
+        return pooled, list(map(_unproved, levels)) if pooled.effective_draws else levels
+    kinds = {_KINDS.get(check.name) for check in pooled.checks if check.rejected}
+    is_drift = pooled.verdict == "dependent" and Kind.DRIFT in kinds and kinds <= {Kind.DRIFT, Kind.CORRELATION}
+    if not is_drift or any(cell.verdict == "dependent" for cell in levels):
+        return pooled, levels
+    drift = next(check for check in pooled.checks if check.rejected and _KINDS[check.name] is Kind.DRIFT)
+    return replace(
+        pooled,
+        verdict="different" if pooled.truth == "given" else "non-uniform",
+        finding=f"{drift.finding} Within a level the draws show no dependence, so some levels are biased.",
+        checks=[replace(check, about="law") if check is drift else check for check in pooled.checks],
+        effective_draws=None,
+        thinning=None,
+    ), levels
+
+
+def _unproved(cell: CellResult) -> CellResult:
+    if cell.verdict not in BIASED or cell.draws >= LEAST_DRAWS:
+        return cell
+    finding = f"{cell.finding} But the draws within the levels are dependent, and with so few that may account for it."
+    return replace(cell, verdict="inconclusive", finding=finding, bias=None, cause=None)
 
 
 def _with_cause(cell: CellResult, cause: LikelyCause) -> CellResult:
@@ -106,7 +141,8 @@ def _each_alone(levels: list[CellResult]) -> str:
     for verdict in FAULTS:
         if names := [cell.scenario for cell in levels if cell.verdict == verdict]:
             more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-            shown = "all" if len(names) == len(levels) else "; ".join(names[:_MOST_NAMED]) + more
+            listed = "; ".join(names[:_MOST_NAMED]).replace("; total = ", ", ")
+            shown = "all" if len(names) == len(levels) else listed + more
             told.append(f"{shown} {'is' if len(names) == 1 else 'are'} {verdict}")
     return f"Of {len(levels)} levels, each judged alone, {', and '.join(told) or 'none shows a fault'}."
 

@@ -1,7 +1,7 @@
 """The cells that judge saved draws: one for them all, and one for each level."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...regions import InputError
 from ...regions.arguments import whole_number
@@ -15,9 +15,10 @@ from ..engine.sources import SavedSource, Source
 from ..laws.refusals import refuse_unless_judgeable
 from ..options import Options
 from ..records import SweepLevel
+from .clusters import LEAST_IN_A_LEVEL
+from .independence import Independence
 from .levels import Part, stated_levels
-from .seeds import share_random_numbers
-from .shown import LEAST_IN_A_LEVEL, by_size, shown_levels
+from .shown import shown_levels
 
 ALL_LEVELS = "all levels"
 _FIRST_FEW = 16  # draws, which show whether they have bounds or lengths of their own
@@ -31,7 +32,7 @@ class Plan:
     parts: tuple["Plan", ...] = ()
     level: SweepLevel | None = None
     lists_parts: bool = False  # whether the user asked for a cell for each, or else for one verdict
-    share_seeds: bool = False  # whether the parts were drawn from the same random numbers
+    independence: Independence = field(default_factory=Independence)
 
     def cells(self) -> Iterator[Cell]:
         for part in self.parts:
@@ -61,7 +62,7 @@ class Planner:
         each = share * (1 - _POOLED_SHARE if pooled else 1) / len(parts)
         plans = tuple(self._one_verdict(part.opened, each, part.level, replay) for part in parts)
         pooled = pooled and replace(pooled, replay=replay)
-        return Plan(opened, pooled, plans, lists_parts=True, share_seeds=share_random_numbers(parts))
+        return Plan(opened, pooled, plans, lists_parts=True, independence=Independence.of(parts))
 
     def _pooled(self, opened: Opened, parts: list[Part], share: float) -> Cell | None:
         if len(parts) < 2 or any(self._count(part.opened) < part.opened.draws.count for part in parts):
@@ -81,15 +82,14 @@ class Planner:
         whole = replace(self._cell(opened, share, level.name if level else ""), replay=replay)
         if opened.scenario.region.total != "own" or self.reference:
             return Plan(opened, whole, level=level)
-        [found] = shown_levels([opened], self.options)
-        parts = [each for part in found for each in by_size(part) if each.opened.draws.count >= LEAST_IN_A_LEVEL]
+        parts = [part for part in shown_levels(opened, self.options) if part.opened.draws.count >= LEAST_IN_A_LEVEL]
         if len(parts) < 2:
             return Plan(opened, whole, level=level)
         inner = replace(self, options=replace(self.options, tolerance=None))
         each = share * (1 - _POOLED_SHARE) / len(parts)
         plans = tuple(Plan(p.opened, inner._cell(p.opened, each, p.level.name), level=p.level) for p in parts)
         whole = replace(whole, level=replace(whole.level, cell=share * _POOLED_SHARE))
-        return Plan(opened, whole, plans, level, share_seeds=share_random_numbers(parts))
+        return Plan(opened, whole, plans, level, independence=Independence.of(parts))
 
     def _count(self, opened: Opened) -> int:
         most = self.options.draws
