@@ -256,7 +256,7 @@ def _draw_levels(
         axes.plot(places[limited], law[limited], "--", color=_INK, linewidth=0.9, label=once(panel.law))
         axes.fill_between(places[limited], low[limited], high[limited], color=_BAND, lw=0, label=once("its limits"))
     else:
-        axes.vlines(places, low, high, color=pen["color"], linewidth=0.8, label=_text(name) if name else None)
+        axes.vlines(places, low, high, color=pen["color"], linewidth=0.8, label=_text(name))
         if panel.law:
             axes.plot(places, law, "_", color=_INK, markersize=12, label=once(panel.law))
     faults = np.where([point.verdict in FAULTS for point in points], "fault", "no answer")

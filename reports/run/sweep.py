@@ -69,7 +69,7 @@ class Sweep:
         """A metric that differs from the law's beyond chance has a star."""
         cell = entry.cell
         row = [*[entry.series] * self.has_series, entry.level.label, f"{cell.draws:,}", cell.verdict]
-        row.append(sizes.cdf_error(cell.bias) if cell.bias else "")
+        row.append(sizes.cdf_error(cell) if cell.bias else "")
         for name in self.metric_names:
             metric = _metric(cell, name)
             seen, law, _ = sizes.metric_figures(metric) if metric else ("", "", "")

@@ -67,7 +67,8 @@ def _guesses(plan: Plan, options: Options) -> dict[str, float]:
         pieces.append(block[np.arange(0, len(block), stride)])
     some = Vectors.joined(pieces)
     limits, shape = limits_of(region, some), some.rows.shape
-    boxes = RowBoxes(*(np.broadcast_to(each.T, shape) for each in limits[:2]), np.nansum(some.rows, axis=1))
+    lower, upper = np.broadcast_to(limits.lower.T, shape), np.broadcast_to(limits.upper.T, shape)
+    boxes = RowBoxes(lower, upper, np.nansum(some.rows, axis=1))
     right = np.where(np.isnan(some.rows), np.nan, boxes.draw(np.random.default_rng(options.seed)))
     guesses = {}
     for key, sign in _SIGNS.items():

@@ -1,10 +1,10 @@
 """Dependence that no single level shows: random numbers that levels share, and a correlation within them all."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from ...regions.arrays import Array
 from .clusters import LEAST_IN_A_LEVEL
@@ -50,4 +50,4 @@ def _serial_pvalue(levels: list[Array]) -> float:
     """Add up the serial rank statistics of the levels (Wald and Wolfowitz, 1943). Each has the mean -1."""
     sums = sum(np.vecdot(ranks[:, 1:], ranks[:, :-1]) + 1 for ranks in levels)
     z = np.abs(sums) / sum(ranks.shape[1] - 1 for ranks in levels) ** 0.5
-    return float(min(2 * len(z) * ndtr(-z.max()), 1))
+    return float(min(len(z) * math.erfc(z.max() / 2**0.5), 1))
