@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ...regions import Scenario
+from ..checks import CHECKS
+from ..checks.base import Check
 from ..decision.battery import Level
 from ..evidence.accumulated import Accumulated
 from ..options import Options
@@ -27,6 +29,7 @@ class Cell:
     sized_by_tolerance: bool = False  # whether `draws` is only a fallback
     unsupported: str = ""  # with a source, it counts only if the draws do not fit
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = CHECKS
     replay: Callable[[int], str] = lambda draws: ""
 
 

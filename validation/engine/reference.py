@@ -15,11 +15,11 @@ from ...regions.arrays import Array
 from ...samplers import Sampler, SamplerError, get_sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import source_text
-from ...samplers.saved import SavedDraws
+from ...samplers.saved import ReadOptions, SavedDraws
 from ..laws.candidates import roundings_of
 from ..laws.feasibility import screen
 from ..options import Options
-from .opening import open_saved
+from .opening import Opened, OpenRegion, open_saved
 from .planning import stream_key
 from .schedule import FIRST_LOOK
 from .sources import NO_VECTORS, Fetched, SamplerSource, SavedSource, Source
@@ -124,13 +124,7 @@ class Reference:
 
     def beside(self, source: Source, scenario: Scenario, draws: int) -> Source | str:
         if self.sampler is None:
-            saved = self._saved(scenario)
-            most_each = max(_MOST_VALUES / (draws * scenario.region.n), _LEAST_EACH)
-            each = float(np.clip(saved.count / draws, 1, most_each))
-            paired = WithReference(source, SavedSource(saved, scenario.region), saved.count, each)
-            if each == most_each:
-                paired.notes.append(f"The first {round(each * draws):,} of the reference's draws were enough.")
-            return paired
+            return self.saved_beside(source, scenario, draws, self.opened(scenario, self.options.read).draws)
         options, region = self.options, scenario.region
         is_built_in = isinstance(options.reference, str) and ":" not in options.reference
         if is_built_in and (reason := self.sampler.unsupported(region)):  # a user's own may know its region
@@ -139,14 +133,25 @@ class Reference:
         drawn = SamplerSource(self.sampler, region, key, options.seed, options.timeout, options.isolate)
         return WithReference(source, drawn)
 
-    def _saved(self, scenario: Scenario) -> SavedDraws:
-        options, region = self.options, scenario.region
-        read = replace(options.read, lower_value=None, upper_value=None)
-        draws = self.files.enter_context(open_saved(options.reference, scenario, read)).draws
-        self._opened.append(draws)
-        head = draws.vectors(0, FIRST_LOOK)
-        roundings = roundings_of(head, region, options)
+    def opened(self, region: OpenRegion, read: ReadOptions) -> Opened:
+        """Open a reference of saved draws."""
+        read = replace(read, lower_value=None, upper_value=None)
+        opened = self.files.enter_context(open_saved(self.options.reference, region, read))
+        self._opened.append(opened.draws)
+        return opened
+
+    def saved_beside(self, source: Source, scenario: Scenario, draws: int, saved: SavedDraws) -> Source:
+        """`saved` are the reference's draws, or those of one of its levels."""
+        region, head = scenario.region, saved.vectors(0, FIRST_LOOK)
+        if saved.n != region.n:
+            raise InputError(f"the reference {saved.name} has {saved.n:,} coordinates, and not {region.n:,}.")
+        roundings = roundings_of(head, region, self.options)
         rounding = roundings[0].for_block(head) if roundings else None
-        if (found := screen(region, head, rounding, 0, is_sorted=options.sorted)).outside:
-            raise InputError(f"the reference {draws.name} itself lies outside the region. {found.first_outside}")
-        return draws
+        if (found := screen(region, head, rounding, 0, is_sorted=self.options.sorted)).outside:
+            raise InputError(f"the reference {saved.name} itself lies outside the region. {found.first_outside}")
+        most_each = max(_MOST_VALUES / (draws * region.n), _LEAST_EACH)
+        each = float(np.clip(saved.count / draws, 1, most_each))
+        paired = WithReference(source, SavedSource(saved, region), saved.count, each)
+        if each == most_each:
+            paired.notes.append(f"The first {round(each * draws):,} of the reference's draws were enough.")
+        return paired

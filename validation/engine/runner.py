@@ -88,7 +88,7 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
         head = cell.source.fetch(call, 0, min(FIRST_LOOK, cell.draws), 0.0, cell.seconds)
         extras, survey = summarisers(cell, head.vectors), survey_of(cell.source, cell.draws)
         region, own_code = cell.scenario.region, bool(cell.source.sampled and cell.source.sampled.own_code)
-        judge = Judge.for_draws(head.vectors, region, cell.options, cell.key, extras, survey=survey, own_code=own_code)
+        judge = Judge.for_draws(head.vectors, region, cell.options, cell.key, extras, cell.checks, survey, own_code)
         planned = max(planned_draws(cell, judge.laws[0]), len(head.vectors))
         if not judging.evidence.count:
             judging.limit = planned

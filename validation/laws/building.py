@@ -24,6 +24,7 @@ from .partners.walk import ContinuousWalk, LatticeWalk
 from .support import Support, dimension_of, ends_of, faces_of, lattice_support, solid_support
 from .transforms.base import Layout, Transform
 from .transforms.jitter import LatticeJitter, TieBreaking
+from .transforms.shares import WithShares
 from .transforms.slack import WithSum, sum_varies
 from .transforms.sorting import Sorting
 from .transforms.views import Views
@@ -233,6 +234,8 @@ class TwoSamples:
 @lru_cache(maxsize=_REMEMBERED)
 def of_a_reference(region: Region, samples: TwoSamples, is_sorted: bool) -> Law:
     transform = _transform(region, is_sorted=is_sorted, jittered=False)
+    if region.total == "own":
+        transform = transform.then(WithShares(region.n))
     transform = transform.then(TieBreaking.for_columns(transform.columns(samples.pool, None)))
     pilot = transform.columns(samples.pool, np.random.default_rng(0))
     rows = np.arange(len(pilot))  # one that is constant so far may yet vary in one of the samples

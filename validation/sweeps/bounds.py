@@ -32,7 +32,7 @@ _SIGNS = {"lower": -1.0, "upper": 1.0}
 
 def unstated_bound(plan: Plan) -> LikelyCause | None:
     """Return the simplest bound, the same for all coordinates, under which the plan's draws fit."""
-    assert plan.whole
+    assert plan.whole and plan.opened
     region, options = plan.whole.scenario.region, plan.whole.options
     if region.is_constrained or region.step is not None or region.upper_sum or np.isinf(region.lower).any():
         return None
@@ -53,7 +53,7 @@ def _tightened(bounds: Array, bound: float, sign: float) -> Any:
 
 
 def _guesses(plan: Plan, options: Options) -> dict[str, float]:
-    assert plan.whole
+    assert plan.whole and plan.opened
     draws, region = plan.opened.draws, plan.whole.scenario.region
     rounding = next(iter(roundings_of(draws.vectors(0, FIRST_LOOK), region, options)), None)
     stride = math.ceil(draws.count * draws.n / _MOST_VALUES)
@@ -89,6 +89,7 @@ def _round_limit(least: float, seen: float, tops: Array, count: int) -> float:
 
 
 def _fits(plan: Plan, options: Options, keys: dict[str, Any]) -> bool:
+    assert plan.opened
     strict = replace(options, alpha=_FITS, tolerance=None, metrics=(), verdict_only=True)
     with suppress(InputError):  # the bound leaves some total no room
         trial = Planner("", strict).plan(plan.opened.with_keys(**keys))

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ..checks import CHECKS
 from ..checks.base import Kind
 from ..decision.blind_spots import LEAST_DRAWS
-from ..records import LikelyCause
+from ..records import Interval, LikelyCause, MetricResult
 from ..results import BIASED, FAULTS, CellResult
 from .bounds import unstated_bound
 from .plan import Plan
@@ -28,10 +30,10 @@ def concluded(plan: Plan, results: Iterator[CellResult], *, is_part: bool = Fals
     if whole and levels and not share_seeds:
         whole, levels = _by_dependence_within_levels(whole, levels, plan.independence.serial_pvalue)
     if plan.lists_parts:
-        cells = _listed(levels, whole, share_seeds)
+        cells = _listed(list(map(_answered, levels)), whole, share_seeds)
     else:
         assert whole is not None
-        cells = [replace(_one_verdict(whole, levels, share_seeds) if levels else whole, level=plan.level)]
+        cells = [replace(_one_verdict(plan, whole, levels) if levels else whole, level=plan.level)]
     # A bound is the same for all levels, and shows best in all of them together.
     is_unexplained = whole is not None and not whole.cause and any(cell.verdict == "non-uniform" for cell in cells)
     if is_unexplained and (plan.parts or not is_part) and (cause := unstated_bound(plan)):
@@ -44,7 +46,10 @@ def _by_dependence_within_levels(
 ) -> tuple[CellResult, list[CellResult]]:
     """Levels that differ look like a drift in all the draws, and a short piece of a chain looks like a bias."""
     if serial_pvalue < _SUSPECT:
-        return pooled, list(map(_unproved, levels)) if pooled.effective_draws else levels
+        is_shuffled = pooled.truth == "given"  # then it cannot allow for dependence
+        if is_shuffled or pooled.effective_draws:
+            levels = [_unproved(cell) if cell.draws < LEAST_DRAWS else cell for cell in levels]
+        return _unproved(pooled) if is_shuffled else pooled, levels
     kinds = {_KINDS.get(check.name) for check in pooled.checks if check.rejected}
     is_drift = pooled.verdict == "dependent" and Kind.DRIFT in kinds and kinds <= {Kind.DRIFT, Kind.CORRELATION}
     if not is_drift or any(cell.verdict == "dependent" for cell in levels):
@@ -61,9 +66,9 @@ def _by_dependence_within_levels(
 
 
 def _unproved(cell: CellResult) -> CellResult:
-    if cell.verdict not in BIASED or cell.draws >= LEAST_DRAWS:
+    if cell.verdict not in BIASED:
         return cell
-    finding = f"{cell.finding} But the draws within the levels are dependent, and with so few that may account for it."
+    finding = f"{cell.finding} But the draws within the levels seem dependent, and that may account for it."
     return replace(cell, verdict="inconclusive", finding=finding, bias=None, cause=None)
 
 
@@ -86,50 +91,68 @@ def _listed(levels: list[CellResult], pooled: CellResult | None, share_seeds: bo
     return levels
 
 
-def _one_verdict(pooled: CellResult, levels: list[CellResult], share_seeds: bool) -> CellResult:
-    # A level's total may be a guess, so only the draws together can be infeasible.
-    is_guess = pooled.verdict != "infeasible"
-    levels = [replace(c, verdict="inconclusive") if is_guess and c.verdict == "infeasible" else c for c in levels]
-    decisive = _decisive(pooled, levels, share_seeds)
-    if decisive is pooled:
-        result = replace(pooled, finding=f"{pooled.finding} {_each_alone(levels)}")
-    else:
-        result = replace(
-            decisive,
-            scenario=pooled.scenario,
-            region=pooled.region,
-            draws=pooled.draws,
-            metrics=pooled.metrics,
-            replay=pooled.replay,
-            effective_draws=None,
-            finding=f"Where {decisive.scenario} ({decisive.draws:,} draws): {decisive.finding} {_each_alone(levels)}",
-            notes=[*decisive.notes, f"The figures and charts are those of {decisive.scenario}."],
-        )
-    if result.verdict in BIASED and not result.cause:
-        result = replace(result, cause=pooled.cause if pooled.verdict == result.verdict and not share_seeds else None)
-    result = replace(result, levels=[_without_charts(cell) for cell in levels])
-    return _noted(result, _SHARED_SEEDS) if share_seeds else result
+def _answered(level: CellResult) -> CellResult:
+    """A level that could not be judged must keep the run from passing."""
+    return replace(level, verdict="inconclusive") if level.verdict == "unsupported" else level
 
 
-def _decisive(pooled: CellResult, levels: list[CellResult], share_seeds: bool) -> CellResult:
+def _one_verdict(plan: Plan, pooled: CellResult, levels: list[CellResult]) -> CellResult:
+    assert plan.whole and plan.opened
+    share_seeds, has_reference = plan.independence.share_seeds, plan.whole.options.reference is not None
+    if not has_reference and pooled.verdict != "infeasible":  # then it is the guess of a level's total that fails
+        levels = [replace(cell, verdict="unsupported") if cell.verdict == "infeasible" else cell for cell in levels]
+    decisive = _decisive(pooled, levels, has_reference, share_seeds)
+    finding, notes = f"{decisive.finding} {_each_alone(levels)}", decisive.notes
+    if decisive is not pooled:
+        finding = f"Where {decisive.scenario}: {finding}"
+        if decisive.bias:
+            notes = [*notes, f"The figures and charts are those of the {decisive.draws:,} draws of that level."]
+    borrows_cause = pooled.verdict == decisive.verdict and not share_seeds
+    return replace(
+        _answered(decisive),
+        scenario=pooled.scenario,
+        region=plan.opened.scenario.region.summary(),
+        draws=plan.opened.draws.count,
+        finding=finding,
+        notes=[*notes, *[_SHARED_SEEDS] * share_seeds],
+        metrics=_averaged_metrics(levels) if has_reference else pooled.metrics,
+        cause=decisive.cause or (pooled.cause if borrows_cause else None),
+        effective_draws=pooled.effective_draws if decisive is pooled else None,
+        replay=plan.whole.replay(plan.opened.draws.count),
+        levels=[_without_charts(_answered(cell)) for cell in levels],
+    )
+
+
+def _decisive(pooled: CellResult, levels: list[CellResult], has_reference: bool, share_seeds: bool) -> CellResult:
     """Return the cell whose verdict stands for all."""
-    if pooled.verdict in ("infeasible", "error"):
-        return pooled
-    counts = [] if share_seeds or pooled.verdict == "unsupported" else [pooled]
-    if biased := [cell for cell in levels if cell.verdict in BIASED]:
-        return min([cell for cell in counts if cell.verdict in BIASED] + biased, key=_least_pvalue)
-    if dependent := [cell for cell in levels if cell.verdict == "dependent"]:
-        return pooled if counts and pooled.effective_draws is not None else min(dependent, key=_least_pvalue)
-    if counts and pooled.verdict in FAULTS:
-        return pooled
-    open_ = [cell for cell in levels if cell.verdict == "error" or _is_in_doubt(cell, pooled)]
-    passed = sorted((cell for cell in levels if cell.passed), key=lambda cell: cell.draws)
-    return [*open_, *counts, *(cell for cell in levels if not cell.passed), *passed][0]
+    for cell in (pooled, *levels):
+        if cell.verdict in ("infeasible", "error"):
+            return cell
+    together = [] if share_seeds or pooled.verdict == "unsupported" else [pooled]
+    dependent = [cell for cell in levels if cell.verdict == "dependent"]
+    if dependent and pooled.effective_draws is None:  # then it has not allowed for that
+        together = []
+    if biased := [cell for cell in (*together, *levels) if cell.verdict in BIASED]:
+        return min(biased, key=_least_pvalue)
+    if dependent := [cell for cell in together if cell.verdict == "dependent"] + dependent:
+        return dependent[0]
+    # All draws together make up for a level that is too small, but not for a reference that fails there.
+    open_ = [cell for cell in levels if not cell.passed]
+    uncompared = [cell for cell in open_ if not cell.checks and not 0 < cell.draws < LEAST_DRAWS and has_reference]
+    return [*uncompared, *together, *open_, min(levels, key=lambda cell: cell.draws)][0]
 
 
-def _is_in_doubt(level: CellResult, pooled: CellResult) -> bool:
-    """Whether the draws together cannot make up for a level that has no answer."""
-    return pooled.truth == "given" and not level.passed and level.draws >= LEAST_DRAWS and not level.checks
+def _averaged_metrics(levels: list[CellResult]) -> list[MetricResult]:
+    """Weigh the levels by their draws. Their limits all hold together, so the limits can be averaged too."""
+    averaged = []
+    for metrics in zip(*(cell.metrics for cell in levels), strict=False):
+        gaps = [metric.difference for metric in metrics if metric.difference and metric.name == metrics[0].name]
+        if len(gaps) == len(levels):
+            rows = [(each.sampler, gap.estimate, gap.low, gap.high) for each, gap in zip(metrics, gaps, strict=True)]
+            mean, estimate, low, high = np.average(rows, 0, [cell.draws for cell in levels]).tolist()
+            gap, rate = Interval(estimate=estimate, low=low, high=high), all(each.rate for each in metrics)
+            averaged.append(replace(metrics[0], sampler=mean, law=mean - estimate, difference=gap, rate=rate))
+    return averaged
 
 
 def _least_pvalue(cell: CellResult) -> float:

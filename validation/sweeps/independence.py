@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...regions.arrays import Array
+from ...samplers.saved import SavedDraws
 from .clusters import LEAST_IN_A_LEVEL
-from .levels import Part
 
 _MOST_COMPARED = 256  # draws of each level
 _MOST_FOLLOWED = 8  # coordinates
@@ -21,9 +21,9 @@ class Independence:
     serial_pvalue: float = 1.0  # of the correlation from one draw to the next of the same level
 
     @classmethod
-    def of(cls, parts: Sequence[Part]) -> "Independence":
+    def of(cls, levels: Sequence[SavedDraws]) -> "Independence":
         rng = np.random.default_rng(0)
-        samples = [part.opened.draws for part in parts if part.opened.draws.count >= LEAST_IN_A_LEVEL]
+        samples = [draws for draws in levels if draws.count >= LEAST_IN_A_LEVEL]
         if len(samples) < 2:
             return cls()
         width = min(_MOST_FOLLOWED, *(draws.shortest for draws in samples))

@@ -24,14 +24,14 @@ class Part:
     opened: Opened
 
 
-def stated_levels(whole: Opened, read: ReadOptions) -> list[Part]:
+def stated_levels(whole: Opened, read: ReadOptions, *, however_small: bool = False) -> list[Part]:
     """Return the levels in order, or none if none were asked for or the totals are too many."""
     if read.by is None:
-        return _by_total(whole) if read.total_value else []
+        return _by_total(whole, however_small) if read.total_value else []
     parts = []
     for level, draws in by_field(whole.draws, read.by):
         opened = whole.of(draws)
-        totals = _by_total(opened) if read.total_value else []
+        totals = _by_total(opened, however_small) if read.total_value else []
         if len(totals) > 1:
             parts += [replace(part, level=replace(part.level, series=level.name)) for part in totals]
         else:
@@ -72,9 +72,9 @@ def _numbers_in(labels: list[str]) -> list[float] | list[None]:
     return [None for _ in labels]
 
 
-def _by_total(opened: Opened) -> list[Part]:
+def _by_total(opened: Opened, however_small: bool) -> list[Part]:
     """Totals are few if there are no more of them than there are draws for each."""
-    most = min(opened.draws.count**0.5, MOST_LEVELS)
+    most = MOST_LEVELS if however_small else min(opened.draws.count**0.5, MOST_LEVELS)
     return [at_total(opened, draws, total) for total, draws in split_by_total(opened.draws, most).items()]
 
 

@@ -1,10 +1,13 @@
 """The cells that judge saved draws: one for them all, and one for each level."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ...regions import InputError
 from ...regions.arguments import whole_number
+from ...samplers.saved import SavedDraws
+from ..checks import CHECKS
 from ..decision.battery import Level
 from ..engine.cell import Cell
 from ..engine.opening import Opened
@@ -17,7 +20,8 @@ from ..options import Options
 from ..records import SweepLevel
 from .clusters import LEAST_IN_A_LEVEL
 from .independence import Independence
-from .levels import Part, stated_levels
+from .levels import stated_levels
+from .matching import Match, matched, pooled_pairs
 from .shown import shown_levels
 
 ALL_LEVELS = "all levels"
@@ -53,64 +57,100 @@ class Planner:
 
     def plan(self, opened: Opened, share: float = 1.0) -> Plan:
         """Return the plan for draws that may spend this share of alpha."""
-        if not (parts := stated_levels(opened, self.options.read)):
-            return self._one_verdict(opened, share)
+        read = self.options.read
+        parts, other = stated_levels(opened, read), None
         if self.reference and not self.reference.sampler:
-            raise InputError("saved draws cannot be the reference of --by or --total-value.")
+            other = self.reference.opened(opened.given if parts else opened.scenario, read)
+        if not parts:
+            return self._one_verdict(opened, other.draws if other else None, share, "", self._replay(opened, opened))
         replay = self._replay(opened, parts[0].opened).with_draws(self.options.draws)
-        pooled = self._pooled(opened, parts, share * _POOLED_SHARE)
+        matches = matched(parts, stated_levels(other, read, however_small=True) if other else [])
+        pooled = None
+        if len(parts) > 1 and all(self._count(part.opened) == part.opened.draws.count for part in parts):
+            with suppress(InputError):  # no law holds them all, as with lattices of several totals
+                pooled = self._pooled(opened, matches, share * _POOLED_SHARE, ALL_LEVELS)
+        pooled = replace(pooled, replay=replay) if pooled and pooled.source else None
         each = share * (1 - _POOLED_SHARE if pooled else 1) / len(parts)
-        plans = tuple(self._one_verdict(part.opened, each, part.level, replay) for part in parts)
-        pooled = pooled and replace(pooled, replay=replay)
-        return Plan(opened, pooled, plans, lists_parts=True, independence=Independence.of(parts))
+        plans = [
+            replace(self._one_verdict(part.opened, saved, each, part.level.name, replay), level=part.level)
+            for part, saved in matches
+        ]
+        return Plan(opened, pooled, tuple(plans), lists_parts=True, independence=_independence(matches))
 
-    def _pooled(self, opened: Opened, parts: list[Part], share: float) -> Cell | None:
-        if len(parts) < 2 or any(self._count(part.opened) < part.opened.draws.count for part in parts):
-            return None
-        try:
-            return self._cell(opened, share, ALL_LEVELS)
-        except InputError:  # no law holds them all, as with lattices of several totals
-            return None
-
-    def _one_verdict(
-        self, opened: Opened, share: float, level: SweepLevel | None = None, replay: Replay | None = None
-    ) -> Plan:
+    def _one_verdict(self, opened: Opened, saved: SavedDraws | None, share: float, name: str, replay: Replay) -> Plan:
+        """`saved` are the reference's draws that go with these, and `name` is that of the level, if it is one."""
         if (count := self._count(opened)) < opened.draws.count:
             note = f"Only the first {count:,} of {opened.draws.count:,} draws were judged, as asked."
             opened = replace(opened.of(opened.draws.part(0, count)), notes=(*opened.notes, note))
-        replay = replay or self._replay(opened, opened)
-        whole = replace(self._cell(opened, share, level.name if level else ""), replay=replay)
-        if opened.scenario.region.total != "own" or self.reference:
-            return Plan(opened, whole, level=level)
-        parts = [part for part in shown_levels(opened, self.options) if part.opened.draws.count >= LEAST_IN_A_LEVEL]
-        if len(parts) < 2:
-            return Plan(opened, whole, level=level)
+        matches = self._shown(opened, saved)
+        pooled = self._pooled(opened, matches, share * _POOLED_SHARE, name) if matches else None
+        if pooled is None:
+            return Plan(opened, replace(self._cell(opened, saved, share, name), replay=replay))
         inner = replace(self, options=replace(self.options, tolerance=None))
-        each = share * (1 - _POOLED_SHARE) / len(parts)
-        plans = tuple(Plan(p.opened, inner._cell(p.opened, each, p.level.name), level=p.level) for p in parts)
-        whole = replace(whole, level=replace(whole.level, cell=share * _POOLED_SHARE))
-        return Plan(opened, whole, plans, level, independence=Independence.of(parts))
+        each = share * (1 - _POOLED_SHARE) / len(matches)
+        plans = [
+            Plan(part.opened, inner._cell(part.opened, other, each, part.level.name), level=part.level)
+            for part, other in matches
+        ]
+        replay = replay if name else replay.with_draws(count)  # the pooled cell may hold fewer
+        return Plan(opened, replace(pooled, replay=replay), tuple(plans), independence=_independence(matches))
+
+    def _shown(self, opened: Opened, saved: SavedDraws | None) -> list[Match]:
+        """Return the levels that the draws' own totals show, if there are several that can be judged."""
+        region, sampler = opened.scenario.region, self.reference and self.reference.sampler
+        if region.total != "own":
+            return []
+        parts = shown_levels(opened, self.options)
+        if not self.reference:  # all draws together cover the rest
+            parts = [part for part in parts if part.opened.draws.count >= LEAST_IN_A_LEVEL]
+        elif sampler and any(sampler.unsupported(part.opened.scenario.region) for part in parts):
+            return []
+        others = shown_levels(opened.of(saved), self.options) if saved and parts else []
+        return matched(parts, others) if len(parts) > 1 else []
+
+    def _pooled(self, whole: Opened, matches: list[Match], share: float, name: str) -> Cell | None:
+        if not self.reference:
+            return self._cell(whole, None, share, name)
+        if self.reference.sampler:
+            return self._planned(whole, "a reference is drawn for one total at a time", share, name)
+        if (pairs := pooled_pairs(matches, whole, self.options)) is None:
+            return None
+        # These are only some of the draws, and out of order. The levels have the metrics and the tests of dependence.
+        cell = replace(self, options=replace(self.options, metrics=()))._cell(*pairs, share, name)
+        return replace(cell, checks=tuple(check for check in CHECKS if check.kind.is_about_the_law))
 
     def _count(self, opened: Opened) -> int:
         most = self.options.draws
         return opened.draws.count if most is None else min(whole_number(most, "draws", 1), opened.draws.count)
 
-    def _cell(self, opened: Opened, share: float, name: str) -> Cell:
-        """`name` is that of the level, if it is one."""
-        options, draws, scenario = self.options, opened.draws, opened.scenario
-        refuse_unless_judgeable(scenario.region, options, draws.vectors(0, _FIRST_FEW))
-        source: Source | str = SavedSource(draws, scenario.region)
-        if self.reference:
-            source = self.reference.beside(SavedSource(draws, scenario.region), scenario, draws.count)
+    def _cell(self, opened: Opened, saved: SavedDraws | None, share: float, name: str) -> Cell:
+        draws, scenario, reference = opened.draws, opened.scenario, self.reference
+        refuse_unless_judgeable(scenario.region, self.options, draws.vectors(0, _FIRST_FEW))
+        source = SavedSource(draws, scenario.region)
+        if reference is None:
+            return self._planned(opened, source, share, name)
+        if reference.sampler:
+            return self._planned(opened, reference.beside(source, scenario, draws.count), share, name)
+        if saved is None:
+            return self._planned(opened, "the reference has no draws at this level", share, name)
+        try:
+            return self._planned(opened, reference.saved_beside(source, scenario, draws.count, saved), share, name)
+        except InputError as error:
+            if not name:
+                raise
+            return self._planned(opened, str(error), share, name)  # the other levels can still be compared
+
+    def _planned(self, opened: Opened, source: Source | str, share: float, name: str) -> Cell:
+        """Text in place of a source says why there is none."""
         return Cell(
             sampler=self.name,
-            scenario=replace(scenario, name=name or scenario.name),
+            scenario=replace(opened.scenario, name=name or opened.scenario.name),
             source=None if isinstance(source, str) else source,
             unsupported=source if isinstance(source, str) else "",
-            key=stream_key(options.seed, name, scenario.region),
-            draws=draws.count,
-            level=Level(options.alpha, cell=share),
-            options=options,
+            key=stream_key(self.options.seed, name, opened.scenario.region),
+            draws=opened.draws.count,
+            level=Level(self.options.alpha, cell=share),
+            options=self.options,
             notes=opened.notes,
         )
 
@@ -131,3 +171,9 @@ class Planner:
             keywords,
             keys=None if part is whole else whole.given_keys(part.scenario.region),
         )
+
+
+def _independence(matches: list[Match]) -> Independence:
+    own = Independence.of([part.opened.draws for part, _ in matches])
+    other = Independence.of([saved for _, saved in matches if saved])
+    return Independence(own.share_seeds or other.share_seeds, min(own.serial_pvalue, other.serial_pvalue))
