@@ -162,9 +162,10 @@ def settle(search: Search, table: Table, job: Job) -> Found:
         if not (taken and job.has_total and taken.sample.fits):
             search.object_to(taken)
     if taken is None:
-        raise next(iter(table.faults.values()), None) or _unfit(tried[0], tried[0].guess)
+        raise next(iter(table.faults.values()), None) or _unfit(tried[0], table.doubt or tried[0].guess)
     found = taken.found()
-    if table.doubt and job.has_total and not taken.sample.fits:
+    is_spelt_out = job.options.columns or (found.are_sets and table.header)
+    if table.doubt and not (taken.sample.fits if job.has_total else taken.sample.agrees or is_spelt_out):
         raise _unfit(taken, table.doubt)
     return found
 

@@ -67,7 +67,7 @@ class StoredSample(Summary):
 
     def _clearest(self, law: Law, quantities: Callable[[Array, Sequence[str]], Iterator[tuple[str, Array]]]) -> str:
         best, finding = float(_CLEAR), ""
-        names, suffix = law.region.names or numbered_names(max(self.draws.shape[1], self.partners.shape[1])), ""
+        names, suffix = law.region.labels or numbered_names(max(self.draws.shape[1], self.partners.shape[1])), ""
         samples = [self.draws, self.partners]
         if law.region.total == "own":
             samples, suffix = list(map(_as_shares, samples)), ", as a share of its draw's sum,"

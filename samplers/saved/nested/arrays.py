@@ -75,6 +75,17 @@ def is_frame(data: object) -> bool:
     return all(hasattr(data, attribute) for attribute in ("columns", "iloc", "dtypes"))
 
 
+def is_whole_table(node: Any) -> bool:
+    """Tell an array, or a data frame with no lists in its cells."""
+    if is_frame(node):
+        return not any(isinstance(cell, list | dict | np.ndarray) for cell in node.iloc[:1].to_numpy(object).ravel())
+    return isinstance(node, np.ndarray)
+
+
+def frame_records(frame: Any) -> list[dict[str, Any]]:
+    return [dict(zip(map(str, frame.columns), row, strict=True)) for row in frame.to_numpy(object).tolist()]
+
+
 def frame_table(frame: Any, job: Job) -> Table:
     if frame.index.nlevels > 1 or _is_grouped_by_index(frame, job):
         frame = frame.reset_index(allow_duplicates=True)

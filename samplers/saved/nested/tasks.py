@@ -7,7 +7,7 @@ import numpy as np
 from ..messages import Refusal, listed
 from ..table import Job
 from ..task_fields import holds_tasks, task_evidence
-from .arrays import is_frame
+from .arrays import frame_records, is_frame, is_whole_table
 from .objects import SCALARS, flattened, is_flat
 
 _INSPECTED = 20  # items of a list
@@ -34,6 +34,8 @@ class TaskFinder:
 
     def are_in(self, node: Any) -> bool:
         """Tell whether tasks stand side by side anywhere within a node."""
+        if is_frame(node) and not is_whole_table(node):
+            return self.are_in(frame_records(node.iloc[:_INSPECTED]))
         if is_frame(node):
             return task_evidence(tuple(map(str, node.columns)), self.value) > 0
         if isinstance(node, np.ndarray):

@@ -12,7 +12,7 @@ from ..table import Job, Table, most_labels, offer
 from ..task_fields import find_field, goes_by_position, holds_tasks, names_in, usual_fields
 from ..text.cells import Dialect
 from ..text.uneven import uneven_table
-from .arrays import array_table, frame_table, is_frame
+from .arrays import array_table, frame_records, frame_table, is_frame, is_whole_table
 from .objects import SCALARS, flattened, is_flat
 from .records import Record, records_table, shown
 from .tasks import TaskFinder
@@ -28,7 +28,7 @@ def tree_table(tree: Any, job: Job) -> Table:
     beside: dict[str, Any] = {}
     # A table that stands whole under some keys need not be taken apart.
     while isinstance(tree, dict) and not walk.wanted and not _is_split(tree):
-        keys = list(tree) if len(tree) == 1 and _is_whole_table(*tree.values()) else None
+        keys = list(tree) if len(tree) == 1 and is_whole_table(*tree.values()) else None
         if keys is None and not walk.has_tasks and (series := walk.series(tree)):
             return _from_series(series, job)
         keys = keys or (None if walk.has_tasks else walk.keys_of(tree, 0, in_run=False))
@@ -37,7 +37,7 @@ def tree_table(tree: Any, job: Job) -> Table:
         beside, tree, walk.sheet, walk.chosen = tree, tree[keys[0]], None, {}
     if walk.sheet is not None and not isinstance(tree, dict | list):
         raise Refusal("--sheet does not apply to a single array", "Leave it out.")
-    if _is_whole_table(tree):
+    if is_whole_table(tree):
         table = frame_table(tree, job) if is_frame(tree) else array_table(tree, job)
     elif isinstance(tree, dict) and _is_split(tree) and not walk.wanted:
         records = (Record(*row) for row in enumerate(tree["data"], 1))
@@ -61,12 +61,6 @@ def stream_table(documents: Iterable[tuple[int, Any]], job: Job, unit: str) -> T
     return _Walk([first[1]], job).table(chain([first], remaining), unit)
 
 
-def _is_whole_table(node: Any) -> bool:
-    if is_frame(node):
-        return not any(isinstance(cell, list | dict | np.ndarray) for cell in node.iloc[:1].to_numpy(object).ravel())
-    return isinstance(node, np.ndarray)
-
-
 def _is_split(node: dict[str, Any]) -> bool:
     """Tell the "split" form of pandas."""
     return isinstance(node.get("data"), list) and is_flat(node.get("columns"))
@@ -84,7 +78,7 @@ def _size(node: Any) -> int:
 def _opened(node: Any) -> Any:
     """Return a table of any kind as a list of its rows, and any other node as it is."""
     if is_frame(node):
-        return [dict(zip(map(str, node.columns), row, strict=True)) for row in node.to_numpy(object).tolist()]
+        return frame_records(node)
     if isinstance(node, np.ndarray):
         names = node.dtype.names
         if names and node.ndim == 1:

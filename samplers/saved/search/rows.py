@@ -75,7 +75,7 @@ class RowSearch:
         if kind == "row":
             turned = views.get("column")
             may_be_turned = turned and (turned.header or self._sample(turned, turned.numeric_columns()).agrees)
-            has_header = self.table.header and not may_be_turned
+            has_header = any(map(str.isalpha, "".join(self.table.header))) and not may_be_turned
             return "" if height > width or height == 1 or (has_header and not job.n) else _SAY_WHICH_WAY
         return "" if width == 1 and job.is_one_of_several else _SAY_WHICH_WAY
 

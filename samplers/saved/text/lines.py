@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import IO, NamedTuple, TypeAlias
 
@@ -74,7 +75,7 @@ def _decode(stream: IO[bytes], encoding: str, job: Job) -> Iterator[Line]:
                 "Save the draws as CSV, JSON, .npy or .xlsx, or name the encoding with --encoding.",
             )
         text.seek(0)
-        for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
+        for number, line in enumerate(iter(partial(text.readline, _LONGEST_LINE), ""), 1):
             if len(line) == _LONGEST_LINE:
                 raise Refusal(f"line {number} is too long to hold", "Save one vector a line, or use .npy.")
             yield number, line.strip("\n\ufeff\x1a")
