@@ -52,6 +52,7 @@ def tables(calibration: Calibration) -> dict[str, Rows]:
         "False alarms under the other laws": _by_level(calibration.laws, "law", "alpha ="),
         "Right but dependent draws that were called non-uniform": _by_level(calibration.dependent, "draws", "alpha ="),
         "False alarms of each check": _by_level(calibration.checks, "check", "p <="),
+        "False alarms of whole sweeps": _by_level(calibration.sweeps, "sweep", "alpha ="),
         "Published biases caught at alpha = 0.001": [
             {"sampler": rate.subject, "caught": _share(rate), "95% interval": f"{rate.low:.1%} to {rate.high:.1%}"}
             for rate in calibration.benchmarks

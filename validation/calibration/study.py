@@ -21,6 +21,7 @@ from .faults import FAULTY
 from .faults.other_laws import OTHER_LAWS
 from .faults.untuned import UNTUNED
 from .power import ALPHA, Power, measure_power
+from .sweeps import SWEEPS, sweep_trials
 from .trials import BENCHMARKS, KINDS, Trial, benchmark_catches, dependent_trials, law_trials, null_trials
 
 ALPHAS = (0.05, 0.01)
@@ -28,6 +29,7 @@ LEVELS = (0.05, 0.01, 0.001, 0.0001)
 SIZES, TAIL_SIZES = (200, 100_000), (200, 1_000)  # approximations are at their worst in small samples
 _RUNS_PER_TASK = 50
 _FEWER = 2  # the other laws share half as many runs as the plain one
+_RUNS_PER_SWEEP = 10  # a sweep has several cells, and takes as long as so many runs
 _UNNAMED, _WRONGLY_NAMED = 0.1, 0.01  # the most that is allowed
 
 
@@ -57,6 +59,7 @@ class Calibration:
     laws: list[Rate]
     dependent: list[Rate]  # of right but dependent draws that were called non-uniform
     checks: list[Rate]
+    sweeps: list[Rate]  # of right sweeps in which any level, or all together, had a fault
     benchmarks: list[Rate]
     power: list[Power]
     intervals: list[Rate]  # of those that missed the known value
@@ -65,7 +68,15 @@ class Calibration:
     @property
     def rates(self) -> list[Rate]:
         """All that must stay within their level."""
-        return [*self.whole_runs, *self.laws, *self.dependent, *self.checks, *self.intervals, *self.causes]
+        return [
+            *self.whole_runs,
+            *self.laws,
+            *self.dependent,
+            *self.checks,
+            *self.intervals,
+            *self.causes,
+            *self.sweeps,
+        ]
 
     @property
     def holds(self) -> bool:
@@ -165,6 +176,8 @@ def _tasks(
             yield "dependent", partial(dependent_trials, dependent[kind], size, alpha, next(seeds))
     for benchmark, (_, size) in itertools.product(BENCHMARKS, _portions(benchmark_runs)):
         yield benchmark, partial(benchmark_catches, benchmark, size, ALPHA, next(seeds))
+    for alpha, (kind, size) in itertools.product(ALPHAS, _portions(runs // _RUNS_PER_SWEEP, len(SWEEPS))):
+        yield "sweeps", partial(sweep_trials, list(SWEEPS)[kind], size, alpha, next(seeds))
 
 
 def calibrate(
@@ -219,13 +232,14 @@ def calibrate(
     return Calibration(
         seed=seed,
         versions=versions(),
-        trials=[*answers["null"], *answers["laws"], *answers["dependent"]],
+        trials=[*answers["null"], *answers["laws"], *answers["dependent"], *answers["sweeps"]],
         whole_runs=_whole_run_rates(answers["null"]),
         laws=_rates_by_scenario(answers["laws"], lambda verdict: verdict != "pass"),
         dependent=_rates_by_scenario(
             answers["dependent"], lambda verdict: verdict not in ("pass", "dependent", "inconclusive")
         ),
         checks=check_rates(answers["null"] + answers["laws"]),
+        sweeps=_rates_by_scenario(answers["sweeps"], lambda verdict: verdict not in ("pass", "inconclusive")),
         benchmarks=benchmarks,
         power=answers["power"],
         intervals=_interval_rates(answers["intervals"]),
