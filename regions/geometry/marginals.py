@@ -19,6 +19,7 @@ FEW_COORDINATES = 10  # inclusion-exclusion has up to 2**n terms
 _TABLE_ERROR = 2e-10
 _TAIL_ERROR, _LEAST_TAIL = 1e-4, 1e-9  # the relative error of a tail probability, and the least that it holds for
 _VOLUME_WORK = 10**7  # multiplications of integers, for all coordinates together
+_REMEMBERED = 2  # shapes of boxes: the levels of a sweep often differ only in scale
 
 
 class Marginals:
@@ -84,10 +85,17 @@ def exact_marginals(box: SumBox) -> Marginals | None:
     copies = Counter(box.exact_widths)
     places = {width: place for place, width in enumerate(copies)}
     which = np.array([places[width] for width in box.exact_widths], np.intp)
-    methods = [_by_volumes] if len(box.free) <= FEW_COORDINATES else [_by_fourier, _by_volumes]
-    for method in methods:
+    curves = _curves(tuple((width / box.exact_span, count) for width, count in copies.items()))
+    return None if curves is None else Marginals(box, curves, which)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _curves(shape: tuple[tuple[Fraction, int], ...]) -> list[Curve] | None:
+    """`shape` has each width as a share of the span, and its copies."""
+    copies = Counter(dict(shape))
+    for method in [_by_volumes] if copies.total() <= FEW_COORDINATES else [_by_fourier, _by_volumes]:
         with suppress(TooCostlyError):
-            return Marginals(box, method(copies, box.exact_span), which)
+            return method(copies, Fraction(1))
     return None
 
 
@@ -112,26 +120,32 @@ class Rosenblatt:
 
     def __init__(self, box: SumBox) -> None:
         self.order = np.argsort(-box.widths, kind="stable")
-        self.widths, self.span = box.widths[self.order], box.span
-        widths = [box.exact_widths[i] for i in self.order]
-        self.volumes = []
-        for k in range(1, len(widths)):
-            reach = min(sum(widths[k:]), box.exact_span)
-            curve = volume_curve(widths[k:], Fraction(0), Fraction(reach))
-            tolerance = partial(_volume_tolerance, levels_off=reach == sum(widths[k:]))
-            self.volumes.append(CubicTable([curve], np.array([float(reach)]), tolerance))
+        self.widths, self.span = box.widths[self.order] / box.span, box.span
+        self.volumes = _volume_tables(tuple(box.exact_widths[i] / box.exact_span for i in self.order))
 
     def __call__(self, offsets: Array) -> Array:
-        cube = np.empty((len(self.volumes), offsets.shape[1]))
+        cube, offsets = np.empty((len(self.volumes), offsets.shape[1])), offsets / self.span
         rest = offsets[self.order[-1]] if len(cube) else offsets
         for k in reversed(range(len(cube))):
             shared = rest + offsets[self.order[k]]
-            sums = [shared, rest] if self.widths[k] >= self.span else [shared, rest, shared - self.widths[k]]
+            sums = [shared, rest] if self.widths[k] >= 1 else [shared, rest, shared - self.widths[k]]
             most, here, *least = self.volumes[k](np.zeros(len(sums), np.intp), np.stack(sums))
             np.subtract(most, here, out=cube[k])
             cube[k] /= np.maximum(most - least[0] if least else most, 1e-300)
             rest = shared
         return np.clip(cube, 0, 1, out=cube)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _volume_tables(widths: tuple[Fraction, ...]) -> list[CubicTable]:
+    """The widths are shares of the span."""
+    tables = []
+    for k in range(1, len(widths)):
+        reach = min(sum(widths[k:]), Fraction(1))
+        curve = volume_curve(list(widths[k:]), Fraction(0), Fraction(reach))
+        tolerance = partial(_volume_tolerance, levels_off=reach == sum(widths[k:]))
+        tables.append(CubicTable([curve], np.array([float(reach)]), tolerance))
+    return tables
 
 
 def _volume_tolerance(values: Array, levels_off: bool) -> Array:

@@ -39,7 +39,8 @@ def _by_total(opened: Opened, options: Options) -> list[Part]:
     surveys = [survey.among(numbers == number) for number in range(numbers.max() + 1)]
     split, parts = draws.split(key), []
     for number, (cluster, total) in enumerate(zip(surveys, _intended_totals(surveys), strict=True)):
-        if total is not None and _fit(opened.of(split[number], total), options):
+        is_exact = _shared_sum(cluster.sums) is not None
+        if total is not None and (is_exact or _fit(opened.of(split[number], total), options)):
             parts.append(at_total(opened, split[number], total))
         else:
             middle = float(cluster.sums.mean())
