@@ -91,7 +91,7 @@ def vector_table(x, rng):
         "draw": np.arange(count) + pick(rng, 0, 1),
         "seed": rng.integers(10**6, size=count),
         "seconds": rng.exponential(pick(rng, 0.001, 0.1, 5), count),
-        "log_p": np.log(x).sum(axis=1),
+        "log_p": np.log(x + 1e-9).sum(axis=1),
         "total": x.sum(axis=1).round(9),
         "size": n,
         "method": "uunifast",
@@ -187,6 +187,7 @@ def outcome_of(seed, folder):
     region = pick(rng, {"total": total}, {"total": total}, {"total": "own"}, {} if total == 1 else {"total": total})
     if region.get("total") == "own" and rng.random() < 0.5:
         x *= np.sort(rng.choice([0.25, 0.5, 0.75, 1], len(x)))[:, None]  # a sweep
+    x = x.round(pick(rng, 17, 17, 6, 3) - 2 * (total == 100))
     path = folder / f"draws{seed}"
     pick(rng, save_vectors, save_vectors, save_columns, save_tasks, save_tasks, save_nested, save_folder)(x, path, rng)
     attempt = Attempt(region | pick(rng, {}, {"n": n}))
