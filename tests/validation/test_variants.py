@@ -76,6 +76,11 @@ def test_one_table_is_split_by_generator_and_by_total(old, new):
     ]
 
 
+def test_a_matrix_is_split_by_the_list_beside_it(old, new):
+    np.savez("both.npz", draws=np.r_[old, new], generator=np.repeat(["old", "new"], 600), seed=1)
+    assert verdicts(compare("both.npz", by="generator", rng=1)) == [("old", "non-uniform"), ("new", "pass")]
+
+
 def test_columns_are_matched_by_name_and_files_named_by_path(rng, tmp_path):
     x = pd.DataFrame(rng.dirichlet([1, 1, 1], 2000), columns=list("abc")).query("a <= 0.3")
     for folder, part in (("one", x[:400]), ("two", x[400:][list("cba")])):

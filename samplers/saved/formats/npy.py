@@ -33,7 +33,8 @@ def read_npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[
 def load_npy(stream: IO[bytes]) -> np.ndarray[Any, Any]:
     """Return a whole array in memory."""
     shape, fortran, dtype = read_npy_header(stream)
-    check_real(dtype)
+    if dtype.kind != "U":  # text may name the levels
+        check_real(dtype)
     return np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if fortran else "C")
 
 

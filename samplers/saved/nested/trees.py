@@ -168,11 +168,10 @@ class _Walk:
 
     def _with_fields(self, context: dict[str, Any], node: dict[str, Any]) -> dict[str, Any]:
         cells = flattened(node) if self.wanted else {}
-        return context | {
-            key: cell
-            for key, cell in cells.items()
-            if any(find_field(w, [key]) == 0 and w != "c1" for w in self.wanted)
-        }
+        return context | {key: cell for key, cell in cells.items() if self._is_wanted(key)}
+
+    def _is_wanted(self, key: str) -> bool:
+        return any(find_field(name, [key]) == 0 and name != "c1" for name in self.wanted)
 
     def _has_the_names(self, keys: Iterable[str]) -> bool:
         return 0 < self.job.n == named_count(self.job.names, list(keys)[: self.job.n + _MOST_KEYS])
@@ -181,10 +180,20 @@ class _Walk:
         """Return the members that are the columns of one table, if they are."""
         if self.has_tasks:
             return {} if self.tasks.is_task(node) else self.tasks.columns(node)
+        if beside := self._beside_levels(node):
+            return beside
         series = self.series(node) if self._has_the_names(node) or not (in_run or "key" in self.wanted) else {}
         if any(isinstance(item, dict) for item in series.values()):
             series = {key: list(item.values()) for key, item in series.items()}
         return series if len({len(item) for item in series.values()}) == 1 else {}
+
+    def _beside_levels(self, node: dict[str, Any]) -> dict[str, Any]:
+        """Return a matrix of draws together with the lists that give each row its level or its total."""
+        lists = {key: item for key, item in node.items() if self.wanted and isinstance(item, list | np.ndarray)}
+        levels = {key: item for key, item in lists.items() if is_flat(item) and self._is_wanted(key)}
+        lengths = {len(item) for item in levels.values()}
+        matrices = {key: item for key, item in lists.items() if not is_flat(item) and lengths == {len(item)}}
+        return {key: _opened(item) for key, item in (matrices | levels).items()} if matrices else {}
 
     def series(self, node: dict[str, Any]) -> dict[str, Any]:
         """Return the members that are the rows or the columns of one table, if they are."""

@@ -31,14 +31,7 @@ def read_delimited(
 ) -> Table:
     """Read a table as people save it, which may have titles and rows of empty cells."""
     lines = source.without(content, _ONLY_SEPARATORS.fullmatch, "empty row")
-    head = take_head(lines)
-    if not head:
-        raise no_numbers(head)
-    dialect = detect_dialect([text for _, text in head], job, delimiter)
-    rows = [dialect.split(text) for _, text in head]
-    shape = find_shape(rows, dialect)
-    if len(shape.text_columns) == shape.width:
-        raise no_numbers(head)
+    head, dialect, rows, shape = _inspect(lines, job, delimiter)
     heading = find_heading(head, rows, source.top_comments, shape, dialect, job)
     if unit == "line":
         job.notes.append(f"separator {SEPARATOR_NAMES.get(dialect.delimiter, repr(dialect.delimiter))}")
@@ -47,19 +40,10 @@ def read_delimited(
     return _Body(shape, heading, dialect, job, unit, source).read(head[heading.length :], lines)
 
 
-def read_records(
-    records: Iterable[Line], job: Job, delimiter: str, header: Sequence[str] = (), unit: str = "line"
-) -> Table:
+def read_records(records: Iterable[Line], job: Job, delimiter: str, header: Sequence[str] = ()) -> Table:
     """Read rows that their format has marked out, so that none can be a title or a blank."""
     lines = iter(records)
-    head = take_head(lines)
-    if not head:
-        raise no_numbers(head)
-    dialect = detect_dialect([text for _, text in head], job, delimiter)
-    rows = [dialect.split(text) for _, text in head]
-    shape = find_shape(rows, dialect)
-    if len(shape.text_columns) == shape.width:
-        raise Refusal(f"{unit} {head[0][0]}: {quoted(head[0][1])} is not a row of numbers")
+    head, dialect, rows, shape = _inspect(lines, job, delimiter)
     heading = Heading(0, list(header), None, [])
     if not header:
         found = find_heading(head, rows, (), shape, dialect, job)
@@ -68,7 +52,20 @@ def read_records(
         raise Refusal(f"there are {counted(len(header), 'name')} for {counted(shape.width, 'column')}")
     if dialect.decimal == ",":
         job.notes.append("decimal comma")
-    return _Body(shape, heading, dialect, job, unit, None).read(head[heading.length :], lines)
+    return _Body(shape, heading, dialect, job, "line", None).read(head[heading.length :], lines)
+
+
+def _inspect(
+    lines: Iterator[Line], job: Job, delimiter: str | None
+) -> tuple[list[Line], Dialect, list[list[str]], Shape]:
+    """Take the first lines, and return them with their dialect, their cells and their shape."""
+    if head := take_head(lines):
+        dialect = detect_dialect([text for _, text in head], job, delimiter)
+        rows = [dialect.split(text) for _, text in head]
+        shape = find_shape(rows, dialect)
+        if len(shape.text_columns) < shape.width:
+            return head, dialect, rows, shape
+    raise no_numbers(head)
 
 
 def note_titles(titles: Sequence[str], job: Job) -> None:
