@@ -220,7 +220,7 @@ def counterexample_table() -> str:
         keys = "; ".join(line for line in file.read_text().splitlines() if not line.startswith("#"))
         verdict = cell.verdict
         if cell.bias and cell.bias.cdf_error.low > 0:
-            verdict += f"; CDF error {sizes.cdf_error(cell.bias)}"
+            verdict += f"; CDF error {sizes.cdf_error(cell)}"
         direct = independent_check(sampler, region, draws, seed)
         rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", verdict, direct])
         print(f"{name}: {verdict}; {direct}", flush=True)

@@ -7,6 +7,7 @@ import hashlib
 import json
 import uuid
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -124,15 +125,26 @@ class Region:
         self._solid = None
         self.lattice: Lattice | None = None
         if not self.varies:
-            self._solid = Solid(
-                self._identity, self.lower, self.upper, self.total_range, self.linear, self.nonlinear, self.names
-            )
+            self._solid = self._make_solid()
             if self.step is not None:
                 grid = make_grid(self.lower, self.upper, self.step, self.total_range[0], self._solid)
                 self.lattice = Lattice(self._identity, grid, self.nonlinear)
             elif self.nonlinear:
                 _ = self._solid.known_points  # finding some proves that the region is not empty
         self._seal()
+
+    def _make_solid(self) -> Solid:
+        make = partial(Solid, self._identity, self.lower, self.upper)
+        try:
+            return make(self.total_range, self.linear, self.nonlinear, self.names)
+        except InputError as error:
+            if self.total != 1 or not self.matrices.parts:
+                raise
+            try:  # those who hold matrices often expect no other constraint
+                make((-np.inf, np.inf), self.linear, self.nonlinear, self.names)
+            except InputError:
+                raise error from None
+            raise InputError(f'{error} The total is 1 unless it is given; total="any" leaves room.') from None
 
     @property
     def total_range(self) -> tuple[float, float]:

@@ -52,3 +52,10 @@ def test_a_scenario_file_keeps_its_meaning(version, inside, outside):
     region = get_scenario(DATA / f"scenario-{version}.toml").region
     assert region.contains(inside).all()
     assert not region.contains(outside).any()
+
+
+@pytest.mark.parametrize("ending", [".toml", ".ine", ".npz", ".mat", "-cobra.mat"])
+def test_a_file_of_matrices_keeps_its_meaning(ending):
+    region = get_scenario(DATA / f"scenario-matrices{ending}").region
+    assert region.contains([[-1, 0, -1], [4 / 3, 0, 4 / 3], [-1, 7 / 6, 1 / 6]]).all()
+    assert not region.contains([[-1.1, 0, -1.1], [0, -0.1, -0.1], [1.34, 0, 1.34], [0, 0.5, 0.6]]).any()

@@ -92,9 +92,32 @@ def _region_keys(arrays: Mapping[str, Any]) -> dict[str, Any]:
     return _NO_LIMITS | keys
 
 
+def _cobra_keys(model: Mapping[str, Any]) -> dict[str, Any]:
+    """Read a COBRA model: the fluxes' bounds, the balances ``S v = b``, and any couplings between ``C v`` and d."""
+    from scipy.optimize import LinearConstraint
+
+    keys = _region_keys({name: model[name] for name in ("lb", "ub")})
+    if "E" in model and 0 not in np.shape(model["E"]):
+        raise InputError("the COBRA model has extra variables (E), which are not read. Save A_eq, b_eq, lb and ub.")
+    if "rxns" in model:
+        keys["names"] = _plain(model["rxns"])
+    keys["constraints"] = []
+    for matrix, limits, senses in (("S", "b", "csense"), ("C", "d", "dsense")):
+        if matrix in model and (rows := np.shape(model[matrix])[0]):
+            values = np.ravel(_plain(model.get(limits, np.zeros(rows)))).astype(float)
+            letters = np.array(list("".join(_plain(model.get(senses, "E" * rows))).upper()))
+            if not len(values) == len(letters) == rows or not set(letters) <= set("ELG"):
+                raise InputError(f"each row of {matrix} needs a number in {limits}, and E, L or G in {senses}.")
+            low, high = np.where(letters == "L", -np.inf, values), np.where(letters == "G", np.inf, values)
+            keys["constraints"].append(LinearConstraint(model[matrix], low, high))
+    return keys
+
+
 def _read_arrays(read: Callable[[bytes], dict[str, Any]], data: bytes) -> dict[str, Any]:
     try:
         arrays = read(data)
+        if {"S", "lb", "ub"} <= set(arrays):
+            return _cobra_keys(arrays)
     except InputError:
         raise
     except Exception as error:  # Damage surfaces as whatever the parser or zlib raises.

@@ -69,6 +69,7 @@ def test_matrices_give_the_same_region_as_text(seed, total, tolerance):
         ({"A_ub": [[1, 0, 0], [1, 1, 0]], "b_ub": [1, -1]}, "row 2 of A_ub: x1 + x2 <= -1"),
         ({"A_ub": [[1, 1], [-1, -1], [1, -1], [-1, 1]], "b_ub": [1, -2, 1, 1], **OPEN}, "no vector"),
         ({"A_ub": [[-1, 0], [1, 0], [1, 1]], "b_ub": [0, 1, 1], **OPEN}, "nothing limits x2 from below"),
+        ({"A_eq": [[1, 1, 0], [0, 1, 1]], "b_eq": [2, 3]}, 'total="any" leaves room'),
         ({"A_ub": [[1, 2]], "b_ub": [1], "upper_sum": 2}, "upper_sum"),
     ],
 )
@@ -129,6 +130,16 @@ def test_a_file_of_matrices_states_the_whole_region(name, content, tmp_path, rng
     assert (get_scenario(tmp_path / name).region.contains(x) == expected).all()
 
 
+def test_a_cobra_model_is_its_balances_bounds_and_couplings(tmp_path):
+    model = {"S": sparse.csc_array([[1.0, -1, -1], [0, 1, 0]]), "b": [0, 3], "csense": "EL", "c": [0, 0, 1]}
+    model |= {"lb": [0, -5, 0], "ub": [9, 9, 9], "C": [[0, 0, 1]], "d": [1], "dsense": "G"}
+    (tmp_path / "a.mat").write_bytes(mat({"model": model | {"rxns": np.array(["in", "a", "b"], object)}}))
+    region = get_scenario(tmp_path / "a.mat").region
+    assert (region.names, region.dimension) == (("in", "a", "b"), 2)
+    assert region.contains([[5, 2, 3], [1, -2, 3]]).all()
+    assert not region.contains([[4, 2, 3], [7, 4, 3], [2.5, 2, 0.5], [1, -6, 7]]).any()
+
+
 def test_linearity_rows_are_equalities_and_keep_their_numbers(tmp_path):
     rows = "0 1 0 0\n1 -1 -1 -1\n0 0 1 0\n0 0 0 1\n"
     (tmp_path / "a.ine").write_text(f"linearity 1 2\nbegin\n4 4 integer\n{rows}end")
@@ -147,6 +158,7 @@ def test_linearity_rows_are_equalities_and_keep_their_numbers(tmp_path):
         ("a.npz", npz(A=sparse.eye_array(2), b=[1, 1]), "pickled"),
         ("a.npz", npz(A=[[1, 1]], b=[1]), "unbounded"),
         ("a.mat", mat(TRIANGLE)[:-9], "damaged"),
+        ("a.mat", mat({"S": [[1, -1]], "lb": [0, 0], "ub": [1, 1], "csense": "EE"}), "E, L or G in csense"),
         ("a.mat", b"# Created by Octave 9\n", "-v7"),
         ("a.ine", INE.replace("H-", "V-").encode(), "vertices"),
         ("a.ine", INE.replace("1/3 ", "1/0 ").encode(), "entry 1 of row 3"),
@@ -155,7 +167,7 @@ def test_linearity_rows_are_equalities_and_keep_their_numbers(tmp_path):
         ("a.ine", INE.partition("end")[0].encode(), "cut short"),
         ("a.ine", b"linearity 1 4\n" + INE.encode(), "from 1 to 3"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_bad_files_of_matrices_name_the_file_and_the_cause(name, content, cause, tmp_path):
     (tmp_path / name).write_bytes(content)

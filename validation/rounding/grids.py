@@ -26,7 +26,8 @@ def distinct(values: Array, noise: float) -> Array:
 def common_grid(values: Array, noise: float) -> EvenSpacing | None:
     """Return the coarsest grid that holds the values, each of which may be off by `noise`."""
     points = distinct(values, noise)
-    if len(points) < 2:
+    # A dense run of values merges into one point too, and is no point of a grid.
+    if len(points) < 2 or (values - points[np.searchsorted(points, values, "right") - 1]).max() > 4 * noise:
         return None
     gaps = np.diff(points)
     step, error = float(gaps.min()), 2 * noise

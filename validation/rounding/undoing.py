@@ -16,6 +16,7 @@ from ...regions.uniform.row_boxes import RowBoxes
 from .base import Rounding
 
 _MOST_TRIES, _PLAIN_TRIES = 4096, 6
+_HOPELESS = 2**22  # random numbers without one success, as under hundreds of equalities
 _ROUGH_ROUNDS = 50
 _Settle = Callable[[Array, Array, Array], Array]
 
@@ -45,7 +46,7 @@ def _reject(intervals: Intervals, settle: _Settle, most_tries: int, rng: np.rand
     points, found = np.empty_like(intervals.low), np.zeros(count, bool)
     waiting, tried, work = np.arange(count), 0, 0
     most_work = max(count * (32 + 8 * n**0.5), 2**22 / n)
-    while len(waiting) and tried < most_tries and work < most_work:
+    while len(waiting) and tried < most_tries and work < most_work and (found.any() or work * n < _HOPELESS):
         tries = max(1, min(tried // 2, 2**20 // (n * len(waiting))))
         owners = np.repeat(waiting, tries)
         start, end = intervals.low[:, owners], intervals.high[:, owners]

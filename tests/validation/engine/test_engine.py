@@ -252,6 +252,18 @@ def test_resuming_goes_on_from_the_saved_draws(draws_done, damage, interrupting,
     assert findings(resumed) == findings(certify("drsc", "linear-4d", draws=50_000, rng=4))
 
 
+def test_a_run_on_a_large_matrix_resumes_on_that_matrix_alone(interrupting, tmp_path, rng):
+    A = rng.random((60, 8))
+    region, other = (Region(A_ub=A, b_ub=A.mean(axis=1) + room) for room in (0.15, 0.16))
+    run = partial(certify, "rejection", draws=6000, rng=4)
+    with pytest.raises(Interrupted):
+        run(region, checkpoint=tmp_path, progress=partial(interrupting, tmp_path, 0.3))
+    assert (tmp_path / ".unfinished/run.json").stat().st_size < 3000
+    with pytest.raises(InputError, match="other scenarios"):
+        run(other, checkpoint=tmp_path, resume=True)
+    assert findings(run(region, checkpoint=tmp_path, resume=True)) == findings(run(region))
+
+
 def test_a_cell_cut_short_by_its_budget_replays_exactly():
     [cell] = plan_cells([get_sampler("drs")], [Effort(get_scenario("paper-3d"), 100_000, 1e-6)], Options(seed=2))
     cut = run_cell(cell)

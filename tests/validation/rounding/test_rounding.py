@@ -8,6 +8,7 @@ from independent import flat, normalised_uniforms, plain_rejection
 
 from simplexcheck.regions import InputError, Region
 from simplexcheck.validation import check_sample
+from simplexcheck.validation.rounding.grids import common_grid
 
 UPPER = np.array([0.2, 0.5, 0.8, 1])
 
@@ -131,3 +132,9 @@ def test_a_fault_in_balanced_draws_points_to_the_balancing(rng):
 
 def test_rounding_that_hides_everything_gives_no_pass(rng):
     assert judged(flat(2000, 2, rng).round(), Region(2), rng).verdict == "inconclusive"
+
+
+def test_a_dense_run_of_values_is_no_point_of_a_grid():
+    runs = np.append(np.linspace(0, 0.9, 200), 1.0)  # neighbours are within the noise, as in a very thin coordinate
+    assert common_grid(runs, 0.01) is None
+    assert common_grid(np.array([0, 0.01, 1, 2.01]), 0.01).step == pytest.approx(1, abs=0.01)
