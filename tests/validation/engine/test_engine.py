@@ -259,7 +259,7 @@ def test_a_run_on_a_large_matrix_resumes_on_that_matrix_alone(interrupting, tmp_
     with pytest.raises(Interrupted):
         run(region, checkpoint=tmp_path, progress=partial(interrupting, tmp_path, 0.3))
     assert (tmp_path / ".unfinished/run.json").stat().st_size < 3000
-    with pytest.raises(InputError, match="other scenarios"):
+    with pytest.raises(InputError, match="other regions"):
         run(other, checkpoint=tmp_path, resume=True)
     assert findings(run(region, checkpoint=tmp_path, resume=True)) == findings(run(region))
 
