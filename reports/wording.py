@@ -108,7 +108,9 @@ def consequences(cell: CellResult) -> list[str]:
     sentences = []
     if cell.verdict == "pass" and (guarantee := cell.guarantee):
         sentences += _ruled_out(guarantee, "the reference's" if cell.truth == "given" else "the true one")
-    if cell.effective_draws is not None and cell.effective_draws < NEARLY_ALL * min(cell.draws, sys.maxsize):
+    if cell.mixing:
+        sentences.append(mixing(cell))
+    elif cell.effective_draws is not None and cell.effective_draws < NEARLY_ALL * min(cell.draws, sys.maxsize):
         sentences.append(f"The draws are worth about {number(cell.effective_draws)} independent ones.")
     if cell.thinning is not None and cell.thinning > 1:
         sentences.append(f"Try keeping one draw in {cell.thinning:,}.")
@@ -133,6 +135,16 @@ def _ruled_out(guarantee: Guarantee, truth: str) -> list[str]:
     if detectable < USELESS_BOUND:
         sentences.append(f"An error of {detectable:g} would have been caught in at least 90% of runs.")
     return sentences or ["The draws are too few, or too coarsely rounded, to bound the error of every marginal CDF."]
+
+
+def mixing(cell: CellResult) -> str:
+    """Return the sentence on declared chains, in the terms of Vehtari and others (2021)."""
+    assert cell.mixing
+    chains = f" over {cell.mixing.chains:,} chains" if cell.mixing.chains > 1 else ""
+    bulk, tails = (number(float(f"{size:.0f}")) for size in (cell.effective_draws or 1, cell.mixing.tail_draws))
+    rhat = f"{cell.mixing.rhat:.3f}" if cell.mixing.rhat < 10 else "10 or more"
+    size = f"The effective sample size is {bulk} for {cell.mixing.slowest}, the slowest, and {tails} in the tails"
+    return f"{size}; R-hat{chains} is {rhat}."
 
 
 def effort(cost: Cost) -> list[str]:

@@ -22,6 +22,7 @@ class Vectors:
     totals: Array | None = None  # the total that each draw was asked for
     lower: Array | None = None  # each draw's own bounds, which hold beside the region's
     upper: Array | None = None
+    chains: Array | None = None  # a label for the chain that each draw is from, if the input has several
     # The step that each value was rounded to, where its source shows that: 1 / period for a WCET in whole ticks.
     ticks: Array | None = None
     partners: Array | None = None  # one or more of a reference's draws for each, as rows that may be NaN

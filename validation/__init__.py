@@ -4,7 +4,7 @@ from .api import certify, check_sample, compare
 from .engine.parallel import Interrupted
 from .hunting.search import Hunt, hunt
 from .measures.ranking import Standing, ranking
-from .records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult, SweepLevel
+from .records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult, Mixing, SweepLevel
 from .results import CellResult, CheckResult, Cost, Guarantee, Results
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "LowerBound",
     "Marginal",
     "MetricResult",
+    "Mixing",
     "Results",
     "Standing",
     "SweepLevel",

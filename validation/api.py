@@ -41,6 +41,10 @@ rng : int or numpy.random.Generator, optional
     The results record the seed.
 sorted : bool, default False
     Whether each vector was sorted after it was drawn, in either direction.
+unordered : bool, default False
+    Whether the order within a vector means nothing, as when tasks are listed by criticality or by core.
+allow_dependent : bool, default False
+    Whether the draws are a Markov chain or quasi-random by design, so that only their law is judged.
 reference : sampler, path or array_like, optional
     The law is whatever this draws or holds, in place of the uniform one. A rejection is the verdict ``different``.
 resolution : float or sequence of float, optional
@@ -98,6 +102,8 @@ def certify(
     tolerance: float | None = None,
     rng: Seed = None,
     sorted: bool = False,
+    unordered: bool = False,
+    allow_dependent: bool = False,
     reference: Any = None,
     resolution: float | Sequence[float] | None = None,
     rounding: str | None = None,
@@ -158,6 +164,8 @@ def compare(
     tolerance: float | None = None,
     rng: Seed = None,
     sorted: bool = False,
+    unordered: bool = False,
+    allow_dependent: bool = False,
     reference: Any = None,
     resolution: float | Sequence[float] | None = None,
     rounding: str | None = None,
@@ -222,6 +230,8 @@ def check_sample(
     tolerance: float | None = None,
     rng: Seed = None,
     sorted: bool = False,
+    unordered: bool = False,
+    allow_dependent: bool = False,
     reference: Any = None,
     resolution: float | Sequence[float] | None = None,
     rounding: str | None = None,

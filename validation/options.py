@@ -18,6 +18,8 @@ class Options:
     alpha: float = DEFAULT_ALPHA
     tolerance: float | None = None
     sorted: bool = False
+    unordered: bool = False
+    allow_dependent: bool = False
     reference: Any = None
     resolution: tuple[float, ...] | None = None
     rounding: str | None = None
@@ -31,5 +33,6 @@ class Options:
 
     def replayed(self) -> dict[str, Any]:
         """Return those that a replay must repeat, and a resumed run match, beside the draws, alpha and seed."""
-        named = {name: getattr(self, name) for name in ("sorted", "reference", "resolution", "rounding")}
+        names = ("sorted", "unordered", "allow_dependent", "reference", "resolution", "rounding")
+        named = {name: getattr(self, name) for name in names}
         return named | {"metrics": [metric.spec for metric in self.metrics]}

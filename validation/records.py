@@ -50,6 +50,35 @@ class LowerBound:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Mixing:
+    """How well draws that are declared dependent have mixed. The cell's `effective_draws` is their bulk size.
+
+    Attributes
+    ----------
+    chains : int
+        How many chains the input has.
+    rhat : float
+        The largest rank-normalised split R-hat of any coordinate.
+    tail_draws : float
+        The least effective sample size for the 5% and 95% quantiles of any coordinate.
+    slowest : str
+        The coordinate whose draws are worth the fewest independent ones.
+
+    Examples
+    --------
+    >>> from simplexcheck.validation import certify
+    >>> cell = certify("hit-and-run:thinning=1", "paper-3d", draws=5000, allow_dependent=True, rng=1).cells[0]
+    >>> cell.verdict, cell.mixing.rhat < 1.01
+    ('pass', True)
+    """
+
+    chains: int
+    rhat: float
+    tail_draws: float
+    slowest: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Bias:
     """How far a sampler is from the law.
 

@@ -54,6 +54,8 @@ class Request:
             alpha=planning.share(arguments["alpha"], "alpha"),
             tolerance=None if tolerance is None else planning.share(tolerance, "tolerance"),
             sorted=_switch(arguments["sorted"], "sorted"),
+            unordered=_switch(arguments["unordered"], "unordered"),
+            allow_dependent=_switch(arguments["allow_dependent"], "allow_dependent"),
             reference=arguments["reference"],
             resolution=_steps(arguments["resolution"]),
             rounding=_direction(arguments["rounding"]),

@@ -9,7 +9,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
-from .records import Bias, CdfDifference, LikelyCause, MetricResult, SweepLevel, Timeline
+from .records import Bias, CdfDifference, LikelyCause, MetricResult, Mixing, SweepLevel, Timeline
 from .records import Marginal as Marginal
 from .records import ResidualMap as ResidualMap
 
@@ -152,6 +152,8 @@ class CellResult:
         A known mistake, if one fits the draws.
     effective_draws, thinning : float, int or None
         What dependent draws are worth in independent ones, and the stride that would part them.
+    mixing : Mixing or None
+        R-hat and more, for draws that were declared dependent.
     cost : Cost or None
     marginals, cdf_differences, residuals, timeline
         The numbers behind the charts, for a few coordinates, the furthest from the truth first.
@@ -187,6 +189,7 @@ class CellResult:
     cause: LikelyCause | None = None
     effective_draws: float | None = None
     thinning: int | None = None
+    mixing: Mixing | None = None
     cost: Cost | None = None
     marginals: list[Marginal] = field(default_factory=list)
     cdf_differences: list[CdfDifference] = field(default_factory=list)
@@ -353,6 +356,8 @@ def summary_row(cell: CellResult) -> dict[str, Any]:
     }
     if level := cell.level:
         row |= {"level": level.label, "level_value": level.value, "series": level.series}
+    if mixing := cell.mixing:
+        row |= {"chains": mixing.chains, "rhat": mixing.rhat, "tail_effective_draws": mixing.tail_draws}
     for metric in cell.metrics:
         row |= {
             f"sampler_mean[{metric.name}]": metric.sampler,
@@ -368,5 +373,5 @@ SUMMARY_COLUMNS = list(summary_row(CellResult(sampler="", scenario="", verdict="
 
 
 def summary_columns(results: Results) -> list[str]:
-    """Return the columns that every run has, and then those of its levels and metrics."""
+    """Return the columns that every run has, and then those of its levels, chains and metrics."""
     return list(dict.fromkeys([*SUMMARY_COLUMNS, *(key for cell in results.cells for key in summary_row(cell))]))

@@ -13,6 +13,10 @@ class LawFlags:
     heading = "Law"
 
     sorted: Annotated[bool, switch("Each vector was sorted after it was drawn.")] = False
+    unordered: Annotated[bool, switch("The order within a vector means nothing.")] = False
+    allow_dependent: Annotated[bool, switch("The draws are a Markov chain or quasi-random. Judge their law alone.")] = (
+        False
+    )
     reference: Annotated[str | None, option("SAMPLER|FILE", "Test against the law of this, not the uniform one.")] = (
         None
     )

@@ -51,6 +51,9 @@ def tables(calibration: Calibration) -> dict[str, Rows]:
         "False alarms of whole runs": _by_level(calibration.whole_runs, "runs", "alpha ="),
         "False alarms under the other laws": _by_level(calibration.laws, "law", "alpha ="),
         "Right but dependent draws that were called non-uniform": _by_level(calibration.dependent, "draws", "alpha ="),
+        "Draws declared dependent: false alarms, and bounds of passes": _by_level(
+            calibration.chains, "draws", "alpha ="
+        ),
         "False alarms of each check": _by_level(calibration.checks, "check", "p <="),
         "False alarms of whole sweeps": _by_level(calibration.sweeps, "sweep", "alpha ="),
         "Published biases caught at alpha = 0.001": [

@@ -26,6 +26,18 @@ _BIBTEX = """\
   note = {arXiv:2501.16936}
 }
 """
+_MIXING_BIBTEX = r"""
+@article{vehtari2021rank,
+  author = {Vehtari, Aki and Gelman, Andrew and Simpson, Daniel and Carpenter, Bob and B{\"u}rkner, Paul-Christian},
+  title = {Rank-Normalization, Folding, and Localization: An Improved {$\widehat{R}$} for Assessing Convergence of
+           {MCMC}},
+  journal = {Bayesian Analysis},
+  volume = {16},
+  number = {2},
+  pages = {667--718},
+  year = {2021}
+}
+"""
 
 
 def _version(results: Results) -> str:
@@ -35,7 +47,8 @@ def _version(results: Results) -> str:
 
 def bibtex(results: Results) -> str:
     version = _version(results)
-    return _BIBTEX.replace(", version VERSION", f", version {version}" if version else "")
+    entries = _BIBTEX + (_MIXING_BIBTEX if any(cell.mixing for cell in results.cells) else "")
+    return entries.replace(", version VERSION", f", version {version}" if version else "")
 
 
 def _code(text: str) -> str:
@@ -80,6 +93,13 @@ def _design(results: Results) -> list[str]:
     if draws := sorted({cell.draws for cell in cells if cell.draws}):
         span = f"{draws[0]:,}" if len(draws) == 1 else f"{draws[0]:,} to {draws[-1]:,}"
         sentences.append(f"{'The' if len(cells) == 1 else 'Each'} verdict rests on {span} draws.")
+    if "unordered=True" in results.settings.get("options", ""):
+        sentences.append("The order of the coordinates within a vector was disregarded.")
+    if any(cell.mixing for cell in cells):
+        sentences.append(
+            "The draws were taken to be dependent by design, so only their law was tested, and mixing was judged by "
+            "the rank-normalised split R-hat and the effective sample size (Vehtari et al., 2021)."
+        )
     return [
         *sentences,
         f"The seed was {results.seed}, and the chance of any false alarm, over all tests together, was at most "
@@ -90,7 +110,9 @@ def _design(results: Results) -> list[str]:
 def _verdicts(results: Results) -> list[str]:
     sentences = [f"The run is partial: {wording.progress(results)}."] if results.unfinished else []
     if len(results.cells) == 1:
-        return [*sentences, f"The verdict was *{results.cells[0].verdict}*."]
+        [cell] = results.cells
+        mixing = [_prose(wording.mixing(cell))] if cell.mixing and not (cell.passed and cell.guarantee) else []
+        return [*sentences, f"The verdict was *{cell.verdict}*.", *mixing]
     tallies = wording.tallies(results)
     if len(tallies) == len(results.cells):
         tallies = {cell.sampler: f"*{cell.verdict}*" for cell in results.cells}
@@ -145,5 +167,6 @@ def methods(results: Results) -> str:
         lines.append(f"- {_named(cell)}: {cell.verdict}{_prose(wording.grounds(cell))}")
         details = {"Region": _region(cell), "Replay": cell.replay}
         lines += [f"  - {label}: {_code(value)}" for label, value in details.items() if value]
+        lines += [f"  - Mixing: {_prose(wording.mixing(cell))}"] if cell.mixing and len(cells) > 1 else []
         lines += [f"  - Note: {_prose(note)}" for note in cell.notes]
     return "\n".join([*lines, ""])

@@ -20,6 +20,7 @@ class DependentSampler(NamedTuple):
     n: int
     make: Callable[[int, int, int, Rng], Array]  # from runs, draws and n
     chains: int = 1
+    is_labelled: bool = False  # whether the chains come one after another, so that a user could say which is which
 
 
 def _flat(shape: tuple[int, ...], n: int, rng: Rng) -> Array:
@@ -97,7 +98,7 @@ def _resampled(runs: int, count: int, n: int, rng: Rng) -> Array:
 
 
 def _merged(n: int, move: Move, chains: int, order: str) -> DependentSampler:
-    return DependentSampler(n, partial(_chains, move, chains, order), chains)
+    return DependentSampler(n, partial(_chains, move, chains, order), chains, order == "in a row")
 
 
 _SHORT_STEPS, _LONG_STEPS = partial(_metropolis, reach=0.03), partial(_metropolis, reach=0.12)
@@ -107,6 +108,7 @@ DEPENDENT = {
     "Gibbs": _merged(12, _gibbs, 1, "in turn"),
     "hit-and-run": _merged(6, _hit_and_run, 1, "in turn"),
     "8 chains in a row": _merged(5, _hit_and_run, 8, "in a row"),
+    "4 slow chains in a row": _merged(4, _SHORT_STEPS, 4, "in a row"),
     "20 chains in turn": _merged(4, _LONG_STEPS, 20, "in turn"),
     "200 chains in turn": _merged(5, _hit_and_run, 200, "in turn"),
     "8 hit-and-run chains as they arrive": _merged(5, _hit_and_run, 8, "as they arrive"),

@@ -16,6 +16,7 @@ from ..checks import CHECKS
 from ..engine.planning import positive, versions
 from ..engine.workers import start_workers
 from . import coverage, naming
+from .chains import ChainTrial, chain_trials
 from .dependent import DEPENDENT
 from .faults import FAULTY
 from .faults.other_laws import OTHER_LAWS
@@ -58,6 +59,7 @@ class Calibration:
     whole_runs: list[Rate]
     laws: list[Rate]
     dependent: list[Rate]  # of right but dependent draws that were called non-uniform
+    chains: list[Rate]  # the same for draws that are declared dependent, and of their bounds that were too low
     checks: list[Rate]
     sweeps: list[Rate]  # of right sweeps in which any level, or all together, had a fault
     benchmarks: list[Rate]
@@ -72,6 +74,7 @@ class Calibration:
             *self.whole_runs,
             *self.laws,
             *self.dependent,
+            *self.chains,
             *self.checks,
             *self.intervals,
             *self.causes,
@@ -111,6 +114,16 @@ def _rates_by_scenario(trials: Sequence[Trial], is_alarm: Callable[[str], bool])
     for subject in ("all runs", None):
         for trial in trials:
             groups[subject or trial.scenario, trial.alpha].append(is_alarm(trial.verdict))
+    return [rate_of(subject, alpha, alarms) for (subject, alpha), alarms in groups.items()]
+
+
+def _chain_rates(trials: Sequence[ChainTrial]) -> list[Rate]:
+    groups: dict[tuple[str, float], list[bool]] = defaultdict(list)
+    for trial in trials:
+        groups["all runs", trial.alpha].append(trial.verdict not in ("pass", "inconclusive"))
+        groups["a bound is under the true error", trial.alpha].append(not trial.bound_holds)
+    for trial in trials:
+        groups[trial.name, trial.alpha].append(trial.verdict not in ("pass", "inconclusive"))
     return [rate_of(subject, alpha, alarms) for (subject, alpha), alarms in groups.items()]
 
 
@@ -174,6 +187,8 @@ def _tasks(
             yield "laws", partial(law_trials, laws[kind], size, alpha, sizes, next(seeds))
         for kind, size in _portions(min(count, runs), len(dependent)):
             yield "dependent", partial(dependent_trials, dependent[kind], size, alpha, next(seeds))
+    for alpha, (kind, size) in itertools.product(ALPHAS, _portions(runs // _FEWER, len(dependent))):
+        yield "chains", partial(chain_trials, dependent[kind], size, alpha, next(seeds))
     for benchmark, (_, size) in itertools.product(BENCHMARKS, _portions(benchmark_runs)):
         yield benchmark, partial(benchmark_catches, benchmark, size, ALPHA, next(seeds))
     for alpha, (kind, size) in itertools.product(ALPHAS, _portions(runs // _RUNS_PER_SWEEP, len(SWEEPS))):
@@ -238,6 +253,7 @@ def calibrate(
         dependent=_rates_by_scenario(
             answers["dependent"], lambda verdict: verdict not in ("pass", "dependent", "inconclusive")
         ),
+        chains=_chain_rates(answers["chains"]),
         checks=check_rates(answers["null"] + answers["laws"]),
         sweeps=_rates_by_scenario(answers["sweeps"], lambda verdict: verdict not in ("pass", "inconclusive")),
         benchmarks=benchmarks,

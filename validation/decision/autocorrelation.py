@@ -62,7 +62,7 @@ class Dependence:
         is_even = Kind.EVENNESS in signs and max(inflations) < HARMLESS and Kind.REPETITION not in signs
         is_correlated = not is_even and bool(signs.keys() & {Kind.CORRELATION, Kind.DRIFT})
         times = autocorrelation_times(evidence, law) if is_correlated else Times(1.0, 1.0, 0.0, 1, "")
-        inflation = max(*inflations, _MARGIN * times.short if times.chains > 1 else 1.0)
+        inflation = max([*inflations, _MARGIN * times.short if times.chains > 1 else 1.0])
         copies = min((each for each in inflations if each > 1), default=1.0)
         is_like_a_chain = any(plain.outcomes[check].is_like_a_chain for check in suspects)
         is_shuffled = is_like_a_chain and not plain.rejecting(Kind.CORRELATION, Kind.DRIFT)

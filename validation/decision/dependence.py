@@ -30,7 +30,8 @@ _EITHER = (
     "That is a bias if the draws are independent, but a faint sign of dependence may account for it. Neither is "
     "proved, and more draws would settle it."
 )
-_SHUFFLED = (
+_BY_DESIGN = "If they depend on one another by design, as in a Markov chain, --allow-dependent judges their law alone."
+SHUFFLED = (
     "Their order shows no trace of that. If they are a chain's draws, out of order, then nothing shows what they are "
     "worth, so they cannot be tested for bias. Give them in the order drawn."
 )
@@ -47,10 +48,10 @@ def judge_dependent(
     sure, biased = plain.rejecting(Kind.SURE_BIAS), plain.rejecting(Kind.BIAS)
     is_proved = bool(plain.rejecting(*DEPENDENCES))
     if dependence.is_shuffled and is_proved and not sure:
-        checks = [ALL_FEASIBLE, *(_reported(check, plain, None, ()) for check in plain.answers)]
+        checks = [ALL_FEASIBLE, *(reported(check, plain, None, ()) for check in plain.answers)]
         return Decision(
             verdict="dependent",
-            finding=f"{_cause(dependence.signs, dependence.times)} {_SHUFFLED}",
+            finding=f"{_cause(dependence.signs, dependence.times)} {SHUFFLED}",
             checks=checks,
             measurable=False,
         )
@@ -59,7 +60,7 @@ def judge_dependent(
     averages = judge_averages(
         evidence, law, dependence.inflation, level.alpha * level.cell * level.look, dependence.margin
     )
-    extra = [_as_a_check(averages.outcome, level, may_reject=bool(biased))] if averages else []
+    extra = [as_a_check("averages", averages.outcome, level, may_reject=bool(biased))] if averages else []
     if averages and extra[0].rejected:
         convictions.append(averages.outcome)
     thinned = retest_thinned(evidence, law, plain, dependence, rng) if biased and not convictions else None
@@ -78,12 +79,14 @@ def judge_dependent(
     elif is_proved:
         seen = _seen(averages.visible if averages else math.inf, even=dependence.is_even)
         verdict, finding, notes = "dependent", f"{cause} {seen}", advice
+        if not dependence.times.sorted_by:
+            finding += f" {_BY_DESIGN}"
     else:
         verdict, finding, notes = "inconclusive", f"{plain.told(plain.outcomes[biased[0]])} {_EITHER} {cause}", advice
     return Decision(
         verdict=verdict,
         finding=finding,
-        checks=[ALL_FEASIBLE, *(_reported(check, plain, thinned, confirmed) for check in plain.answers), *extra],
+        checks=[ALL_FEASIBLE, *(reported(check, plain, thinned, confirmed) for check in plain.answers), *extra],
         notes=notes,
         effective_draws=max(evidence.count / dependence.time, 1.0),
         thinning=thinning,
@@ -92,10 +95,10 @@ def judge_dependent(
     )
 
 
-def _as_a_check(outcome: Outcome, level: Level, *, may_reject: bool) -> CheckResult:
+def as_a_check(name: str, outcome: Outcome, level: Level, *, may_reject: bool) -> CheckResult:
     adjusted = level.adjusted(outcome.pvalue)
     return CheckResult(
-        name="averages",
+        name=name,
         statistic=outcome.statistic,
         pvalue=outcome.pvalue,
         adjusted_pvalue=adjusted,
@@ -104,7 +107,7 @@ def _as_a_check(outcome: Outcome, level: Level, *, may_reject: bool) -> CheckRes
     )
 
 
-def _reported(check: Check, plain: Battery, thinned: Battery | None, confirmed: Sequence[Check]) -> CheckResult:
+def reported(check: Check, plain: Battery, thinned: Battery | None, confirmed: Sequence[Check]) -> CheckResult:
     """A check that takes the draws to be independent has the p-value of the thinned ones, or none."""
     if check.kind is not Kind.BIAS or check not in plain.outcomes:
         return plain.result(check)

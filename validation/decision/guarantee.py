@@ -20,21 +20,23 @@ def _band(law: Law, level: float) -> float:
     return math.sqrt(math.log(2 * len(law.rows) / level) / 2)
 
 
-def guarantee(evidence: Evidence, law: Law, battery: Battery) -> Guarantee | None:
+def guarantee(evidence: Evidence, law: Law, battery: Battery, time: float = 1.0) -> Guarantee | None:
+    """Of dependent draws, `time` are worth one."""
     if not law.partners.independent:
         return None
     level, grid = battery.level, evidence[PitGrid]
     # Between grid points a CDF can stray by at most one bin's probability, and likewise within a rounding interval.
     unseen, own = grid.coarseness + hidden(evidence), level.alpha * level.cell
     samples = 1 if law.marginals.exact else 2
-    noise = _band(law, own / samples) * sum(counts**-0.5 for counts in grid.counts)
+    drawn, partners = grid.counts
+    noise = _band(law, own / samples) * ((drawn / time) ** -0.5 + partners**-0.5)
     weight = max((check.weight for check in battery.outcomes if check.tests_every_cdf), default=0)
     share = weight / sum(check.weight for check in battery.outcomes) if weight else 0
     detectable = _band(law, own * level.look * share) + _NINETY_PERCENT / 2 if share else math.inf
     return Guarantee(
         cdf_error=min(float((grid.cdf_gaps().max(axis=1) + unseen + noise).max()), 1.0),
         confidence=1 - level.alpha,
-        detectable=min(float((detectable / np.sqrt(grid.effective_counts) + unseen).max()), 1.0),
+        detectable=min(float((detectable / np.sqrt(grid.effective_counts / time) + unseen).max()), 1.0),
     )
 
 

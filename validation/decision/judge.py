@@ -12,8 +12,10 @@ from ...samplers.vectors import Vectors
 from ..checks import CHECKS
 from ..checks.base import Check
 from ..evidence.accumulated import Accumulated
+from ..evidence.trace import Trace
 from ..laws.candidates import candidate_laws
 from ..laws.law import Law
+from ..laws.unordered import without_order
 from ..options import Options
 from ..results import FAULTS
 from .allowance import fits_the_sums
@@ -44,6 +46,7 @@ class Judge:
     key: int
     extras: tuple[Summariser, ...] = ()  # summaries beyond those that the checks name
     checks: tuple[Check, ...] = CHECKS
+    unordered: bool = False
 
     @classmethod
     def for_draws(
@@ -59,10 +62,11 @@ class Judge:
     ) -> Self:
         """Return the judge of the draws that begin with `head`. A `survey` of them all shows their format better."""
         laws = candidate_laws(survey or head, region, options, own_code=own_code)
-        judge = cls(region, tuple(laws), key, (), tuple(checks))
+        trace = (Trace.of,) if options.allow_dependent else ()
+        judge = cls(region, tuple(laws), key, trace, tuple(checks), options.unordered)
         if len(judge.laws) > 1 and len(head) >= _MANY:
             judge = replace(judge, laws=judge._worth_following(head))
-        return replace(judge, extras=tuple(extras))
+        return replace(judge, extras=(*judge.extras, *extras))
 
     def _worth_following(self, head: Vectors) -> tuple[Law, ...]:
         """Keep those with a hope and the best fit, and the likeliest, under which alone a later draw may be inside."""
@@ -75,6 +79,8 @@ class Judge:
 
     def summarise(self, vectors: Vectors, start: int) -> Accumulated:
         rng = self.stream(Purpose.SUMMARISING, start)
+        if self.unordered:
+            vectors = without_order(vectors, rng)
         return Accumulated([summarise(law, vectors, start, rng, self.checks, self.extras) for law in self.laws])
 
     def decide(self, accumulated: Accumulated, level: Level, tolerance: float | None = None) -> Decision:

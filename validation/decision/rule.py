@@ -1,5 +1,6 @@
 """From the evidence under one law to a verdict."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from ..checks.base import Check, Kind
 from ..evidence.base import Evidence
+from ..evidence.trace import Trace
 from ..laws.law import Law
 from ..results import CheckResult
 from .allowance import why_no_conviction
 from .battery import Battery, Level
 from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_pass
+from .chains import judge_chains
 from .dependence import DEPENDENCES, judge_dependent
 from .guarantee import guarantee
 from .surfaces import on_a_surface
@@ -72,6 +75,8 @@ def _infeasible(evidence: Evidence) -> Decision:
 
 
 def _tested(evidence: Evidence, law: Law, battery: Battery, rng: np.random.Generator) -> Decision:
+    if Trace in evidence:
+        return judge_chains(evidence, law, battery, battery.rejecting(*DEPENDENCES, suspect=_SUSPECT), rng)
     against = battery.rejecting(Kind.SURE_BIAS) + battery.rejecting(Kind.BIAS)
     suspects = battery.rejecting(*DEPENDENCES, suspect=_SUSPECT if against else 0.0)
     if against and law.transform.layout.is_relative:
@@ -103,4 +108,7 @@ def _short_of(tolerance: float | None, decision: Decision) -> str:
     if tolerance is None or (bound and bound.cdf_error <= tolerance):
         return ""
     reached = f"these draws bound it only by {bound.cdf_error:.3g}" if bound else "this comparison gives no bound"
-    return f"No fault was found, but a CDF error of at most {tolerance:g} was asked for, and {reached}."
+    finding = f"No fault was found, but a CDF error of at most {tolerance:g} was asked for, and {reached}."
+    if bound and decision.mixing:  # the bound falls as the root of the draws
+        finding += f" Run at least {math.ceil((bound.cdf_error / tolerance) ** 2):,} times as long."
+    return finding

@@ -1,12 +1,13 @@
 """Testing dependent draws again on a few that are far apart, which finds faults that no average shows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...regions.arrays import Array
-from ..checks.base import Kind
+from ..checks.base import Check, Kind
 from ..evidence.base import Evidence
 from ..evidence.kept import Subsample
 from ..evidence.resolution import Resolution
@@ -27,36 +28,50 @@ _WHOLE_COPIES = 1 / 8  # of the inflation, that the kept draws must show as whol
 
 
 def retest_thinned(
-    evidence: Evidence, law: Law, plain: Battery, dependence: Dependence, rng: np.random.Generator
+    evidence: Evidence,
+    law: Law,
+    plain: Battery,
+    dependence: Dependence,
+    rng: np.random.Generator,
+    usable: Array | None = None,
 ) -> Battery | None:
-    """Run the battery on draws so far apart that they are as good as independent, if enough are left."""
+    """Run the battery on draws so far apart that they are as good as independent, if enough are left.
+
+    `usable` are the places of the kept draws to choose from, if not all.
+    """
     kept, times, correlated = evidence[Subsample], dependence.times, dependence.is_correlated
     time = max(dependence.inflation, times.short, times.overall)
-    usable = np.arange(len(kept.numbers))
+    usable = np.arange(len(kept.numbers)) if usable is None else usable
     stride = ANY_SPACING * (time - 1)
     if correlated and times.next_draw > 0:
         stride = min(stride, _CHAIN_SPACING * max(time, (time - 1) / times.next_draw))
     elif not correlated and law.support.tie_chance(evidence[Resolution].steps) * len(usable) < 0.1:
-        copies = seen_before(kept.hashes)
+        copies = seen_before(kept.hashes[usable])
         if (
             len(usable) / (len(usable) - copies.sum()) > 1 + (time - 1) * _WHOLE_COPIES
         ):  # whole draws are what is copied
             usable, stride = usable[~copies], 1
     level = replace(plain.level, look=plain.level.look * _SHARE)
     while len(chosen := _one_from_each_stride(kept.numbers[usable], stride, kept.halved)) >= _LEAST_THINNED:
-        draws = kept.draws[:, usable[chosen]]
-        partners = law.draw(len(chosen), rng) if kept.partners is None else kept.partners[:, usable[chosen]]
-        assert partners is not None
-        sparse = Evidence(
-            len(chosen),
-            summaries=summaries_of(Batch.ready_made(law, draws, draws, partners), list(plain.answers)),
-        )
-        sparse.summaries[Resolution] = evidence[Resolution]
+        sparse = summarised_again(evidence, law, usable[chosen], list(plain.answers), rng)
         again = Battery(sparse, law, level, [check for check in plain.answers if check.kind is not Kind.SURE_BIAS])
         if not again.rejecting(Kind.CORRELATION, Kind.DRIFT, Kind.REPETITION, suspect=_STILL_DEPENDENT):
             return again
         stride = 2 * max(stride, 1) + 1
     return None
+
+
+def summarised_again(
+    evidence: Evidence, law: Law, places: Array, checks: Sequence[Check], rng: np.random.Generator
+) -> Evidence:
+    """Return the evidence of the kept draws at these places alone."""
+    kept = evidence[Subsample]
+    draws = kept.draws[:, places]
+    partners = law.draw(len(places), rng) if kept.partners is None else kept.partners[:, places]
+    assert partners is not None
+    again = Evidence(len(places), summaries=summaries_of(Batch.ready_made(law, draws, draws, partners), checks))
+    again.summaries[Resolution] = evidence[Resolution]
+    return again
 
 
 def _one_from_each_stride(numbers: Array, stride: float, halved: int) -> Array:

@@ -18,7 +18,8 @@ def planned_draws(cell: Cell, law: Law) -> int:
     """Return the draws that the cell uses if the sampler is quick and shows no fault."""
     if not len(law.rows) or cell.source is None or cell.source.saved:
         return cell.draws
-    tolerance = cell.options.tolerance
+    # What a chain's draws are worth is not known beforehand.
+    tolerance = None if cell.options.allow_dependent else cell.options.tolerance
     needed = tolerance and draws_for(tolerance, law, cell.level.alpha * cell.level.cell)
     if needed and needed <= _MOST_PLANNED:
         return needed if cell.sized_by_tolerance else min(needed, cell.draws)

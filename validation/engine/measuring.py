@@ -18,11 +18,11 @@ from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
 from ..laws.feasibility import IF_SUMS_MAY_VARY
 from ..laws.law import Law
-from ..measures import chart_data, sizes
+from ..measures import chart_data, dependent_sizes, sizes
 from ..measures.metrics import MetricSummariser, MetricSums
 from ..measures.sample import RandomSample
 from ..measures.stored import StoredSample
-from ..records import Bias
+from ..records import Bias, LowerBound
 from ..results import BIASED, NEARLY_ALL, CellResult
 from .cell import Cell
 
@@ -56,7 +56,8 @@ def measured(
         return result
     rng = judge.stream(Purpose.DESCRIBING, evidence.count)
     independent = as_good_as_independent(result)
-    efficiency = 1.0 if independent else (result.effective_draws or 1) / result.draws / _DEPENDENCE_MARGIN
+    time = decision.safe_time or _DEPENDENCE_MARGIN * result.draws / (result.effective_draws or 1)
+    efficiency = 1.0 if independent else 1 / time
     sample = evidence.get(RandomSample)
     right = sample.right_draws(law, rng) if sample and decision.verdict in BIASED else None
     grid = evidence[PitGrid]
@@ -80,12 +81,17 @@ def measured(
     if sample is None:  # partners from a walk are only nearer to the law, so they give no size
         return result
 
-    error = sizes.cdf_error(grid, gaps, hidden(evidence), efficiency, level)
+    if independent:
+        error = sizes.cdf_error(grid, gaps, hidden(evidence), efficiency, level)
+    else:
+        error = dependent_sizes.cdf_error(grid, hidden(evidence), efficiency, level)
     if result.guarantee:  # one bound, wherever it is shown
         error = replace(error, high=max(result.guarantee.cdf_error, error.estimate))
     if StoredSample in evidence:
-        result = _as_stored(result, evidence, law, level, independent=independent)
+        result = _as_stored(result, evidence, law, level, independent=independent, unordered=cell.options.unordered)
     misplaced = sizes.misplaced_in_marginals(grid, gaps, efficiency, level / 2)
+    if not independent and error.low > misplaced.low:  # a tail is a set too
+        misplaced = LowerBound(estimate=error.estimate, low=error.low)
     if right is not None and independent:
         right_pit = law.marginals.pit(right[:, : 2 * sample.draws.shape[1]])
         misplaced = sizes.strongest(
@@ -104,7 +110,9 @@ def with_cause_of_infeasibility(result: CellResult, judge: Judge, head: Vectors)
     return replace(result, cause=cause, finding=result.finding.replace(IF_SUMS_MAY_VARY, ""))
 
 
-def _as_stored(result: CellResult, evidence: Evidence, law: Law, level: float, *, independent: bool) -> CellResult:
+def _as_stored(
+    result: CellResult, evidence: Evidence, law: Law, level: float, *, independent: bool, unordered: bool
+) -> CellResult:
     """Put the bound and the finding in terms of the stored values, where the checks saw others."""
     stored, resolution = evidence[StoredSample], evidence[Resolution]
     if result.guarantee and resolution.description and independent and law.source != "given":
@@ -115,7 +123,7 @@ def _as_stored(result: CellResult, evidence: Evidence, law: Law, level: float, *
     is_coarse = law.spacing is not None or resolution.spans.max(initial=0) > _VISIBLE_MASS
     if not (is_coarse or law.transform.layout.is_relative or law.source == "given"):
         return result
-    if finding := stored.clearest_departure(law, evidence.count):
+    if finding := stored.clearest_departure(law, evidence.count, unordered=unordered):
         return replace(result, finding=result.finding.replace(told, finding))
     note = "The finding is of the values after each was spread at random over its rounding interval."
     return replace(result, notes=[*result.notes, note]) if is_coarse else result

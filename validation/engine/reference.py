@@ -18,6 +18,7 @@ from ...samplers.registry import source_text
 from ...samplers.saved import ReadOptions, SavedDraws
 from ..laws.candidates import roundings_of
 from ..laws.feasibility import screen
+from ..laws.unordered import without_order
 from ..options import Options
 from .opening import Opened, OpenRegion, open_saved
 from .planning import stream_key
@@ -145,9 +146,12 @@ class Reference:
         region, head = scenario.region, saved.vectors(0, FIRST_LOOK)
         if saved.n != region.n:
             raise InputError(f"the reference {saved.name} has {saved.n:,} coordinates, and not {region.n:,}.")
+        if self.options.unordered:
+            head = without_order(head, np.random.default_rng(0))
         roundings = roundings_of(head, region, self.options)
         rounding = roundings[0].for_block(head) if roundings else None
-        if (found := screen(region, head, rounding, 0, is_sorted=self.options.sorted)).outside:
+        is_sorted = self.options.sorted or self.options.unordered
+        if (found := screen(region, head, rounding, 0, is_sorted=is_sorted)).outside:
             raise InputError(f"the reference {saved.name} itself lies outside the region. {found.first_outside}")
         most_each = max(_MOST_VALUES / (draws * region.n), _LEAST_EACH)
         each = float(np.clip(saved.count / draws, 1, most_each))

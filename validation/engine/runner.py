@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ...regions import InputError, TinyRegionError
 from ...regions.files import StoreError
@@ -18,6 +19,7 @@ from .budget import affordable_draws, budget_notes, planned_draws
 from .cell import Cell, Progress
 from .dispatching import Dispatcher
 from .measuring import as_good_as_independent, measured, summarisers, with_cause_of_infeasibility
+from .reordering import with_advice_on_order
 from .schedule import FIRST_LOOK, looks
 from .sources import survey_of
 from .workers import Workers
@@ -96,8 +98,9 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
             tell(judging)
         decision = _look_until_decided(cell, Dispatcher(cell.source, call, judge, workers, judging), planned, tell)
         result = _concluded(blank, cell, judging, decision)
+        advise = partial(with_advice_on_order, cell=cell, head=head.vectors, run=partial(run_cell, workers=workers))
         if decision.verdict == "infeasible" and not cell.options.verdict_only:
-            return with_cause_of_infeasibility(result, judge, head.vectors)
+            return advise(with_cause_of_infeasibility(result, judge, head.vectors))
         if cell.options.verdict_only or not decision.measurable:
             return result
         # More draws from a dependent sampler may be worth nothing, as when it replays the same ones.
@@ -106,7 +109,7 @@ def _run(cell: Cell, blank: CellResult, workers: Workers, progress: Progress, re
             result = replace(result, notes=result.notes + _go_on(cell, dispatcher, result.draws, planned, report))
     level = cell.level.alpha * cell.level.cell * _interval_share(result.draws, progress)
     try:
-        return measured(result, cell, judge, decision, progress.evidence, level)
+        return advise(measured(result, cell, judge, decision, progress.evidence, level))
     except Exception as error:  # such as a user's constraint that fails on a mistake's draws; the verdict stands
         return replace(result, notes=[*result.notes, f"Nothing could be measured: {describe_exception(error)}."])
 
@@ -188,5 +191,6 @@ def _concluded(blank: CellResult, cell: Cell, progress: Progress, decision: Deci
         guarantee=decision.guarantee,
         effective_draws=decision.effective_draws,
         thinning=decision.thinning,
+        mixing=decision.mixing,
         replay=cell.replay(progress.limit or cell.draws),
     )

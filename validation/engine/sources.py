@@ -219,10 +219,14 @@ class SavedSource:
         yield
 
     def fetch(self, call: object, start: int, stop: int, pace: float, budget: float | None = None) -> Fetched:
-        return Fetched(self.draws.vectors(start, stop))
+        return Fetched(self._vectors(start, stop))
 
     def remote(self, start: int, stop: int, pace: float) -> Callable[[], Fetched]:
-        return partial(Fetched, self.draws.vectors(start, stop))
+        return partial(Fetched, self._vectors(start, stop))
+
+    def _vectors(self, start: int, stop: int) -> Vectors:
+        vectors, chain = self.draws.vectors(start, stop), self.draws.tag("chain") or self.draws.tag("file")
+        return replace(vectors, chains=chain(start, start + len(vectors))) if chain and len(vectors) else vectors
 
 
 def survey_of(source: Source, count: int) -> Vectors | None:

@@ -14,7 +14,7 @@ from ...samplers.vectors import Vectors
 from ..rounding.base import Rounding
 from ..statistics.hashing import row_hashes
 from .law import Design, Law
-from .limits import in_rising_order, is_in_falling_order
+from .limits import in_rising_order, is_in_falling_order, rearranged
 from .pairs import Pairs
 from .partners.reference import references_of
 
@@ -41,8 +41,13 @@ class Batch:
         is_falling = law.transform.layout.is_sorted and is_in_falling_order(vectors)
         if law.transform.layout.is_sorted:
             vectors, rounding = in_rising_order(vectors, rounding)
+        given = vectors.columns
+        if law.transform.layout.is_sorted and rounding and vectors.ticks is not None:
+            # Partners borrow these ticks, and the order of the stored values depends on them. Sorting comes later.
+            vectors = rearranged(vectors, rng.random(vectors.rows.shape))
+            rounding = rounding.for_block(vectors)
         points = law.partners.pair(vectors, rounding, _wanted(law, start, len(vectors)), rng)
-        working, given = law.transform.apply(points, rng), vectors.columns
+        working = law.transform.apply(points, rng)
         if points.regions:  # a region that is a point or a segment may well give a draw twice
             given, narrow = np.nan_to_num(given), points.regions.free < 3
             given[0, narrow] = rng.random(np.count_nonzero(narrow))

@@ -30,6 +30,7 @@ from .transforms.sorting import Sorting
 from .transforms.views import Views
 
 _REMEMBERED = 6
+_AS_DRAWN = "Give the coordinates in the order drawn."
 _MOST_DRAWING_COST = 100_000  # random numbers for one partner
 _PILOT_SIZES, _PILOT_VALUES, _PILOT_COST, _VIEWS_PILOT = (1024, 10_000), 2**20, 5e7, 4096
 _COUNTABLE = 1e15  # points, beyond which a float no longer holds their exact number
@@ -184,16 +185,18 @@ def then_sorted(region: Region, source: TruthSource) -> Law:
 def _refuse_unless_sortable(unsorted: Law, points: Array, rng: np.random.Generator) -> None:
     region = unsorted.region
     if not unsorted.partners.independent:
-        raise InputError("sorted draws cannot be judged on a region that is too small to draw a reference from.")
+        raise InputError(
+            "sorted or unordered draws cannot be judged on a region that is too small to draw a reference from."
+        )
     if region.step is not None and np.ptp(region.step):
-        raise InputError("sorted draws cannot be judged on a lattice whose steps differ. Give the draws unsorted.")
+        raise InputError(f"sorted or unordered draws cannot be judged on a lattice whose steps differ. {_AS_DRAWN}")
     # A sorted draw cannot show whether it met a constraint that depends on the order.
     for columns in (points, rng.permuted(points, axis=0)):
         slack = 1e-9 * np.abs(columns[:, 0]).sum() * np.abs(region.linear.matrix).max(axis=1)
         if not region.linear.holds(columns, slack).all() or (worst_excess(region.nonlinear, columns) > 1e-9).any():
             raise InputError(
-                "sorted draws cannot be judged under a constraint that treats the coordinates differently. "
-                "Give the draws unsorted."
+                "sorted or unordered draws cannot be judged under a constraint that treats the coordinates "
+                f"differently. {_AS_DRAWN}"
             )
 
 

@@ -23,8 +23,9 @@ from .feasibility import screen
 from .law import Law
 from .limits import limits_of
 from .partners.reference import Stored, UsersReference, references_of
-from .refusals import have_own_bounds, have_own_regions, is_point, refuse_unless_judgeable
+from .refusals import have_own_regions, is_point, refuse_unless_judgeable
 from .transforms.slack import sum_varies
+from .unordered import are_judged_sorted, have_own_bounds, without_order
 
 _FINE = 1e-4  # of a spread: with a finer step, one way of keeping the sum is like another
 _ON_THE_GRID = 0.01  # of a step: a sum this close to the total is exact
@@ -37,6 +38,9 @@ _MOST_POOLED_VALUES, _LEAST_POOLED = 1 << 16, 128  # of each of two samples, for
 def candidate_laws(head: Vectors, region: Region, options: Options, *, own_code: bool = False) -> list[Law]:
     """Return them, the likeliest first. With `own_code`, the sampler is what would otherwise draw the partners."""
     refuse_unless_judgeable(region, options, head)
+    if options.unordered:
+        head = without_order(head, np.random.default_rng(0))
+        options = replace(options, sorted=are_judged_sorted(options, head))
     if head.partners is not None:
         return _against_a_reference(head, region, options)
     roundings = roundings_of(head, region, options)

@@ -1,7 +1,7 @@
 """The bounds and the total that hold for each draw of a block."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,16 @@ def in_rising_order(vectors: Vectors, rounding: Rounding | None) -> tuple[Vector
         )
     if vectors.ticks is None:
         return replace(vectors, rows=np.sort(vectors.rows, axis=1)), rounding
-    order = np.argsort(vectors.rows, axis=1, kind="stable")
-    rows, ticks = (np.take_along_axis(each, order, axis=1) for each in (vectors.rows, vectors.ticks))
-    vectors = replace(vectors, rows=rows, ticks=ticks)
+    vectors = rearranged(vectors, vectors.rows)
     return vectors, rounding and rounding.for_block(vectors)
+
+
+def rearranged(vectors: Vectors, keys: Array) -> Vectors:
+    """Return each draw in the order of its keys. Ticks and bounds stay with their values, and padding stays last."""
+    order = np.argsort(np.where(np.isnan(vectors.rows), np.nan, keys), axis=1, kind="stable")
+    parts: dict[str, Any] = {
+        name: np.take_along_axis(np.broadcast_to(part, order.shape), order, axis=1)
+        for name in ("rows", "lower", "upper", "ticks")
+        if (part := getattr(vectors, name)) is not None
+    }
+    return replace(vectors, **parts)

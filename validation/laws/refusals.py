@@ -7,6 +7,7 @@ from ...samplers.vectors import Vectors
 from ..options import Options
 from .building import best_source, then_sorted
 from .transforms.slack import sum_varies
+from .unordered import are_judged_sorted, have_own_bounds
 
 
 def is_point(region: Region) -> bool:
@@ -17,35 +18,35 @@ def have_own_regions(region: Region, first: Vectors | None) -> bool:
     return region.varies or (first is not None and (first.lengths is not None or have_own_bounds(first)))
 
 
-def have_own_bounds(first: Vectors | None) -> bool:
-    return first is not None and (first.lower is not None or first.upper is not None)
-
-
 def refuse_unless_judgeable(region: Region, options: Options, first: Vectors | None = None) -> None:
     """Refuse, by name, a combination that no law here judges validly. `first` are a few draws, if there are any yet."""
     if options.resolution and len(options.resolution) not in (1, region.n):
         raise InputError(f"resolution has {len(options.resolution)} entries. Give one, or one for each coordinate.")
     if region.lattice and (options.resolution or options.rounding):
         raise InputError("resolution and rounding are for continuous draws, but the region has a step.")
+    if options.sorted and options.unordered:
+        raise InputError("sorted says what the order is, and unordered that it means nothing. Give one of them.")
     shapes_vary = region.upper_sum is not None or not region.n or have_own_bounds(first)
     if options.reference is not None or (first is not None and first.partners is not None):
         if shapes_vary or (first is not None and first.lengths is not None):
             raise InputError("a reference cannot be used with bounds or lengths that differ from draw to draw.")
     elif have_own_regions(region, first):
         _refuse_own_regions(region, options, own_bounds=region.upper_sum is not None or have_own_bounds(first))
-    elif options.sorted and not is_point(region):
+    elif are_judged_sorted(options, first) and not is_point(region):
         then_sorted(region, best_source(region))
 
 
 def _refuse_own_regions(region: Region, options: Options, *, own_bounds: bool) -> None:
-    uneven = own_bounds or any(len(np.unique(bound)) > 1 for bound in (region.lower, region.upper))
+    uneven = any(len(np.unique(bound)) > 1 for bound in (region.lower, region.upper))
     obstacles = {
         "on a lattice (a step)": region.lattice is not None,
         "with a range of totals: give one total, or --total own": sum_varies(region) and region.total != "own",
         "under an exact equality constraint": (region.linear.low == region.linear.high).any(),
         "without finite lower bounds": np.isinf(region.lower).any(),
         "when sorted, unless all bounds are equal and there is no constraint": options.sorted
-        and (uneven or region.is_constrained),
+        and (own_bounds or uneven or region.is_constrained),
+        "as unordered when a bound or a constraint belongs to a position": options.unordered
+        and (region.upper_sum is not None or uneven or region.is_constrained),
     }
     for obstacle, present in obstacles.items():
         if present:

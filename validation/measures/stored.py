@@ -58,9 +58,12 @@ class StoredSample(Summary):
                 bound = max(bound, np.abs(own_cdf - other_cdf).max() + band * (len(own) ** -0.5 + len(other) ** -0.5))
         return min(float(bound), 1.0)
 
-    def clearest_departure(self, law: Law, count: int) -> str:
+    def clearest_departure(self, law: Law, count: int, *, unordered: bool = False) -> str:
         """Say which coordinate, extreme or pair is most clearly off, if one is, in figures that the file bears out."""
-        finding = self._clearest(law, _singles) or self._clearest(law, _pairs)
+        if unordered:  # the file has no such thing as x1
+            finding = self._clearest(law, _extremes)
+        else:
+            finding = self._clearest(law, _singles) or self._clearest(law, _pairs)
         if finding and len(self.draws) < count:
             return f"Among the first {len(self.draws):,} draws, {finding}"
         return f"T{finding[1:]}" if finding.startswith("the ") else finding
@@ -97,6 +100,10 @@ def _as_shares(rows: Array) -> Array:
 def _singles(rows: Array, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
     for i in spaced(rows.shape[1], _MOST_DESCRIBED):
         yield names[i], rows[:, i]
+    yield from _extremes(rows, names)
+
+
+def _extremes(rows: Array, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
     yield "the largest coordinate", np.fmax.reduce(rows, axis=1)
     yield "the smallest coordinate", np.fmin.reduce(rows, axis=1)
 

@@ -1,0 +1,149 @@
+"""The verdict on draws that are dependent by design, as those of a Markov chain are. Only their law is in question."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..checks.base import Check, Kind, Outcome
+from ..checks.joint import radial
+from ..checks.wording import describe_marginal
+from ..evidence.base import Evidence
+from ..evidence.grids import PitGrid
+from ..evidence.kept import Subsample
+from ..evidence.trace import Trace
+from ..laws.law import Law
+from ..results import CheckResult
+from .autocorrelation import Dependence
+from .averages import judge_averages
+from .battery import Battery, Level, skipped
+from .dependence import DEPENDENCES, SHUFFLED, as_a_check, reported
+from .guarantee import guarantee
+from .mixing import LEAST_EFFECTIVE, MOST_RHAT, Chains
+from .thinning import retest_thinned, summarised_again
+from .verdict import ALL_FEASIBLE, Decision
+
+# Shares of alpha. The thinned draws have 0.3, and the checks that need no independence keep their small weights.
+_AVERAGES, _CDFS, _RADIAL = 0.4, 0.15, 0.1
+# A chain may start anywhere, even at a vertex. So many autocorrelation times from there are kept from the checks that
+# a few draws can sway, but never over this share of it.
+_BURN_IN, _MOST_BURN_IN = 5, 0.5
+
+
+def judge_chains(
+    evidence: Evidence, law: Law, plain: Battery, suspects: Sequence[Check], rng: np.random.Generator
+) -> Decision:
+    """`suspects` are the checks of independence that reject, or nearly do, the clearest first."""
+    dependence = Dependence.of(evidence, law, plain, suspects)
+    if dependence.is_shuffled and plain.rejecting(*DEPENDENCES):
+        finding = f"{plain.outcomes[suspects[0]].finding} {SHUFFLED}"
+        return Decision(verdict="inconclusive", finding=finding, checks=[ALL_FEASIBLE], measurable=False)
+    chains = Chains.of(evidence, law, dependence)
+    checks, convictions = [], list[Outcome]()
+    if chains.are_settled or dependence.is_even:
+        checks, convictions = _test_the_law(evidence, law, plain, dependence, chains, rng)
+    waived = [skipped(check, "dependence is allowed") for check in plain.answers if check.kind in DEPENDENCES]
+    decision = Decision(
+        verdict="inconclusive",
+        finding="",
+        checks=[ALL_FEASIBLE, *checks, *waived],
+        effective_draws=chains.effective_draws,
+        safe_time=chains.safe_time,
+        mixing=chains.record,
+        shown=evidence,
+    )
+    if convictions:
+        finding, focus = plain.told(convictions[0]), convictions[0].focus
+        return replace(decision, verdict=law.partners.terms.rejection, finding=finding, focus=focus)
+    if name := dependence.times.sorted_by:
+        finding = f"The draws rise or fall in {name} all along. If they were sorted, give them in the order drawn."
+        return replace(decision, finding=f"{finding} {chains.advice(law)}", measurable=False)
+    apart = None if dependence.is_even else chains.disagreement(law, dependence.inflation)
+    if apart and plain.level.adjusted(apart.pvalue) <= plain.level.alpha:
+        finding = (
+            f"The chains disagree: {apart.finding} Either they do not all follow one law, or each has kept to a part "
+            "of the region. Judge each alone, or run them far longer."
+        )
+        return replace(decision, finding=finding, focus=apart.focus, measurable=chains.have_mixed)
+    if not (chains.have_mixed or dependence.is_even):
+        finding = f"{_too_little(chains)} {chains.advice(law)}"
+        return replace(decision, finding=finding, measurable=chains.are_settled)
+    ran = sum(check.pvalue is not None for check in checks)
+    finding = f"With dependence allowed for, none of {ran} checks found a departure from {law.partners.terms.title}."
+    bound = guarantee(evidence, law, plain, chains.safe_time)
+    return replace(decision, verdict="pass", finding=finding, guarantee=bound, notes=_limits(checks))
+
+
+def _test_the_law(
+    evidence: Evidence, law: Law, plain: Battery, dependence: Dependence, chains: Chains, rng: np.random.Generator
+) -> tuple[list[CheckResult], list[Outcome]]:
+    """Return the checks as they are reported, and the outcomes that convict. Those must show in all the draws too."""
+    level, biased, sure = plain.level, plain.rejecting(Kind.BIAS), plain.rejecting(Kind.SURE_BIAS)
+    averages = judge_averages(
+        evidence, law, dependence.inflation, level.alpha * level.cell * level.look * _AVERAGES, dependence.margin
+    )
+    on_all_draws = {
+        "averages": (averages and averages.outcome, _AVERAGES),
+        "chain-ks": (_largest_gap(evidence, law, chains.safe_time), _CDFS),
+        "chain-radial": (radial.judge_chain(evidence, law, chains.radial_time), _RADIAL),
+    }
+    extra, convictions = [], []
+    for name, (outcome, share) in on_all_draws.items():
+        if outcome:
+            extra.append(as_a_check(name, outcome, _part(level, share), may_reject=bool(biased)))
+            convictions += [outcome] * extra[-1].rejected
+    if not biased and not sure:  # dependence makes the checks stricter, so draws that meet them need no second try
+        return [*(plain.result(check) for check in plain.answers if check.kind.is_about_the_law), *extra], []
+
+    trace = evidence[Trace]
+    burn_in = min(_BURN_IN * chains.time, _MOST_BURN_IN * evidence.count / len(trace.starts))
+    settled = np.flatnonzero(trace.steps_taken(evidence[Subsample].numbers) >= math.floor(burn_in))
+    thinned = retest_thinned(evidence, law, plain, dependence, rng, settled) if biased and not convictions else None
+    confirmed = [check for check in biased if thinned and check in thinned.rejecting(Kind.BIAS)]
+    checks = [reported(check, plain, thinned, confirmed) for check in plain.answers if check.kind is Kind.BIAS]
+    if sure:
+        again = Battery(summarised_again(evidence, law, settled, sure, rng), law, _part(level, 0.01), sure)
+        confirmed = [*again.rejecting(Kind.SURE_BIAS), *confirmed]
+    checks += [
+        plain.result(check) if check in confirmed or check not in sure else skipped(check, "only the burn-in shows it")
+        for check in plain.answers
+        if check.kind is Kind.SURE_BIAS
+    ]
+    return [*checks, *extra], [*(plain.outcomes[check] for check in confirmed), *convictions]
+
+
+def _part(level: Level, share: float) -> Level:
+    return replace(level, look=level.look * share)
+
+
+def _largest_gap(evidence: Evidence, law: Law, time: float) -> Outcome | None:
+    """Kolmogorov and Smirnov's statistic, with the Dvoretzky-Kiefer-Wolfowitz tail for the effective draws."""
+    if not law.partners.independent:
+        return None
+    grid = evidence[PitGrid]
+    gaps = grid.cdf_gaps().max(axis=1)
+    exponents = 2 * gaps**2 * grid.effective_counts / time
+    row = int(exponents.argmax())
+    pvalue = min(2 * len(gaps) * math.exp(-exponents[row]), 1.0)
+    return Outcome(float(gaps[row]), pvalue, describe_marginal(evidence, law, row), (row,))
+
+
+def _too_little(chains: Chains) -> str:
+    several = chains.record.chains > 1
+    if chains.effective_draws < LEAST_EFFECTIVE:
+        return (
+            f"The {'chains have' if several else 'chain has'} mixed too little to show the law: "
+            f"a pass takes {LEAST_EFFECTIVE} effective draws."
+        )
+    parts = "chains" if several else "two halves of the run"
+    return f"The {parts} disagree: a pass takes an R-hat of {MOST_RHAT} or less."
+
+
+def _limits(checks: Sequence[CheckResult]) -> list[str]:
+    if any(check.name == "smooth" and check.pvalue is not None for check in checks):
+        return []
+    return [
+        "Too few draws are far enough apart for the checks that need independent ones, so little but the marginals "
+        "was tested. Those checks take about 1,000 effective draws."
+    ]

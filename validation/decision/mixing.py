@@ -1,0 +1,152 @@
+"""How well declared chains have mixed: what their draws are worth, and whether they agree with one another."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...regions.arrays import Array
+from ..checks.base import Outcome
+from ..evidence.base import Evidence
+from ..evidence.grids import PitGrid
+from ..evidence.trace import Trace
+from ..laws.law import Law
+from ..records import Mixing
+from ..statistics import convergence, tails
+from .autocorrelation import Dependence
+
+LEAST_EFFECTIVE = 100  # draws, for a pass: as many as it takes of independent ones
+MOST_RHAT = 1.05  # four right chains with that many effective draws have about 1.04
+# Chains that still drift away from their starts have a larger R-hat than this, or seem to be worth fewer draws.
+_SETTLED_RHAT, _SETTLED_DRAWS = 1.2, 20
+_ADVISED_EFFECTIVE, _ADVISED_RHAT = 400, 1.01  # what Vehtari and others ask for
+# An estimated time is off by about 3 / sqrt(effective draws) of itself, and is more often too short than too long.
+_ESTIMATION = 5
+_UNSEEN = 2  # times the trace's own estimate, beyond which the other signs of dependence must know better
+_RESOLVED = 2  # strides: a shorter time than that is lost between the draws of a thinned trace
+_STUCK = 0.1  # an error in its CDF, beyond which a constant coordinate is not just one that seldom varies
+_DRAWS_PER_FREEDOM = 10  # effective ones, for each degree of freedom of an estimated time
+
+
+@dataclass(frozen=True)
+class Chains:
+    """Times are autocorrelation times: so many draws are worth one independent draw."""
+
+    count: int
+    values: Array  # of the trace's tested rows: by row, piece of a chain and step
+    owners: Array  # the chain of each piece
+    stride: int
+    record: Mixing
+    time: float
+    safe_time: float  # which allows for the error of that estimate, and for slow changes of spread
+    radial_time: float
+    are_settled: bool  # whether they have forgotten their starts, so that a departure is one of their law
+
+    @classmethod
+    def of(cls, evidence: Evidence, law: Law, dependence: Dependence) -> Self:
+        trace, height, count = evidence[Trace], len(law.rows), evidence.count
+        places, owners = trace.pieces()
+        values = trace.values[:, places]
+        found, size = convergence.diagnose(values), values.shape[2] // 2 * 2 * len(places)
+        stuck = (np.ptp(values[:height], axis=(1, 2)) == 0) & (evidence[PitGrid].cdf_gaps().max(axis=1) > _STUCK)
+        bulk = np.where(stuck, 1.0, found.bulk[:height])
+
+        def time_of(effective: float) -> float:
+            time = size / effective
+            if dependence.is_even:
+                return 1.0
+            if trace.stride > 1 and time < _RESOLVED:
+                return min(time * trace.stride, dependence.time)
+            # Chains that were merged without a label, and replays, are alike only at lags that this does not reach.
+            return dependence.time if dependence.time > _UNSEEN * time * trace.stride else time * trace.stride
+
+        def safely(*effective: float) -> float:
+            time = max(*map(time_of, effective), 1.0)
+            return max(time * (1 + _ESTIMATION * (time / count) ** 0.5), dependence.inflation)
+
+        record = Mixing(
+            chains=len(np.unique(owners)),
+            rhat=math.inf if stuck.any() else float(found.rhat[:height].max()),
+            tail_draws=max(count / time_of(float(found.tail[:height].min())), 1.0),
+            slowest=law.names[int(bulk.argmin())],
+        )
+        slowest = float(bulk.min())
+        safe_time = safely(slowest, float(found.folded[:height].min()))
+        radial_time = safely(float(found.bulk[-1]), float(found.tail[-1]))
+        least, typical = (count / time_of(each) for each in (slowest, float(np.median(bulk))))
+        settled = record.rhat <= _SETTLED_RHAT and least >= _SETTLED_DRAWS / 2 and typical >= _SETTLED_DRAWS
+        return cls(count, values[:height], owners, trace.stride, record, count / least, safe_time, radial_time, settled)
+
+    @property
+    def effective_draws(self) -> float:
+        return max(self.count / self.time, 1.0)
+
+    @property
+    def have_mixed(self) -> bool:
+        return self.effective_draws >= LEAST_EFFECTIVE and self.record.rhat <= MOST_RHAT
+
+    def disagreement(self, law: Law, least_time: float) -> Outcome | None:
+        """Test whether some chain's mean score, or mean distance, is further from the rest than its own noise allows.
+
+        R-hat says how large a difference is. In long chains a small one can be certain.
+        """
+        if self.record.chains < 2:
+            return None
+        scores = np.vstack([convergence.normal_scores(each) for each in (self.values, convergence.fold(self.values))])
+        means, steps = scores.mean(axis=2), scores.shape[2]
+        within = scores - means[:, :, None]
+        times = np.maximum(scores[0].size / convergence.effective_size(within), least_time / self.stride)
+        # Centring each piece hides some of its correlation.
+        times *= 1 + _DRAWS_PER_FREEDOM * times / steps
+        _, firsts, pieces = np.unique(self.owners, return_index=True, return_counts=True)
+        gaps = np.add.reduceat(means, firsts, axis=1) / pieces - means.mean(axis=1, keepdims=True)
+        variances = np.outer(within.var(axis=(1, 2)) * times / steps, 1 / pieces - 1 / pieces.sum())
+        t = gaps / np.sqrt(np.maximum(variances, 1e-20))
+        pvalues = tails.student_tail(t, np.maximum(scores[0].size / times / _DRAWS_PER_FREEDOM, 1)[:, None])
+        worst, chain = np.unravel_index(pvalues.argmin(), pvalues.shape)
+        is_spread, row = divmod(int(worst), len(self.values))
+        how = (("lower", "higher"), ("less spread out", "more spread out"))[is_spread][int(t[worst, chain] > 0)]
+        finding = f"{law.names[row]} is {how} in the {_ordinal(self.owners[firsts[chain]] + 1)} chain than in the rest."
+        return Outcome(float(abs(t[worst, chain])), tails.least(pvalues), finding, (row,))
+
+    def advice(self, law: Law) -> str:
+        """Say how to get draws that have mixed."""
+        jumps = np.square(np.diff(self.values)).mean(axis=(1, 2))
+        if self.effective_draws < LEAST_EFFECTIVE and not jumps[law.names.index(self.record.slowest)]:
+            return f"{self.record.slowest} never moves, so a longer run is unlikely to help."
+        if (later := self._later_halves()) >= max(LEAST_EFFECTIVE, 2 * self.effective_draws):
+            return (
+                f"The later {'halves alone are' if self.record.chains > 1 else 'half alone is'} worth about "
+                f"{_roughly(later)}, so the start looks like burn-in. Leave it out."
+            )
+        # A run that has seen little of the region understates its time. But a reversible chain's is at least
+        # (1 + r) / (1 - r), and the correlation r of its steps follows from their size and the law's own variance.
+        crawl = 4 * law.spreads[jumps > 0] ** 2 / jumps[jumps > 0] - 1
+        time = max(self.time, self.stride * crawl.max(initial=0))
+        factor = max(_ADVISED_EFFECTIVE * time / self.count, 2)
+        if self.effective_draws >= LEAST_EFFECTIVE:  # the excess of R-hat squared falls as one over the length
+            factor = max(factor, (min(self.record.rhat, 10) ** 2 - 1) / (_ADVISED_RHAT**2 - 1))
+        whom = "each chain" if self.record.chains > 1 else "it"
+        return (
+            f"Run {whom} at least {_roughly(factor)} times as long, for {_roughly(factor * self.count)} draws in all."
+        )
+
+    def _later_halves(self) -> float:
+        """Return what the later half of each chain is worth, if these have mixed."""
+        later = self.values[:, :, self.values.shape[2] // 2 :]
+        if later.shape[2] < convergence.LEAST_STEPS or len(self.owners) > self.record.chains:
+            return 0.0
+        found = convergence.diagnose(later)
+        has_moved = np.ptp(later, axis=(1, 2)).all()
+        return float(found.bulk.min()) if has_moved and found.rhat.max() <= MOST_RHAT else 0.0
+
+
+def _roughly(number: float) -> str:
+    """Round up to two digits."""
+    unit = 10 ** max(math.floor(math.log10(number)) - 1, 0)
+    return f"{math.ceil(number / unit) * unit:,}"
+
+
+def _ordinal(number: int) -> str:
+    return f"{number}{'th' if 11 <= number % 100 <= 13 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"

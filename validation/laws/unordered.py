@@ -1,0 +1,42 @@
+"""Vectors whose order means nothing, such as task sets that are listed by criticality or by core.
+
+Each is sorted, and judged as sorted draws are, so that the findings are about values that the user can recompute.
+Values that have bounds of their own must keep them, and are shuffled together with those instead.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...samplers.vectors import Vectors
+from ..options import Options
+from ..statistics import tails
+from .limits import rearranged
+
+_PLAIN = 1e-4  # a p-value under which the positions are taken to differ
+
+
+def have_own_bounds(first: Vectors | None) -> bool:
+    return first is not None and (first.lower is not None or first.upper is not None)
+
+
+def are_judged_sorted(options: Options, first: Vectors | None) -> bool:
+    return options.sorted or (options.unordered and not have_own_bounds(first))
+
+
+def without_order(vectors: Vectors, rng: np.random.Generator) -> Vectors:
+    """Return the draws with no trace of the order that their values came in, and with any padding last."""
+    if (partners := vectors.partners) is not None:  # they lie in layers, several to a draw
+        rising, ticks = np.argsort(partners, axis=-1, kind="stable"), vectors.partner_ticks
+        ticks = None if ticks is None else np.take_along_axis(ticks, rising, axis=-1)
+        vectors = replace(vectors, partners=np.take_along_axis(partners, rising, axis=-1), partner_ticks=ticks)
+    return rearranged(vectors, rng.random(vectors.rows.shape) if have_own_bounds(vectors) else vectors.rows)
+
+
+def positions_differ(vectors: Vectors) -> bool:
+    """Whether sign tests show that values tend to rise or fall from place to place, or to lead in some place."""
+    rows = vectors.rows
+    steps = np.nan_to_num(np.sign(np.diff(rows, axis=1)))
+    leads = np.nan_to_num(np.sign(rows - np.nanmedian(rows, axis=1, keepdims=True)))
+    signs = np.column_stack([steps, leads, np.sign(steps.sum(axis=1))])
+    return tails.least(tails.binomial((signs > 0).sum(axis=0), (signs != 0).sum(axis=0), 0.5)) < _PLAIN
