@@ -31,6 +31,7 @@ class Outcome(NamedTuple):
     focus: tuple[int, ...] = ()  # the tested rows that the finding is about
     aside: str = ""  # a sentence that goes with any finding of bias, whichever check made that
     inflation: float = 1.0  # for a dependence: at least how many times it multiplies the variance of an average
+    replays: float = 1.0  # for a repetition: how often long runs of draws occur, as when chains share a seed
     is_like_a_chain: bool = False  # for a repetition: it is of the kind that a chain leaves, in whatever order
 
 

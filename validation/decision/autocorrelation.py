@@ -25,6 +25,7 @@ _BEYOND_NOISE = 3  # times the short estimate: the largest of 18 noisy ones from
 _SORTED = 0.98  # the correlation of a PIT with the draw's number, which sorting makes 1 but for ties and bias
 # On an estimated time. That of merged chains is long, and the run may show only part of it.
 _CHAIN_MARGIN, _MARGIN = 1.2, 2.0
+_IN_ORDER = 0.3  # a correlation at lag 1 that more than three chains do not keep when they are merged
 HARMLESS = 1.05  # an autocorrelation time that raises a standard error by under 3%
 
 Signs = dict[Kind, Outcome]
@@ -62,6 +63,11 @@ class Dependence:
         is_even = Kind.EVENNESS in signs and max(inflations) < HARMLESS and Kind.REPETITION not in signs
         is_correlated = not is_even and bool(signs.keys() & {Kind.CORRELATION, Kind.DRIFT})
         times = autocorrelation_times(evidence, law) if is_correlated else Times(1.0, 1.0, 0.0, 1, "")
+        if times.next_draw > _IN_ORDER:
+            # The correlations then show the time better than values that recur do, which rounding makes many more.
+            inflations = [plain.outcomes[check].inflation for check in suspects if check.kind is Kind.REPETITION]
+        if (replays := max((plain.outcomes[check].replays for check in suspects), default=1.0)) > HARMLESS:
+            inflations = [max(each, replays * times.short) for each in inflations]
         inflation = max([*inflations, _MARGIN * times.short if times.chains > 1 else 1.0])
         copies = min((each for each in inflations if each > 1), default=1.0)
         is_like_a_chain = any(plain.outcomes[check].is_like_a_chain for check in suspects)

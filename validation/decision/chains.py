@@ -40,7 +40,7 @@ def judge_chains(
         finding = f"{plain.outcomes[suspects[0]].finding} {SHUFFLED}"
         return Decision(verdict="inconclusive", finding=finding, checks=[ALL_FEASIBLE], measurable=False)
     chains = Chains.of(evidence, law, dependence)
-    checks, convictions = [], list[Outcome]()
+    checks, convictions = list[CheckResult](), list[Outcome]()
     if chains.are_settled or dependence.is_even:
         checks, convictions = _test_the_law(evidence, law, plain, dependence, chains, rng)
     waived = [skipped(check, "dependence is allowed") for check in plain.answers if check.kind in DEPENDENCES]

@@ -87,4 +87,4 @@ def effective_size(chains: Array) -> Array:
     rows, ends = np.arange(quantities), counted.sum(axis=1)
     following = np.maximum(correlations[rows, 2 * ends], np.where(sums[rows, ends] < 0, 0, -np.inf))
     times = 2 * (np.minimum.accumulate(sums, axis=1) * counted).sum(axis=1) - 1 + following
-    return np.where(overall > 1e-20, count / np.maximum(times, 1 / np.log10(count)), count)
+    return np.asarray(np.where(overall > 1e-20, count / np.maximum(times, 1 / np.log10(count)), count))

@@ -95,6 +95,12 @@ def test_a_run_too_long_to_keep_whole_has_the_same_effective_size(chance, rng, m
     assert cell.effective_draws == pytest.approx(32_000 * (1 - chance) / (1 + chance), rel=0.3)
 
 
+def test_chains_that_share_a_seed_are_worth_one(rng):
+    x = gibbs(1, 3000, 5, rng)
+    alone, copies = judged(x, rng), judged(np.tile(x, (4, 1, 1)), rng)
+    assert (copies.verdict, copies.effective_draws) == ("pass", pytest.approx(alone.effective_draws, rel=0.3))
+
+
 def test_a_biased_chain_is_convicted_with_a_size_of_use(rng):
     cell = judged(bent(staying(flat(8000, 4, rng), 0.97, rng), 2.3), rng)
     error, truth = cell.bias.cdf_error, bent_error(4, 2.3)
@@ -173,7 +179,9 @@ def test_a_disagreement_too_small_for_rhat_is_found(rng):
 
 def test_chains_come_on_an_axis_in_a_column_or_in_files(rng, tmp_path):
     x = gibbs(3, 800, 3, rng)
-    frame = pd.DataFrame(x.swapaxes(0, 1).reshape(-1, 3), columns=list("abc")).assign(chain=np.tile([7, 8, 9], 800))
+    frame = pd.DataFrame(x.swapaxes(0, 1).reshape(-1, 3), columns=["x1", "x2", "x3"]).assign(
+        chain=np.tile([7, 8, 9], 800)
+    )
     for number, path in enumerate(x):
         np.save(tmp_path / f"chain{number}.npy", path)
     forms = (x, frame, sorted(tmp_path.iterdir()))

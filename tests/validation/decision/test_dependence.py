@@ -188,6 +188,12 @@ def test_the_effective_size_and_the_thinning_are_right(rng):
     assert 0.8**cell.thinning < 0.02
 
 
+@pytest.mark.parametrize("decimals", [1, 2])
+def test_ties_that_rounding_makes_do_not_lower_the_effective_size(decimals, rng):
+    x = flat(12_000, 3, rng)[np.cumsum(rng.random(12_000) < 0.2)]
+    assert judged(x.round(decimals), Region(3), rng).effective_draws == pytest.approx(12_000 / 9, rel=0.3)
+
+
 def test_the_thinning_to_try_cures_hit_and_run(rng):
     cell = certify("hit-and-run:thinning=1", PAPER, draws=20_000, rng=rng).cells[0]
     assert cell.verdict == "dependent"

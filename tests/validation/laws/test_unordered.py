@@ -29,7 +29,7 @@ def by_wcet(sets, periods, rng):
 
 
 def of_several_sizes(make, rng):
-    return by_wcet([0.8 * x for n in (4, 6, 9) for x in make(300, n, rng)], (1000, 100_000), rng)
+    return by_wcet([0.8 * x for n in rng.choice([4, 6, 9], 900) for x in make(1, n, rng)], (1000, 100_000), rng)
 
 
 CASES = {

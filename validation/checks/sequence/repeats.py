@@ -49,14 +49,20 @@ def _are_like_stays(copies: Array) -> bool:
     return bool((pairs + 4 * pairs**0.5 + 4) / len(further) > _GEOMETRIC * further.mean() ** 2)
 
 
+def _typical(copies: Array) -> float:
+    """Return the copies that a draw taken at random has."""
+    return max(float((copies.astype(float) ** 2).sum() / max(copies.sum(), 1)), 1.0)
+
+
 def judge(evidence: Evidence, law: Law) -> Outcome:
     tallies, count = evidence[HashTallies], evidence.count
     couples = tallies.share * count * (count - 1) / 2
     row_copies, run_copies = tallies.copies(tallies.rows), tallies.copies(tallies.windows)
     rows, runs = int((row_copies - 1).sum()), int((run_copies - 1).sum())
     by_rows = by_runs = 1.0
+    chance = _tie_chance(evidence, law) if rows else 0.0
     if rows:
-        by_rows = float(tails.poisson_tail(rows, couples * _tie_chance(evidence, law)))
+        by_rows = float(tails.poisson_tail(rows, couples * chance))
     if runs:  # rounded draws may tie often, but long runs of independent ones do not (Markov's inequality)
         copies = np.unique(evidence[FirstDraws].hashes, return_counts=True)[1]
         tie = min(_TIE_MARGIN * np.sum((copies / copies.sum()) ** 2), 1.0)
@@ -72,9 +78,11 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
         )
     else:
         finding = f"{'At least ' if copies is run_copies else ''}{found:,} of {count:,} draws repeat an earlier one."
-    inflation = float((copies.astype(float) ** 2).sum() / max(copies.sum(), 1))
+    # A chain at rest repeats a run too, but at most one in `WINDOW` of the different runs is of that kind.
+    replays = _typical(np.minimum(run_copies, np.quantile(run_copies, 1 - 2 / WINDOW))) if by_runs < _PLAIN else 1.0
+    inflation = max(_typical(copies) - count * chance * (copies is row_copies), replays)  # chance ties cost nothing
     pvalue, stays = float(min(2 * by_rows, 2 * by_runs, 1.0)), not runs and _are_like_stays(copies)
-    return Outcome(float(repeated), pvalue, finding, inflation=max(inflation, 1.0), is_like_a_chain=stays)
+    return Outcome(float(repeated), pvalue, finding, inflation=inflation, replays=replays, is_like_a_chain=stays)
 
 
 CHECK = Check("repeats", 0.005, judge, (HashTallies, Resolution, FirstDraws), Kind.REPETITION)
