@@ -1,10 +1,12 @@
 """Measure the speed ratios of docs/speed.md, each side by side in one run.
 
-Run ``python benchmarks/speed.py`` on a quiet machine. It needs the cfs extra. Name some of `PARTS` to run only those.
+Run ``python benchmarks/speed.py`` on a quiet Linux or macOS machine. It needs the cfs extra. Name some of `PARTS` to
+run only those.
 """
 
 import os
 import platform
+import resource
 import subprocess
 import sys
 import time
@@ -30,22 +32,29 @@ EQUAL_CAPS_SUM = 3.15  # 0.0035 each at n = 900
 MOST_FLUX = 1000.0
 EXPONENTIALS = "exponentials"
 COMMAND = [sys.executable, "-m", "simplexcheck.cli"]
+Work = Callable[[], object]
 Row = tuple[str, str, list[float]]  # the work, what it is set against, and the ratios of their speeds
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def processor_time() -> float:
+    """Count the children that have ended too."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def seconds(work: Work, clock: Callable[[], float] = processor_time) -> float:
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
-def speed_ratio(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = ROUNDS) -> float:
+def speed_ratio(ours: Work, theirs: Work, rounds: int = ROUNDS, clock: Callable[[], float] = processor_time) -> float:
     """Take turns, so that both meet the same conditions, and compare the best times."""
-    times = np.array([(seconds(ours), seconds(theirs)) for _ in range(rounds)]).min(axis=0)
+    times = np.array([(seconds(ours, clock), seconds(theirs, clock)) for _ in range(rounds)]).min(axis=0)
     return float(times[1] / times[0])
 
 
-def draw(name: str, region: Region, count: int) -> Callable[[], object]:
+def draw(name: str, region: Region, count: int) -> Work:
     return partial(get_sampler(name).sample, region, count, rng=RNG)
 
 
@@ -85,7 +94,7 @@ def drawing() -> Iterator[Row]:
         yield f"`{name}` on `paper-4d`", EXPONENTIALS, [against_exponentials(name, paper)]
 
 
-def check(region: Region, count: int) -> Callable[[], object]:
+def check(region: Region, count: int) -> Work:
     """Return the work of judging right draws."""
     return partial(check_sample, get_sampler("exact").sample(region, count, rng=RNG), region, rng=RNG)
 
@@ -190,15 +199,16 @@ def run_together(*commands: list[str]) -> None:
 
 
 def two_cores() -> Iterator[Row]:
-    """Time whole commands, start-up included."""
+    """Time whole commands by the wall clock, start-up included."""
+    elapsed_ratio = partial(speed_ratio, rounds=2, clock=time.perf_counter)
     certify = [*COMMAND, "certify", "exact", "--seed", "1"]
     cell = [*certify, "--scenario", "paper-4d", "--draws", "1e8"]
     for work, command in (("the standard suite", certify), ("one cell of 10^8 draws", cell)):
         two, one = (partial(run_together, [*command, "--jobs", jobs]) for jobs in "21")
-        yield f"{work}, `--jobs 2`", "`--jobs 1`", [speed_ratio(two, one, rounds=2)]
+        yield f"{work}, `--jobs 2`", "`--jobs 1`", [elapsed_ratio(two, one)]
     # Cores that share a cache or a host slow each other, which no program can help.
     alone = [*cell[:-1], "2e7", "--jobs", "1"]
-    ceiling = 2 * speed_ratio(partial(run_together, alone, alone), partial(run_together, alone), rounds=2)
+    ceiling = 2 * elapsed_ratio(partial(run_together, alone, alone), partial(run_together, alone))
     yield "the machine itself: two separate runs", "one run", [ceiling]
 
 
