@@ -32,7 +32,7 @@ class LawFlags:
 class EvidenceFlags:
     heading = "Test"
 
-    draws: Annotated[str | None, option("N", "The most draws to use in each case. Lifts the time budget.")] = None
+    draws: Annotated[str | None, option("N", "The most draws to use in each cell. Lifts the time budget.")] = None
     alpha: Alpha = 0.001
     tolerance: Annotated[float | None, option("X", "Pass only with every marginal CDF bounded this closely.")] = None
     seed: Seed = None

@@ -7,7 +7,7 @@ is read: a list is repeatable, and one with no default is required. A dataclass 
 from dataclasses import dataclass
 from typing import Annotated
 
-HEADINGS = ("Arguments", "Sampler", "Region", "File", "Records", "Law", "Test", "Run", "Options")  # in this order
+HEADINGS = ("Arguments", "Sampler", "Region", "File", "Records", "Levels", "Law", "Test", "Run", "Options")  # in order
 
 
 @dataclass(frozen=True)

@@ -198,7 +198,7 @@ def test_it(region):
     assert "Flaky" not in result.stdout.str()
     [cell] = report("out")["cells"]
     assert (cell["verdict"], cell["region"]["n"]) == ("non-uniform", 3)
-    assert "alpha = 1e-06" in cell["notes"][0]
+    assert any("alpha = 1e-06" in note for note in cell["notes"])
     assert report("out")["alpha"] > 1e-6
 
 

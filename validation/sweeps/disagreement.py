@@ -10,7 +10,6 @@ from itertools import combinations, pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
-from scipy.special import stdtr
 
 from ...regions.arrays import Array
 from ...samplers.saved import SavedDraws
@@ -92,5 +91,7 @@ def _batch_means(draws: SavedDraws) -> Array:
 
 def _welch(one: Array, other: Array) -> float:
     """The degrees of freedom are those of one sample, the fewest that they can be."""
+    from scipy.special import stdtr
+
     error = np.sqrt((one.var(ddof=1) + other.var(ddof=1)) / _BATCHES)
     return float(2 * stdtr(_BATCHES - 1, -abs(one.mean() - other.mean()) / error)) if error else 0.0

@@ -31,7 +31,7 @@ def test_a_solid_is_judged_without_a_word_of_its_slack(name, rng):
 
 
 def test_sums_that_vary_unannounced_point_to_the_flag(rng):
-    [cell] = check_sample(flat(500, 4, rng)[:, :3], Region(3), rng=rng).cells
+    [cell] = check_sample(flat(500, 3, rng) * rng.uniform(0.5, 1, (500, 1)), Region(3), rng=rng).cells
     assert (cell.verdict, "--total" in cell.finding) == ("infeasible", True)
 
 
