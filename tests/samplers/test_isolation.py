@@ -1,5 +1,6 @@
 """Outside code in a process of its own: finding it, shipping it there, and surviving it."""
 
+import itertools
 import json
 import os
 import subprocess
@@ -14,6 +15,7 @@ import pytest
 from simplexcheck.regions import InputError
 from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import certify
+from simplexcheck.validation.engine import clock
 
 COMMAND = [sys.executable, "-P", "-m", "simplexcheck.cli"]
 WINDOWS = sys.platform == "win32"
@@ -152,35 +154,35 @@ def test_a_module_called_samplers_is_the_users_own():
 
 
 def test_a_generator_of_its_own_is_never_copied_into_repeating_itself():
-    # The pause makes the blocks worth spreading over the workers.
     source = """
-import time, numpy as np
+import numpy as np
 RNG = np.random.default_rng(42)
 def own(n, size):
-    time.sleep(size / 4000)
     return RNG.dirichlet(np.ones(n), size)
 """
     write({"seeded.py": source})
-    [cell] = cells("certify seeded.py:own --n 3 --draws 8192 --jobs 2")
-    assert cell["verdict"] == "pass"
-    assert "does not reproduce" in cell["notes"][0]
+    with clock.reading(itertools.count(0, 10).__next__):  # by which blocks are slow, and worth spreading
+        [cell] = certify("seeded.py:own", "simplex-3d", draws=8192, rng=1, jobs=2).cells
+    assert cell.verdict == "pass"
+    assert "does not reproduce" in cell.notes[0]
 
 
 def test_lambdas_and_functions_of_a_script_run_in_several_workers():
     script = (
         FLAT
         + """
-import os, time
+import itertools, os
 from simplexcheck.validation import certify, compare
+from simplexcheck.validation.engine import clock
 def slow(n, size, rng):
     with open("pids", "a") as file:
         print(os.getpid(), file=file)
-    time.sleep(size / 4000)
     return flat(n, size, rng)
 samplers = [flat, lambda n, size, rng: flat(n, size, rng) ** 2]
 runs = [compare(samplers, ["simplex-3d", "simplex-4d"], draws=2000, rng=1, jobs=jobs).cells for jobs in (1, 2)]
 print(*(cell.verdict for cell in runs[1]), [c.checks for c in runs[0]] == [c.checks for c in runs[1]])
-print(certify(slow, "simplex-3d", draws=8192, rng=1, jobs=2).verdict)
+with clock.reading(itertools.count(0, 10).__next__):
+    print(certify(slow, "simplex-3d", draws=8192, rng=1, jobs=2).verdict)
 """
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=300)
