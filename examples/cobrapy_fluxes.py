@@ -14,4 +14,5 @@ lower, upper = np.transpose([reaction.bounds for reaction in model.reactions])
 fluxes = Region(
     A_eq=S, b_eq=np.zeros(len(S)), lower=lower, upper=upper, total="any", names=model.reactions.list_attr("id")
 )
-print(check_sample(sample(model, 2000, thinning=500, processes=1, seed=1), fluxes, rng=1))
+draws = sample(model, 2000, thinning=500, processes=1, seed=1)
+print(check_sample(draws, fluxes, allow_dependent=True, rng=1))

@@ -137,12 +137,19 @@ def _ruled_out(guarantee: Guarantee, truth: str) -> list[str]:
     return sentences or ["The draws are too few, or too coarsely rounded, to bound the error of every marginal CDF."]
 
 
+def mixing_figures(cell: CellResult) -> list[str]:
+    """Return the effective sample size and R-hat, for a table. The size is rounded down, as a pass takes 100."""
+    if not cell.mixing:
+        return ["", ""]
+    rhat = f"{cell.mixing.rhat:.3f}" if cell.mixing.rhat < 10 else "10 or more"
+    return [number(int(cell.effective_draws or 1)), rhat]
+
+
 def mixing(cell: CellResult) -> str:
     """Return the sentence on declared chains, in the terms of Vehtari and others (2021)."""
     assert cell.mixing
     chains = f" over {cell.mixing.chains:,} chains" if cell.mixing.chains > 1 else ""
-    bulk, tails = (number(float(f"{size:.0f}")) for size in (cell.effective_draws or 1, cell.mixing.tail_draws))
-    rhat = f"{cell.mixing.rhat:.3f}" if cell.mixing.rhat < 10 else "10 or more"
+    (bulk, rhat), tails = mixing_figures(cell), number(int(cell.mixing.tail_draws))
     size = f"The effective sample size is {bulk} for {cell.mixing.slowest}, the slowest, and {tails} in the tails"
     return f"{size}; R-hat{chains} is {rhat}."
 

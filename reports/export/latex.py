@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ...validation.results import CellResult, Results
 from ..escaping import plain
 from ..run import sizes
-from ..wording import progress, shortened
+from ..wording import mixing_figures, progress, shortened
 
 _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -66,11 +66,12 @@ def _table(results: Results, cells: Sequence[CellResult], number: int) -> str:
     names = {"Sampler": [cell.sampler for cell in cells], "Scenario": [cell.scenario for cell in cells]}
     # Long names wrap. Such a column is justified unless it is told otherwise, and its rows need \tabularnewline.
     wraps = [max(map(len, column)) > _LONGEST_UNWRAPPED for column in names.values()]
-    rows = [[*names, "Verdict", "Draws", "CDF error", "Misplaced"]]
+    has_chains = any(cell.mixing for cell in cells)
+    rows = [[*names, "Verdict", "Draws", "CDF error", "Misplaced", *["ESS", r"$\widehat{R}$"] * has_chains]]
     for cell, *pair in zip(cells, *names.values(), strict=True):
         row = [r"\raggedright " * wrap + name(text) for text, wrap in zip(pair, wraps, strict=True)]
         error, misplaced = (sizes.cdf_error(cell), sizes.misplaced(cell.bias)) if cell.bias else ("", "")
-        figures = [f"{cell.draws:,}" if cell.draws else "", error, misplaced]
+        figures = [f"{cell.draws:,}" if cell.draws else "", error, misplaced, *mixing_figures(cell) * has_chains]
         rows.append([*row, cell.verdict, *(escaped(text) or "--" for text in figures)])
     head, *body = (" & ".join(row) + r" \tabularnewline" for row in rows)
     columns = "".join(r"p{0.22\linewidth}" if wrap else "l" for wrap in wraps)
@@ -80,7 +81,7 @@ def _table(results: Results, cells: Sequence[CellResult], number: int) -> str:
         rf"\caption{{{_caption(results) if number == 1 else 'Verdicts, continued.'}}}",
         rf"\label{{tab:simplexcheck{'' if number == 1 else f'-{number}'}}}",
         r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}",
-        rf"\begin{{tabular}}{{@{{}}{columns}lrll@{{}}}}",
+        rf"\begin{{tabular}}{{@{{}}{columns}lrll{'rr' * has_chains}@{{}}}}",
         *(r"\hline", head, r"\hline", *body, r"\hline"),
         r"\end{tabular}",
         r"\end{table*}",
@@ -89,11 +90,14 @@ def _table(results: Results, cells: Sequence[CellResult], number: int) -> str:
 
 
 def _caption(results: Results) -> str:
-    return (
+    caption = (
         f"Verdicts of simplexcheck. The chance of any false alarm is at most $\\alpha$ = {results.alpha:g}. "
         "The CDF error is the largest gap between a marginal distribution function and the true one, and the "
         "misplaced share is the total variation distance. Limits hold with a confidence of at least $1 - \\alpha$."
-    ) + (f" The run is partial: {progress(results)}." if results.unfinished else "")
+    )
+    if any(cell.mixing for cell in results.cells):
+        caption += r" The effective sample size (ESS) and $\widehat{R}$ are those of the worst coordinate."
+    return caption + (f" The run is partial: {progress(results)}." if results.unfinished else "")
 
 
 def figure(file: str, caption: str) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...validation.records import MetricResult, SweepLevel
 from ...validation.results import CellResult, Verdict
+from ..wording import mixing_figures
 from . import sizes
 
 
@@ -50,6 +51,10 @@ class Sweep:
         return any(entry.series for entry in self.entries)
 
     @property
+    def has_chains(self) -> bool:
+        return any(entry.cell.mixing for entry in self.entries)
+
+    @property
     def categories(self) -> list[str]:
         """The labels of levels that are not numbers. They stand at 0, 1, 2, ..."""
         levels = [entry.level for entry in self.entries]
@@ -63,13 +68,15 @@ class Sweep:
 
     def head(self) -> list[str]:
         metrics = [text for name in self.metric_names for text in (name, self._law_name)]
-        return [*["series"] * self.has_series, self.field, "draws", "verdict", "CDF error", *metrics, "likely cause"]
+        figures = ["CDF error", *["effective draws", "R-hat"] * self.has_chains, *metrics]
+        return [*["series"] * self.has_series, self.field, "draws", "verdict", *figures, "likely cause"]
 
     def row(self, entry: Entry) -> list[str]:
         """A metric that differs from the law's beyond chance has a star."""
         cell = entry.cell
         row = [*[entry.series] * self.has_series, entry.level.label, f"{cell.draws:,}", cell.verdict]
         row.append(sizes.cdf_error(cell) if cell.bias else "")
+        row += mixing_figures(cell) * self.has_chains
         for name in self.metric_names:
             metric = _metric(cell, name)
             seen, law, _ = sizes.metric_figures(metric) if metric else ("", "", "")

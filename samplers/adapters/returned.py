@@ -111,6 +111,8 @@ def read_results(results: list[Any], region: Region, read: ReadOptions, notes: l
 def _shape_hint(result: Array, n: int) -> str:
     if result.ndim in (2, 3) and result.shape[-2] == n and 2 <= result.shape[-1] <= _MOST_FIELDS:
         return f" If those are tasks, {_SAY_VALUE}"
+    if result.ndim == 3 and result.shape[-1] == n:
+        return " If those are chains, return one of them, or judge the whole array as saved draws."
     return f" If its vectors differ in length, {_ANY_LENGTH}" if result.ndim == 1 and result.size else ""
 
 

@@ -42,7 +42,7 @@ def compare_cdfs(evidence: Evidence, law: Law, gaps: Array) -> Array:
         return np.asarray(2 * np.exp(-2 * own * gaps**2))
     if law.comparison is Comparison.INDEPENDENT:
         if (own != other).any():  # its two-sample form, with the constant that Wei and Dudley (2012) find safe
-            return np.asarray(np.e * np.exp(-2 * grid.effective_counts * gaps**2))
+            return np.asarray(np.e * np.exp(-2 * grid.effective_counts() * gaps**2))
         lead = np.rint(gaps * own)  # the leading term of Gnedenko and Korolyuk's series, an upper bound
         return np.asarray(2 * np.exp(2 * gammaln(own + 1) - gammaln(own - lead + 1) - gammaln(own + lead + 1)))
     cuts = tails.paired_cuts(evidence[DecileMoves].tables)  # a sign test at each decile

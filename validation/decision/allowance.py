@@ -77,7 +77,7 @@ def _is_beyond(moved: float, evidence: Evidence, law: Law, decision: Decision, l
         return True
     grid = evidence[PitGrid]
     excess = grid.cdf_gaps().max(axis=1) - moved * resolution.hidden
-    if (excess > np.sqrt(math.log(2 * math.e * len(excess) / alpha) / (2 * grid.effective_counts))).any():
+    if (excess > np.sqrt(math.log(2 * math.e * len(excess) / alpha) / (2 * grid.effective_counts()))).any():
         return True
     features, stretches = law.design(Features), evidence[Stretches]
     pooled = all_shifts / len(shifts) ** 0.5

@@ -57,17 +57,17 @@ class Battery:
             pvalue=answer.pvalue,
             adjusted_pvalue=self.adjusted[check],
             rejected=self.adjusted[check] <= self.level.alpha,
-            finding=_as_a_sentence(answer.finding),
+            finding=as_a_sentence(answer.finding),
         )
 
     def told(self, outcome: Outcome) -> str:
         """Return a finding of bias, with what any check has to add to it."""
         return " ".join(
-            [_as_a_sentence(outcome.finding), *(other.aside for other in self.outcomes.values() if other.aside)]
+            [as_a_sentence(outcome.finding), *(other.aside for other in self.outcomes.values() if other.aside)]
         )
 
 
-def _as_a_sentence(finding: str) -> str:
+def as_a_sentence(finding: str) -> str:
     """A user's name keeps its case, but a finding may also begin with a name such as "the sum"."""
     return f"T{finding[1:]}" if finding.startswith("the ") else finding
 

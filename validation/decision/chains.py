@@ -123,7 +123,7 @@ def _largest_gap(evidence: Evidence, law: Law, time: float) -> Outcome | None:
         return None
     grid = evidence[PitGrid]
     gaps = grid.cdf_gaps().max(axis=1)
-    exponents = 2 * gaps**2 * grid.effective_counts / time
+    exponents = 2 * gaps**2 * grid.effective_counts(time)
     row = int(exponents.argmax())
     pvalue = min(2 * len(gaps) * math.exp(-exponents[row]), 1.0)
     return Outcome(float(gaps[row]), pvalue, describe_marginal(evidence, law, row), (row,))

@@ -12,7 +12,7 @@ from ..laws.law import Law
 from ..results import CheckResult, Verdict
 from .autocorrelation import HARMLESS, Dependence, Signs, Times
 from .averages import judge_averages
-from .battery import Battery, Level, skipped
+from .battery import Battery, Level, as_a_sentence, skipped
 from .thinning import ANY_SPACING, retest_thinned
 from .verdict import ALL_FEASIBLE, Decision
 
@@ -133,7 +133,7 @@ def _cause(signs: Signs, times: Times) -> str:
             del told[Kind.DRIFT]
         elif Kind.CORRELATION in told and abs(told[Kind.CORRELATION].statistic) < _STRONG:
             del told[Kind.CORRELATION]
-    return " ".join(told[kind].finding for kind in DEPENDENCES if kind in told)
+    return " ".join(as_a_sentence(told[kind].finding) for kind in DEPENDENCES if kind in told)
 
 
 def _advice(signs: Signs, times: Times, count: int) -> tuple[int | None, list[str]]:

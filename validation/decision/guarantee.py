@@ -36,7 +36,7 @@ def guarantee(evidence: Evidence, law: Law, battery: Battery, time: float = 1.0)
     return Guarantee(
         cdf_error=min(float((grid.cdf_gaps().max(axis=1) + unseen + noise).max()), 1.0),
         confidence=1 - level.alpha,
-        detectable=min(float((detectable / np.sqrt(grid.effective_counts / time) + unseen).max()), 1.0),
+        detectable=min(float((detectable / np.sqrt(grid.effective_counts(time)) + unseen).max()), 1.0),
     )
 
 

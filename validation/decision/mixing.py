@@ -26,6 +26,8 @@ _ESTIMATION = 5
 _UNSEEN = 2  # times the trace's own estimate, beyond which the other signs of dependence must know better
 _RESOLVED = 2  # strides: a shorter time than that is lost between the draws of a thinned trace
 _STUCK = 0.1  # an error in its CDF, beyond which a constant coordinate is not just one that seldom varies
+_LONGER_STAY = 20  # times the longest of a typical chain
+_LEAST_COMPARED = 20  # steps: fewer do not show how far a chain's mean may stray by chance
 _DRAWS_PER_FREEDOM = 10  # effective ones, for each degree of freedom of an estimated time
 
 
@@ -46,7 +48,7 @@ class Chains:
     @classmethod
     def of(cls, evidence: Evidence, law: Law, dependence: Dependence) -> Self:
         trace, height, count = evidence[Trace], len(law.rows), evidence.count
-        places, owners = trace.pieces()
+        places, owners = trace.pieces(dependence.times.chains)
         values = trace.values[:, places]
         found, size = convergence.diagnose(values), values.shape[2] // 2 * 2 * len(places)
         stuck = (np.ptp(values[:height], axis=(1, 2)) == 0) & (evidence[PitGrid].cdf_gaps().max(axis=1) > _STUCK)
@@ -91,7 +93,7 @@ class Chains:
 
         R-hat says how large a difference is. In long chains a small one can be certain.
         """
-        if self.record.chains < 2:
+        if self.record.chains < 2 or self.values.shape[2] < _LEAST_COMPARED:
             return None
         scores = np.vstack([convergence.normal_scores(each) for each in (self.values, convergence.fold(self.values))])
         means, steps = scores.mean(axis=2), scores.shape[2]
@@ -107,15 +109,29 @@ class Chains:
         worst, chain = np.unravel_index(pvalues.argmin(), pvalues.shape)
         is_spread, row = divmod(int(worst), len(self.values))
         how = (("lower", "higher"), ("less spread out", "more spread out"))[is_spread][int(t[worst, chain] > 0)]
-        finding = f"{law.names[row]} is {how} in the {_ordinal(self.owners[firsts[chain]] + 1)} chain than in the rest."
+        finding = f"{law.names[row]} is {how} in the {self._name(firsts[chain])} chain than in the rest."
         return Outcome(float(abs(t[worst, chain])), tails.least(pvalues), finding, (row,))
+
+    def _longest_stay(self) -> str:
+        """Name a chain that stays on one point for far longer than the others do, if there is one."""
+        moves = np.count_nonzero(np.diff(self.values), axis=0) > 0
+        stays = np.array([np.diff(np.flatnonzero(np.r_[True, each, True])).max() for each in moves])
+        worst = int(stays.argmax())
+        others = stays[self.owners != self.owners[worst]]
+        if not len(others) or stays[worst] < _LONGER_STAY * np.median(others):
+            return ""
+        return f"The {self._name(worst)} chain is stuck on one point for {stays[worst] * self.stride:,} draws."
+
+    def _name(self, piece: int) -> str:
+        return _ordinal(self.owners[piece] + 1)
 
     def advice(self, law: Law) -> str:
         """Say how to get draws that have mixed."""
         jumps = np.square(np.diff(self.values)).mean(axis=(1, 2))
         if self.effective_draws < LEAST_EFFECTIVE and not jumps[law.names.index(self.record.slowest)]:
             return f"{self.record.slowest} never moves, so a longer run is unlikely to help."
-        if (later := self._later_halves()) >= max(LEAST_EFFECTIVE, 2 * self.effective_draws):
+        later = self._later_halves() if self.record.rhat > _ADVISED_RHAT else 0.0
+        if later >= max(LEAST_EFFECTIVE, 2 * self.effective_draws):
             return (
                 f"The later {'halves alone are' if self.record.chains > 1 else 'half alone is'} worth about "
                 f"{_roughly(later)}, so the start looks like burn-in. Leave it out."
@@ -128,9 +144,10 @@ class Chains:
         if self.effective_draws >= LEAST_EFFECTIVE:  # the excess of R-hat squared falls as one over the length
             factor = max(factor, (min(self.record.rhat, 10) ** 2 - 1) / (_ADVISED_RHAT**2 - 1))
         whom = "each chain" if self.record.chains > 1 else "it"
-        return (
-            f"Run {whom} at least {_roughly(factor)} times as long, for {_roughly(factor * self.count)} draws in all."
-        )
+        length = f"at least {_roughly(factor)} times as long, for {_roughly(factor * self.count)} draws in all"
+        if stay := self._longest_stay():
+            return f"{stay} Mend that, or run {whom} {length}."
+        return f"Run {whom} {length}."
 
     def _later_halves(self) -> float:
         """Return what the later half of each chain is worth, if these have mixed."""

@@ -43,7 +43,7 @@ def decide(
     if evidence.pairs < _LEAST_TESTED:
         decision = Decision(verdict="pass", finding="")
     elif flaw := flaw_of_the_reference(evidence, law, level, checks):
-        decision = Decision(verdict="inconclusive", finding=flaw)
+        decision = Decision(verdict="inconclusive", finding=flaw, measurable=False)
     else:
         decision = _tested(evidence, law, Battery(evidence, law, level, checks), rng)
     if decision.verdict == law.partners.terms.rejection and (

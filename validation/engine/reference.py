@@ -1,5 +1,6 @@
 """Draws with those of a reference beside them."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -20,6 +21,7 @@ from ..laws.candidates import roundings_of
 from ..laws.feasibility import screen
 from ..laws.unordered import without_order
 from ..options import Options
+from ..statistics import convergence
 from .opening import Opened, OpenRegion, open_saved
 from .planning import stream_key
 from .schedule import FIRST_LOOK
@@ -27,6 +29,9 @@ from .sources import NO_VECTORS, Fetched, SamplerSource, SavedSource, Source
 
 # A reference is used whole, unless it is so much larger than the sample that it would fill the memory to no purpose.
 _MOST_VALUES, _LEAST_EACH = 1 << 23, 10
+_MOST_FOLLOWED = 1 << 20  # values of a reference, from which its autocorrelation time is estimated
+_NOISE = 20  # over the root of the draws: independent ones seldom seem to have a time that is so far above 1
+_SPACING = 2  # such times between the draws that are kept, which leaves a correlation of about 2%
 
 
 class WithReference:
@@ -94,6 +99,19 @@ def _joined(fetch: Callable[[], Fetched], fetch_partners: Callable[[], Fetched] 
     return replace(fetched, vectors=vectors, reproducible=fetched.reproducible and other.reproducible)
 
 
+def _thinned(saved: SavedDraws) -> SavedDraws:
+    """Return draws of a chain that are far enough apart to be independent. The judge tests that they are."""
+    first = saved.rows(0, max(_MOST_FOLLOWED // saved.n, FIRST_LOOK))
+    if len(first) < convergence.LEAST_STEPS or not np.isfinite(first).all():
+        return saved
+    found = convergence.diagnose(first.T[:, None])
+    time = len(first) / min(found.bulk.min(), found.folded.min())
+    if time < 1 + _NOISE / len(first) ** 0.5:
+        return saved
+    stride = math.ceil(_SPACING * time)
+    return saved.split(lambda start, stop: np.sign(np.arange(start, stop) % stride).astype(float))[0.0]
+
+
 def names_saved_draws(reference: Any) -> bool:
     if isinstance(reference, str):
         return (
@@ -153,9 +171,14 @@ class Reference:
         is_sorted = self.options.sorted or self.options.unordered
         if (found := screen(region, head, rounding, 0, is_sorted=is_sorted)).outside:
             raise InputError(f"the reference {saved.name} itself lies outside the region. {found.first_outside}")
+        whole = saved.count
+        if self.options.allow_dependent:
+            saved = _thinned(saved)
         most_each = max(_MOST_VALUES / (draws * region.n), _LEAST_EACH)
         each = float(np.clip(saved.count / draws, 1, most_each))
         paired = WithReference(source, SavedSource(saved, region), saved.count, each)
+        if saved.count < whole:
+            paired.notes.append(f"The reference is a chain too, so it was thinned from {whole:,} to {saved.count:,}.")
         if each == most_each:
             paired.notes.append(f"The first {round(each * draws):,} of the reference's draws were enough.")
         return paired

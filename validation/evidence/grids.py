@@ -44,11 +44,13 @@ class PitGrid(Summary):
         own = np.maximum(self.draws.sum(axis=1), 1).astype(float)
         return own, np.full(len(own), np.inf) if self.partners is None else np.maximum(self.partners.sum(axis=1), 1.0)
 
-    @property
-    def effective_counts(self) -> Array:
-        """For each row, the draws whose own noise is that of the difference between the samples."""
+    def effective_counts(self, time: float = 1.0) -> Array:
+        """For each row, the independent draws whose own noise is that of the difference between the samples.
+
+        Of the first sample, `time` draws are worth one.
+        """
         own, other = self.counts
-        return np.asarray(1 / (1 / own + 1 / other))
+        return np.asarray(1 / (time / own + 1 / other))
 
     @property
     def coarseness(self) -> Array:

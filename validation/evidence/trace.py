@@ -53,11 +53,17 @@ class Trace(Summary):
         new = slice(int(later.labels[0] == self.labels[-1]), None)
         self.starts, self.labels = np.append(self.starts, later.starts[new]), np.append(self.labels, later.labels[new])
 
-    def pieces(self) -> tuple[Array, Array]:
+    def pieces(self, lag: int) -> tuple[Array, Array]:
         """Return equally long pieces of the chains, as places in `values`, and the number of each one's chain.
 
         A longer chain gives several, back from its end. Chains that are too short to have halves count as one.
+        Draws `lag` apart are the most alike, which shows an array whose axes are draws and then chains, as in emcee.
         """
+        width, *others = set(np.diff(self.starts).tolist()) or {0}
+        if not others and 1 < width < len(self.starts) / self.stride / LEAST_STEPS and lag % width == 0:
+            owners = np.unique(self.numbers % width)
+            places = [np.flatnonzero(self.numbers % width == owner) for owner in owners]
+            return np.array([each[: min(map(len, places))] for each in places]), owners
         ends = np.append(np.searchsorted(self.numbers, self.starts[1:]), len(self.numbers))
         lengths = np.diff(ends, prepend=0)
         if np.median(lengths) < LEAST_STEPS:

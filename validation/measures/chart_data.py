@@ -66,7 +66,7 @@ def marginals(evidence: Evidence, law: Law, rows: list[int], efficiency: float) 
             observed, expected = _shares_between(evidence[PitGrid], law, row, edges)
         else:
             (observed,), (expected,) = evidence[PitGrid].shares(bins, row)
-        low, high = _share_band(expected, efficiency * evidence[PitGrid].effective_counts[row], len(expected))
+        low, high = _share_band(expected, evidence[PitGrid].effective_counts(1 / efficiency)[row], len(expected))
         charts.append(
             Marginal(
                 name=law.names[row],
@@ -104,7 +104,7 @@ def cdf_differences(evidence: Evidence, law: Law, rows: list[int], efficiency: f
     for row in rows[:_MOST_CURVES]:
         observed, expected = (np.append(0, each.cumsum()) for each in evidence[PitGrid].shares(_CURVE_STEPS, row))
         low, high = _share_band(
-            expected[1:-1], efficiency * evidence[PitGrid].effective_counts[row], (_CURVE_STEPS - 1) * len(law.rows)
+            expected[1:-1], evidence[PitGrid].effective_counts(1 / efficiency)[row], (_CURVE_STEPS - 1) * len(law.rows)
         )
         charts.append(
             CdfDifference(

@@ -47,6 +47,8 @@ def _by_dependence_within_levels(
     """Levels that differ look like a drift in all the draws, and a short piece of a chain looks like a bias."""
     if serial_pvalue < _SUSPECT:
         is_shuffled = pooled.truth == "given"  # then it cannot allow for dependence
+        if is_shuffled and pooled.mixing:  # nor can it tell what declared chains are worth
+            return replace(pooled, verdict="unsupported"), levels
         if is_shuffled or pooled.effective_draws:
             levels = [_unproved(cell) if cell.draws < LEAST_DRAWS else cell for cell in levels]
         return _unproved(pooled) if is_shuffled else pooled, levels
@@ -105,7 +107,7 @@ def _one_verdict(plan: Plan, pooled: CellResult, levels: list[CellResult]) -> Ce
     finding, notes = f"{decisive.finding} {_each_alone(levels)}", decisive.notes
     if decisive is not pooled:
         finding = f"Where {decisive.scenario}: {finding}"
-        if decisive.bias:
+        if decisive.bias or decisive.mixing:
             notes = [*notes, f"The figures and charts are those of the {decisive.draws:,} draws of that level."]
     borrows_cause = pooled.verdict == decisive.verdict and not share_seeds
     return replace(
@@ -117,7 +119,7 @@ def _one_verdict(plan: Plan, pooled: CellResult, levels: list[CellResult]) -> Ce
         notes=[*notes, *[_SHARED_SEEDS] * share_seeds],
         metrics=_averaged_metrics(levels) if has_reference else pooled.metrics,
         cause=decisive.cause or (pooled.cause if borrows_cause else None),
-        effective_draws=pooled.effective_draws if decisive is pooled else None,
+        effective_draws=decisive.effective_draws if decisive is pooled or decisive.mixing else None,
         replay=plan.whole.replay(plan.opened.draws.count),
         levels=[_without_charts(_answered(cell)) for cell in levels],
     )

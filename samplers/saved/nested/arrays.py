@@ -32,7 +32,7 @@ def shaped_table(shape: tuple[int, ...], dtype: np.dtype[Any], grid: Callable[[i
     check_real(dtype)
     axes = (*shape, len(dtype.names)) if dtype.names else shape
     if len(axes) not in (1, 2, 3) or min(axes) < 0:
-        raise Refusal(f"the array has shape {shape}", "Reshape it to (draws, coordinates).")
+        raise Refusal(f"the array has shape {shape}", "Reshape it to (draws, coordinates), with any chains first.")
     if 0 in axes:
         raise Refusal(f"the array has shape {shape}, so there are no draws in it")
     text_columns = _text_columns([dtype[name] for name in dtype.names or ()])

@@ -1,6 +1,6 @@
 """Data that is in memory already: the user's own, or what a function returned."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -32,6 +32,8 @@ def memory_table(data: Any, job: Job) -> Table:
 
 def _as_array(data: Any) -> Any:
     """Return the data as one array, or None if it is records or lists of differing length."""
+    if isinstance(data, Mapping):  # xarray's Dataset is one, and its __array__ only raises
+        return None
     if data is None or hasattr(data, "__array__"):
         check_unmasked(data)
         return np.asarray(data)

@@ -11,7 +11,9 @@ from scipy.stats import beta
 
 from simplexcheck.regions import Region
 from simplexcheck.reports import describe_cell, load_results, write_reports
+from simplexcheck.reports.export.latex import tables
 from simplexcheck.reports.export.methods import bibtex, methods
+from simplexcheck.reports.run.sweep import sweeps_in
 from simplexcheck.testing import assert_uniform
 from simplexcheck.validation import certify, check_sample
 from simplexcheck.validation.calibration.chains import bent, bent_error, chain_trials
@@ -189,6 +191,54 @@ def test_chains_come_on_an_axis_in_a_column_or_in_files(rng, tmp_path):
     assert (on_an_axis.chains, others) == (3, [on_an_axis] * 2)
 
 
+def test_the_axes_may_be_draws_and_then_chains(rng):
+    x = gibbs(8, 1000, 4, rng)
+    usual, swapped = judged(x, rng), judged(x.swapaxes(0, 1), rng)
+    assert (swapped.verdict, swapped.mixing.chains, swapped.mixing.rhat) == ("pass", 8, usual.mixing.rhat)
+
+
+def test_a_dataset_of_xarray_keeps_its_chains(rng):
+    xarray, x = pytest.importorskip("xarray"), gibbs(3, 600, 3, rng)
+    dataset = xarray.Dataset({"x": (("chain", "draw", "k"), x)})
+    assert judged(dataset, 1, Region(3)).mixing == judged(x, 1).mixing
+
+
+def test_a_stuck_chain_is_named(rng):
+    x = gibbs(4, 1000, 4, rng)
+    x[2, 400:] = x[2, 400]
+    cell = judged(x, rng)
+    assert (cell.verdict, "The 3rd chain is stuck on one point for 600 draws" in cell.finding) == ("inconclusive", True)
+
+
+@pytest.mark.parametrize(("concentration", "verdict"), [(1, "pass"), (2.5, "different")])
+def test_the_reference_may_be_a_chain_too(concentration, verdict, rng):
+    cell = judged(gibbs(4, 1500, 3, rng), rng, reference=gibbs(4, 1500, 3, rng, concentration))
+    assert (cell.verdict, any("thinned from 6,000" in note for note in cell.notes)) == (verdict, True)
+
+
+def test_a_reference_of_independent_draws_is_used_whole(rng):
+    cell = judged(gibbs(2, 1000, 3, rng), rng, reference=flat(500, 3, rng))
+    assert (cell.verdict, any("thinned" in note for note in cell.notes)) == ("pass", False)
+
+
+def sweep(rng, concentrations=(1, 1, 1)):
+    return np.vstack([total * gibbs(1, 2000, 3, rng, each)[0] for total, each in enumerate(concentrations, 1)])
+
+
+@pytest.mark.parametrize(("concentration", "verdict"), [(1, "pass"), (3, "non-uniform")])
+def test_a_sweep_may_have_a_chain_at_each_level(concentration, verdict, rng):
+    results = run(sweep(rng, (1, concentration, 1)), rng, Region(3, total="own"))
+    [cell], [table] = results.cells, sweeps_in(results.cells)
+    assert (cell.verdict, cell.effective_draws > 100) == (verdict, True)
+    row = dict(zip(table.head(), table.row(table.entries[0]), strict=True))
+    assert row["R-hat"] == f"{cell.levels[0].mixing.rhat:.3f}"
+
+
+def test_levels_that_are_shuffled_to_meet_a_reference_do_not_pass_for_independent(rng):
+    cell = judged(sweep(rng), rng, Region(3, total="own"), reference=sweep(rng))
+    assert (cell.verdict, cell.effective_draws < 2000) == ("pass", True)
+
+
 def test_chains_may_differ_in_length(rng):
     x = gibbs(3, 2000, 3, rng)
     frame = pd.concat(pd.DataFrame(x[k, :size]).assign(chain=k) for k, size in enumerate([2000, 900, 1500]))
@@ -215,6 +265,7 @@ def test_every_report_has_the_mixing(rng, tmp_path):
     [row] = csv.DictReader((tmp_path / "summary.csv").read_text(encoding="utf-8-sig").splitlines())
     assert (float(row["rhat"]), row["chains"]) == (pytest.approx(cell.mixing.rhat, rel=1e-3), "4")
     assert load_results(tmp_path).cells[0].mixing == cell.mixing
+    assert f"& {cell.mixing.rhat:.3f} " in tables(results)
     assert "Vehtari" in bibtex(results)
 
 

@@ -41,9 +41,9 @@ class ByCondition(Summary):
     squares: Array
 
     @classmethod
-    def of(cls, batch: Batch) -> Self:
-        regions = batch.working.regions
-        assert regions
+    def of(cls, batch: Batch) -> Self | None:
+        if not (regions := batch.working.regions):
+            return None
         conditions = regions.covariates
         differences = batch.law.design(_contrasts) @ batch.shared(followed).excess
         counts, ends = np.zeros((len(conditions), _BINS), np.int64), np.full((len(conditions), 2, _BINS), -np.inf)
@@ -111,6 +111,8 @@ def _told(name: str, groups: list[_Group]) -> str:
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    if ByCondition not in evidence:
+        return "draws that were kept for a second test no longer have their regions"
     summary = evidence[ByCondition]
     varying = [k for k, counts in enumerate(summary.counts) if np.count_nonzero(counts) > 1]
     told = [text for k in varying if (text := _told(str(summary.names[k]), _groups(summary, k, _TOLD_GROUPS)))]
