@@ -12,7 +12,7 @@ from ..errors import InputError
 from .expressions import CONSTANT, Call, Comparison, LinearForm, evaluate, linear_form
 from .intervals import Interval, implied_limits
 from .parser import parse_constraint
-from .planes import half_space, plane
+from .planes import half_space, plane, sides_of
 
 Constraint: TypeAlias = str | Callable[[Array], Any]
 
@@ -201,7 +201,7 @@ def _flat_rows(formula: _Formula, bounds: tuple[Array, Array] | None) -> list[_R
         if equality and not tolerance:
             forms = [plane(difference, *bounds)]
         else:
-            sides = [difference, Call("negative", (difference,))] if equality else [difference]
+            sides = [difference, Call("negative", (difference,))] if equality else sides_of(difference)
             forms = [half_space(side, tolerance, *bounds) for side in sides]
             equality, tolerance = False, 0.0
     rows = []

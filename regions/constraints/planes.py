@@ -41,11 +41,19 @@ def _is_one(expression: Expression) -> bool:
     return isinstance(expression, float) and expression == 1  # the integer 1 is a coordinate
 
 
+def sides_of(difference: Expression) -> list[Expression]:
+    """Return expressions whose largest is the difference: two for ``abs(a) - b``, and otherwise itself."""
+    match difference:
+        case Call("sum", (Call("abs", (inner,)), rest)):
+            return [Call("sum", (side, rest)) for side in (inner, Call("negative", (inner,)))]
+    return [difference]
+
+
 def half_space(expression: Expression, limit: float, lower: Array, upper: Array) -> LinearForm | None:
     """Return a linear form that is at most 0 just where a ratio is at most `limit`, if the bounds fix its signs."""
     numerator, denominator = _as_ratio(_minus(expression, limit))
     least, most = value_range(denominator, lower, upper)
-    if linear_form(denominator) is None or not (0 <= least < most or least < most <= 0):
+    if linear_form(denominator) is None or not (0 <= least <= most or least <= most <= 0) or least == most == 0:
         return None
     form = linear_form(numerator if least >= 0 else Call("negative", (numerator,)))
     return form if _names_a_coordinate(form) else None

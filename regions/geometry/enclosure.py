@@ -38,8 +38,12 @@ def _balanced(rows: LinearRows, lower: Array, upper: Array) -> tuple[LinearRows,
     sizes = np.abs(rows.matrix)
     by_row = power_of_two(sizes.max(axis=1, initial=0))
     sizes /= by_row[:, None]
-    units = 1 / power_of_two(sizes.max(axis=0, initial=0))
+    # A row that names one coordinate is a bound, and says nothing of its scale beside the others.
+    single = np.count_nonzero(sizes, axis=1) == 1
+    units = 1 / power_of_two(sizes.max(axis=0, initial=0, where=~single[:, None]))
     sizes *= units
+    by_row[single] *= power_of_two(sizes[single].max(axis=1, initial=0))
+    sizes[single] = 1
     limits = np.abs(np.concatenate([rows.low / by_row, rows.high / by_row, lower / units, upper / units]))
     limits = limits[np.isfinite(limits) & (limits > 0)]
     typical = power_of_two(np.median(limits[limits > _NOISE * limits.max()])) if len(limits) else 1.0

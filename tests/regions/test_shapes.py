@@ -51,9 +51,12 @@ def test_a_plane_is_known_however_it_is_written(text, row):
         ("x1 / (-x2 - 1) >= -0.2", 0, True, lambda x: x[0] / (-x[1] - 1) >= -0.2),
         ("x1 / x2 <= 2", -1, False, lambda x: x[0] / x[1] <= 2),
         ("x1 / x2 == 2", 0, True, lambda x: abs(x[0] / x[1] - 2) <= 0.5),
+        ("abs(x1 - x2) <= x3", 0, True, lambda x: abs(x[0] - x[1]) <= x[2]),
+        ("0.5 >= abs(x1 / x2 - 1)", 0, True, lambda x: abs(x[0] / x[1] - 1) <= 0.5),
+        ("abs(x1 - x2) >= 0.2", 0, False, lambda x: abs(x[0] - x[1]) >= 0.2),
     ],
 )
-def test_a_limit_on_a_ratio_is_flat_where_the_denominator_keeps_its_sign(text, lower, is_flat, holds, rng):
+def test_a_limit_on_a_ratio_or_an_absolute_value_is_flat_where_it_can_be(text, lower, is_flat, holds, rng):
     region = Region(3, lower=lower, constraints=[text], eq_tolerance=0.5)
     x = lower + flat(500, 3, rng) * (1 - 3 * lower)
     assert (region.contains(x) == holds(x.T)).all()
@@ -72,6 +75,7 @@ def test_a_limit_on_a_ratio_is_flat_where_the_denominator_keeps_its_sign(text, l
         ({"n": 2, "total": "any", "constraints": "1e-10 * x1 + x2 <= 1"}, [1e10, 0]),
         ({"n": 2, "total": "any", "constraints": ["1e-10 * x1 + x2 <= 1", "x2 <= x1"]}, [1e10, 0]),
         ({"n": 2, "total": "any", "constraints": "1e-10 * x1 + 2e-10 * x2 <= 1e-22"}, [0, 5e-13]),
+        ({**OPEN, "A_ub": [[1e-14, 1], [-1, 0], [0, -1]], "b_ub": [1, 0, 0]}, [1e14, 0]),
         ({"n": 2, "total": "any", "constraints": "x1 + 2 * x2 <= 1e30"}, [1e30, 0]),
     ],
 )
@@ -82,7 +86,7 @@ def test_a_bounded_region_is_enclosed(keys, corner):
     assert (box.lower[: region.n] - margin <= corner).all() and (corner <= box.upper[: region.n] + margin).all()
 
 
-@pytest.mark.parametrize("constraint", ["abs(x1) <= 1", "x1^3 + x2^2 <= 1", lambda x: x @ x <= 1])
+@pytest.mark.parametrize("constraint", ["x1^2 <= 1", "x1^3 + x2^2 <= 1", lambda x: x @ x <= 1])
 def test_a_region_that_cannot_be_enclosed_is_not_declared_unbounded(constraint):
     with pytest.raises(InputError, match="may be unbounded"):
         Region(2, constraints=[constraint], **OPEN)

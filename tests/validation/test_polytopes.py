@@ -90,6 +90,10 @@ def halves(rng):
         (lambda rng: sphere(rng).round(4), {"constraints": "0.299 <= sum(x^2) <= 0.301"}, "--reference"),
         (halves, {"constraints": "(x1 + x2) / (x3 + x4) == 1", "eq_tolerance": 0.01}, "exact equality"),
         (halves, {"A_eq": [[1, 1, 0, 0]], "b_eq": [0.5], "eq_tolerance": 0.01}, "exact equality"),
+        (sphere, {"constraints": ["sum(x^2) <= 0.301", "sum(x^2) >= 0.299"]}, "--reference"),
+        (sphere, {"constraints": "abs(sum(x^2) - 0.3) <= 0.001"}, "--reference"),
+        (halves, {"constraints": "abs(x1 + x2 - 0.5) <= 0.01"}, "exact equality"),
+        (halves, {"A_ub": [[1, 1, 0, 0], [-3, -3, 0, 0]], "b_ub": [0.51, -1.47]}, "exact equality"),
         (lambda rng: flat(500, 4, rng), {"total": (0.99, 1.01)}, "exact equality"),
     ],
 )
@@ -97,6 +101,11 @@ def test_draws_on_the_surface_of_a_band_are_told_so(make, keys, advice, rng):
     (cell,) = check_sample(make(rng), Region(4, **keys), rng=1).cells
     assert cell.verdict == "inconclusive"
     assert "on the surface" in cell.finding and advice in cell.finding
+
+
+def test_draws_that_huddle_at_the_centre_lie_on_no_surface(rng):
+    keys, x = slanted_cube(3, 500, rng, scale=0.002)
+    assert check_sample(x, Region(**keys), rng=1).verdict == "non-uniform"
 
 
 def test_draws_that_fill_part_of_a_band_are_not_uniform(rng):

@@ -9,6 +9,7 @@ from ..evidence.resolution import Resolution
 from ..laws.law import Law
 
 _ON_IT = 0.01  # of the offsets of right draws
+_HUDDLED = 0.1  # of the spread of right draws: those that huddle at the centre are in the middle of every band
 _ROUNDING_MARGIN = 2  # times what rounding alone would do to an offset
 _CLEARLY_LESS = 0.5  # than the offsets of right draws, for rounding to be told from the band
 
@@ -25,6 +26,8 @@ def on_a_surface(evidence: Evidence, law: Law) -> str:
     if law.partners.terms.rejection != "non-uniform":  # a reference may well fill the band
         return ""
     draws, pilot = law.transform.points(evidence[Subsample].draws), law.transform.points(law.pilot)
+    if _size(draws.std(axis=1)) < _HUDDLED * _size(pilot.std(axis=1)):
+        return ""
     moved = draws + evidence[Resolution].steps[: len(draws), None] * np.random.default_rng(0).uniform(
         -0.5, 0.5, draws.shape
     )
