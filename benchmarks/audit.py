@@ -56,6 +56,7 @@ PACKAGES = {
 }
 ALSO_RECORDED = ("PolyRound",)  # which does hopsy's rounding
 TIMED = ("paper-4d", "random-bounds-10d", "random-bounds-50d", "linear-8d", "whole-numbers-5d", "changing-bounds-10d")
+FAILURES = (*FAULTS, "error", "inconclusive")
 
 
 class Counterexample(NamedTuple):
@@ -95,21 +96,11 @@ def outcome(cell: CellResult) -> str:
     return cell.verdict
 
 
-def tally(cells: Sequence[CellResult], *, sized: bool = False) -> str:
-    """Count the verdicts. If `sized`, add the largest CDF error that the draws show."""
+def tally(cells: Sequence[CellResult]) -> str:
     counts = Counter(map(outcome, cells))
     plain = [f"{counts[verdict]} {verdict}" for verdict in ("pass", "too slow") if counts[verdict]]
-    bold = [f"**{counts[verdict]} {verdict}**" for verdict in (*FAULTS, "error", "inconclusive") if counts[verdict]]
-    errors = [cell.bias.cdf_error.estimate for cell in cells if cell.bias and cell.bias.cdf_error.low > 0]
-    return (", ".join(plain + bold) or "-") + (f" ({max(errors):.2g})" if sized and errors else "")
-
-
-def verdict_table(runs: dict[str, Results], names: Sequence[str]) -> str:
-    rows = []
-    for family, size in Counter(scenario.family for scenario in SUITE).items():
-        cells = ([cell for cell in runs[name].cells if cell.family == family] for name in names)
-        rows.append([f"{family} ({size})", *(tally(each, sized=True) for each in cells)])
-    return markdown(["family", *(f"`{name}`" for name in names)], rows)
+    bold = [f"**{counts[verdict]} {verdict}**" for verdict in FAILURES if counts[verdict]]
+    return ", ".join(plain + bold)
 
 
 def size_table(runs: dict[str, Results]) -> str:
@@ -140,14 +131,13 @@ def speed_table(runs: dict[str, Results]) -> str:
     return markdown(["sampler", *TIMED], rows)
 
 
-def unanswered_table(runs: dict[str, Results]) -> str:
-    rows = [
-        [f"`{name}`", cell.scenario, cell.verdict, re.split(r"(?<=\.) ", " ".join(cell.finding.split()))[0]]
-        for name, run in runs.items()
-        for cell in run.cells
-        if cell.verdict in ("error", "inconclusive")
-    ]
-    return markdown(["sampler", "scenario", "verdict", "reason"], rows)
+def failure_table(runs: dict[str, Results]) -> str:
+    rows = []
+    for name, run in runs.items():
+        families = {each: dict.fromkeys(c.family for c in run.cells if outcome(c) == each) for each in FAILURES}
+        if failures := [f"**{verdict}:** {', '.join(names)}" for verdict, names in families.items() if names]:
+            rows.append([f"`{name}`", "; ".join(failures)])
+    return markdown(["sampler", "families of scenarios in which it failed"], rows)
 
 
 def call_directly(
@@ -197,18 +187,18 @@ def independent_check(sampler: str, region: Region, count: int, seed: int) -> st
     except Exception as error:
         return f"raises `{type(error).__name__}`"
     reference = plain_rejection(lower, upper, 10 * count, np.random.default_rng(seed))
-    if (reach := np.abs(x - x[0]).max()) < ONE_POINT * np.ptp(reference, axis=0).max():
-        return f"all {count:,} draws are within {reach:.1g} of one point"
+    if np.abs(x - x[0]).max() < ONE_POINT * np.ptp(reference, axis=0).max():
+        return "one point"
     if (outside := ((x < lower - 1e-12) | (x > upper + 1e-12)).any(axis=1)).any():
-        return f"{outside.mean():.1%} of {count:,} draws break a bound; least value {x.min():.2g}"
+        return f"{outside.mean():.0%} break a bound"
     if (drift := np.abs(x.sum(axis=1) - 1)).max() > 1e-6:
-        return f"{(drift > 1e-6).mean():.1%} of {count:,} sums are off by over 1e-6; the worst by {drift.max():.2g}"
+        return f"{(drift > 1e-6).mean():.1%} of sums are off, by up to {drift.max():.2g}"
     if sampler == "hopsy":
         reference = reference[reference[:, 0] >= reference[:, 1]]
     test = stats.ks_2samp(x, reference, method="asymp")
     worst = np.argmax(test.statistic)
     adjusted = pvalue(min(len(upper) * test.pvalue[worst], 1))
-    return f"CDF of x{worst + 1} off by {test.statistic[worst]:.3f} in {count:,} draws (p: {adjusted})"
+    return f"CDF error {test.statistic[worst]:.3f} (p: {adjusted})"
 
 
 def counterexample_table() -> str:
@@ -218,12 +208,9 @@ def counterexample_table() -> str:
         region = get_scenario(file).region
         (cell,) = compare([SAMPLERS[sampler]], file, draws=draws, alpha=ALPHA, rng=seed, isolate=False).cells
         keys = "; ".join(line for line in file.read_text().splitlines() if not line.startswith("#"))
-        verdict = cell.verdict
-        if cell.bias and cell.bias.cdf_error.low > 0:
-            verdict += f"; CDF error {sizes.cdf_error(cell)}"
         direct = independent_check(sampler, region, draws, seed)
-        rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", verdict, direct])
-        print(f"{name}: {verdict}; {direct}", flush=True)
+        rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", cell.verdict, direct])
+        print(f"{name}: {cell.verdict}; {direct}", flush=True)
     return markdown(["scenario", "region", "simplexcheck", "called directly"], rows) + f"\n\nSeed {seed}."
 
 
@@ -317,9 +304,7 @@ def main() -> None:
     parts = {
         "versions": provenance(runs),
         "sizes": size_table(runs),
-        "packages": verdict_table(runs, list(PACKAGES)),
-        "own": verdict_table(runs, [name for name in SAMPLERS if name not in PACKAGES]),
-        "unanswered": unanswered_table(runs),
+        "failures": failure_table(runs),
         "speeds": speed_table(runs),
         "counterexamples": counterexample_table(),
     }
