@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 
 import psutil
+from speed import processor_time
 
 COMMAND = [sys.executable, "-m", "simplexcheck.cli", "certify", "exact", "--seed", "1", "--jobs", "2"]
 # A region's flags, and the numbers of draws.
@@ -25,8 +26,8 @@ RUNS = {
 
 
 def measure(flags: str, draws: int) -> str:
-    """Return a table row: the verdict, the seconds, and the most memory that any one process held."""
-    start, peak = time.perf_counter(), 0
+    """Return a table row: the verdict, the processor time of all processes, and the most memory that any one process held."""
+    start, peak = processor_time(), 0
     command = [*COMMAND, *shlex.split(flags), "--draws", str(draws)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
         parent = psutil.Process(run.pid)
@@ -35,11 +36,11 @@ def measure(flags: str, draws: int) -> str:
                 peak = max(peak, *(each.memory_info().rss for each in [parent, *parent.children()]))
             time.sleep(0.05)
         verdict = run.communicate()[0].rpartition("Overall: ")[2].split()[0].lower()
-    return f"| `{flags}` | {draws:,} | {verdict} | {time.perf_counter() - start:.0f} s | {peak / 1e6:.0f} MB |"
+    return f"| `{flags}` | {draws:,} | {verdict} | {processor_time() - start:.0f} s | {peak / 1e6:.0f} MB |"
 
 
 if __name__ == "__main__":
-    print("| region | draws | verdict | time | largest process |\n|---|---|---|---|---|")
+    print("| region | draws | verdict | processor time | largest process |\n|---|---|---|---|---|")
     for flags, sizes in RUNS.items():
         for draws in sizes:
             print(measure(flags, draws), flush=True)
