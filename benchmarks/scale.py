@@ -26,7 +26,7 @@ RUNS = {
 
 
 def measure(flags: str, draws: int) -> str:
-    """Return a table row: the verdict, the processor time of all processes, and the most memory that any one process held."""
+    """Return a table row: the verdict, all the processor time, and the most memory that any one process held."""
     start, peak = processor_time(), 0
     command = [*COMMAND, *shlex.split(flags), "--draws", str(draws)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
