@@ -13,6 +13,7 @@ from .terminal import progress_bar, say
 def calibrate(
     runs: Annotated[int, option("N", "Runs of right samplers at alpha 0.05, and again at 0.01.")] = 150,
     tail_runs: Annotated[int, option("N", "More of them, small and quick, at alpha 0.001.")] = 900,
+    chain_runs: Annotated[int | None, option("N", "Runs of declared chains; by default half of --runs.")] = None,
     benchmark_runs: Annotated[int, option("N", "Runs on each of three published biases.")] = 50,
     measure_runs: Annotated[int, option("N", "Runs on each case of a known size or cause.")] = 3,
     seeds: Annotated[int, option("N", "Samples from each faulty sampler.")] = 10,
@@ -40,6 +41,7 @@ def calibrate(
         calibration = study.calibrate(
             runs=runs,
             tail_runs=tail_runs,
+            chain_runs=chain_runs,
             benchmark_runs=benchmark_runs,
             measure_runs=measure_runs,
             seeds=seeds,

@@ -13,7 +13,7 @@ from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
 from ..decision.battery import Level
 from ..decision.verdict import Decision
-from .dependent import DEPENDENT, DependentSampler
+from .dependent import DECLARED, DependentSampler
 from .running import Sample
 
 _SIZES, _SIDE_BY_SIDE = (1000, 40_000), 10
@@ -26,8 +26,10 @@ class ChainTrial(NamedTuple):
     draws: int
     alpha: float
     verdict: str  # on the right draws
-    bent_verdict: str
-    bound_holds: bool  # true as well where the bent draws got no pass, and so no bound
+    # Of the bent draws. They have a bound only if they passed.
+    error: float
+    bound: float | None
+    effective_draws: float
 
 
 def bent(x: Array, weight: float) -> Array:
@@ -56,7 +58,7 @@ def _judged(x: Array, sampler: DependentSampler, alpha: float, rng: np.random.Ge
 
 def chain_trials(name: str, runs: int, alpha: float, seed: int) -> list[ChainTrial]:
     """Judge a right sampler's draws, and the same draws bent. One run in four is rounded."""
-    rng, sampler, trials = np.random.default_rng(seed), DEPENDENT[name], []
+    rng, sampler, trials = np.random.default_rng(seed), DECLARED[name], []
     for first in range(0, runs, _SIDE_BY_SIDE):
         draws = round(np.exp(rng.uniform(np.log(max(_SIZES[0], _LEAST_STEPS * sampler.chains)), np.log(_SIZES[1]))))
         for x in sampler.make(min(_SIDE_BY_SIDE, runs - first), draws, sampler.n, rng):
@@ -64,6 +66,6 @@ def chain_trials(name: str, runs: int, alpha: float, seed: int) -> list[ChainTri
             right, wrong = (
                 _judged(each.round(3) if is_rounded else each, sampler, alpha, rng) for each in (x, bent(x, weight))
             )
-            holds = wrong.guarantee is None or wrong.guarantee.cdf_error >= bent_error(sampler.n, weight)
-            trials.append(ChainTrial(name, draws, alpha, right.verdict, wrong.verdict, holds))
+            error, bound = bent_error(sampler.n, weight), wrong.guarantee.cdf_error if wrong.guarantee else None
+            trials.append(ChainTrial(name, draws, alpha, right.verdict, error, bound, wrong.effective_draws or 0))
     return trials

@@ -53,10 +53,15 @@ def _hit_and_run(x: Array, rng: Rng) -> Array:
     return np.asarray(np.maximum(x + rng.uniform(least, most) * directions, 0))
 
 
-def _chains(move: Move, chains: int, order: str, runs: int, count: int, n: int, rng: Rng) -> Array:
-    """Start chains in the uniform law, and merge them: "in turn", "in a row", "as they arrive" or "shuffled"."""
+def _chains(move: Move, chains: int, order: str, start: str, runs: int, count: int, n: int, rng: Rng) -> Array:
+    """Run chains, and merge them: "in turn", "in a row", "as they arrive" or "shuffled".
+
+    They start in the "law", or else at the "centre" or near a "vertex".
+    """
     steps = -(-count // chains)
     path = [_flat((runs * chains,), n, rng)]
+    if start != "law":
+        path[0] = 0.01 * path[0] + 0.99 * (np.eye(n)[0] if start == "vertex" else 1 / n)
     for _ in range(steps - 1):
         path.append(move(path[-1], rng))
     paths = np.reshape(path, (steps, runs, chains, n))
@@ -97,8 +102,8 @@ def _resampled(runs: int, count: int, n: int, rng: Rng) -> Array:
     return _flat((runs, count // 2), n, rng)[:, rng.integers(count // 2, size=count)]
 
 
-def _merged(n: int, move: Move, chains: int, order: str) -> DependentSampler:
-    return DependentSampler(n, partial(_chains, move, chains, order), chains, order == "in a row")
+def _merged(n: int, move: Move, chains: int, order: str, start: str = "law") -> DependentSampler:
+    return DependentSampler(n, partial(_chains, move, chains, order, start), chains, order == "in a row")
 
 
 _SHORT_STEPS, _LONG_STEPS = partial(_metropolis, reach=0.03), partial(_metropolis, reach=0.12)
@@ -122,4 +127,13 @@ DEPENDENT = {
     "antithetic": DependentSampler(4, _antithetic),
     "Sobol": DependentSampler(6, partial(_quasi_random, "Sobol")),
     "Halton": DependentSampler(10, partial(_quasi_random, "Halton")),
+}
+# Declared chains may keep their burn-in, and may be far too slow for their length.
+DECLARED = DEPENDENT | {
+    "crawling Metropolis": _merged(4, partial(_metropolis, reach=0.01), 1, "in turn"),
+    "hit-and-run from the centre": _merged(8, _hit_and_run, 1, "in turn", "centre"),
+    "4 Gibbs chains from the centre, in 20 dimensions": _merged(21, _gibbs, 4, "in a row", "centre"),
+    "4 Metropolis chains from a vertex": _merged(4, _LONG_STEPS, 4, "in a row", "vertex"),
+    "32 Gibbs chains from a vertex": _merged(4, _gibbs, 32, "in a row", "vertex"),
+    "32 Gibbs chains from a vertex, in turn": _merged(4, _gibbs, 32, "in turn", "vertex"),
 }

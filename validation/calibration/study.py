@@ -17,7 +17,7 @@ from ..engine.planning import positive, versions
 from ..engine.workers import start_workers
 from . import coverage, naming
 from .chains import ChainTrial, chain_trials
-from .dependent import DEPENDENT
+from .dependent import DECLARED, DEPENDENT
 from .faults import FAULTY
 from .faults.other_laws import OTHER_LAWS
 from .faults.untuned import UNTUNED
@@ -31,6 +31,10 @@ SIZES, TAIL_SIZES = (200, 100_000), (200, 1_000)  # approximations are at their 
 _RUNS_PER_TASK = 50
 _FEWER = 2  # the other laws share half as many runs as the plain one
 _RUNS_PER_SWEEP = 10  # a sweep has several cells, and takes as long as so many runs
+_PASSES = {  # of bent chains, with the effective draws that they stay below
+    "a pass's bound is under the true error": np.inf,
+    "the same, under 400 effective draws": 400,
+}
 _UNNAMED, _WRONGLY_NAMED = 0.1, 0.01  # the most that is allowed
 
 
@@ -121,7 +125,10 @@ def _chain_rates(trials: Sequence[ChainTrial]) -> list[Rate]:
     groups: dict[tuple[str, float], list[bool]] = defaultdict(list)
     for trial in trials:
         groups["all runs", trial.alpha].append(trial.verdict not in ("pass", "inconclusive"))
-        groups["a bound is under the true error", trial.alpha].append(not trial.bound_holds)
+    for subject, most_effective in _PASSES.items():
+        for trial in trials:
+            if trial.bound is not None and trial.effective_draws < most_effective:
+                groups[subject, trial.alpha].append(trial.bound < trial.error)
     for trial in trials:
         groups[trial.name, trial.alpha].append(trial.verdict not in ("pass", "inconclusive"))
     return [rate_of(subject, alpha, alarms) for (subject, alpha), alarms in groups.items()]
@@ -172,7 +179,7 @@ def _portions(runs: int, parts: int = 1) -> list[tuple[int, int]]:
 
 
 def _tasks(
-    runs: int, tail_runs: int, benchmark_runs: int, measure_runs: int, seeds: Iterator[int]
+    runs: int, tail_runs: int, chain_runs: int, benchmark_runs: int, measure_runs: int, seeds: Iterator[int]
 ) -> Iterator[tuple[object, Callable[[], Any]]]:
     """Yield each task but those of power, with the part of the calibration that it belongs to."""
     laws, dependent = list(OTHER_LAWS), list(DEPENDENT)
@@ -187,8 +194,8 @@ def _tasks(
             yield "laws", partial(law_trials, laws[kind], size, alpha, sizes, next(seeds))
         for kind, size in _portions(min(count, runs), len(dependent)):
             yield "dependent", partial(dependent_trials, dependent[kind], size, alpha, next(seeds))
-    for alpha, (kind, size) in itertools.product(ALPHAS, _portions(runs // _FEWER, len(dependent))):
-        yield "chains", partial(chain_trials, dependent[kind], size, alpha, next(seeds))
+    for alpha, (kind, size) in itertools.product(ALPHAS, _portions(chain_runs, len(DECLARED))):
+        yield "chains", partial(chain_trials, list(DECLARED)[kind], size, alpha, next(seeds))
     for benchmark, (_, size) in itertools.product(BENCHMARKS, _portions(benchmark_runs)):
         yield benchmark, partial(benchmark_catches, benchmark, size, ALPHA, next(seeds))
     for alpha, (kind, size) in itertools.product(ALPHAS, _portions(runs // _RUNS_PER_SWEEP, len(SWEEPS))):
@@ -203,6 +210,7 @@ def calibrate(
     seeds: int,
     most_draws: int,
     measure_runs: int = 0,
+    chain_runs: int | None = None,
     faults: Sequence[str] | None = None,
     strength: float = 1.0,
     seed: int,
@@ -211,8 +219,9 @@ def calibrate(
 ) -> Calibration:
     """Measure false alarms, power, the intervals' coverage and the naming of causes. A count of 0 leaves a part out."""
     counts = {"runs": runs, "tail runs": tail_runs, "benchmark runs": benchmark_runs, "measure runs": measure_runs}
-    for name, count in (counts | {"seeds": seeds}).items():
+    for name, count in (counts | {"chain runs": chain_runs or 0, "seeds": seeds}).items():
         whole_number(count, name, 0, 10**7)
+    chain_runs = runs // _FEWER if chain_runs is None else chain_runs
     whole_number(most_draws, "draws", 250, 10**8)
     positive(strength, "strength")
     if unknown := [name for name in faults or () if name not in FAULTY]:
@@ -223,9 +232,8 @@ def calibrate(
         tasks += [
             ("power", partial(measure_power, name, strength, seeds, most_draws, seed)) for name in faults or FAULTY
         ]
-    tasks += _tasks(
-        runs, tail_runs, benchmark_runs, measure_runs, (int(rng.integers(2**53)) for _ in itertools.count())
-    )
+    task_seeds = (int(rng.integers(2**53)) for _ in itertools.count())
+    tasks += _tasks(runs, tail_runs, chain_runs, benchmark_runs, measure_runs, task_seeds)
     if not tasks:
         raise InputError("every count is 0, so there is nothing to measure.")
     done = {}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...regions.arrays import Array
 from ..checks.base import Check, Kind, Outcome
 from ..checks.joint import radial
 from ..checks.wording import describe_marginal
@@ -25,10 +26,11 @@ from .thinning import retest_thinned, summarised_again
 from .verdict import ALL_FEASIBLE, Decision
 
 # Shares of alpha. The thinned draws have 0.3, and the checks that need no independence keep their small weights.
-_AVERAGES, _CDFS, _RADIAL = 0.4, 0.15, 0.1
+_SHARES = {"averages": 0.4, "chain-ks": 0.15, "chain-radial": 0.1}
 # A chain may start anywhere, even at a vertex. So many autocorrelation times from there are kept from the checks that
 # a few draws can sway, but never over this share of it.
 _BURN_IN, _MOST_BURN_IN = 5, 0.5
+_SWAY = 0.1  # standard errors, for each standard deviation by which the starts are off
 
 
 def judge_chains(
@@ -80,25 +82,25 @@ def _test_the_law(
 ) -> tuple[list[CheckResult], list[Outcome]]:
     """Return the checks as they are reported, and the outcomes that convict. Those must show in all the draws too."""
     level, biased, sure = plain.level, plain.rejecting(Kind.BIAS), plain.rejecting(Kind.SURE_BIAS)
-    averages = judge_averages(
-        evidence, law, dependence.inflation, level.alpha * level.cell * level.look * _AVERAGES, dependence.margin
-    )
-    on_all_draws = {
-        "averages": (averages and averages.outcome, _AVERAGES),
-        "chain-ks": (_largest_gap(evidence, law, chains.safe_time), _CDFS),
-        "chain-radial": (radial.judge_chain(evidence, law, chains.radial_time), _RADIAL),
-    }
-    extra, convictions = [], []
-    for name, (outcome, share) in on_all_draws.items():
-        if outcome:
-            extra.append(as_a_check(name, outcome, _part(level, share), may_reject=bool(biased)))
-            convictions += [outcome] * extra[-1].rejected
+    settled = _past_the_burn_in(evidence, chains.time, dependence.times.chains)
+    outcomes = _on_all_draws(evidence, law, dependence, chains, level)
+    least = min((outcome.pvalue / _SHARES[name] for name, outcome in outcomes.items()), default=1.0)
+    if level.adjusted(least) <= level.alpha and _may_be_the_start(evidence, chains, dependence.times.chains):
+        later = summarised_again(evidence, law, settled, [radial.CHECK], rng)
+        again = _on_all_draws(later, law, dependence, chains, level, 2.0 ** -evidence[Subsample].halved)
+        outcomes = {
+            name: outcome._replace(pvalue=max(outcome.pvalue, again[name].pvalue))
+            for name, outcome in outcomes.items()
+            if name in again
+        }
+    extra = [
+        as_a_check(name, outcome, _part(level, _SHARES[name]), may_reject=bool(biased))
+        for name, outcome in outcomes.items()
+    ]
+    convictions = [outcomes[check.name] for check in extra if check.rejected]
     if not biased and not sure:  # dependence makes the checks stricter, so draws that meet them need no second try
         return [*(plain.result(check) for check in plain.answers if check.kind.is_about_the_law), *extra], []
 
-    trace = evidence[Trace]
-    burn_in = min(_BURN_IN * chains.time, _MOST_BURN_IN * evidence.count / len(trace.starts))
-    settled = np.flatnonzero(trace.steps_taken(evidence[Subsample].numbers) >= math.floor(burn_in))
     thinned = retest_thinned(evidence, law, plain, dependence, rng, settled) if biased and not convictions else None
     confirmed = [check for check in biased if thinned and check in thinned.rejecting(Kind.BIAS)]
     checks = [reported(check, plain, thinned, confirmed) for check in plain.answers if check.kind is Kind.BIAS]
@@ -111,6 +113,40 @@ def _test_the_law(
         if check.kind is Kind.SURE_BIAS
     ]
     return [*checks, *extra], [*(plain.outcomes[check] for check in confirmed), *convictions]
+
+
+def _on_all_draws(
+    evidence: Evidence, law: Law, dependence: Dependence, chains: Chains, level: Level, kept: float = 1.0
+) -> dict[str, Outcome]:
+    """Run the tests that allow for dependence. The evidence is of a random share `kept` of the draws."""
+    inflation, time, radial_time = (
+        1 + (each - 1) * kept for each in (dependence.inflation, chains.safe_time, chains.radial_time)
+    )
+    alpha = level.alpha * level.cell * level.look * _SHARES["averages"]
+    averages = judge_averages(evidence, law, inflation, alpha, dependence.margin)
+    outcomes = {
+        "averages": averages.outcome if averages else None,
+        "chain-ks": _largest_gap(evidence, law, time),
+        "chain-radial": radial.judge_chain(evidence, law, radial_time),
+    }
+    return {name: outcome for name, outcome in outcomes.items() if outcome}
+
+
+def _past_the_burn_in(evidence: Evidence, time: float, turns: int) -> Array:
+    """Return the places of those kept draws. If `turns` is over 1, so many chains take turns."""
+    trace, numbers = evidence[Trace], evidence[Subsample].numbers
+    steps, chains = (numbers // turns, turns) if turns > 1 else (trace.steps_taken(numbers), len(trace.starts))
+    return np.flatnonzero(steps >= math.floor(min(_BURN_IN * time, _MOST_BURN_IN * evidence.count / chains)))
+
+
+def _may_be_the_start(evidence: Evidence, chains: Chains, turns: int) -> bool:
+    """Whether chains that share a start may have swayed an average, and the kept draws are enough to tell.
+
+    Each start weighs as much as one effective draw, and they add up, while noise grows only as the root.
+    """
+    kept, number = evidence[Subsample], max(chains.record.chains, turns)
+    cover_the_run = len(kept.numbers) << kept.halved > evidence.count / 2  # not so beside a small reference
+    return cover_the_run and number > max(_SWAY * chains.effective_draws**0.5, 1)
 
 
 def _part(level: Level, share: float) -> Level:

@@ -58,6 +58,8 @@ RIGHT = {
     "unlabelled and in turn": lambda rng: metropolis(800, 16, 0.2, [1] * 4, rng),
     "from a vertex": lambda rng: from_a_vertex(8, 1000, 6, rng),
     "thinned, from a vertex": lambda rng: from_a_vertex(8, 2000, 3, rng)[:, ::20],
+    "many from a vertex": lambda rng: from_a_vertex(64, 300, 5, rng),
+    "many from a vertex, in turn": lambda rng: from_a_vertex(64, 300, 5, rng).swapaxes(0, 1).reshape(-1, 5),
     "independent": lambda rng: flat(1000, 4, rng),
     "Sobol": lambda rng: quasi_random("Sobol", 4096, 6, rng),
     "Halton": lambda rng: quasi_random("Halton", 3000, 10, rng),
@@ -108,6 +110,11 @@ def test_a_biased_chain_is_convicted_with_a_size_of_use(rng):
     error, truth = cell.bias.cdf_error, bent_error(4, 2.3)
     assert (cell.verdict, cell.effective_draws < 150) == ("non-uniform", True)
     assert 0 < error.low < truth < error.high < 1.7 * truth
+
+
+def test_many_biased_chains_are_convicted_after_their_burn_in(rng):
+    cell = judged(gibbs(64, 300, 5, rng, concentration=1.3), rng)
+    assert (cell.verdict, cell.bias.cdf_error.low > 0) == ("non-uniform", True)
 
 
 def test_a_chain_that_drops_its_rejected_steps_is_convicted(rng):
@@ -278,4 +285,6 @@ def test_bending_gives_the_law_and_the_error_that_calibration_counts_on(rng):
 
 def test_calibration_judges_declared_chains():
     trials = chain_trials("8 chains in a row", 3, 0.001, seed=0)
-    assert [(trial.verdict in ("pass", "inconclusive"), trial.bound_holds) for trial in trials] == [(True, True)] * 3
+    assert [trial.verdict in ("pass", "inconclusive") for trial in trials] == [True] * 3
+    passes = [trial for trial in trials if trial.bound is not None]
+    assert passes and all(0 < trial.error < trial.bound for trial in passes)
