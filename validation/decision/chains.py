@@ -87,11 +87,11 @@ def _test_the_law(
     least = min((outcome.pvalue / _SHARES[name] for name, outcome in outcomes.items()), default=1.0)
     if level.adjusted(least) <= level.alpha and _may_be_the_start(evidence, chains, dependence.times.chains):
         later = summarised_again(evidence, law, settled, [radial.CHECK], rng)
-        again = _on_all_draws(later, law, dependence, chains, level, 2.0 ** -evidence[Subsample].halved)
+        confirming = _on_all_draws(later, law, dependence, chains, level, 2.0 ** -evidence[Subsample].halved)
         outcomes = {
-            name: outcome._replace(pvalue=max(outcome.pvalue, again[name].pvalue))
+            name: outcome._replace(pvalue=max(outcome.pvalue, confirming[name].pvalue))
             for name, outcome in outcomes.items()
-            if name in again
+            if name in confirming
         }
     extra = [
         as_a_check(name, outcome, _part(level, _SHARES[name]), may_reject=bool(biased))

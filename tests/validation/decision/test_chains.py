@@ -59,7 +59,6 @@ RIGHT = {
     "from a vertex": lambda rng: from_a_vertex(8, 1000, 6, rng),
     "thinned, from a vertex": lambda rng: from_a_vertex(8, 2000, 3, rng)[:, ::20],
     "many from a vertex": lambda rng: from_a_vertex(64, 300, 5, rng),
-    "many from a vertex, in turn": lambda rng: from_a_vertex(64, 300, 5, rng).swapaxes(0, 1).reshape(-1, 5),
     "independent": lambda rng: flat(1000, 4, rng),
     "Sobol": lambda rng: quasi_random("Sobol", 4096, 6, rng),
     "Halton": lambda rng: quasi_random("Halton", 3000, 10, rng),
@@ -110,6 +109,10 @@ def test_a_biased_chain_is_convicted_with_a_size_of_use(rng):
     error, truth = cell.bias.cdf_error, bent_error(4, 2.3)
     assert (cell.verdict, cell.effective_draws < 150) == ("non-uniform", True)
     assert 0 < error.low < truth < error.high < 1.7 * truth
+
+
+def test_a_shared_start_of_unlabelled_chains_is_a_drift_and_no_bias(rng):
+    assert judged(from_a_vertex(64, 300, 5, rng).swapaxes(0, 1).reshape(-1, 5), rng).verdict == "inconclusive"
 
 
 def test_many_biased_chains_are_convicted_after_their_burn_in(rng):
