@@ -1,6 +1,7 @@
 """Where the checks could not have seen a fault, so that finding none is no pass, or only a limited one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -80,7 +81,10 @@ def flaw_of_the_reference(evidence: Evidence, law: Law, level: Level, checks: Se
         return ""
     chosen = [check for check in checks if check.kind in DEPENDENCES]
     swapped = Batch.ready_made(law, first.references, first.partners, first.draws)
-    battery = Battery(Evidence(swapped.pairs, summaries=summaries_of(swapped, chosen)), law, level, chosen)
+    own = evidence[Resolution]  # rounding makes values recur
+    resolution = own if own.reference_steps is None else replace(own, steps=own.reference_steps)
+    summaries = summaries_of(swapped, chosen) | {Resolution: resolution}
+    battery = Battery(Evidence(swapped.pairs, summaries=summaries), law, level, chosen)
     if not (found := battery.rejecting(*DEPENDENCES)):
         return ""
     return (

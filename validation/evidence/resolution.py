@@ -37,6 +37,7 @@ class Resolution(Summary):
     blur: float = 0.0  # the coarsest step, unless rounding was undone exactly
     approximate: bool = False  # the values are known only to lie somewhere in their intervals
     spans: Array = field(default_factory=lambda: np.zeros(0))  # typical masses, of derived rows too
+    reference_steps: Array | None = None  # where the user's reference was rounded otherwise
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
@@ -51,9 +52,10 @@ class Resolution(Summary):
         masses = np.abs(high - low)
         found = cls("", np.zeros(len(batch.given)), masses.max(axis=1), masses.mean(axis=1), nothing, nothing, 0.0)
         found.covering, found.measured, found.spans = _covering(Intervals(low, high)), low.shape[1], spans
+        found.reference_steps = _coarsest_steps(second, batch.given) if second else None
         if not rounding:
             return found
-        steps = rounding.steps(np.abs(batch.given).max(axis=1, keepdims=True) + 0 * rounding.grid[:1]).max(axis=1)
+        steps = _coarsest_steps(rounding, batch.given)
         found.description, found.steps = rounding.describe(), np.maximum(steps, rounding.earlier_step)
         found.by_rows, found.approximate = rounding.varies_by == "rows", bool(second or rounding.earlier_step)
         found.blur = 0.0 if law.marginals.exact else float(found.steps.max())
@@ -82,6 +84,10 @@ class Resolution(Summary):
             return largest
         most = float(self.covering.max())
         return min(largest, (most**0.5 + _MARGIN / 2) ** 2 / self.measured)
+
+
+def _coarsest_steps(rounding: Rounding, columns: Array) -> Array:
+    return np.asarray(rounding.steps(np.abs(columns).max(axis=1, keepdims=True) + 0 * rounding.grid[:1]).max(axis=1))
 
 
 def _second_rounding(batch: Batch) -> Rounding | None:

@@ -9,23 +9,25 @@ from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
 from .base import Rounding
 
-_ROWS, _LEAST_ROWS, _GLANCE, _MOST_COORDINATES = 64, 20, 3, 12
+_ROWS, _LEAST_ROWS, _GLANCE, _MOST_COORDINATES = 256, 20, 3, 12
 _ROUND_NUMBERS = np.outer(10.0 ** -np.arange(8), [5, 2.5, 2, 1]).ravel()  # times a power of ten near the sums
 _ARITHMETIC = 1e-13  # of the sums
-# So many of 20 rows fit a grid by chance, at this chance each, twice in ten million tries.
-_MOSTLY, _BY_CHANCE = 0.9, 0.3
+_MOSTLY = 0.9  # of the rows must fit a grid
+_ENOUGH_EVIDENCE = 15.0  # minus the logarithm of the chance that so many would by coincidence
 _WINDOW = 3  # errors: so many printed values, at most, lie within one step of a point
 _LEAST_MULTIPLES = 5  # fewer distinct ones are more likely a sampler that sticks near round values
 
 
 def earlier_rounding(head: Vectors, shown: Rounding | None, total: float | None) -> Rounding | None:
     """Return the rounding that the values show, with the coarsest grid that they were on before it, if there is one."""
-    some = head[: 4 * _ROWS]
-    some = some[np.unique(np.nan_to_num(some.rows), axis=0, return_index=True)[1]][:_ROWS]
+    some = head[:_ROWS]
+    some = some[np.sort(np.unique(np.nan_to_num(some.rows), axis=0, return_index=True)[1])]
     columns, n = np.nan_to_num(some.columns), some.rows.shape[1]
     size = float(np.abs(columns).sum(axis=0).mean())
     if len(some) < _LEAST_ROWS or not 0 < size < 1e100:
         return None
+    if shown and shown.varies_by == "rows":  # rows that needed no rescaling only seem to have fewer digits
+        shown = _finest(shown.for_block(some))
     errors = _ARITHMETIC * size + (shown.for_block(some).steps(columns) if shown else np.zeros(columns.shape))
     telling = slice(min(n - 1, _MOST_COORDINATES))  # the sum may settle the last
     values, errors = columns[telling], errors[telling]
@@ -43,6 +45,10 @@ def earlier_rounding(head: Vectors, shown: Rounding | None, total: float | None)
     return None
 
 
+def _finest(by_rows: Rounding) -> Rounding:
+    return Rounding(by_rows.grid.min(keepdims=True), by_rows.digits.max(keepdims=True))
+
+
 def _windows(n: int) -> list[Array]:
     """Return the steps by which a sum can have missed: none, and then after rounding in each direction."""
     reach = math.ceil(min(n / 2, 4 * math.sqrt(n / 12)))
@@ -58,8 +64,11 @@ def _fits(values: Array, errors: Array, scales: Array) -> Array:
 
 def _is_their_grid(values: Array, errors: Array, scales: Array) -> bool:
     chances = np.where(np.abs(values) > errors, np.minimum(_WINDOW * errors * scales.max(), 1), 1).prod(axis=0)
+    chance = float(np.clip(np.minimum(len(scales) * chances, 1).mean(), 1e-300, _MOSTLY))
+    # Chernoff's bound on the share of the rows that fit by chance.
+    divergence = _MOSTLY * math.log(_MOSTLY / chance) + (1 - _MOSTLY) * math.log((1 - _MOSTLY) / (1 - chance))
     return bool(
-        np.minimum(len(scales) * chances, 1).mean() <= _BY_CHANCE
+        len(chances) * divergence >= _ENOUGH_EVIDENCE
         and _fits(values, errors, scales).mean() >= _MOSTLY
         and len(np.unique(np.rint(values * np.median(scales)))) >= _LEAST_MULTIPLES
     )

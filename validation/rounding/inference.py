@@ -1,4 +1,4 @@
-"""Working out, once for a interval, how its draws were rounded."""
+"""Working out, once for a cell, how its draws were rounded."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -62,7 +62,7 @@ def unround_in_box(intervals: Intervals, total: float, rng: np.random.Generator)
     """Return a uniform point of each interval that has this sum."""
     low, high = intervals
     points: Array = low + (high - low) * rng.random(low.shape)
-    # The sampler's own arithmetic can leave a interval with no point of the right sum. It is tiny: any will do.
+    # The sampler's own arithmetic can leave an interval with no point of the right sum. It is tiny: any will do.
     waiting = np.flatnonzero((low.sum(axis=0) < total) & (total < high.sum(axis=0)))
 
     def settle(candidates: Array, start: Array, end: Array) -> Array:
