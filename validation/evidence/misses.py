@@ -67,7 +67,8 @@ class Misses(Summary):
     def unexplained(self, coordinates: int) -> float:
         """Bound how far a draw's values moved in all beyond their rounding, on average, in intervals."""
         mean, variance, noise = self._excesses()
-        return (mean + math.sqrt(variance + noise)) * coordinates * self.count / self.steps
+        # Rescaling moves values both ways, and of n such moves only about root n show in the sum.
+        return (mean * math.sqrt(coordinates) + math.sqrt(variance + noise)) * coordinates * self.count / self.steps
 
 
 def _standardised(columns: Array, rounding: Rounding, totals: Array) -> tuple[Array, float]:

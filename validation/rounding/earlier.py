@@ -26,9 +26,7 @@ def earlier_rounding(head: Vectors, shown: Rounding | None, total: float | None)
     size = float(np.abs(columns).sum(axis=0).mean())
     if len(some) < _LEAST_ROWS or not 0 < size < 1e100:
         return None
-    if shown and shown.varies_by == "rows":  # rows that needed no rescaling only seem to have fewer digits
-        shown = _finest(shown.for_block(some))
-    errors = _ARITHMETIC * size + (shown.for_block(some).steps(columns) if shown else np.zeros(columns.shape))
+    errors = _ARITHMETIC * size + (_printing(shown.for_block(some)).steps(columns) if shown else 0 * columns)
     telling = slice(min(n - 1, _MOST_COORDINATES))  # the sum may settle the last
     values, errors = columns[telling], errors[telling]
     steps = _ROUND_NUMBERS * 10.0 ** math.floor(math.log10(size))
@@ -45,8 +43,11 @@ def earlier_rounding(head: Vectors, shown: Rounding | None, total: float | None)
     return None
 
 
-def _finest(by_rows: Rounding) -> Rounding:
-    return Rounding(by_rows.grid.min(keepdims=True), by_rows.digits.max(keepdims=True))
+def _printing(shown: Rounding) -> Rounding:
+    """Rows that needed no rescaling only seem to have fewer digits than the rest."""
+    if shown.varies_by != "rows":
+        return shown
+    return Rounding(shown.grid.min(keepdims=True), shown.digits.max(keepdims=True))
 
 
 def _windows(n: int) -> list[Array]:

@@ -35,8 +35,9 @@ def in_ticks(x, rng):
 LATER_STEPS = {
     "rescaled": lambda x, decimals, cut: rescaled(x),
     "single precision": lambda x, decimals, cut: x.astype(np.float32),
+    "rescaled and printed": lambda x, decimals, cut: rescaled(x).round(decimals + 1),
     "printed": lambda x, decimals, cut: x.round(6),
-    "one decimal fewer": lambda x, decimals, cut: to_decimals(x.astype(float), decimals - 1, cut),
+    "one decimal fewer": lambda x, decimals, cut: to_decimals(x.astype(float), max(decimals - 1, 2), cut),
     "cut again in binary": lambda x, decimals, cut: np.trunc(x.astype(float) * 10**decimals) / 10**decimals,
 }
 CHAINS = {
@@ -51,7 +52,7 @@ CHAINS = {
 @settings(max_examples=30)
 @given(
     st.integers(3, 8),
-    st.integers(3, 4),
+    st.integers(2, 4),
     st.sampled_from(list(CUTS)),
     st.lists(st.tuples(st.sampled_from(list(LATER_STEPS)), st.sampled_from(list(CUTS))), min_size=1, max_size=2),
     st.integers(0, 2**32),
@@ -68,3 +69,18 @@ def test_the_same_steps_clear_right_draws_and_convict_biased_ones(chain, rng):
     right, biased = (CHAINS[chain](rng.dirichlet([shape] * 5, 2500), rng) for shape in (1, 1.5))
     assert check_sample(right, Region(5), rng=1).verdict in ("pass", "inconclusive")
     assert check_sample(biased, Region(5), rng=1).verdict == "non-uniform"
+
+
+@pytest.mark.parametrize(
+    ("n", "cut", "printed"), [(4, "nearest", 17), (6, "nearest", 6), (3, "down", 3), (12, "up", 2)]
+)
+def test_two_decimals_that_were_rescaled_convict_no_right_draws(n, cut, printed, rng):
+    """Many rows need no rescaling, and so seem to have fewer digits than the rest."""
+    x = rescaled(to_decimals(rng.dirichlet([1] * n, 8000), 2, cut)).round(printed)
+    assert check_sample(x, Region(n), rng=1).verdict in ("pass", "inconclusive")
+
+
+def test_values_that_recur_by_rounding_do_not_make_a_reference_dependent(rng):
+    draws, reference = rng.dirichlet([1] * 4, (2, 5000))
+    two_digits = np.char.mod("%.2g", reference).astype(float)
+    assert check_sample(to_decimals(draws, 2, "down"), Region(4), reference=two_digits, rng=1).verdict == "pass"
