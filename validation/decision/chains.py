@@ -97,7 +97,8 @@ def _test_the_law(
         as_a_check(name, outcome, _part(level, _SHARES[name]), may_reject=bool(biased))
         for name, outcome in outcomes.items()
     ]
-    convictions = [outcomes[check.name] for check in extra if check.rejected]
+    clearest_first = sorted(extra, key=lambda check: check.adjusted_pvalue or 0.0)
+    convictions = [outcomes[check.name] for check in clearest_first if check.rejected]
     if not biased and not sure:  # dependence makes the checks stricter, so draws that meet them need no second try
         return [*(plain.result(check) for check in plain.answers if check.kind.is_about_the_law), *extra], []
 
@@ -127,7 +128,7 @@ def _on_all_draws(
     outcomes = {
         "averages": averages.outcome if averages else None,
         "chain-ks": _largest_gap(evidence, law, time),
-        "chain-radial": radial.judge_chain(evidence, law, radial_time),
+        "chain-radial": radial.judge_chain(evidence, law, radial_time, 1 + (chains.layer_times - 1) * kept),
     }
     return {name: outcome for name, outcome in outcomes.items() if outcome}
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..checks.base import Outcome
+from ..checks.joint.radial import CHAIN_LAYERS
 from ..evidence.base import Evidence
 from ..evidence.grids import PitGrid
 from ..evidence.trace import Trace
@@ -25,6 +26,9 @@ _ADVISED_EFFECTIVE, _ADVISED_RHAT = 400, 1.01  # what Vehtari and others ask for
 _ESTIMATION = 5
 _UNSEEN = 2  # times the trace's own estimate, beyond which the other signs of dependence must know better
 _RESOLVED = 2  # strides: a shorter time than that is lost between the draws of a thinned trace
+_LEAST_VISITS = 20  # effective ones to a layer, for its own time to be estimated
+_FAINT = 1.25  # a margin on that for the slow changes, which show too faintly there to be summed
+_SLOWER_AT_THE_BOUNDARY = 2  # a margin where it cannot be, because the chain seldom went there
 _STUCK = 0.1  # an error in its CDF, beyond which a constant coordinate is not just one that seldom varies
 _LONGER_STAY = 20  # times the longest of a typical chain
 _LEAST_COMPARED = 20  # steps: fewer do not show how far a chain's mean may stray by chance
@@ -43,6 +47,7 @@ class Chains:
     time: float
     safe_time: float  # which allows for the error of that estimate, and for slow changes of spread
     radial_time: float
+    layer_times: Array  # of the counts in the radial test's outer layers
     are_settled: bool  # whether they have forgotten their starts, so that a departure is one of their law
 
     @classmethod
@@ -54,14 +59,16 @@ class Chains:
         stuck = (np.ptp(values[:height], axis=(1, 2)) == 0) & (evidence[PitGrid].cdf_gaps().max(axis=1) > _STUCK)
         bulk = np.where(stuck, 1.0, found.bulk[:height])
 
+        # Chains that were merged without a label, and replays, are alike only at lags that the trace does not reach.
+        sees_all = dependence.time <= _UNSEEN * trace.stride * size / bulk.min()
+
         def time_of(effective: float) -> float:
             time = size / effective
             if dependence.is_even:
                 return 1.0
             if trace.stride > 1 and time < _RESOLVED:
                 return min(time * trace.stride, dependence.time)
-            # Chains that were merged without a label, and replays, are alike only at lags that this does not reach.
-            return dependence.time if dependence.time > _UNSEEN * time * trace.stride else time * trace.stride
+            return time * trace.stride if sees_all else max(time * trace.stride, dependence.time)
 
         def safely(*effective: float) -> float:
             time = max(*map(time_of, effective), 1.0)
@@ -76,9 +83,16 @@ class Chains:
         slowest = float(bulk.min())
         safe_time = safely(slowest, float(found.folded[:height].min()))
         radial_time = safely(float(found.bulk[-1]), float(found.tail[-1]))
+        # A chain passes through a thin layer much sooner than through the region, so each has a time of its own.
+        inside = convergence.split(values[-1] > 1 - CHAIN_LAYERS[:, None, None]).astype(float)
+        effective = convergence.effective_size(inside)
+        visits, times = effective * inside.mean(axis=(1, 2)), np.array([max(time_of(each), 1) for each in effective])
+        measured = np.maximum(times * (_FAINT + _ESTIMATION / np.sqrt(visits + 1)), dependence.inflation)
+        layer_times = np.where(visits >= _LEAST_VISITS, measured, _SLOWER_AT_THE_BOUNDARY * radial_time)
         least, typical = (count / time_of(each) for each in (slowest, float(np.median(bulk))))
         settled = record.rhat <= _SETTLED_RHAT and least >= _SETTLED_DRAWS / 2 and typical >= _SETTLED_DRAWS
-        return cls(count, values[:height], owners, trace.stride, record, count / least, safe_time, radial_time, settled)
+        each_time = (count / least, safe_time, radial_time, layer_times)
+        return cls(count, values[:height], owners, trace.stride, record, *each_time, settled)
 
     @property
     def effective_draws(self) -> float:

@@ -125,9 +125,19 @@ def test_a_chain_that_drops_its_rejected_steps_is_convicted(rng):
     assert judged(paths[np.diff(paths[:, 0], prepend=0) != 0], rng).verdict == "non-uniform"
 
 
-def test_the_radial_test_sees_a_chain_that_shuns_the_boundary(rng):
-    cell = judged(0.99 * gibbs(4, 3000, 10, rng) + 0.001, rng)
-    assert (cell.verdict, cell.strongest.name, "boundary" in cell.finding) == ("non-uniform", "chain-radial", True)
+def test_a_layer_at_the_boundary_is_tested_at_its_own_effective_size(rng):
+    """The chain is too slow for any average to show its fault, but it often passes by the boundary."""
+    paths = side_by_side(15_000, 8, 0.015, [1] * 3, rng)
+    right = judged(paths, rng)
+    wrong = judged(paths[np.diff(paths[..., 0], prepend=0) != 0], rng)
+    assert right.verdict in ("pass", "inconclusive")
+    assert (wrong.verdict, wrong.strongest.name, wrong.effective_draws < 200) == ("non-uniform", "chain-radial", True)
+
+
+@pytest.mark.parametrize(("decimals", "told"), [(4, "The smallest coordinate"), (17, "boundary")])
+def test_the_radial_test_sees_a_chain_that_shuns_the_boundary(decimals, told, rng):
+    cell = judged((0.99 * gibbs(4, 3000, 10, rng) + 0.001).round(decimals), rng)
+    assert (cell.verdict, cell.strongest.name, told in cell.finding) == ("non-uniform", "chain-radial", True)
     assert "--unordered" not in cell.finding
 
 

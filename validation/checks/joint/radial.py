@@ -25,8 +25,7 @@ _LAYERS = 2.0 ** -np.arange(3, 25)
 _EVEN = np.arange(1, _BINS) / _BINS
 _LEVELS = np.unique(np.concatenate([_LAYERS, _EVEN, 1 - _LAYERS]))
 _PAIRED_LEVELS = np.concatenate([4.0 ** -np.arange(4, 0, -1), [0.5], 1 - 2.0 ** -np.arange(2, 12)])
-_CHAIN_LAYERS = 2.0 ** -np.arange(2, 11)
-_SLOWER_AT_THE_BOUNDARY = 2  # a margin on a chain's time, which cannot be measured where it never went
+CHAIN_LAYERS = 2.0 ** -np.arange(1, 11)  # the outer shares of the volume in which a chain's draws are counted
 _LEAST_EXPECTED = 0.01  # draws in a layer: a thinner one would add nothing
 
 
@@ -89,27 +88,34 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
     return _judge_exact(counts, law) if _is_exact(law) else _judge_paired(counts, law)
 
 
-def judge_chain(evidence: Evidence, law: Law, time: float) -> Outcome | None:
-    """Test draws of which `time` are worth one. A chain that enters a thin layer may stay long, so there only too
-    few draws are evidence, and only at the boundary.
+def judge_chain(evidence: Evidence, law: Law, time: float, layer_times: Array) -> Outcome | None:
+    """Test draws of which `time` are worth one, or `layer_times` for the counts in the `CHAIN_LAYERS`.
+
+    A chain that enters a thin layer may stay long, so there only too few draws are evidence.
     """
     if RadialCounts not in evidence:
         return None
     assert law.support.gauge
-    counts = evidence[RadialCounts].counts
-    effective, exact = counts.sum() / time, _is_exact(law)
+    counts, exact, blur = evidence[RadialCounts].counts, _is_exact(law), law.support.gauge.blur
+    count, levels = counts.sum(), _LEVELS if exact else _PAIRED_LEVELS
+    outer = np.searchsorted(levels, 1 - CHAIN_LAYERS)
     if exact:
-        levels, seen, due = _LEVELS, np.cumsum(counts)[:-1] / counts.sum(), _LEVELS
-    else:  # partners may follow the chain as closely as its draws do
-        seen, due = (np.cumsum(counts.sum(axis=axis))[:-1] / counts.sum() for axis in (1, 0))
-        levels, effective = _PAIRED_LEVELS, effective / 2
-    gaps = np.maximum(np.abs(seen - due) - law.support.gauge.blur, 0)
-    tests = [(int(gaps.argmax()), min(2 * np.exp(-2 * effective * gaps.max() ** 2), 1.0))]
-    if exact:
-        outer, trials = np.flatnonzero(np.isin(1 - _LEVELS, _CHAIN_LAYERS)), effective / _SLOWER_AT_THE_BOUNDARY
-        pvalues = tails.binomial(seen[outer] * trials, trials, np.minimum(due[outer] + law.support.gauge.blur, 1))
-        pvalues = np.where((seen[outer] > due[outer]) & (gaps[outer] > 0), pvalues / 2, 1.0)
-        tests.append((int(outer[pvalues.argmin()]), tails.least(pvalues)))
+        seen, due, both = np.cumsum(counts)[:-1] / count, _LEVELS, time
+        trials, chance = count / layer_times, np.maximum(CHAIN_LAYERS - blur, 0)
+        hits = (1 - seen[outer]) * trials
+    else:  # of the effective draws and partners in a layer, the share that are draws is binomial
+        seen, due = (np.cumsum(counts.sum(axis=axis))[:-1] / count for axis in (1, 0))
+        # The ends of walks follow the chain as closely as its draws do.
+        both, others = (time + 1, 1.0) if law.partners.independent else (2 * time, layer_times)
+        hits, chance = (1 - seen[outer]) * count / layer_times, others / (others + layer_times)
+        trials = hits + (1 - due[outer]) * count / others
+    gaps = np.maximum(np.abs(seen - due) - blur, 0)
+    is_short = (seen[outer] > due[outer]) & (gaps[outer] > 0)
+    pvalues = np.where(is_short, tails.binomial(hits, trials, chance) / 2, 1.0)
+    tests = [
+        (int(gaps.argmax()), min(2 * np.exp(-2 * count / both * gaps.max() ** 2), 1.0)),
+        (int(outer[pvalues.argmin()]), tails.least(pvalues)),
+    ]
     return most_extreme(
         [Outcome(float(gaps[k]), p, _finding(law, levels[k], seen[k], due[k], exact=exact)) for k, p in tests]
     )
