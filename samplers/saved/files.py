@@ -18,7 +18,7 @@ from .table import Job
 MOST_FILES = 200_000
 _NOT_DATA = re.compile(
     r"(?i)readme|licen[cs]e|makefile|thumbs\.db|desktop\.ini|_(?:success|(?:common_)?metadata|committed|started)"
-    r"|.*\.(?:md|py|sh|png|pdf|svg|html)$"
+    r"|.*\.(?:md|py|sh|png|pdf|svg|html|tex|bib)$"
 )
 _DIGITS = re.compile(r"(\d+)")
 _REPORT_FILES = {"results.json", "summary.csv", "checks.csv", "junit.xml", "report.html"}

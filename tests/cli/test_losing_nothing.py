@@ -82,3 +82,8 @@ def test_a_users_file_among_the_saved_work_stays(run):
     Path(".unfinished/chapter.txt").write_text("mine")
     assert run("certify exact --n 3 --draws 500 --seed 1 --out .")[0] == 0
     assert [path.name for path in Path(".unfinished").iterdir()] == ["chapter.txt"]
+
+
+def test_a_folder_that_holds_its_report_and_its_export_is_checked_again(run, rng):
+    np.savetxt("draws.csv", rng.dirichlet([1] * 3, 300), delimiter=",")
+    assert [run(line)[0] for line in ("check . --seed 1 --out .", "export . --out .", "check . --seed 1")] == [0] * 3

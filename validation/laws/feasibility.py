@@ -22,7 +22,7 @@ _REAL_PART = 1e-3  # of a range, which no slack may exceed
 _WILD = 1e100
 # Repeated rescaling multiplies rounding errors, so the sums of a few draws may drift this far.
 _RARE_DRIFT, _RARE_SHARE, _FEW_DRAWS = 1.01e-4, 0.25, 64
-_LOST_STEPS = 1.01  # that such a sum may lose besides, as when int(0.29 * 100) is 28
+_LOST_STEPS = 2.01  # that such a sum may lose besides: int(0.29 * 100) is 28, and a draw may have two such values
 _CURVATURE = 1.5  # how much more than its first-order estimate a draw's error may explain
 _SEARCHES, _ROUNDED_SEARCHES, _MOST_SEARCHED = 10, 200, 1000
 # How far from a multiple, in steps, a point of a lattice may be printed. A step such as 1/3 cannot be written in full.

@@ -32,6 +32,7 @@ def earlier_rounding(head: Vectors, shown: Rounding | None, total: float | None)
     steps = _ROUND_NUMBERS * 10.0 ** math.floor(math.log10(size))
     steps = np.unique(np.append(steps, _ROUND_NUMBERS * (total or 0)))[::-1]
     steps = steps[steps > _WINDOW * errors.min()]
+    found = None
     for misses in _windows(n) if total and total > 0 else [np.zeros(1)]:
         # Undoing a division by the sum multiplies each value by 1 + misses * step / total.
         per_unit = 1 / steps[:, None] + misses / (total or 1)
@@ -39,8 +40,10 @@ def earlier_rounding(head: Vectors, shown: Rounding | None, total: float | None)
         for step, scales in zip(steps[glanced], per_unit[glanced], strict=True):
             if _is_their_grid(values, errors, scales):
                 rescaling = float(np.abs(misses).max() * step / (total or 1))
-                return replace(shown or Rounding(np.zeros((1, 1))), earlier_step=float(step), rescaling=rescaling)
-    return None
+                found = replace(shown or Rounding(np.zeros((1, 1))), earlier_step=float(step), rescaling=rescaling)
+                steps = steps[steps > step]  # a later window may still show a coarser grid
+                break
+    return found
 
 
 def _printing(shown: Rounding) -> Rounding:

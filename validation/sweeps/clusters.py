@@ -20,6 +20,7 @@ _MOST_SURVEYED = 1 << 16
 _LEAST_GAP = 1e-3  # between two levels, as a share of the range of the sums
 _GAP_IN_STEPS = 1.5  # rounded sums of one level are a step apart
 _MOST_COVERED = 0.75  # of the range of the sums, by their clusters
+_CLEARLY_MISSING, _STRAYS = 15, 0.25  # sums that a valley lacks, and the share of them that it may still hold
 _CORRELATED, _APART = 3.5, 5  # standard errors
 
 
@@ -105,7 +106,10 @@ def _edges(survey: Survey) -> Array | None:
     sums = np.sort(survey.sums)
     gaps, extent = np.diff(sums), sums[-1] - sums[0]
     step = np.median(survey.steps / survey.lengths)
-    wide = np.flatnonzero(gaps > max(_LEAST_GAP * extent, _GAP_IN_STEPS * step, SAME_SUM * np.abs(sums).max()))
+    by_chance = _CLEARLY_MISSING * np.median(gaps) if len(gaps) else 0.0
+    wide = np.flatnonzero(
+        gaps > max(_LEAST_GAP * extent, _GAP_IN_STEPS * step, SAME_SUM * np.abs(sums).max(), by_chance)
+    )
     starts = np.append(0, wide + 1)
     sizes = np.diff(starts, append=len(sums))
     large = np.flatnonzero(sizes >= LEAST_IN_A_LEVEL)
@@ -113,6 +117,17 @@ def _edges(survey: Survey) -> Array | None:
     are_narrow = (highs - lows).sum() <= _MOST_COVERED * extent
     if not (2 <= len(large) <= MOST_LEVELS and 2 * sizes[large].sum() >= len(sums) and are_narrow):
         return None
+    if not _have_valleys(lows[large], highs[large], starts[large], sizes[large]):
+        return None
     # Stray sums that rounding can explain join the nearest level. A small level with exact sums stays apart.
     kept = large if step or len(sizes) > MOST_LEVELS else np.arange(len(sizes))
     return np.asarray((highs[kept[:-1]] + lows[kept[1:]]) / 2)
+
+
+def _have_valleys(lows: Array, highs: Array, starts: Array, sizes: Array) -> bool:
+    """Whether most neighbouring clusters are further apart than chance leaves sums that vary smoothly."""
+    spacings = (highs - lows) / sizes
+    with np.errstate(divide="ignore"):
+        expected = (lows[1:] - highs[:-1]) / np.maximum(spacings[1:], spacings[:-1])
+    strays = starts[1:] - (starts + sizes)[:-1]
+    return bool(np.mean(expected > _CLEARLY_MISSING + strays / _STRAYS) >= 0.5)

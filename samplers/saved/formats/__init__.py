@@ -73,7 +73,7 @@ _SAVE_INSTEAD = (
     "Save the draws as CSV, JSON, .npy or .xlsx, with a vector a row, or a task a row under the header set,wcet,period."
 )
 # A line of a settings file, such as libconfig's or TOML's.
-_ASSIGNMENT = re.compile(r"\s*+(?:[\w.-]++\s*+(?:= |=[^=]*+$(?<=;)|[=:]\s*+[{(]\s*+$)|[{}()][,;]?\s*+$)")
+_ASSIGNMENT = re.compile(r"\s*+(?:\{?\s*+[\w.-]++\s*+(?:= |=[^=]*+$(?<=;)|[=:]\s*+[{(]\s*+$)|[{}()][,;]?\s*+$)")
 _NUMBERLIKE = re.compile(r"[-+]?[\d.,]+ ?[a-zµμ]{1,6}|c?[\[({][-+\d. ].*")
 
 

@@ -178,3 +178,11 @@ def test_a_plain_table_that_misses_the_total_is_the_samplers_fault():
 def test_three_axes_are_a_matrix_a_draw_if_the_last_two_make_one(names):
     x = np.random.default_rng(0).dirichlet(np.ones(12), 30)
     assert np.array_equal(draws_from_array(x.reshape(30, 3, 4), names, 1).rows(0, 30), x)
+
+
+def test_settings_with_a_task_a_line_are_an_unknown_format():
+    Path("set.cfg").write_text(
+        "tasks = (\n" + "".join(f"{{ wcet = {k}; period = 90; }},\n" for k in range(1, 7)) + ");\n"
+    )
+    with pytest.raises(InputError, match="Save the draws as CSV"):
+        read_draws("set.cfg", [], 0.75)

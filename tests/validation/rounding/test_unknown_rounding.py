@@ -84,3 +84,9 @@ def test_values_that_recur_by_rounding_do_not_make_a_reference_dependent(rng):
     draws, reference = rng.dirichlet([1] * 4, (2, 5000))
     two_digits = np.char.mod("%.2g", reference).astype(float)
     assert check_sample(to_decimals(draws, 2, "down"), Region(4), reference=two_digits, rng=1).verdict == "pass"
+
+
+def test_a_draw_may_lose_two_ticks(rng):
+    x = (rng.dirichlet([1] * 3, 20_000).round(2) * 100).astype(int)
+    assert x.sum(axis=1).min() == 97
+    assert check_sample(x, Region(3, total=100), rng=1).verdict in ("pass", "inconclusive")

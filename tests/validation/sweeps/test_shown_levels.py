@@ -81,3 +81,9 @@ def test_draws_that_only_thin_out_have_no_bound(rng):
     [cell] = check_sample(x, OWN, rng=1).cells
     assert cell.verdict == "non-uniform"
     assert cell.cause is None or not cell.cause.name.startswith("hidden")
+
+
+def test_totals_that_vary_smoothly_are_no_levels_but_bands_of_them_are(rng):
+    smooth, bands = rng.beta(5, 1, 2000), np.repeat([0.4, 0.6, 0.8], 200) + rng.uniform(0, 0.1, 600)
+    found = [check_sample(sweep(rng, count=1, totals=totals), OWN, rng=1).cells[0] for totals in (smooth, bands)]
+    assert [[level.draws for level in cell.levels] for cell in found] == [[], [200] * 3]
