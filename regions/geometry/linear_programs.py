@@ -21,7 +21,8 @@ class EmptyError(InputError):
         super().__init__(message)
 
 
-def _solve(cost: Array, bounds: Array, **rows: Any) -> Any:
+def _solve(cost: Array, bounds: Array, *, is_bounded: bool = False, **rows: Any) -> Any:
+    """If the program `is_bounded`, the solver's word to the contrary is a failure like any other."""
     from scipy.optimize import linprog
 
     # Presolve can call an unbounded program infeasible, so a failure is confirmed without it.
@@ -32,7 +33,7 @@ def _solve(cost: Array, bounds: Array, **rows: Any) -> Any:
             "dual_feasibility_tolerance": tolerance,
         }
         answer = linprog(cost, bounds=bounds, method="highs", options=options, **rows)
-        if answer.success or answer.status == _UNBOUNDED:
+        if answer.success or (answer.status == _UNBOUNDED and not is_bounded):
             return answer
         if answer.status == _INFEASIBLE and not presolve:
             raise EmptyError
@@ -131,14 +132,13 @@ def inner_point(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, Li
         answer = _solve(
             np.append(np.zeros(size + 1), -np.ones(count)),
             np.array([(-np.inf, np.inf)] * size + [(1, np.inf)] + [(0, 1)] * count),
+            is_bounded=True,
             A_ub=block_array([[sides, csr_array(-limits[:, None]), eye_array(count)]]),
             b_ub=np.zeros(count),
             A_eq=block_array([[matrix[equal], csr_array(-low[equal, None]), csr_array((len(equal), count))]]),
             b_eq=np.zeros(len(equal)),
         )
     except InputError:
-        return None
-    if not answer.success:
         return None
     point, slacks = answer.x[:size] / answer.x[size], answer.x[size + 1 :]
     tight = slacks < 0.5
@@ -164,6 +164,7 @@ def deepest_point(rows: LinearRows) -> tuple[Array, float, Array]:
     answer = _solve(
         np.append(np.zeros(size), -1.0),
         np.array([(-np.inf, np.inf)] * size + [(-np.inf, 1.0)]),
+        is_bounded=True,
         A_ub=hstack([vstack([-sides, sides]), np.ones((2 * count, 1))]),
         b_ub=np.concatenate([-rows.low[~equal], rows.high[~equal]]),
         A_eq=csr_array(np.column_stack([rows.matrix[equal], np.zeros(equal.sum())])),
