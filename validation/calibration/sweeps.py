@@ -40,7 +40,7 @@ def _stored(kind: SweepKind, totals: Array, count: int, n: int, rng: np.random.G
         return x if kind.decimals is None else x.round(kind.decimals)
     fields = {"u": x}
     if kind.in_ticks:
-        periods = np.rint(np.exp(rng.uniform(*np.log(_PERIODS), x.shape)))
+        periods = np.rint(np.exp(rng.uniform(np.log(_PERIODS[0]), np.log(_PERIODS[1]), x.shape)))
         whole = (np.floor, np.rint, np.ceil)[rng.integers(3)]
         fields = {"wcet": np.maximum(whole(x * periods), 1), "period": periods}
     if kind.is_stated:

@@ -42,6 +42,7 @@ LATER_STEPS = {
 }
 CHAINS = {
     "rounded and rescaled": lambda x, rng: rescaled(x.round(3)),
+    "in three digits, and rescaled": lambda x, rng: rescaled(np.char.mod("%.3g", x).astype(float)),
     "rounded twice": lambda x, rng: to_decimals(x.round(3), 2, "half up"),
     "truncated, the rest to the last": lambda x, rng: rest_to_the_last(to_decimals(x, 2, "down")).round(2),
     "ticks of rounded shares": lambda x, rng: in_ticks(x.round(3), rng),
@@ -90,3 +91,8 @@ def test_a_draw_may_lose_two_ticks(rng):
     x = (rng.dirichlet([1] * 3, 20_000).round(2) * 100).astype(int)
     assert x.sum(axis=1).min() == 97
     assert check_sample(x, Region(3, total=100), rng=1).verdict in ("pass", "inconclusive")
+
+
+def test_each_level_of_a_sweep_may_be_rescaled_to_its_own_total(rng):
+    levels = [total * rescaled((total * rng.dirichlet([1] * 6, 600)).round(3)) for total in (0.5, 0.7, 0.9)]
+    assert check_sample(np.vstack(levels), {"total": "own"}, rng=1).verdict in ("pass", "inconclusive")
