@@ -123,12 +123,15 @@ def _on_all_draws(
     inflation, time, radial_time = (
         1 + (each - 1) * kept for each in (dependence.inflation, chains.safe_time, chains.radial_time)
     )
+    layer_times = 1 + (chains.layer_times - 1) * kept
     alpha = level.alpha * level.cell * level.look * _SHARES["averages"]
     averages = judge_averages(evidence, law, inflation, alpha, dependence.margin)
     outcomes = {
         "averages": averages.outcome if averages else None,
         "chain-ks": _largest_gap(evidence, law, time),
-        "chain-radial": radial.judge_chain(evidence, law, radial_time, 1 + (chains.layer_times - 1) * kept),
+        "chain-radial": radial.judge_chain(
+            evidence, law, radial_time, layer_times, in_step=not law.partners.independent
+        ),
     }
     return {name: outcome for name, outcome in outcomes.items() if outcome}
 

@@ -43,7 +43,10 @@ def _ranks(rows: Array, rng: np.random.Generator) -> Array:
 def _rise_together(ranks: Array) -> bool:
     """Go by Spearman's correlation of any two levels, draw for draw (Fieller, Hartley and Pearson, 1957)."""
     count = ranks.shape[1]
-    return bool(np.triu(ranks @ ranks.T / count, 1).max() > np.tanh(_CLEAR * (1.06 / (count - 3)) ** 0.5))
+    # Unrelated chains rise together by chance more than independent draws do (Bartlett, 1935).
+    serial = min(np.vecdot(ranks[:, 1:], ranks[:, :-1]).mean() ** 2 / count**2, 0.999)
+    variance = 1.06 / (count - 3) * (1 + serial) / (1 - serial)
+    return bool(np.triu(ranks @ ranks.T / count, 1).max() > np.tanh(_CLEAR * variance**0.5))
 
 
 def _serial_pvalue(levels: list[Array]) -> float:

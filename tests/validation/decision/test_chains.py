@@ -2,6 +2,7 @@
 
 import csv
 import re
+from contextlib import ExitStack
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,12 @@ from simplexcheck.reports import describe_cell, load_results, write_reports
 from simplexcheck.reports.export.latex import tables
 from simplexcheck.reports.export.methods import bibtex, methods
 from simplexcheck.reports.run.sweep import sweeps_in
+from simplexcheck.samplers.saved import draws_from_array
 from simplexcheck.testing import assert_uniform
 from simplexcheck.validation import certify, check_sample
 from simplexcheck.validation.calibration.chains import bent, bent_error, chain_trials
 from simplexcheck.validation.evidence import trace
+from simplexcheck.validation.sweeps.independence import Independence
 
 UPPER = [0.1, 0.5, 0.8, 1]
 
@@ -252,6 +255,16 @@ def test_a_sweep_may_have_a_chain_at_each_level(concentration, verdict, rng):
     assert (cell.verdict, cell.effective_draws > 100) == (verdict, True)
     row = dict(zip(table.head(), table.row(table.entries[0]), strict=True))
     assert row["R-hat"] == f"{cell.levels[0].mixing.rhat:.3f}"
+
+
+def test_chains_at_different_levels_are_not_taken_to_share_a_seed(rng):
+    def share_seeds(paths):
+        with ExitStack() as files:
+            levels = [files.enter_context(draws_from_array(path, list("abcdefghij"), 1)) for path in paths]
+            return Independence.of(levels).share_seeds
+
+    paths = gibbs(60, 256, 10, rng)
+    assert (share_seeds(paths), share_seeds(paths[[0, 1, 0]])) == (False, True)
 
 
 def test_levels_that_are_shuffled_to_meet_a_reference_do_not_pass_for_independent(rng):

@@ -88,10 +88,11 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
     return _judge_exact(counts, law) if _is_exact(law) else _judge_paired(counts, law)
 
 
-def judge_chain(evidence: Evidence, law: Law, time: float, layer_times: Array) -> Outcome | None:
+def judge_chain(evidence: Evidence, law: Law, time: float, layer_times: Array, *, in_step: bool) -> Outcome | None:
     """Test draws of which `time` are worth one, or `layer_times` for the counts in the `CHAIN_LAYERS`.
 
-    A chain that enters a thin layer may stay long, so there only too few draws are evidence.
+    A chain that enters a thin layer may stay long, so there only too few draws are evidence. Partners that are
+    `in_step` with the chain, as the ends of walks are, have its times too.
     """
     if RadialCounts not in evidence:
         return None
@@ -105,8 +106,7 @@ def judge_chain(evidence: Evidence, law: Law, time: float, layer_times: Array) -
         hits = (1 - seen[outer]) * trials
     else:  # of the effective draws and partners in a layer, the share that are draws is binomial
         seen, due = (np.cumsum(counts.sum(axis=axis))[:-1] / count for axis in (1, 0))
-        # The ends of walks follow the chain as closely as its draws do.
-        both, others = (time + 1, 1.0) if law.partners.independent else (2 * time, layer_times)
+        both, others = (2 * time, layer_times) if in_step else (time + 1, 1.0)
         hits, chance = (1 - seen[outer]) * count / layer_times, others / (others + layer_times)
         trials = hits + (1 - due[outer]) * count / others
     gaps = np.maximum(np.abs(seen - due) - blur, 0)
