@@ -47,15 +47,16 @@ def measure(path: str, flags: str) -> tuple[float, float]:
 
 
 def main() -> None:
-    print("| sets | flags | time | against one total | memory |\n|---|---|---|---|---|")
+    print(
+        "| sets | one total | a sweep | its time | against one total | memory: one total, sweep |\n" + "|---" * 6 + "|"
+    )
     with TemporaryDirectory() as folder:
         for count in (SETS, 10 * SETS):
-            one, sweep = (written(folder, count, kind) for kind in ("one", "sweep"))
-            runs = [(one, "--total 0.7"), (sweep, "--total-value target"), (sweep, "--total own")]
-            measured = [measure(*run) for run in runs]
-            for (_, flags), (seconds, memory) in zip(runs, measured, strict=True):
-                row = [f"{LEVELS * count:,}", f"`{flags}`", f"{seconds:.1f} s", f"{seconds / measured[0][0]:.1f}x"]
-                print(f"| {' | '.join(row)} | {memory:.0f} MB |", flush=True)
+            paths = [written(folder, count, kind) for kind in ("one", "sweep")]
+            for flags in (("--total 0.7", "--total-value target"), ("--total own", "--total own")):
+                (base, base_memory), (seconds, memory) = map(measure, paths, flags)
+                row = [f"{LEVELS * count:,}", *(f"`{each}`" for each in flags), f"{seconds:.1f} s"]
+                print(f"| {' | '.join(row)} | {seconds / base:.1f}x | {base_memory:.0f}, {memory:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import pytest
 
 from simplexcheck.regions import InputError, Region, get_scenario, get_suite
 from simplexcheck.reports import load_results
-from simplexcheck.validation import certify, compare
+from simplexcheck.validation import certify, check_sample, compare
 
 DATA = Path(__file__).parent / "data"
 
@@ -30,6 +30,22 @@ def test_a_run_stored_with_schema_2_resumes(tmp_path):
     )
     assert (results.cells[0], results.cells[1].verdict) == (finished, "pass")
     assert (finished.bias.cdf_error.low > 0, finished.metrics[0].name) == (True, "max(x)")
+
+
+def test_a_run_stored_with_schema_3_resumes(tmp_path):
+    finished = first_cell_of("unfinished-schema-3", tmp_path)
+    region = Region(A_ub=[[1, 1, 0]], b_ub=[0.8])
+    results = compare(
+        ["hit-and-run", "exact"], region, draws=2048, allow_dependent=True, checkpoint=tmp_path, resume=True
+    )
+    assert (results.cells[0], finished.mixing.chains, results.cells[1].verdict) == (finished, 1, "pass")
+
+
+def test_a_sweep_that_was_begun_as_one_cell_is_finished_as_one(tmp_path):
+    shutil.copytree(DATA / "unfinished-sweep-schema-2", tmp_path / ".unfinished")
+    [cell] = check_sample(DATA / "sweep.csv", {"total": "own"}, checkpoint=tmp_path, resume=True).cells
+    assert (cell.verdict, cell.draws, cell.levels) == ("pass", 200, [])
+    assert len(check_sample(DATA / "sweep.csv", {"total": "own"}, rng=1).cells[0].levels) == 2
 
 
 def test_a_suite_that_has_grown_is_finished_as_it_was(tmp_path):

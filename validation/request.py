@@ -99,7 +99,9 @@ class Request:
     def check_saved(self, x: Any, region: OpenRegion) -> Results:
         with open_saved(x, region, self.options.read) as opened, self._reference() as reference:
             saved = opened.draws
-            plan = Planner(saved.name, self.options, reference).plan(opened)
+            # A run is finished as it was begun, and up to version 0.2 the sums were not searched for levels.
+            was_one_cell = self.earlier is not None and self.earlier.settings.get("scenarios") == opened.scenario.name
+            plan = Planner(saved.name, self.options, reference, finds_levels=not was_one_cell).plan(opened)
             results = self.run_plans([plan], saved.digest if self.folder else "", reference)  # a digest reads all draws
             if plan.lists_parts:
                 return results

@@ -15,7 +15,7 @@ from .records import CdfDifference, Marginal, ResidualMap, Timeline
 from .results import CheckResult, Results
 
 RESULTS_FILE = "results.json"
-SCHEMA = 2
+SCHEMA = 3
 
 _NON_FINITE = ("inf", "-inf", "nan")  # JSON has no such numbers, so they are stored as these strings
 _MOST_DIVISIONS = 1000

@@ -93,7 +93,7 @@ def test_an_export_is_replaced_unless_it_was_edited(run, tmp_path):
     assert (paragraph.read_text(), (tmp_path / "sizes.pdf").read_text()) == (edited, "%PDF mine")
 
 
-@pytest.mark.parametrize("schema", [1, 2])
+@pytest.mark.parametrize("schema", [1, 2, 3])
 def test_a_run_of_an_earlier_release_is_cited_by_its_own_version(schema):
     stored = load_results(ROOT / f"tests/data/results-schema-{schema}.json")
     version = stored.versions["simplexcheck"]

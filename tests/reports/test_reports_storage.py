@@ -61,6 +61,16 @@ def test_results_of_the_second_schema_open_and_round_trip(tmp_path):
     assert load_results(tmp_path) == results
 
 
+def test_results_of_the_third_schema_open_and_round_trip(tmp_path):
+    results = load_results(STORED.with_name("results-schema-3.json"))
+    sweep, chains, polytope = results.cells
+    assert [(cell.level.value, cell.verdict) for cell in sweep.levels] == [(0.5, "pass"), (0.8, "non-uniform")]
+    assert (chains.verdict, chains.mixing.chains) == ("pass", 2)
+    assert polytope.guarantee.stored_cdf_error > 0
+    write_reports(results, tmp_path)
+    assert load_results(tmp_path) == results
+
+
 def test_a_run_writes_five_files_and_round_trips(tmp_path):
     results = replace(load_results(STORED), seed=2**100 + 1, unfinished=2)
     folder = tmp_path / "new" / "out"
@@ -80,7 +90,7 @@ def test_json_is_strict_whatever_the_numbers(tmp_path):
     write_reports(Results(alpha=0.01, seed=0, cells=[cell]), tmp_path)
 
     document = json.loads((tmp_path / "results.json").read_text(), parse_constant=pytest.fail)
-    assert (document["schema"], document["verdict"]) == (2, "pass")
+    assert (document["schema"], document["verdict"]) == (3, "pass")
     loaded = load_results(tmp_path).cells[0]
     assert math.isnan(loaded.checks[0].statistic)
     assert (loaded.checks[1], loaded.region, loaded.draws) == (checks[1], region, 5)
@@ -100,7 +110,7 @@ def test_unknown_keys_are_ignored(tmp_path, place):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (("schema",), 3, "schema 3.*Upgrade"),
+        (("schema",), 4, "schema 4.*Upgrade"),
         (("schema",), True, 'no "schema"'),
         (("alpha",), 7, "alpha between 0 and 1"),
         (("cells", 0), {"sampler": "a"}, r'cells\[0\] has no "scenario"'),

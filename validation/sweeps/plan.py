@@ -54,6 +54,7 @@ class Planner:
     reference: Reference | None = None
     verb: str = "check"  # of the command that replays these draws
     replayed_alpha: float | None = None  # if that command has only a part of the run's alpha to spend
+    finds_levels: bool = True  # among the draws' own totals
 
     def plan(self, opened: Opened, share: float = 1.0) -> Plan:
         """Return the plan for draws that may spend this share of alpha."""
@@ -98,7 +99,7 @@ class Planner:
     def _shown(self, opened: Opened, saved: SavedDraws | None) -> list[Match]:
         """Return the levels that the draws' own totals show, if there are several that can be judged."""
         region, sampler = opened.scenario.region, self.reference and self.reference.sampler
-        if region.total != "own":
+        if region.total != "own" or not self.finds_levels:
             return []
         parts = shown_levels(opened, self.options)
         if not self.reference:  # all draws together cover the rest
