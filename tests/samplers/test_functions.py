@@ -460,3 +460,8 @@ def test_python_2_is_pointed_to_a_command(tmp_path, monkeypatch):
     with pytest.raises(InputError, match=r"Python 2.*--command"):
         get_sampler(f"{tmp_path / 'old.py'}:draw")
     assert "Python 2" in judge(eval("lambda n: xrange(n)"), "simplex-3d", 200).finding
+
+
+def test_a_sampler_that_fails_at_once_is_not_said_to_lack_time():
+    [cell] = certify(lambda n: None, "simplex-3d", rng=1).cells
+    assert (cell.verdict, [note for note in cell.notes if "budget" in note]) == ("error", [])

@@ -57,6 +57,6 @@ def _affordable_from_program(source: SamplerSource, seconds: float, progress: Pr
 
 
 def budget_notes(cell: Cell, progress: Progress) -> list[str]:
-    if cell.seconds and progress.evidence.count == progress.limit < cell.draws:
+    if cell.seconds and 0 < progress.evidence.count == progress.limit < cell.draws:
         return [f"The time budget allowed {progress.limit:,} of {cell.draws:,} draws. Set --draws to lift it."]
     return []
