@@ -111,5 +111,8 @@ class RegionFlags:
     def _given(self) -> dict[str, Any]:
         given = [key for key in KEYS if getattr(self, key.name) is not None]
         if given and self.scenarios:
-            raise refuse(f"{given[0].flag} does not change a --scenario. Give the region in one way or the other.")
+            raise refuse(
+                f"{given[0].flag} does not change a --scenario. Set {given[0].name} in the scenario's file, "
+                "or give the whole region as flags."
+            )
         return {key.name: _value(key, getattr(self, key.name)) for key in given}

@@ -45,7 +45,7 @@ def cdf_error(judged: CellResult | Standing, *, limits: bool = True) -> str:
     if error.estimate > error.high / 2:  # it is more than its own noise
         return f"about {with_limits(error)}" if limits else f"about {error.estimate:.2g}"
     # Beside the bounds of passes, a bare bound would read as a merit.
-    return f"not yet sized (0 to {rounded(error.high, 2, ROUND_CEILING):g})" if limits else "not yet sized"
+    return f"uncertain (0 to {rounded(error.high, 2, ROUND_CEILING):g})" if limits else "uncertain"
 
 
 def misplaced(bias: Bias) -> str:

@@ -127,17 +127,20 @@ def _suffix(path: Path) -> str:
 
 
 def places_of(paths: Sequence[str]) -> list[dict[str, str]]:
-    """Return the "folder" and the "file" of each path. A folder is named from where the paths part."""
-    parents = [os.path.dirname(os.path.abspath(path)) for path in paths]  # noqa: PTH100, PTH120
-    distinct = set(parents)
-    above = {parent: os.path.dirname(parent) for parent in distinct}  # noqa: PTH120
-    if len(distinct) == len(paths) > len(set(above.values())) > 1:  # each set has a folder, within that of its level
-        parents, distinct = [above[parent] for parent in parents], set(above.values())
-    parts = {parent: Path(parent).parts for parent in distinct}
-    shared = min(len(Path(os.path.commonpath(list(distinct))).parts), min(map(len, parts.values())) - 1)
-    folders = {parent: "/".join(own[shared:]) for parent, own in parts.items()}
+    """Return the "file" and the "folders" of each path, from where the paths part, and the "folder" of its level."""
+    parents = levels = [os.path.dirname(os.path.abspath(path)) for path in paths]  # noqa: PTH100, PTH120
+    above = {parent: os.path.dirname(parent) for parent in set(parents)}  # noqa: PTH120
+    if len(above) == len(paths) > len(set(above.values())) > 1:  # each file has a folder, within that of its level
+        levels = [above[parent] for parent in parents]
     names = (re.sub(r"(?<=.)(\.[A-Za-z]\w{0,7})+$", "", os.path.basename(path)) for path in paths)  # noqa: PTH119
-    return [{"folder": folders[parent], "file": name} for parent, name in zip(parents, names, strict=True)]
+    places = zip(names, _from_where_they_part(parents), _from_where_they_part(levels), strict=True)
+    return [{"file": name, "folders": folders, "folder": level} for name, folders, level in places]
+
+
+def _from_where_they_part(folders: Sequence[str]) -> list[str]:
+    parts = {folder: Path(folder).parts for folder in set(folders)}
+    shared = min(len(Path(os.path.commonpath(list(parts))).parts), min(map(len, parts.values())) - 1)
+    return ["/".join(parts[folder][shared:]) for folder in folders]
 
 
 def usual_pattern(paths: Sequence[str]) -> str | None:

@@ -4,22 +4,27 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ...regions.errors import InputError
 from .draws import SavedDraws, check_finite
 from .files import is_pattern, list_files, open_file, places_of, usual_pattern
 from .formats import read_table
+from .gate import Sample
 from .joining import joined_table
-from .messages import Refusal, counted, refusing
+from .messages import Refusal, counted, quoted, refusing
 from .nested.memory import memory_table
 from .options import ReadOptions
 from .search import find_vectors
 from .table import Job, Table
-from .tags import tagged
+from .tags import tagged, ways_to_take_the_total
 
 _DETECT = ReadOptions()
+_TRIED_FILES = 16
 
 
 def read_draws(
@@ -109,12 +114,33 @@ def open_draws(source: Any, job: Job) -> SavedDraws:
 
     def read() -> Table:
         paths.extend(list_files(sources, job))
+        if total_value := _total_that_fits(paths, job):
+            job.options = replace(job.options, total_value=total_value)
+            job.notes.append(f"totals {quoted(total_value)}, which the sums fit")
         return joined_table(paths, job)
 
     try:
         return _finish(name, place, job, read, paths)
     except InputError as refusal:
         raise InputError(f"{refusal}{_without_side_files(paths, job)}") from None
+
+
+def _total_that_fits(paths: Sequence[str], job: Job) -> str | None:
+    """Where the names have several numbers, as m4/U2.5 has, return the one --total-value that the sums fit."""
+    if job.options.total_value is None:
+        return None
+    some = [*paths[: -1 : len(paths) // _TRIED_FILES + 1], paths[-1]]  # with both ends, they part where all do
+    fitting = []
+    for total_value in ways_to_take_the_total(job.options.total_value, places_of(some)[0]):
+        trial = replace(job, notes=[], files=ExitStack(), options=replace(job.options, total_value=total_value))
+        with suppress(InputError), _finish("", "", trial, partial(joined_table, some, trial)) as draws:
+            totals = draws.tag("total")
+            assert totals
+            places = np.linspace(0, draws.count - 1, _TRIED_FILES).astype(int).tolist()
+            rows = np.nan_to_num([draws.rows(place, place + 1)[0] for place in places])
+            due = np.concatenate([totals(place, place + 1) for place in places])
+            fitting += [total_value] * Sample.of_rows(rows, replace(job, names=()), due).fits
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _without_side_files(paths: Sequence[str], job: Job) -> str:

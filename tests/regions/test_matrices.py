@@ -13,6 +13,7 @@ from scipy.optimize import LinearConstraint
 
 from simplexcheck.regions import InputError, Region, Scenario, get_scenario
 from simplexcheck.samplers import get_sampler
+from simplexcheck.validation import certify
 
 OPEN = {"total": "any", "lower": -np.inf}
 TRIANGLE = {"A": [[-1, 0], [0, -1], [1, 2]], "b": [1, 0, 1]}
@@ -173,3 +174,8 @@ def test_bad_files_of_matrices_name_the_file_and_the_cause(name, content, cause,
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=f"{name}: .*{cause}"):
         get_scenario(tmp_path / name)
+
+
+def test_a_sum_that_an_equality_fixes_is_not_said_to_vary():
+    region = Region(total="any", A_eq=[[1, 1, 1]], b_eq=[4])
+    assert certify("exact", region, draws=200, rng=1).cells[0].law == "uniform"

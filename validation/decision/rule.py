@@ -11,7 +11,7 @@ from ..evidence.base import Evidence
 from ..evidence.trace import Trace
 from ..laws.law import Law
 from ..results import CheckResult
-from .allowance import why_no_conviction
+from .allowance import hidden, why_no_conviction
 from .battery import Battery, Level
 from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_pass
 from .chains import judge_chains
@@ -53,7 +53,7 @@ def decide(
     if decision.verdict == "pass":
         if reason := why_no_pass(evidence, law):
             decision = replace(decision, verdict="inconclusive", finding=reason, guarantee=None)
-        elif reason := _short_of(tolerance, decision):
+        elif reason := _short_of(tolerance, decision, evidence):
             decision = replace(decision, verdict="inconclusive", finding=reason)
     limits = limits_of_the_verdict(evidence, law)
     return replace(decision, notes=limits + decision.notes, law=law)
@@ -103,12 +103,16 @@ def _is_more_than_drift(check: Check, battery: Battery) -> bool:
     return check.kind is not Kind.DRIFT
 
 
-def _short_of(tolerance: float | None, decision: Decision) -> str:
+def _short_of(tolerance: float | None, decision: Decision, evidence: Evidence) -> str:
     bound = decision.guarantee
     if tolerance is None or (bound and bound.cdf_error <= tolerance):
         return ""
     reached = f"these draws bound it only by {bound.cdf_error:.3g}" if bound else "this comparison gives no bound"
     finding = f"No fault was found, but a CDF error of at most {tolerance:g} was asked for, and {reached}."
-    if bound and decision.mixing:  # the bound falls as the root of the draws
-        finding += f" Run at least {math.ceil((bound.cdf_error / tolerance) ** 2):,} times as long."
-    return finding
+    if not bound:
+        return finding
+    if (room := tolerance - hidden(evidence)) <= 0:
+        return f"{finding} Their rounding alone hides {hidden(evidence):.2g}, so save them with more digits."
+    times = math.ceil(((bound.cdf_error - hidden(evidence)) / room) ** 2)  # the rest falls as the root of the draws
+    advice = f"Run at least {times:,} times as long" if decision.mixing else f"Give about {times:,} times as many"
+    return f"{finding} {advice}."

@@ -102,6 +102,8 @@ def on_a_solid(region: Region, source: TruthSource) -> Law:
     else:  # equalities may pin a coordinate that its bounds leave free
         rows = free[pilot[free].std(axis=1) > 1e-9 * solid.box.widths + 1e-14 * np.abs(pilot[free, 0])]
         marginals = EstimatedMarginals(pilot, rows, ends_of(solid, rows))
+    sums = points[: region.n].sum(axis=0)  # equalities may fix what the total leaves free
+    sum_varies = solid.has_slack and np.ptp(sums) > 1e-9 * solid.scale
     return Law(
         transform=transform,
         marginals=marginals,
@@ -109,7 +111,7 @@ def on_a_solid(region: Region, source: TruthSource) -> Law:
         region=region,
         support=solid_support(region, transform, pilot, marginals),
         pilot=pilot,
-        description="uniform on a solid whose sum varies" if solid.has_slack else "uniform",
+        description="uniform on a solid whose sum varies" if sum_varies else "uniform",
         recipe=partial(on_a_solid, region, source),
     )
 

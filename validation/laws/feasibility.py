@@ -29,6 +29,7 @@ _SEARCHES, _ROUNDED_SEARCHES, _MOST_SEARCHED = 10, 200, 1000
 _OFF_GRID, _OFF_ENDLESS_GRID = 1e-4, 0.02
 
 
+IF_UNITS_DIFFER = " Rescale the draws, or set the total (--total) and the bounds in their units."
 IF_SUMS_MAY_VARY = (
     " If they are meant to, give --total LEAST,MOST for draws that fill that range evenly, or --total own to judge "
     "each draw given its own sum."
@@ -184,10 +185,7 @@ class _Screen:
         noise = float((self.high - self.low).sum(axis=0).max()) + self.single
         typical = float(np.median(sums))
         if np.ptp(sums) <= noise and abs(typical - least) > max(noise / 2, np.ptp(sums)):
-            return (
-                f"Every draw sums to {typical:.8g}, but the total is {least:.10g}. "
-                "Rescale the draws, or set the total (--total) and the bounds in their units."
-            )
+            return f"Every draw sums to {typical:.8g}, but the total is {least:.10g}.{IF_UNITS_DIFFER}"
         if np.ptp(sums) > noise + self.rare and np.mean(np.abs(sums - least) > noise / 2 + self.rare) > _RARE_SHARE:
             return (
                 f"The sums vary, from {sums.min():.6g} to {sums.max():.6g} among {len(sums):,} draws, but the total "

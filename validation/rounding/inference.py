@@ -71,7 +71,9 @@ def possible_roundings(
     in_ticks = formats[0].varies_by == "ticks"
     fitting = list(chain.from_iterable(fits)) if in_ticks else next(fits, [])
     if resolution is not None or _are_varied(head) or (fitting and not sums_are_exact(head, region)):
-        return fitting or [replace(formats[-1] if in_ticks else formats[0], mode=mode or "nearest")]
+        fallback = formats[-1] if in_ticks else formats[0]
+        ways = [replace(fallback, mode=each) for each in ([mode] if mode else MODES)]
+        return fitting or [max(ways, key=lambda way: _reached(way, head, region, totals)[0])]
     return []
 
 
@@ -136,17 +138,23 @@ def _fitting_modes(
     rounding: Rounding, head: Vectors, region: Region, totals: Array, given: str | None
 ) -> list[Rounding]:
     """Return it with each mode that explains the sums and centres them about as well as any, the best first."""
-    columns, real = np.nan_to_num(head.columns), ~np.isnan(head.columns)
-    lower, upper = (np.resize(bound, len(columns))[:, None] for bound in (region.lower, region.upper))
-    noise = SINGLE_SUMS * size_of(columns)
-    modes = [*MODES, "zero"] if (columns < 0).any() else MODES
-    misses = {}
+    modes = [*MODES, "zero"] if (head.columns < 0).any() else MODES
+    noise, misses = SINGLE_SUMS * size_of(head.columns), {}
     for mode in [given] if given else modes:
-        block = replace(rounding, mode=mode).for_block(head)
-        least, most = ((np.clip(ends, lower, upper) * real).sum(axis=0) - totals for ends in block.reach(columns))
-        if np.mean((least <= noise) & (most >= -noise)) >= _MOSTLY:
-            misses[mode] = np.mean((least + most) ** 2) + noise**2
+        share, miss = _reached(replace(rounding, mode=mode), head, region, totals)
+        if share >= _MOSTLY:
+            misses[mode] = miss + noise**2
     if misses.get("nearest", np.inf) <= _WITHIN_NOISE * noise**2 or (rounding.bits and "nearest" in misses):
         return [rounding]
     close = [mode for mode, miss in misses.items() if miss <= _ABOUT_AS_WELL * min(misses.values())]
     return [replace(rounding, mode=mode) for mode in sorted(close, key=misses.__getitem__)]
+
+
+def _reached(rounding: Rounding, head: Vectors, region: Region, totals: Array) -> tuple[float, float]:
+    """Return the share of the sums that the rounding explains, and how far it leaves them off centre, squared."""
+    columns, real = np.nan_to_num(head.columns), ~np.isnan(head.columns)
+    lower, upper = (np.resize(bound, len(columns))[:, None] for bound in (region.lower, region.upper))
+    ends = rounding.for_block(head).reach(columns)
+    least, most = ((np.clip(end, lower, upper) * real).sum(axis=0) - totals for end in ends)
+    noise = SINGLE_SUMS * size_of(columns)
+    return float(np.mean((least <= noise) & (most >= -noise))), float(np.mean((least + most) ** 2))

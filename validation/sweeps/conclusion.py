@@ -8,6 +8,7 @@ import numpy as np
 from ..checks import CHECKS
 from ..checks.base import Kind
 from ..decision.blind_spots import LEAST_DRAWS
+from ..laws.feasibility import IF_SUMS_MAY_VARY, IF_UNITS_DIFFER
 from ..records import Interval, LikelyCause, MetricResult
 from ..results import BIASED, FAULTS, CellResult
 from .bounds import unstated_bound
@@ -26,6 +27,8 @@ def concluded(plan: Plan, results: Iterator[CellResult], *, is_part: bool = Fals
     """`results` come in the order of the plan's cells."""
     levels = [cell for part in plan.parts for cell in concluded(part, results, is_part=True)]
     whole = next(results) if plan.whole else None
+    if whole and plan.whole and plan.whole.options.read.total_value:  # it rules out the --total that these offer
+        whole = replace(whole, finding=whole.finding.replace(IF_SUMS_MAY_VARY, "").replace(IF_UNITS_DIFFER, ""))
     share_seeds = plan.independence.share_seeds
     if whole and levels and not share_seeds:
         whole, levels = _by_dependence_within_levels(whole, levels, plan.independence.serial_pvalue)

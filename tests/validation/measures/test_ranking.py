@@ -57,7 +57,7 @@ def test_a_fault_that_is_not_yet_sized_is_behind_a_pass_with_a_wider_bound():
     convicted = replace(cell("convicted", "a", 0.0, 0.037), verdict="non-uniform")
     run = replace(RUN, cells=[convicted, cell("right", "a", 0.0, 0.048)])
     assert [(each.place, each.sampler) for each in ranking(run)] == [(1, "right"), (2, "convicted")]
-    assert "not yet sized (0 to 0.037)" in describe_run(run)
+    assert "uncertain (0 to 0.037)" in describe_run(run)
 
 
 def test_real_faults_are_in_order_of_the_share_that_they_misplace():

@@ -70,3 +70,16 @@ def test_a_finding_quotes_totals_that_occur(rng):
     least, most = map(float, re.search(r"total is from (\S+) to ([\d.]+)", cell.finding).groups())
     assert sums.min() - 0.001 < least < most < sums.max() + 0.001
     assert "--rounding settles it" in cell.notes[-1]
+
+
+def test_sets_of_other_totals_do_not_make_the_right_ones_seem_outside(rng):
+    shares = np.vstack([total * flat(200, 6, rng) for total in (0.5, 0.7, 0.9)])
+    periods = rng.integers(1000, 10_000, shares.shape)
+    [cell] = check_sample(tasks(np.ceil(shares * periods), periods), {"total": 0.7}, rng=1).cells
+    assert cell.finding.startswith("400 of 600 draws lie outside")
+
+
+def test_a_tolerance_that_is_missed_says_whether_digits_or_draws_are_lacking(rng):
+    x = flat(1000, 4, rng)
+    coarse, few = (check_sample(each, tolerance=0.02, rng=1).cells[0].finding for each in (x.round(2), x))
+    assert ("more digits" in coarse, "times as many" in few) == (True, True)

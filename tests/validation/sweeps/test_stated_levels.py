@@ -49,6 +49,20 @@ def test_a_level_that_misses_its_target_is_infeasible_even_where_no_set_could_me
     sets = table(rng, [0.2, 0.3, 0.4]).replace({"U": {0.3: 0.35, 0.4: 5}})
     results = check_sample(sets, {"upper": 1}, total_value="U", rng=1)
     assert [cell.verdict for cell in results.cells] == ["pass", "infeasible", "infeasible"]
+    assert "--total" not in results.cells[1].finding  # that flag is refused beside --total-value
+
+
+@pytest.mark.parametrize("layout", ["m{m}/U{total}/sets.npy", "U{total}/run{m}/sets.npy", "n4_u{total}_m{m}.npy"])
+def test_of_several_numbers_in_a_name_the_total_is_the_one_that_fits(layout, rng, tmp_path):
+    for m, total in ((2, 0.8), (2, 1.2), (4, 1.2), (4, 1.6)):
+        path = tmp_path / "sweep" / layout.format(m=m, total=total)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.save(path, total * rng.dirichlet([1] * 4, 120))
+    field = "folder" if "/" in layout else "file"
+    results = check_sample(tmp_path / "sweep", total_value=field, rng=1)
+    assert verdicts(results) == dict.fromkeys(["total = 0.8", "total = 1.2", "total = 1.6"], "pass")
+    with pytest.raises(InputError, match=f"{field}_2 the second"):
+        check_sample(tmp_path / "sweep", total_value=f"{field} + 100", rng=1)
 
 
 def test_a_slight_bias_in_every_level_shows_in_all_together(rng):

@@ -106,8 +106,9 @@ def _told(name: str, groups: list[_Group]) -> str:
             runs[-1].append(group)
     if not runs:
         return ""
-    extent = "throughout" if sum(map(len, runs)) == len(groups) else "and not clearly elsewhere"
-    return f"where {name} is {' or '.join(map(_span, runs))}, {extent}".replace(", throughout", " (all that occur)")
+    if sum(map(len, runs)) == len(groups):
+        return f"for every value of {name}"
+    return f"where {name} is {' or '.join(map(_span, runs))}, and not clearly elsewhere"
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:

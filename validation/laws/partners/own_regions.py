@@ -16,7 +16,7 @@ from ..transforms.sorting import in_order
 from .base import WALKED, Terms
 
 _MOST_REDRAWS = 1000  # of a partner that breaks a constraint
-_QUANTILES = "A coordinate's quantile is roughly its CDF, from 0 to 1, within its draw's own region."
+_QUANTILES = "The draws' regions differ, so each value was judged by its quantile, from 0 to 1, in its own."
 
 
 class FromOwnRegions:
@@ -91,7 +91,7 @@ class FromOwnRegions:
         if vectors.lower is not None or vectors.upper is not None:
             widest = np.maximum(boxes.widths.max(axis=1), 1e-300)
             share = widest / np.maximum(boxes.widths.sum(axis=1), widest)
-            found["the share of the widest range in all ranges"] = Covariate(share, exact=not rounded)
+            found["the widest range's share of all the room"] = Covariate(share, exact=not rounded)
         return found
 
 
