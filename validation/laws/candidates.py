@@ -183,17 +183,17 @@ def _ways_to_compare(
 ) -> list[tuple[Rounding | None, Rounding | None]]:
     """Return roundings that the draws and the reference may each have had and the other not."""
     own, other = (roundings_of(sample, region, options) for sample in (head, references))
-    if any(first.is_like(second) for first in own for second in other):
-        return [(None, None)]
+    unrounded: list[Rounding | None] = [None]
+    pairs = list(itertools.product(own or unrounded, other or unrounded))
+    unlike = [(first, second) for first, second in pairs if not (first and second and first.is_like(second))]
+    if len(unlike) < len(pairs):  # where the sums show no direction, the two may still differ in that
+        return [(None, None), *unlike]
     for sample, roundings in ((head, own), (references, other)):
         if roundings and region.n > 2 and _is_one_grid(roundings[0]) and sums_are_exact(sample, region):
             # It may be a lattice, or rounding that kept the sum. That leaves the sample on the grid as it is.
             ways = roundings[0].keeping_the_sum()
             return [(None, None), *(((way, None) if sample is head else (None, way)) for way in ways)]
-    unrounded: list[Rounding | None] = [None]
-    pairs = list(itertools.product(own or unrounded, other or unrounded))
-    # Where neither sample shows its direction, only that of one against the other matters much.
-    return [(first, second) for first, second in pairs if len(own) < 2 or len(other) < 2 or first is own[0]]
+    return pairs
 
 
 def _is_one_grid(rounding: Rounding) -> bool:

@@ -48,3 +48,17 @@ def test_a_draw_outside_the_region_is_found_beyond_those_that_have_partners(rng)
     new, old = sweep(rng), sweep(rng, count=110)
     new[-1] = [-0.1, 0.3, 0.3, 0.3]
     assert check_sample(new, OWN, reference=old, rng=1).verdict == "infeasible"
+
+
+@pytest.mark.parametrize("in_ticks", [False, True])
+def test_truncated_sets_match_ones_that_were_rounded_up_though_no_total_shows_which_is_which(in_ticks, rng):
+    def stored(cut, shape=1):
+        x = 0.637 * rng.dirichlet([shape] * 4, 600)
+        if not in_ticks:
+            return cut(x * 1000) / 1000
+        rows = zip(x, rng.integers(50, 500, x.shape).tolist(), strict=True)
+        return [[{"wcet": max(cut(u * t), 1), "period": t} for u, t in zip(*row, strict=True)] for row in rows]
+
+    options = {"region": {"total": "own"}, "reference": stored(np.ceil), "rng": 1}
+    assert check_sample(stored(np.floor), **options).verdict in ("pass", "inconclusive")
+    assert check_sample(stored(np.floor, 3), **options).verdict == "different"
