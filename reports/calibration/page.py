@@ -65,8 +65,8 @@ def tables(calibration: Calibration) -> dict[str, Rows]:
             for p in calibration.power
         ],
         "Intervals that missed the known value": _by_level(calibration.intervals, "interval", "alpha ="),
-        "Causes, at four times the draws that catch each fault": [
-            {"outcome": rate.subject, "runs": _judged(rate), "allowed": f"{rate.level:.0%}"}
+        "Causes, with ample draws and in a small file": [
+            {"outcome": rate.subject, "runs": _judged(rate), "allowed": f"{rate.level:.0%}" if rate.level < 1 else "-"}
             for rate in calibration.causes
         ],
     }

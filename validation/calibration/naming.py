@@ -17,6 +17,7 @@ NAMEABLE = [name for name, fault in _FAULTS.items() if not fault.is_dependence a
 SMALL_FILE = 500
 # Times the draws that catch the fault. A Dirichlet law is much nearer to its look-alikes than to the uniform law.
 _AMPLE, _AMPLE_FOR_DIRICHLET = 4, 25
+_LEAST_AMPLE = 2000  # so that every cause is tried
 _LEAST_DRAWS, _MOST_DRAWS = 100, 200_000  # no fewer can pass, so no fewer count as catching
 _SEARCH_STEP, _SEARCH_RUNS, _SEARCH_MISSES = 2**0.5, 10, 1
 
@@ -63,7 +64,7 @@ def trials(name: str, runs: int, seed: int) -> list[Naming]:
     """See what is named in `runs` runs with ample draws, and in as many on a small file."""
     rng, namings = np.random.default_rng([seed, 1]), []
     ample = _AMPLE_FOR_DIRICHLET if _FAULTS[name].cause == "dirichlet" else _AMPLE
-    for draws, is_small in ((ample * _catching_draws(name, seed), False), (SMALL_FILE, True)):
+    for draws, is_small in ((max(ample * _catching_draws(name, seed), _LEAST_AMPLE), False), (SMALL_FILE, True)):
         for own_seed in rng.integers(2**53, size=runs).tolist():
             result = _run(name, draws, own_seed, after_rejection="all")
             named = result.cause.name if result.cause else None

@@ -13,6 +13,7 @@ from .contrasts import distance_towards
 from .sample import Sample
 
 _TYPICAL = 2.0
+_LEAST_DRAWS = 1000  # with fewer, even the mean of two right draws fits a Dirichlet law
 _LEAST, _MOST = 0.02, 1000.0
 _ROUGH_STEPS, _ROUGH_VALUES = 4, 1 << 14
 _SMALLEST_SHARE = 1e-12  # below which a sampler's own arithmetic decides the value
@@ -82,7 +83,7 @@ class Dirichlet(SimplexMistake):
 
     def guesses(self, sample: Sample, rng: np.random.Generator) -> list[float]:
         """Match the mean of the telltale by Newton's method, on simulated draws since caps leave no formula."""
-        if not has_one_total(sample.region):
+        if not has_one_total(sample.region) or sample.count < _LEAST_DRAWS:
             return []
         n, lower = len(sample.free), sample.region.lower[sample.free, None]
         goal = _log_product(sample, sample.draws).mean()

@@ -149,9 +149,10 @@ def test_calibration_runs_a_fault_with_ample_draws_and_on_a_small_file():
 
 
 def test_a_look_alike_in_a_small_file_is_not_called_dirichlet(rng):
-    """Weibull numbers over their sum fit a Dirichlet law well at this size."""
-    samples = [over_their_sum(rng.weibull(1.4, (500, 5))) for _ in range(4)]
-    assert [cause_of(x, Region(5)) for x in samples] == [None] * 4
+    """Weibull numbers over their sum, and means of two draws, fit a Dirichlet law well at these sizes."""
+    samples = [over_their_sum(rng.weibull(1.4, (1000, 5))) for _ in range(4)]
+    samples += [rng.dirichlet([1] * 5, (2, 500)).mean(axis=0) for _ in range(3)]
+    assert [cause_of(x, Region(5)) for x in samples] == [None] * 7
 
 
 @pytest.mark.parametrize(("keys", "decimals"), [({}, 12), ({"upper": 0.3}, 3)])

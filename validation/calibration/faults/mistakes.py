@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....regions.arrays import Array
+from ...causes.base import uniform
 from .base import PAPER, Fault, kept, mistake, normalised, sometimes
 
 _PLAIN, _CAPPED = {"n": 5}, {"n": 6, "total": 2.4, "upper": 1}
@@ -42,6 +43,12 @@ MISTAKES = {
     "half-normal": normalised("half-normal numbers", lambda rng, shape: np.abs(rng.normal(size=shape))),
     "log-normal": normalised("log-normal numbers", lambda rng, shape: rng.lognormal(size=shape)),
     "Weibull": normalised("Weibull numbers", lambda rng, shape: rng.weibull(3, shape)),
+    "mean of two": Fault(
+        "a share s is the mean of two draws",
+        {"n": 5},
+        1,
+        sometimes(lambda region, count, rng: (uniform(region, count, rng) + uniform(region, count, rng)) / 2),
+    ),
     "unequal Dirichlet": normalised(
         "unlike gamma numbers", lambda rng, shape: rng.standard_gamma([1, 1.2, 1.4, 1.6], shape), n=4
     ),

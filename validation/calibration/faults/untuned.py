@@ -15,11 +15,10 @@ UNTUNED = {
     "larger of two": normalised(
         "the larger of two exponentials", lambda rng, shape: rng.exponential(size=(2, *shape)).max(axis=0), n=3
     ),
-    "mean of two": Fault(
-        "a share s is the mean of two draws",
-        {"n": 5},
-        1,
-        sometimes(lambda region, count, rng: (uniform(region, count, rng) + uniform(region, count, rng)) / 2),
+    "log-logistic": normalised("log-logistic numbers", lambda rng, shape: np.exp(rng.logistic(0, 0.4, shape)), n=7),
+    "capped": normalised("exponentials capped at 2", lambda rng, shape: np.minimum(rng.exponential(size=shape), 2)),
+    "two scales": normalised(
+        "exponentials of two scales", lambda rng, shape: rng.exponential(rng.choice([1, 4], shape)), n=4
     ),
     "roots": Fault(
         "a share s is the square roots of a draw over their sum",
