@@ -13,6 +13,7 @@ FIRST_LOOK = 2048
 FIRST_CALL = 64
 _BLOCK_VALUES, _LARGEST_BLOCK = 1 << 20, 1 << 17
 _USUAL_LENGTH = 32  # of vectors whose lengths the region leaves open
+_OWN_REGION_VALUES = 8  # times as many are held for a draw that has a region of its own, with its ticks
 _EARLY_ALPHA = 0.1  # the share of alpha that all looks before the last may spend
 
 
@@ -29,6 +30,8 @@ def power_of_two_below(number: float) -> int:
 def blocks(start: int, stop: int, region: Region) -> Iterator[tuple[int, int]]:
     """Yield the ranges of draws that are summarised together, each of a bounded size."""
     values = max(region.n or _USUAL_LENGTH, len(region.constraints) + region.matrices.count)  # for each draw
+    if region.total == "own":
+        values *= _OWN_REGION_VALUES
     largest = min(max(power_of_two_below(_BLOCK_VALUES / values), FIRST_LOOK), _LARGEST_BLOCK)
     while start < stop:
         end = min(start + min(max(power_of_two_below(start / 2), FIRST_LOOK), largest), stop)
