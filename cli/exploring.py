@@ -10,7 +10,7 @@ from click.exceptions import Exit
 from .flags.region import RegionFlags
 from .flags.sampler import SamplerFlags
 from .flags.shared import Alpha, Jobs, Seed, Timeout, argument, count, option
-from .terminal import NO_ANSWER, progress_bar, say
+from .terminal import NO_ANSWER, is_closed_pipe, progress_bar, say
 
 _HUNT = Path("hunt")
 
@@ -40,7 +40,9 @@ def sample(
         with progress_bar("Drawing") as progress:
             blocks = stream_draws(chosen, scenario.region, total, seed, timeout, progress)
             flags = write_draws(blocks, total, scenario.region.names, out)
-    except BrokenPipeError:  # the reader has all that it wants
+    except OSError as error:  # a reader that closes the pipe has all that it wants
+        if not is_closed_pipe(error):
+            raise
         sys.stdout.flush()  # now, while that is forgiven, and not as Python exits
         return
     except (SamplerError, TinyRegionError) as error:

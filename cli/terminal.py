@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 
 
+def is_closed_pipe(error: OSError) -> bool:
+    return error.errno in (errno.EPIPE, errno.EINVAL)  # the second is what Windows says
+
+
 class ForgivingOutput:
     """A stream whose reader may leave, as ``head`` does. The command goes on, and exits with its verdict's code."""
 
@@ -42,7 +46,7 @@ class ForgivingOutput:
         try:
             yield
         except OSError as error:
-            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is what Windows says
+            if not is_closed_pipe(error):
                 raise
             # Python flushes the stream again as it exits, and a failure then would change the exit code.
             with suppress(OSError), Path(os.devnull).open("wb") as nowhere:

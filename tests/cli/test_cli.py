@@ -123,7 +123,7 @@ def test_calibrate_writes_its_page_and_tables(run):
         ("certify exact --n 3 --timeout 0", "timeout"),
         ("certify exact --n 3 --option thinning=2", "no option 'thinning'"),
         ("certify exact --n 3 --backend dask", "go together"),
-        ("certify exact --n 3 --out plain/out", "plain/out: cannot write"),
+        ("certify exact --n 3 --out plain/out", f"{Path('plain/out')}: cannot write"),
         ("certify exact --n 3 --constraint 'x1 =< 0.3'", "written <="),
         ("certify exact --n 3 --constraint 'salt <= 0.3'", "--names"),
         ("check plain --scenario paper-3d --scenario paper-4d", "exactly one region"),
