@@ -1,5 +1,6 @@
 """Command lines on POSIX and on Windows."""
 
+import shutil
 import subprocess
 
 import pytest
@@ -25,6 +26,7 @@ def test_paths_keep_their_backslashes(text, platform, words):
     assert split_words(text, platform) == words
 
 
+@pytest.mark.skipif(not shutil.which("sh"), reason="there is no POSIX shell")
 def test_a_real_shell_reads_the_words_back():
     line = " ".join(quote_word(word, "linux") for word in WORDS)
     printed = subprocess.run(["sh", "-c", f"printf '%s\\n' {line}"], capture_output=True, text=True).stdout
