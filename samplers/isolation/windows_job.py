@@ -65,7 +65,7 @@ class Job:
             while self.handle and _kernel().WaitForSingleObject(process, _POLL_MILLISECONDS):
                 pass
             _kernel().CloseHandle(process)
-            self.end()
+        self.end()
 
     def end(self) -> None:
         with self.lock:
@@ -87,5 +87,7 @@ def _active_processes(job: c_void_p) -> int:
 def join_job(name: str) -> None:
     """Put this process, and all that it will start, in the host's job."""
     job = c_void_p(_kernel().OpenJobObjectW(_ASSIGN_PROCESS, False, c_wchar_p(name)))
+    if not job:  # it has ended already, as when a worker takes up a task of a run that was killed
+        sys.exit(1)
     _kernel().AssignProcessToJobObject(job, c_void_p(_kernel().GetCurrentProcess()))
     _kernel().CloseHandle(job)

@@ -48,8 +48,9 @@ def chatters(n, size, rng):
 def start_children():
     sleep = [sys.executable, "-S", "-c", "import time; time.sleep(600)"]
     children = [subprocess.Popen(sleep, start_new_session=apart) for apart in (False, True)]
+    supervisors = [] if sys.platform == "win32" else [os.getppid()]  # there the parent is the host itself
     with open("pids", "a") as file:
-        print(os.getpid(), os.getppid(), *(child.pid for child in children), file=file)
+        print(os.getpid(), *supervisors, *(child.pid for child in children), file=file)
 def hangs(n):
     start_children()
     time.sleep(600)
@@ -135,7 +136,7 @@ def test_no_sampler_outlives_its_run(ending, jobs):
     parent = psutil.Popen([*COMMAND, *words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     family = [parent]
     try:
-        assert eventually(lambda: len(started()) >= 4 * jobs)
+        assert eventually(lambda: len(started()) >= (3 if WINDOWS else 4) * jobs)
         family += parent.children(recursive=True)
         getattr(parent, ending)()
         parent.wait(60)
