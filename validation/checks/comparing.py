@@ -61,21 +61,30 @@ def second_sample(batch: Batch) -> Array:
     return batch.pit[:, :0] if batch.law.comparison is Comparison.EXACT else batch.second_sample_pit
 
 
-def compare_means(evidence: Evidence, law: Law, sums: Array, products: Array) -> tuple[Array, Array] | str:
+def compare_means(
+    evidence: Evidence, law: Law, sums: Array, products: Array, pooled_products: Array | None
+) -> tuple[Array, Array] | str:
     """Test that features of unit variance have the right means; return quadratic forms and their p-values.
 
     The `sums` are `compared_count` times the mean excess, and the `products` are of `Batch.excess` over the pairs.
+    The `pooled_products` are of the features over two independent samples together.
+
+    Pinelis's bound holds only if the sums and the products are of the same pairs. Otherwise the tail is asymptotic, and
+    a second quadratic form guards it. The second form divides by a covariance that does not depend on which points are
+    the draws. Skewness fattens one tail of the first form and the other tail of the second, so the lesser is tested.
     """
     count, freedom = compared_count(evidence, law), sums.shape[-1]
     statistics = tails.quadratic_form(sums, products * (count / evidence.pairs), _RIDGE * count)
-    if law.comparison is not Comparison.EXACT:
-        return statistics, tails.paired_sums_tail(statistics, freedom)
-    if count < _LEAST_FOR_MEANS:
-        return f"it needs {_LEAST_FOR_MEANS} draws"
-    # Skewness fattens one tail when dividing by the known variance, and the other when dividing by the sample's.
-    # The lesser statistic is safe on both sides.
-    statistics = np.minimum(statistics, (sums**2).sum(axis=-1) / count)
-    return statistics, tails.chi_square_tail(statistics, freedom)
+    if law.comparison is Comparison.EXACT:
+        if count < _LEAST_FOR_MEANS:
+            return f"it needs {_LEAST_FOR_MEANS} draws"
+        statistics = np.minimum(statistics, (sums**2).sum(axis=-1) / count)
+        return statistics, tails.chi_square_tail(statistics, freedom)
+    points = evidence.used + evidence[Counts].partners
+    if pooled_products is not None and points > 2 * evidence.pairs:
+        covariance = pooled_products * (2 * count / (points - 1))  # of the sums, over all relabellings of the points
+        statistics = np.minimum(statistics, tails.quadratic_form(sums, covariance, _RIDGE * count))
+    return statistics, tails.paired_sums_tail(statistics, freedom)
 
 
 class BinComparison(NamedTuple):

@@ -10,7 +10,7 @@ from .base import Evidence
 
 # Raise this when a summary or a random stream changes. A cell that was under way then starts again from its
 # first draw, as it does when a library has changed, since old and new sums must not be added.
-EVIDENCE_FORMAT = 4
+EVIDENCE_FORMAT = 5
 
 
 @dataclass

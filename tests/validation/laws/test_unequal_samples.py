@@ -49,3 +49,17 @@ def test_sorted_draws_are_set_against_many_more_right_ones(rng):
     x = rng.dirichlet([1] * 4, 2000)
     plain, as_sorted = (check_sample(y, Region(4), sorted=y is not x, rng=1).cells[0] for y in (x, np.sort(x)))
     assert as_sorted.guarantee.detectable < 1.15 * plain.guarantee.detectable
+
+
+@pytest.mark.parametrize(("count", "others", "n"), [(150, 2000, 32), (2000, 120, 24), (30, 600, 64), (20, 400, 3)])
+def test_the_smooth_test_keeps_its_level_for_few_draws_against_many(count, others, n, rng):
+    """With about as many polynomials as pairs, the pairs' own covariance is nearly singular."""
+
+    def pvalue(shape):
+        draws, reference = rng.dirichlet([shape] * n, count), rng.dirichlet([1] * n, others)
+        [cell] = check_sample(draws, Region(n), reference=reference, rng=rng).cells
+        return next(check.pvalue for check in cell.checks if check.name == "smooth")
+
+    assert min(pvalue(1) for _ in range(3)) > 1e-3
+    if min(count, others) >= 100:  # a pass takes 100 draws, so no power is promised for fewer
+        assert pvalue(2) < 1e-3

@@ -5,7 +5,7 @@ means. The biases of real samplers are mostly gentle tilts and bends, which the 
 degrees of freedom than bins do. They are tested for each coordinate, for all jointly, and averaged over coordinates.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -14,7 +14,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Counts, Evidence, Summary
 from ...laws.batch import Batch
-from ...laws.law import Law
+from ...laws.law import Comparison, Law
 from ...statistics import tails
 from ...statistics.legendre import ORDERS, legendre, legendre_sums
 from ..base import Check, Outcome
@@ -28,14 +28,14 @@ _SLICE, _LEAST_SLICE = 1 << 16, 128  # values at a time, to stay in cache
 # Shares of this check's alpha, by the highest order. Lower orders get more.
 _JOINT = {1: 0.42, 2: 0.14, 4: 0.07}
 _SINGLE = {1: 0.08, 2: 0.04, 4: 0.05}
-_POOLED = 0.2
+_AVERAGED = 0.2
 
 
 class _Design(NamedTuple):
     joint_orders: int
     contrasts: Array  # weights over coordinates: equal, by spread, and by position
     whiteners: dict[int, Array]  # by highest order: rows that give unit variance on the pilot
-    pooled_variances: Array
+    averaged_variances: Array
 
 
 def _design(law: Law) -> _Design:
@@ -59,21 +59,24 @@ class SmoothSums(Summary):
     """Sums of the polynomials and of their products over the pairs, each less what right draws give."""
 
     sums: Array  # by order and row
-    joint: Array  # the products of those that are tested jointly
+    joint: Array  # the products of the polynomials that are tested jointly
     each: Array | None  # the products within each row, unless `joint` includes them
-    pooled: Array | None  # the squares of the averages over rows, likewise
+    averaged: Array | None  # the squares of the averages over rows, unless `joint` gives them
 
     @classmethod
-    def of(cls, batch: Batch) -> Self:
-        whole, *rest = (cls._of_slice(batch, chosen) for chosen in _slices(len(batch.pit), 0, batch.pairs))
+    def of(cls, batch: Batch) -> Self | None:
+        slices = _slices(len(batch.pit), 0, batch.pairs)
+        return cls._summed(batch.law, (batch.excess(legendre, chosen) for chosen in slices))
+
+    @classmethod
+    def _summed(cls, law: Law, parts: Iterable[Array]) -> Self:
+        total, *rest = (cls._of_values(law.design(_design), values) for values in parts)
         for part in rest:
-            whole.absorb(part)
-        return whole
+            total.absorb(part)
+        return total
 
     @classmethod
-    def _of_slice(cls, batch: Batch, chosen: slice) -> Self:
-        design = batch.law.design(_design)
-        values = batch.excess(legendre, chosen)
+    def _of_values(cls, design: _Design, values: Array) -> Self:
         joint = values[: design.joint_orders].reshape(-1, values.shape[2])
         sums, products = values.sum(axis=2).astype(float), (joint @ joint.T).astype(float)
         if design.joint_orders == ORDERS:
@@ -81,8 +84,23 @@ class SmoothSums(Summary):
         each = np.empty((values.shape[1], ORDERS, ORDERS))
         for a, b in zip(*np.triu_indices(ORDERS), strict=True):
             each[:, a, b] = each[:, b, a] = np.vecdot(values[a], values[b])
-        pooled = design.contrasts.astype(np.float32) @ values
-        return cls(sums, products, each, np.vecdot(pooled, pooled).astype(float))
+        averaged = design.contrasts.astype(np.float32) @ values
+        return cls(sums, products, each, np.vecdot(averaged, averaged).astype(float))
+
+
+@dataclass
+class PooledSums(SmoothSums):
+    """Sums of the polynomials and of their products over all the draws and all of an independent second sample."""
+
+    needs_pairs = False
+
+    @classmethod
+    def of(cls, batch: Batch) -> Self | None:
+        if batch.law.comparison is not Comparison.INDEPENDENT:
+            return None
+        samples = batch.pit, batch.second_sample_pit
+        parts = (legendre(pit[:, chosen]) for pit in samples for chosen in _slices(len(pit), 0, pit.shape[1]))
+        return cls._summed(batch.law, parts)
 
 
 def _slices(height: int, start: int, stop: int) -> list[slice]:
@@ -117,44 +135,45 @@ def _excess(evidence: Evidence, law: Law) -> Array:
     return np.asarray(compared_count(evidence, law) * (own - other))
 
 
-def _tests(evidence: Evidence, law: Law) -> Iterator[tuple[float, Array, Array]]:
+def _families(design: _Design, sums: Array, summary: SmoothSums) -> Iterator[tuple[float, Array, Array]]:
     """Yield each family of tests: its weight, its sums, and their products. All have unit variance."""
-    design, summary = law.design(_design), evidence[SmoothSums]
-    sums, joint, each, pooled = _excess(evidence, law), summary.joint, summary.each, summary.pooled
-    if each is None or pooled is None:
+    joint, each, averaged = summary.joint, summary.each, summary.averaged
+    if each is None or averaged is None:
         blocks = joint.reshape(sums.shape * 2)
         each = np.einsum("aibi->iab", blocks)
-        pooled = np.einsum("ci,aiaj,cj->ac", design.contrasts, blocks, design.contrasts)
+        averaged = np.einsum("ci,aiaj,cj->ac", design.contrasts, blocks, design.contrasts)
     for order, whitener in design.whiteners.items():
         size = whitener.shape[1]
         yield _JOINT[order], whitener @ sums.ravel()[:size], whitener @ joint[:size, :size] @ whitener.T
     for order, weight in _SINGLE.items():
         yield weight, sums[:order].T, each[:, :order, :order]
-    # Averages may be small because coordinates cancel, and still tell; only constant ones are left out.
-    telling = design.pooled_variances > 1e-4
-    variances = design.pooled_variances[telling]
+    # An average whose coordinates nearly cancel can still show a fault, so only constant averages are left out.
+    telling = design.averaged_variances > 1e-4
+    variances = design.averaged_variances[telling]
     means = (sums @ design.contrasts.T)[telling] / np.sqrt(variances)
-    yield _POOLED, means[:, None], (pooled[telling] / variances)[:, None, None]
+    yield _AVERAGED, means[:, None], (averaged[telling] / variances)[:, None, None]
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
+    design, excess, pooled = law.design(_design), _excess(evidence, law), evidence.get(PooledSums)
+    pooled_products = [products for _, _, products in _families(design, excess, pooled)] if pooled else None
     results, weights = [], 0.0
-    for weight, sums, products in _tests(evidence, law):
+    for number, (weight, sums, products) in enumerate(_families(design, excess, evidence[SmoothSums])):
         if not sums.size:
             continue
-        if isinstance(found := compare_means(evidence, law, sums, products), str):
+        found = compare_means(evidence, law, sums, products, pooled_products[number] if pooled_products else None)
+        if isinstance(found, str):
             return found
         statistics, pvalues = found
         results.append((tails.least(pvalues) / weight, -float(np.max(statistics))))
         weights += weight
     pvalue, statistic = min(results)
-    sums = _excess(evidence, law)
-    by_row = (sums**2).sum(axis=0)
+    by_row = (excess**2).sum(axis=0)
     row = int(np.argmax(by_row))
     # Among many coordinates that lean the same way, the one that leans most does so mainly by chance.
-    shared = len(by_row) > 8 and (sums.sum(axis=1) ** 2).sum() / len(by_row) > 1.5 * by_row[row]
+    shared = len(by_row) > 8 and (excess.sum(axis=1) ** 2).sum() / len(by_row) > 1.5 * by_row[row]
     finding = describe_average(evidence, law) if shared else describe_marginal(evidence, law, row)
     return Outcome(-statistic, min(pvalue * weights, 1.0), finding, (row,))
 
 
-CHECK = Check("smooth", 0.55, judge, (SmoothSums, UnpairedSums, *WORDING))
+CHECK = Check("smooth", 0.55, judge, (SmoothSums, PooledSums, UnpairedSums, *WORDING))
