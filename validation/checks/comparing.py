@@ -61,6 +61,11 @@ def second_sample(batch: Batch) -> Array:
     return batch.pit[:, :0] if batch.law.comparison is Comparison.EXACT else batch.second_sample_pit
 
 
+def independent_samples(batch: Batch) -> tuple[Array, ...]:
+    """Return the PIT of the draws and of the second sample, if two independent samples are compared."""
+    return (batch.pit, batch.second_sample_pit) if batch.law.comparison is Comparison.INDEPENDENT else ()
+
+
 def compare_means(
     evidence: Evidence, law: Law, sums: Array, products: Array, pooled_products: Array | None
 ) -> tuple[Array, Array] | str:

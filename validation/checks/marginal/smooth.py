@@ -14,11 +14,11 @@ import numpy as np
 from ....regions.arrays import Array
 from ...evidence.base import Counts, Evidence, Summary
 from ...laws.batch import Batch
-from ...laws.law import Comparison, Law
+from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.legendre import ORDERS, legendre, legendre_sums
 from ..base import Check, Outcome
-from ..comparing import compare_means, compared_count, second_sample
+from ..comparing import compare_means, compared_count, independent_samples, second_sample
 from ..wording import WORDING, describe_average, describe_marginal
 
 _MOST_JOINT = 128  # polynomials that are tested jointly
@@ -96,9 +96,8 @@ class PooledSums(SmoothSums):
 
     @classmethod
     def of(cls, batch: Batch) -> Self | None:
-        if batch.law.comparison is not Comparison.INDEPENDENT:
+        if not (samples := independent_samples(batch)):
             return None
-        samples = batch.pit, batch.second_sample_pit
         parts = (legendre(pit[:, chosen]) for pit in samples for chosen in _slices(len(pit), 0, pit.shape[1]))
         return cls._summed(batch.law, parts)
 
