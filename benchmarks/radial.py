@@ -12,7 +12,7 @@ from simplexcheck.regions import Region
 from simplexcheck.validation import check_sample
 from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.checks.joint import radial
-from simplexcheck.validation.decision.battery import Level
+from simplexcheck.validation.decision.battery import AlphaShare
 
 RUNS, DRAWS, LEVELS = 60, 500, (0.05, 0.01, 0.001)
 POWER_RUNS, POWER_DRAWS, SHRUNK = 20, 1500, 0.999
@@ -47,7 +47,7 @@ def false_alarms() -> None:
     print("| stored with |", " | ".join(f"p <= {level}" for level in LEVELS), "|\n|---|---|---|---|")
     for name, store in STORED.items():
         pvalues = [
-            Sample(region, store(run), [radial.CHECK], seed=seed).decide(Level(0.001)).checks[-1].pvalue
+            Sample(region, store(run), [radial.CHECK], seed=seed).decide(AlphaShare(0.001)).checks[-1].pvalue
             for region, x in polytopes(RUNS * DRAWS)
             for seed, run in enumerate(np.split(x, RUNS))
         ]

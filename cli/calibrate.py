@@ -32,8 +32,8 @@ def calibrate(
     """
     from ..reports.calibration.page import CALIBRATION_FILES, markdown, tables, write_calibration
     from ..reports.ownership import claim_folder
+    from ..validation.arguments import choose_seed
     from ..validation.calibration import study
-    from ..validation.engine.planning import choose_seed
 
     most_draws, seed = count(draws) or 0, choose_seed(seed)
     claim_folder(out, CALIBRATION_FILES)

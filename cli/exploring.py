@@ -32,8 +32,8 @@ def sample(
     from ..reports import plain
     from ..reports.draws import write_draws
     from ..samplers import SamplerError
-    from ..validation.engine.planning import choose_seed
-    from ..validation.engine.streaming import stream_draws
+    from ..validation.arguments import choose_seed
+    from ..validation.sources.streaming import stream_draws
 
     chosen, scenario, total, seed = sampler.load(), region.one(), count(draws) or 0, choose_seed(seed)
     try:

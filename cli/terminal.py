@@ -72,7 +72,7 @@ def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
     from ..reports.ownership import refuse_foreign
     from ..reports.run.folder import RUN_FILES, withdraw_reports
     from ..validation import Interrupted
-    from ..validation.engine.checkpoint import discard_checkpoint
+    from ..validation.execution.checkpoint import discard_checkpoint
 
     out, started = flags.out, False
     if out is not None:

@@ -11,7 +11,7 @@ from .context import Context, Record, current
 
 if TYPE_CHECKING:
     from ..validation import Results
-    from ..validation.engine.planning import RegionLike
+    from ..validation.resolve.scenarios import RegionLike
 
 # Hypothesis tries hundreds of regions, and new ones in each run, so the usual alpha would make a test flaky.
 _HYPOTHESIS_ALPHA = 1e-6
@@ -96,7 +96,7 @@ def _judge(subject: Any, region: RegionLike | None, options: dict[str, Any], con
     from ..regions.arguments import whole_number
     from ..samplers import Sampler
     from ..validation import certify, check_sample, compare
-    from ..validation.engine.planning import DEFAULT_DRAWS, SuiteScenario, as_scenario
+    from ..validation.resolve.scenarios import DEFAULT_DRAWS, SuiteScenario, as_scenario
 
     variants = subject.values() if (are_several := _are_variants(subject, options)) else [subject]
     samplers = [each for each in variants if isinstance(each, str | Sampler) or callable(each)]

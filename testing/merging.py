@@ -10,8 +10,8 @@ from pathlib import Path
 
 from ..reports import load_results
 from ..validation import CellResult, CheckResult, Results
-from ..validation.engine.planning import versions
-from ..validation.engine.replay import DEFAULT_ALPHA
+from ..validation.execution.identity import versions
+from ..validation.plan.replay import DEFAULT_ALPHA
 from .context import Record
 
 

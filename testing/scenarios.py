@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pytest
 
-    from ..validation.engine.planning import RegionLike
+    from ..validation.resolve.scenarios import RegionLike
 
 
 def parametrize_scenarios(*scenarios: RegionLike, suite: str | None = None) -> pytest.MarkDecorator:
@@ -39,7 +39,7 @@ def parametrize_scenarios(*scenarios: RegionLike, suite: str | None = None) -> p
     import pytest
 
     from ..regions import Region, Scenario, get_suite
-    from ..validation.engine.planning import as_scenario
+    from ..validation.resolve.scenarios import as_scenario
 
     named = [Scenario(f"region-{s.n}d", s) if isinstance(s, Region) else as_scenario(s) for s in scenarios]
     brought = []

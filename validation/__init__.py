@@ -1,7 +1,7 @@
 """Checks, the decision rule and the engine."""
 
 from .api import certify, check_sample, compare
-from .engine.parallel import Interrupted
+from .execution.parallel import Interrupted
 from .hunting.search import Hunt, hunt
 from .measures.ranking import Standing, ranking
 from .records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult, Mixing, SweepLevel

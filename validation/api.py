@@ -11,12 +11,12 @@ from ..regions.errors import suggestion
 from ..samplers.progress import following
 from ..samplers.registry import SamplerLike
 from ..samplers.saved import ReadOptions
-from .engine.opening import OpenRegion
-from .engine.planning import RegionLike
-from .engine.replay import DEFAULT_ALPHA
-from .request import Request
+from .pipeline import Request
+from .plan.replay import DEFAULT_ALPHA
+from .resolve.opening import OpenRegion
+from .resolve.scenarios import RegionLike
+from .resolve.variants import Variant
 from .results import Results
-from .variants import Variant
 
 Arguments = ParamSpec("Arguments")
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..samplers.saved import ReadOptions
-from .engine.replay import DEFAULT_ALPHA
 from .measures.quantities import Metric
+from .plan.replay import DEFAULT_ALPHA
 from .results import TruthSource
 
 

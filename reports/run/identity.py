@@ -1,6 +1,6 @@
 """What identifies a run, so that a reader can tell that they have the same code or data."""
 
-from ...validation.engine.planning import USED_CODE
+from ...validation.execution.identity import USED_CODE
 from ...validation.results import Results
 
 _OLD_KEY = "code or data (by checksum)"  # all that releases before 0.3 kept

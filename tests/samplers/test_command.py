@@ -16,10 +16,11 @@ from simplexcheck.samplers import Command, SamplerError, get_sampler
 from simplexcheck.samplers.adapters.programs import batch_line
 from simplexcheck.samplers.timed_call import call_sampler
 from simplexcheck.validation import certify, compare
-from simplexcheck.validation.engine.planning import Effort, plan_cells
-from simplexcheck.validation.engine.runner import run_cell
-from simplexcheck.validation.engine.streaming import stream_draws
+from simplexcheck.validation.judge.runner import run_cell
 from simplexcheck.validation.options import Options
+from simplexcheck.validation.plan.samplers import plan_cells
+from simplexcheck.validation.resolve.scenarios import Effort
+from simplexcheck.validation.sources.streaming import stream_draws
 
 FLAT = """
 import random, sys

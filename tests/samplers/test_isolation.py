@@ -15,7 +15,7 @@ import pytest
 from simplexcheck.regions import InputError
 from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import certify
-from simplexcheck.validation.engine import clock
+from simplexcheck.validation.execution import clock
 
 COMMAND = [sys.executable, "-P", "-m", "simplexcheck.cli"]
 WINDOWS = sys.platform == "win32"
@@ -174,7 +174,7 @@ def test_lambdas_and_functions_of_a_script_run_in_several_workers():
         + """
 import itertools, os
 from simplexcheck.validation import certify, compare
-from simplexcheck.validation.engine import clock
+from simplexcheck.validation.execution import clock
 def slow(n, size, rng):
     with open("pids", "a") as file:
         print(os.getpid(), file=file)

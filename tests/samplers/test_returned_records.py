@@ -12,7 +12,7 @@ from simplexcheck.regions import Region
 from simplexcheck.samplers import Command, Draws, ReadOptions, Sampler, SamplerError, get_sampler
 from simplexcheck.samplers.registry import reading_records
 from simplexcheck.samplers.vectors import Vectors
-from simplexcheck.validation.engine.streaming import stream_draws
+from simplexcheck.validation.sources.streaming import stream_draws
 
 REGION = Region(3, total=0.75)
 TASKS = [(10, 40), (1, 8), (30, 80)]

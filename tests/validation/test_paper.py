@@ -10,7 +10,7 @@ from scipy.spatial import Delaunay
 from simplexcheck.regions import InputError, Region, get_scenario
 from simplexcheck.samplers import get_sampler
 from simplexcheck.validation.checks.joint.hull import HullBins
-from simplexcheck.validation.engine.workers import Workers, one_thread
+from simplexcheck.validation.execution.workers import Workers, one_thread
 from simplexcheck.validation.paper import geometry, published, reproduce
 from simplexcheck.validation.paper.binned import binned_test, most_bins
 from simplexcheck.validation.paper.cost import compare_cost

@@ -11,7 +11,7 @@ import numpy as np
 from ...regions import Region
 from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
-from ..decision.battery import Level
+from ..decision.battery import AlphaShare
 from ..decision.verdict import Decision
 from .dependent import DECLARED, DependentSampler
 from .running import Sample
@@ -53,7 +53,7 @@ def bent_error(n: int, weight: float) -> float:
 def _judged(x: Array, sampler: DependentSampler, alpha: float, rng: np.random.Generator) -> Decision:
     labels = np.arange(len(x)) // -(-len(x) // sampler.chains) if sampler.is_labelled else None
     sample = Sample(Region(sampler.n), Vectors(x, chains=labels), seed=int(rng.integers(2**53)), allow_dependent=True)
-    return sample.decide(Level(alpha))
+    return sample.decide(AlphaShare(alpha))
 
 
 def chain_trials(name: str, runs: int, alpha: float, seed: int) -> list[ChainTrial]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..checks.joint import hull
 from ..checks.marginal import slices
-from ..decision.battery import Level
-from ..engine.schedule import looks
+from ..decision.battery import AlphaShare
 from ..results import FAULTS
+from ..sources.schedule import looks
 from .faults import FAULTY
 from .faults.other_laws import OTHER_LAWS
 from .running import Sample
@@ -34,7 +34,7 @@ def _rejects(test: str, sample: Sample) -> bool:
     if test == "battery":
         # It pays for its early looks as a real run does, but gains nothing from them here.
         share = next(last for look, _, last in looks() if look >= sample.accumulated.count)
-        return sample.decide(Level(ALPHA, look=share)).verdict in FAULTS
+        return sample.decide(AlphaShare(ALPHA, look=share)).verdict in FAULTS
     law, evidence = sample.judge.laws[0], sample.accumulated.candidates[0]
     outcome = _ALONE[test].unmet_need(law) or _ALONE[test].judge(evidence, law)
     return not isinstance(outcome, str) and outcome.pvalue <= ALPHA

@@ -11,15 +11,16 @@ from ...samplers import Draws, Sampler
 from ...samplers.vectors import Vectors
 from ..checks import CHECKS
 from ..checks.base import Check
-from ..decision.battery import Level
+from ..decision.battery import AlphaShare
 from ..decision.judge import Judge
 from ..decision.verdict import Decision
-from ..engine.planning import Effort, plan_cells
-from ..engine.runner import run_cell
-from ..engine.schedule import FIRST_LOOK, blocks
 from ..evidence.accumulated import Accumulated
+from ..judge.runner import run_cell
 from ..options import Options
+from ..plan.samplers import plan_cells
+from ..resolve.scenarios import Effort
 from ..results import CellResult
+from ..sources.schedule import FIRST_LOOK, blocks
 
 
 class MadeSampler(Sampler):
@@ -54,8 +55,8 @@ class Sample:
         for start, stop in blocks(before, before + len(vectors), self.judge.region):
             self.accumulated.absorb(self.judge.summarise(vectors[start - before : stop - before], start))
 
-    def decide(self, level: Level) -> Decision:
-        return self.judge.decide(self.accumulated, level)
+    def decide(self, share: AlphaShare) -> Decision:
+        return self.judge.decide(self.accumulated, share)
 
 
 def _as_vectors(draws: Vectors | Array) -> Vectors:

@@ -12,9 +12,10 @@ import numpy as np
 from ...regions import InputError
 from ...regions.arguments import whole_number
 from ...regions.errors import suggestion
+from ..arguments import positive
 from ..checks import CHECKS
-from ..engine.planning import positive, versions
-from ..engine.workers import start_workers
+from ..execution.identity import versions
+from ..execution.workers import start_workers
 from . import coverage, naming
 from .chains import ChainTrial, chain_trials
 from .dependent import DECLARED, DEPENDENT

@@ -9,7 +9,7 @@ import numpy as np
 from ...regions import Region, get_scenario
 from ...regions.arrays import Array
 from ...samplers import get_sampler
-from ..decision.battery import Level
+from ..decision.battery import AlphaShare
 from ..results import TruthSource
 from .dependent import DEPENDENT
 from .faults.other_laws import OTHER_LAWS
@@ -98,7 +98,7 @@ def law_trials(name: str, runs: int, alpha: float, sizes: tuple[int, int], seed:
     for _ in range(runs):
         draws, own_seed = _size(sizes, rng), int(rng.integers(2**53))
         made = fault.make(region, draws, np.random.default_rng(own_seed), 0.0)
-        decision = Sample(region, made, seed=own_seed, **fault.options).decide(Level(alpha))
+        decision = Sample(region, made, seed=own_seed, **fault.options).decide(AlphaShare(alpha))
         pvalues = {check.name: check.pvalue for check in decision.checks if check.pvalue is not None}
         trials.append(Trial(name, "", draws, alpha, own_seed, "", decision.verdict, pvalues))
     return trials
@@ -112,7 +112,7 @@ def dependent_trials(name: str, runs: int, alpha: float, seed: int) -> list[Tria
         draws = _size((max(_DEPENDENT_SIZES[0], _LEAST_STEPS * sampler.chains), _DEPENDENT_SIZES[1]), rng)
         for x in sampler.make(min(_SIDE_BY_SIDE, runs - first), draws, sampler.n, rng):
             form, own_seed = "decimals" if rng.random() < 0.25 else "full precision", int(rng.integers(2**53))
-            decision = Sample(region, x.round(3) if form == "decimals" else x, seed=own_seed).decide(Level(alpha))
+            decision = Sample(region, x.round(3) if form == "decimals" else x, seed=own_seed).decide(AlphaShare(alpha))
             trials.append(Trial(name, form, draws, alpha, own_seed, "", decision.verdict, {}))
     return trials
 

@@ -17,7 +17,7 @@ from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
 from ..laws.law import Law
 from ..statistics import tails
-from .battery import Level
+from .battery import AlphaShare
 from .verdict import Decision
 
 # In widths of a rounding interval. One that was made to cover the moves holds them within half of it. If the sums
@@ -50,8 +50,8 @@ def hidden(evidence: Evidence) -> float:
     return evidence[Resolution].hidden * max(2 * displacement(evidence), 1)
 
 
-def why_no_conviction(evidence: Evidence, law: Law, decision: Decision, level: Level) -> str:
-    if (moved := displacement(evidence)) and not _is_beyond(moved, evidence, law, decision, level):
+def why_no_conviction(evidence: Evidence, law: Law, decision: Decision, share: AlphaShare) -> str:
+    if (moved := displacement(evidence)) and not _is_beyond(moved, evidence, law, decision, share):
         return (
             "The draws depart from the law, but only by as much as their rounding could explain, which is not "
             "known exactly. Judge the values as they were before any rounding."
@@ -64,15 +64,15 @@ def why_no_conviction(evidence: Evidence, law: Law, decision: Decision, level: L
     return ""
 
 
-def _is_beyond(moved: float, evidence: Evidence, law: Law, decision: Decision, level: Level) -> bool:
-    resolution, alpha = evidence[Resolution], level.alpha * level.cell * level.look
+def _is_beyond(moved: float, evidence: Evidence, law: Law, decision: Decision, share: AlphaShare) -> bool:
+    resolution, alpha = evidence[Resolution], share.for_look
     # The misses bound the moves of all a draw's values together. They may fall where the density is twice the usual.
     in_all = np.inf if resolution.approximate else 2 * evidence[Misses].unexplained(len(resolution.steps))
     shifts = min(moved, in_all) * resolution.spans
     all_shifts = min(shifts.sum(), in_all * resolution.spans.max())
     # Moving a share m of N draws adds at most about 2 N m to a chi-square.
     least = min(check.adjusted_pvalue for check in decision.checks if check.adjusted_pvalue is not None)
-    strength = math.sqrt(-2 * math.log(max(least, 1e-300))) - math.sqrt(-2 * math.log(level.alpha))
+    strength = math.sqrt(-2 * math.log(max(least, 1e-300))) - math.sqrt(-2 * math.log(share.alpha))
     if strength > math.sqrt(2 * evidence.used * 2 * all_shifts):
         return True
     grid = evidence[PitGrid]

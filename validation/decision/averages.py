@@ -31,7 +31,7 @@ class Averages(NamedTuple):
 
 
 def judge_averages(
-    evidence: Evidence, law: Law, inflation: float, level: float, margin: float | None
+    evidence: Evidence, law: Law, inflation: float, alpha: float, margin: float | None
 ) -> Averages | None:
     """The variance of an average is at least `inflation` times that of independent draws. If they are correlated,
     the rest is estimated and multiplied by `margin`. Return None if the draws are worth too few independent ones.
@@ -66,7 +66,7 @@ def judge_averages(
         row = int(np.argmax(np.abs(stretches.excess[: features.height].sum(axis=1))))
     shared = worst >= len(singles) and features.height > 8
     finding = describe_average(evidence, law) if shared else describe_marginal(evidence, law, row)
-    needed = tails.student_quantile(level * weights[0], freedom) + _NINETY_PERCENT
+    needed = tails.student_quantile(alpha * weights[0], freedom) + _NINETY_PERCENT
     error = np.sqrt(np.median(variances[: np.count_nonzero(singles < features.height)]) / count)
     return Averages(
         Outcome(float(abs(t[worst])), min(float(pvalues[worst]), 1.0), finding, (row,)), _TILT * needed * error

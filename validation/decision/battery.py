@@ -1,7 +1,7 @@
 """Running the checks on some evidence, under one alpha."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..checks.base import Check, Kind, Outcome
 from ..evidence.base import Evidence
@@ -11,12 +11,26 @@ from ..statistics.tails import weighted_holm
 
 
 @dataclass(frozen=True)
-class Level:
+class AlphaShare:
     """The run's alpha, and the shares of it that this cell and this look at its draws may spend."""
 
     alpha: float
     cell: float = 1.0
     look: float = 1.0
+
+    @property
+    def for_cell(self) -> float:
+        """The chance of a false alarm that the cell may spend over all its looks."""
+        return self.alpha * self.cell
+
+    @property
+    def for_look(self) -> float:
+        """The chance of a false alarm that this look may spend."""
+        return self.for_cell * self.look
+
+    def part(self, fraction: float) -> "AlphaShare":
+        """Return a fraction of this look's share, for one of several tests."""
+        return replace(self, look=self.look * fraction)
 
     def adjusted(self, pvalue: float) -> float:
         """Return the p-value to compare with `alpha`."""
@@ -26,8 +40,8 @@ class Level:
 class Battery:
     """The checks' answers. Those about the law take the draws to be independent."""
 
-    def __init__(self, evidence: Evidence, law: Law, level: Level, checks: Sequence[Check]) -> None:
-        self.level = level
+    def __init__(self, evidence: Evidence, law: Law, share: AlphaShare, checks: Sequence[Check]) -> None:
+        self.share = share
         self.answers = {check: check.unmet_need(law) or check.judge(evidence, law) for check in checks}
         self.outcomes = {check: answer for check, answer in self.answers.items() if isinstance(answer, Outcome)}
         for check, outcome in self.outcomes.items():
@@ -35,14 +49,14 @@ class Battery:
                 raise ArithmeticError(f"the {check.name} check gave the p-value {outcome.pvalue}")
         weights = [check.weight for check in self.outcomes]
         holm = weighted_holm([outcome.pvalue for outcome in self.outcomes.values()], weights)
-        self.adjusted = dict(zip(self.outcomes, map(level.adjusted, holm), strict=True))
+        self.adjusted = dict(zip(self.outcomes, map(share.adjusted, holm), strict=True))
 
     def rejecting(self, *kinds: Kind, suspect: float = 0.0) -> list[Check]:
         """Return the checks of these kinds that reject, or whose own p-value is under `suspect`, the clearest first."""
         found = [
             check
             for check, outcome in self.outcomes.items()
-            if check.kind in kinds and (self.adjusted[check] <= self.level.alpha or outcome.pvalue < suspect)
+            if check.kind in kinds and (self.adjusted[check] <= self.share.alpha or outcome.pvalue < suspect)
         ]
         return sorted(found, key=lambda check: (self.adjusted[check], self.outcomes[check].pvalue))
 
@@ -56,7 +70,7 @@ class Battery:
             statistic=answer.statistic,
             pvalue=answer.pvalue,
             adjusted_pvalue=self.adjusted[check],
-            rejected=self.adjusted[check] <= self.level.alpha,
+            rejected=self.adjusted[check] <= self.share.alpha,
             finding=as_a_sentence(answer.finding),
         )
 

@@ -12,7 +12,7 @@ from ..evidence.resolution import Resolution
 from ..laws.batch import Batch
 from ..laws.law import Law
 from .allowance import UNKNOWN, displacement
-from .battery import Battery, Level
+from .battery import AlphaShare, Battery
 from .dependence import DEPENDENCES
 from .summarise import summaries_of
 
@@ -74,7 +74,7 @@ def limits_of_the_verdict(evidence: Evidence, law: Law) -> list[str]:
     return [*notes, *law.partners.terms.caveats]
 
 
-def flaw_of_the_reference(evidence: Evidence, law: Law, level: Level, checks: Sequence[Check]) -> str:
+def flaw_of_the_reference(evidence: Evidence, law: Law, share: AlphaShare, checks: Sequence[Check]) -> str:
     """Say so if the partners that the user supplied are not independent, as every test takes them to be."""
     first = evidence[FirstPairs]
     if first.references is None:
@@ -84,7 +84,7 @@ def flaw_of_the_reference(evidence: Evidence, law: Law, level: Level, checks: Se
     own = evidence[Resolution]  # rounding makes values recur
     resolution = own if own.reference_steps is None else replace(own, steps=own.reference_steps)
     summaries = summaries_of(swapped, chosen) | {Resolution: resolution}
-    battery = Battery(Evidence(swapped.pairs, summaries=summaries), law, level, chosen)
+    battery = Battery(Evidence(swapped.pairs, summaries=summaries), law, share, chosen)
     if not (found := battery.rejecting(*DEPENDENCES)):
         return ""
     return (

@@ -18,7 +18,7 @@ from ..laws.law import Law
 from ..results import CheckResult
 from .autocorrelation import Dependence
 from .averages import judge_averages
-from .battery import Battery, Level, skipped
+from .battery import AlphaShare, Battery, skipped
 from .dependence import DEPENDENCES, SHUFFLED, as_a_check, reported
 from .guarantee import guarantee
 from .mixing import LEAST_EFFECTIVE, MOST_RHAT, Chains
@@ -62,7 +62,7 @@ def judge_chains(
         finding = f"The draws rise or fall in {name} all along. If they were sorted, give them in the order drawn."
         return replace(decision, finding=f"{finding} {chains.advice(law)}", measurable=False)
     apart = None if dependence.is_even else chains.disagreement(law, dependence.inflation)
-    if apart and plain.level.adjusted(apart.pvalue) <= plain.level.alpha:
+    if apart and plain.share.adjusted(apart.pvalue) <= plain.share.alpha:
         finding = (
             f"The chains disagree: {apart.finding} Either they do not all follow one law, or each has kept to a part "
             "of the region. Judge each alone, or run them far longer."
@@ -81,20 +81,20 @@ def _test_the_law(
     evidence: Evidence, law: Law, plain: Battery, dependence: Dependence, chains: Chains, rng: np.random.Generator
 ) -> tuple[list[CheckResult], list[Outcome]]:
     """Return the checks as they are reported, and the outcomes that convict. Those must show in all the draws too."""
-    level, biased, sure = plain.level, plain.rejecting(Kind.BIAS), plain.rejecting(Kind.SURE_BIAS)
+    share, biased, sure = plain.share, plain.rejecting(Kind.BIAS), plain.rejecting(Kind.SURE_BIAS)
     settled = _past_the_burn_in(evidence, chains.time, dependence.times.chains)
-    outcomes = _on_all_draws(evidence, law, dependence, chains, level)
+    outcomes = _on_all_draws(evidence, law, dependence, chains, share)
     least = min((outcome.pvalue / _SHARES[name] for name, outcome in outcomes.items()), default=1.0)
-    if level.adjusted(least) <= level.alpha and _may_be_the_start(evidence, chains, dependence.times.chains):
+    if share.adjusted(least) <= share.alpha and _may_be_the_start(evidence, chains, dependence.times.chains):
         later = summarised_again(evidence, law, settled, [radial.CHECK], rng)
-        confirming = _on_all_draws(later, law, dependence, chains, level, 2.0 ** -evidence[Subsample].halved)
+        confirming = _on_all_draws(later, law, dependence, chains, share, 2.0 ** -evidence[Subsample].halved)
         outcomes = {
             name: outcome._replace(pvalue=max(outcome.pvalue, confirming[name].pvalue))
             for name, outcome in outcomes.items()
             if name in confirming
         }
     extra = [
-        as_a_check(name, outcome, _part(level, _SHARES[name]), may_reject=bool(biased))
+        as_a_check(name, outcome, share.part(_SHARES[name]), may_reject=bool(biased))
         for name, outcome in outcomes.items()
     ]
     clearest_first = sorted(extra, key=lambda check: check.adjusted_pvalue or 0.0)
@@ -106,7 +106,7 @@ def _test_the_law(
     confirmed = [check for check in biased if thinned and check in thinned.rejecting(Kind.BIAS)]
     checks = [reported(check, plain, thinned, confirmed) for check in plain.answers if check.kind is Kind.BIAS]
     if sure:
-        again = Battery(summarised_again(evidence, law, settled, sure, rng), law, _part(level, 0.01), sure)
+        again = Battery(summarised_again(evidence, law, settled, sure, rng), law, share.part(0.01), sure)
         confirmed = [*again.rejecting(Kind.SURE_BIAS), *confirmed]
     checks += [
         plain.result(check) if check in confirmed or check not in sure else skipped(check, "only the burn-in shows it")
@@ -117,14 +117,14 @@ def _test_the_law(
 
 
 def _on_all_draws(
-    evidence: Evidence, law: Law, dependence: Dependence, chains: Chains, level: Level, kept: float = 1.0
+    evidence: Evidence, law: Law, dependence: Dependence, chains: Chains, share: AlphaShare, kept: float = 1.0
 ) -> dict[str, Outcome]:
     """Run the tests that allow for dependence. The evidence is of a random share `kept` of the draws."""
     inflation, time, radial_time = (
         1 + (each - 1) * kept for each in (dependence.inflation, chains.safe_time, chains.radial_time)
     )
     layer_times = 1 + (chains.layer_times - 1) * kept
-    alpha = level.alpha * level.cell * level.look * _SHARES["averages"]
+    alpha = share.for_look * _SHARES["averages"]
     averages = judge_averages(evidence, law, inflation, alpha, dependence.margin)
     outcomes = {
         "averages": averages.outcome if averages else None,
@@ -151,10 +151,6 @@ def _may_be_the_start(evidence: Evidence, chains: Chains, turns: int) -> bool:
     kept, number = evidence[Subsample], max(chains.record.chains, turns)
     cover_the_run = len(kept.numbers) << kept.halved > evidence.count / 2  # not so beside a small reference
     return cover_the_run and number > max(_SWAY * chains.effective_draws**0.5, 1)
-
-
-def _part(level: Level, share: float) -> Level:
-    return replace(level, look=level.look * share)
 
 
 def _largest_gap(evidence: Evidence, law: Law, time: float) -> Outcome | None:

@@ -12,7 +12,7 @@ from ..laws.law import Law
 from ..results import CheckResult, Verdict
 from .autocorrelation import HARMLESS, Dependence, Signs, Times
 from .averages import judge_averages
-from .battery import Battery, Level, as_a_sentence, skipped
+from .battery import AlphaShare, Battery, as_a_sentence, skipped
 from .thinning import ANY_SPACING, retest_thinned
 from .verdict import ALL_FEASIBLE, Decision
 
@@ -56,11 +56,9 @@ def judge_dependent(
             measurable=False,
         )
     convictions = [plain.outcomes[check] for check in sure]
-    level = replace(plain.level, look=plain.level.look * _AVERAGES)
-    averages = judge_averages(
-        evidence, law, dependence.inflation, level.alpha * level.cell * level.look, dependence.margin
-    )
-    extra = [as_a_check("averages", averages.outcome, level, may_reject=bool(biased))] if averages else []
+    share = plain.share.part(_AVERAGES)
+    averages = judge_averages(evidence, law, dependence.inflation, share.for_look, dependence.margin)
+    extra = [as_a_check("averages", averages.outcome, share, may_reject=bool(biased))] if averages else []
     if averages and extra[0].rejected:
         convictions.append(averages.outcome)
     thinned = retest_thinned(evidence, law, plain, dependence, rng) if biased and not convictions else None
@@ -95,14 +93,14 @@ def judge_dependent(
     )
 
 
-def as_a_check(name: str, outcome: Outcome, level: Level, *, may_reject: bool) -> CheckResult:
-    adjusted = level.adjusted(outcome.pvalue)
+def as_a_check(name: str, outcome: Outcome, share: AlphaShare, *, may_reject: bool) -> CheckResult:
+    adjusted = share.adjusted(outcome.pvalue)
     return CheckResult(
         name=name,
         statistic=outcome.statistic,
         pvalue=outcome.pvalue,
         adjusted_pvalue=adjusted,
-        rejected=may_reject and adjusted <= level.alpha,
+        rejected=may_reject and adjusted <= share.alpha,
         finding=outcome.finding,
     )
 

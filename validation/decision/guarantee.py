@@ -15,38 +15,38 @@ _NINETY_PERCENT = 1.2816  # standard deviations
 _MISS = 0.01  # the chance that a right sampler's own noise spoils a planned bound
 
 
-def _band(law: Law, level: float) -> float:
+def _band(law: Law, alpha: float) -> float:
     """Return sqrt(N) times the distance that all empirical CDFs stay within, but with this chance."""
-    return math.sqrt(math.log(2 * len(law.rows) / level) / 2)
+    return math.sqrt(math.log(2 * len(law.rows) / alpha) / 2)
 
 
 def guarantee(evidence: Evidence, law: Law, battery: Battery, time: float = 1.0) -> Guarantee | None:
     """Of dependent draws, `time` are worth one."""
     if not law.partners.independent:
         return None
-    level, grid = battery.level, evidence[PitGrid]
+    share, grid = battery.share, evidence[PitGrid]
     # Between grid points a CDF can stray by at most one bin's probability, and likewise within a rounding interval.
-    unseen, own = grid.coarseness + hidden(evidence), level.alpha * level.cell
+    unseen, own = grid.coarseness + hidden(evidence), share.for_cell
     samples = 1 if law.marginals.exact else 2
     drawn, partners = grid.counts
     noise = _band(law, own / samples) * ((drawn / time) ** -0.5 + partners**-0.5)
     weight = max((check.weight for check in battery.outcomes if check.tests_every_cdf), default=0)
-    share = weight / sum(check.weight for check in battery.outcomes) if weight else 0
-    detectable = _band(law, own * level.look * share) + _NINETY_PERCENT / 2 if share else math.inf
+    fraction = weight / sum(check.weight for check in battery.outcomes) if weight else 0
+    detectable = _band(law, own * share.look * fraction) + _NINETY_PERCENT / 2 if fraction else math.inf
     return Guarantee(
         cdf_error=min(float((grid.cdf_gaps().max(axis=1) + unseen + noise).max()), 1.0),
-        confidence=1 - level.alpha,
+        confidence=1 - share.alpha,
         detectable=min(float((detectable / np.sqrt(grid.effective_counts(time)) + unseen).max()), 1.0),
     )
 
 
-def draws_for(tolerance: float, law: Law, level: float) -> int | None:
+def draws_for(tolerance: float, law: Law, alpha: float) -> int | None:
     """Return the draws with which a right sampler's bound is within `tolerance`; None if none would do."""
     room = tolerance - (1 if law.marginals.exact else 2) / grid_size(law)
     if not law.partners.independent or room <= 0:
         return None
     if law.marginals.exact:
-        needed = (_band(law, level) + _band(law, _MISS)) / room
+        needed = (_band(law, alpha) + _band(law, _MISS)) / room
     else:
-        needed = (2 * _band(law, level / 2) + math.sqrt(2) * _band(law, _MISS)) / room
+        needed = (2 * _band(law, alpha / 2) + math.sqrt(2) * _band(law, _MISS)) / room
     return int(np.ceil(needed**2 / 1000)) * 1000

@@ -19,7 +19,7 @@ from ..laws.unordered import without_order
 from ..options import Options
 from ..results import FAULTS
 from .allowance import fits_the_sums
-from .battery import Level
+from .battery import AlphaShare
 from .rule import decide
 from .summarise import Summariser, summarise
 from .verdict import Decision
@@ -28,7 +28,7 @@ _BEST_FIRST = ("pass", "inconclusive", "dependent", "non-uniform", "different", 
 _REJECTED = _BEST_FIRST.index("non-uniform")
 _NO_SIGN = 0.002  # the least of some twenty p-values is often this low
 _MANY = 2048  # first draws; with fewer, no more are likely to follow
-_HOPELESS = Level(1e-12)  # a candidate that the first draws reject at this level is not worth following
+_HOPELESS = AlphaShare(1e-12)  # a candidate that the first draws reject at this alpha is not worth following
 
 
 class Purpose(IntEnum):
@@ -83,18 +83,18 @@ class Judge:
             vectors = without_order(vectors, rng)
         return Accumulated([summarise(law, vectors, start, rng, self.checks, self.extras) for law in self.laws])
 
-    def decide(self, accumulated: Accumulated, level: Level, tolerance: float | None = None) -> Decision:
+    def decide(self, accumulated: Accumulated, share: AlphaShare, tolerance: float | None = None) -> Decision:
         """Return the decision under the candidate that fits best."""
-        decision = min(self._decisions(accumulated, level, tolerance), key=_fit)
+        decision = min(self._decisions(accumulated, share, tolerance), key=_fit)
         law = self.laws[decision.candidate]
         note = law.if_none_fits if decision.verdict in FAULTS and decision.verdict != "dependent" else law.if_it_fits
         return replace(decision, notes=[*decision.notes, note]) if note else decision
 
-    def _decisions(self, accumulated: Accumulated, level: Level, tolerance: float | None) -> list[Decision]:
+    def _decisions(self, accumulated: Accumulated, share: AlphaShare, tolerance: float | None) -> list[Decision]:
         rng = self.stream(Purpose.DECIDING, accumulated.count)
         fits = [fits_the_sums(evidence) for evidence in accumulated.candidates]
         return [
-            replace(decide(evidence, law, level, self.checks, rng, tolerance), candidate=number)
+            replace(decide(evidence, law, share, self.checks, rng, tolerance), candidate=number)
             for number, (law, evidence) in enumerate(zip(self.laws, accumulated.candidates, strict=True))
             if fits[number] is not False or not any(fits)  # a rounding that fits the sums rules out those that do not
         ]

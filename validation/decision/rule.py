@@ -12,7 +12,7 @@ from ..evidence.trace import Trace
 from ..laws.law import Law
 from ..results import CheckResult
 from .allowance import hidden, why_no_conviction
-from .battery import Battery, Level
+from .battery import AlphaShare, Battery
 from .blind_spots import flaw_of_the_reference, limits_of_the_verdict, why_no_pass
 from .chains import judge_chains
 from .dependence import DEPENDENCES, judge_dependent
@@ -30,7 +30,7 @@ _SUSPECT = 0.01
 def decide(
     evidence: Evidence,
     law: Law,
-    level: Level,
+    share: AlphaShare,
     checks: Sequence[Check],
     rng: np.random.Generator,
     tolerance: float | None = None,
@@ -42,12 +42,12 @@ def decide(
         return Decision(verdict="pass", finding="The region is a single point, and every draw is that point.")
     if evidence.pairs < _LEAST_TESTED:
         decision = Decision(verdict="pass", finding="")
-    elif flaw := flaw_of_the_reference(evidence, law, level, checks):
+    elif flaw := flaw_of_the_reference(evidence, law, share, checks):
         decision = Decision(verdict="inconclusive", finding=flaw, measurable=False)
     else:
-        decision = _tested(evidence, law, Battery(evidence, law, level, checks), rng)
+        decision = _tested(evidence, law, Battery(evidence, law, share, checks), rng)
     if decision.verdict == law.partners.terms.rejection and (
-        reason := on_a_surface(evidence, law) or why_no_conviction(evidence, law, decision, level)
+        reason := on_a_surface(evidence, law) or why_no_conviction(evidence, law, decision, share)
     ):
         decision = replace(decision, verdict="inconclusive", finding=reason)
     if decision.verdict == "pass":

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -51,10 +50,10 @@ def retest_thinned(
             len(usable) / (len(usable) - copies.sum()) > 1 + (time - 1) * _WHOLE_COPIES
         ):  # whole draws are what is copied
             usable, stride = usable[~copies], 1
-    level = replace(plain.level, look=plain.level.look * _SHARE)
+    share = plain.share.part(_SHARE)
     while len(chosen := _one_from_each_stride(kept.numbers[usable], stride, kept.halved)) >= _LEAST_THINNED:
         sparse = summarised_again(evidence, law, usable[chosen], list(plain.answers), rng)
-        again = Battery(sparse, law, level, [check for check in plain.answers if check.kind is not Kind.SURE_BIAS])
+        again = Battery(sparse, law, share, [check for check in plain.answers if check.kind is not Kind.SURE_BIAS])
         if not again.rejecting(Kind.CORRELATION, Kind.DRIFT, Kind.REPETITION, suspect=_STILL_DEPENDENT):
             return again
         stride = 2 * max(stride, 1) + 1

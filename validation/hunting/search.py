@@ -18,15 +18,19 @@ from ...samplers import Sampler, get_sampler
 from ...samplers.base import facts_about
 from ...samplers.progress import following
 from ...samplers.registry import SamplerLike
-from ..engine import clock, planning
-from ..engine.attempts import worth_trying
-from ..engine.cell import Cell
-from ..engine.parallel import run_cells
-from ..engine.replay import DEFAULT_ALPHA
-from ..engine.runner import run_cell
-from ..engine.workers import Workers, start_workers
+from ..arguments import choose_seed, positive, probability
+from ..execution import clock
+from ..execution.identity import blank_results
+from ..execution.parallel import run_cells
+from ..execution.workers import Workers, start_workers
+from ..judge.runner import run_cell
 from ..options import Options
+from ..plan.cell import Cell
+from ..plan.replay import DEFAULT_ALPHA
+from ..plan.samplers import plan_cells
+from ..resolve.scenarios import Effort
 from ..results import FAULTS, CellResult, Results
+from ..sources.trying import worth_trying
 from .shrinking import simpler
 
 _SEARCH_ALPHA = 1e-4
@@ -94,10 +98,10 @@ class _Hunter:
         return (clock.now() - self.began) / self.budget
 
     def plan(self, scenario: Scenario, draws: int, share: float, alpha: float, *, verdict_only: bool) -> Cell:
-        effort = planning.Effort(scenario, draws, share * self.budget, named=False)
-        seed = planning.choose_seed(self.rng)
+        effort = Effort(scenario, draws, share * self.budget, named=False)
+        seed = choose_seed(self.rng)
         options = Options(seed=seed, alpha=alpha, timeout=self.timeout, verdict_only=verdict_only)
-        return planning.plan_cells([self.sampler], [effort], options)[0]
+        return plan_cells([self.sampler], [effort], options)[0]
 
     def failures(self, trials: Iterable[tuple[Scenario, int]], until: float) -> Iterator[tuple[Scenario, CellResult]]:
         """Try scenarios, a few at a time, until this share of the budget is spent."""
@@ -150,9 +154,7 @@ class _Hunter:
             level, draws = alpha / 2**self.confirmations, _CONFIRMING_FACTOR * _draws_to_repeat(result)
             named = Scenario("counterexample", found.region, found.family)
             cell = self.plan(named, draws, _CONFIRM_SHARE, level, verdict_only=False)
-            results = run_cells(
-                [cell], planning.blank_results([cell], "", facts_about(self.sampler).packages), self.workers
-            )
+            results = run_cells([cell], blank_results([cell], "", facts_about(self.sampler).packages), self.workers)
             if results.verdict in (*FAULTS, result.verdict):
                 return named, results
         return None
@@ -213,10 +215,10 @@ def hunt(
     >>> hunt(normalised, rng=1).scenario.region
     Region(n=2, total=1.0)
     """
-    budget, alpha, seed = planning.positive(budget, "budget"), planning.share(alpha, "alpha"), planning.choose_seed(rng)
+    budget, alpha, seed = positive(budget, "budget"), probability(alpha, "alpha"), choose_seed(rng)
     chosen = get_sampler(sampler)
     if timeout is not None:
-        timeout = planning.positive(timeout, "timeout")
+        timeout = positive(timeout, "timeout")
     elif not facts_about(chosen).trusted:
         timeout = max(budget / 2, _LEAST_TIMEOUT)
     with start_workers(jobs) as workers, following(progress, "Hunting") as show:

@@ -13,8 +13,8 @@ from ...regions.arrays import Array
 from ...samplers import Sampler, get_sampler
 from ...samplers.timed_call import call_sampler
 from ..checks.joint.hull import BINS_PER_AXIS, HullBins
-from ..engine.planning import stream_key
-from ..engine.workers import Workers
+from ..execution.workers import Workers
+from ..sources.seeds import stream_key
 from ..statistics import tails
 
 LEAST_DRAWS = 12_000  # which puts about 20 in each of the paper's bins, as the chi-square tail needs

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...regions import Scenario
 from ...samplers import get_sampler
-from ..engine.planning import stream_key
+from ..sources.seeds import stream_key
 
 _REPEATS = 3
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ...regions import Region, Scenario
 from ...regions.arrays import Array
 from ...samplers import get_sampler
-from ..engine.planning import stream_key
 from ..results import CellResult
+from ..sources.seeds import stream_key
 from . import published
 
 EXAMPLES = ("paper-inequality", "paper-equality", "paper-asymmetric", "paper-nonlinear")

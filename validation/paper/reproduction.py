@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from ...regions import InputError, Region, Scenario, get_scenario
 from ...regions.arrays import Seed
 from ..api import compare
-from ..engine import planning
-from ..engine.replay import DEFAULT_ALPHA
-from ..engine.workers import start_workers
+from ..arguments import choose_seed, positive
+from ..execution.identity import versions
+from ..execution.workers import start_workers
+from ..plan.replay import DEFAULT_ALPHA
 from ..results import CellResult
 from ..tiling import TiledRegion, Tiling
 from . import geometry, published
@@ -109,9 +110,9 @@ def reproduce(
     >>> reproduce(scale=0.001, rng=1).tiling.steps
     7
     """
-    if planning.positive(scale, "scale") > _MOST_SCALE:
+    if positive(scale, "scale") > _MOST_SCALE:
         raise InputError(f"scale must be at most {_MOST_SCALE}, not {scale:g}.")
-    began, seed = time.monotonic(), planning.choose_seed(rng)
+    began, seed = time.monotonic(), choose_seed(rng)
     run = _Experiments(scale, seed, jobs, progress or (lambda share: None))
     tiled, corners, four = map(get_scenario, (*_THREE_COORDINATES, "paper-4d"))
     examples = [get_scenario(name) for name in EXAMPLES]
@@ -131,7 +132,7 @@ def reproduce(
         seed=seed,
         scale=scale,
         alpha=DEFAULT_ALPHA,
-        versions=planning.versions(["drs"]),
+        versions=versions(["drs"]),
         tiling=tiling,
         table=geometry.in_published_order(tiling),
         path=geometry.follow(Region(upper=[0.3, 1, 1]), _PATH_START),

@@ -15,7 +15,7 @@ from scipy.io import savemat
 from simplexcheck.regions import InputError
 from simplexcheck.samplers.saved import ReadOptions
 from simplexcheck.validation import check_sample
-from simplexcheck.validation.engine.opening import open_saved
+from simplexcheck.validation.resolve.opening import open_saved
 
 
 def pick(rng, *choices):

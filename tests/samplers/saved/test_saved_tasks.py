@@ -12,7 +12,7 @@ import yaml
 
 from simplexcheck.regions.errors import InputError
 from simplexcheck.samplers.saved import ReadOptions, vectors_from_output, vectors_from_results
-from simplexcheck.validation.engine.opening import open_saved
+from simplexcheck.validation.resolve.opening import open_saved
 
 TOTAL = 0.7
 _rng = np.random.default_rng(0)

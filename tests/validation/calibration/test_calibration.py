@@ -17,7 +17,7 @@ from simplexcheck.validation.calibration.trials import (
     dependent_trials,
     null_trials,
 )
-from simplexcheck.validation.decision.battery import Level
+from simplexcheck.validation.decision.battery import AlphaShare
 
 NOTHING = {"runs": 0, "tail_runs": 0, "benchmark_runs": 0, "seeds": 0, "most_draws": 1000, "seed": 0}
 
@@ -55,7 +55,7 @@ def test_each_fault_is_caught_at_full_strength_and_absent_at_none(name, rng):
 
     def verdict(count, strength):
         made = fault.make(region, count, rng, strength)
-        return Sample(region, made, seed=1, **fault.options).decide(Level(0.001)).verdict
+        return Sample(region, made, seed=1, **fault.options).decide(AlphaShare(0.001)).verdict
 
     assert verdict(3000, 0.0) == "pass"
     expected = {"different"} if name.startswith("reference") else {"non-uniform"}

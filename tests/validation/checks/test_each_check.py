@@ -8,7 +8,7 @@ from independent import gibbs, quasi_random
 from simplexcheck.validation.calibration.faults import FAULTY
 from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.checks import CHECKS
-from simplexcheck.validation.decision.battery import Level
+from simplexcheck.validation.decision.battery import AlphaShare
 
 
 class Case(NamedTuple):
@@ -55,7 +55,7 @@ def decided(name, checks, rng, *, faulty):
         made = gibbs(1, case.count, fault.region.n, rng)[0]
     else:
         made = fault.make(fault.region, case.count, rng, case.strength * faulty)
-    return Sample(fault.region, made, checks, seed=1).decide(Level(0.001))
+    return Sample(fault.region, made, checks, seed=1).decide(AlphaShare(0.001))
 
 
 def expected(name):
@@ -86,7 +86,10 @@ def test_removing_a_check_changes_no_other(name, rng):
     fault, others = FAULTY[CASES[name].fault], [check for check in CHECKS if check.name != name]
     made = fault.make(fault.region, 3000, rng, 0.0)
     before, after = (
-        {check.name: check.pvalue for check in Sample(fault.region, made, checks, seed=1).decide(Level(0.001)).checks}
+        {
+            check.name: check.pvalue
+            for check in Sample(fault.region, made, checks, seed=1).decide(AlphaShare(0.001)).checks
+        }
         for checks in (CHECKS, others)
     )
     del before[name]

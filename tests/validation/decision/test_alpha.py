@@ -11,7 +11,7 @@ from simplexcheck.regions import Region
 from simplexcheck.validation import certify, check_sample, compare
 from simplexcheck.validation.checks import CHECKS
 from simplexcheck.validation.checks.base import Check, Outcome
-from simplexcheck.validation.decision.battery import Battery, Level
+from simplexcheck.validation.decision.battery import AlphaShare, Battery
 
 WEIGHTS = {check.name: check.weight for check in CHECKS}
 
@@ -39,10 +39,10 @@ def test_checks_are_adjusted_by_weighted_holm():
         return Check(name, weight, lambda evidence, law: Outcome(0.0, pvalue, "") if pvalue else "no", ())
 
     checks = [check("a", 0.5, 0.01), check("b", 0.3, 0.003), check("c", 0.2, 0.5), check("skipped", 9, None)]
-    battery = Battery(None, None, Level(0.05, cell=0.5, look=0.8), checks)
+    battery = Battery(None, None, AlphaShare(0.05, cell=0.5, look=0.8), checks)
     assert list(battery.adjusted.values()) == pytest.approx([0.014 / 0.4, 0.01 / 0.4, 1])
     assert [battery.result(each).rejected for each in checks] == [True, True, False, False]
-    assert not Battery(None, None, Level(0.03, cell=0.5, look=0.8), checks).result(checks[0]).rejected
+    assert not Battery(None, None, AlphaShare(0.03, cell=0.5, look=0.8), checks).result(checks[0]).rejected
 
 
 def test_a_file_has_all_of_alpha(rng):

@@ -20,7 +20,7 @@ from simplexcheck.testing import assert_uniform
 from simplexcheck.validation import certify, check_sample
 from simplexcheck.validation.calibration.chains import bent, bent_error, chain_trials
 from simplexcheck.validation.evidence import trace
-from simplexcheck.validation.sweeps.independence import Independence
+from simplexcheck.validation.profile.independence import Independence
 
 UPPER = [0.1, 0.5, 0.8, 1]
 

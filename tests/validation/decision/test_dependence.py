@@ -12,7 +12,7 @@ from simplexcheck.validation import certify, check_sample
 from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.checks import CHECKS
 from simplexcheck.validation.checks.base import Check, Kind, Outcome
-from simplexcheck.validation.decision.battery import Level
+from simplexcheck.validation.decision.battery import AlphaShare
 
 UPPER = [0.1, 0.5, 0.8, 1]
 PAPER = Region(upper=UPPER)
@@ -155,7 +155,7 @@ def test_values_that_a_coarse_generator_repeats_are_no_chain(n, rng):
     sticks = -np.diff(np.cumprod(cube ** (1 / np.arange(n - 1, 0, -1)), axis=1), axis=1, prepend=1, append=0)
     alone = [check for check in CHECKS if check.name == "shared-values"]
     for x in (spacings, sticks, rng.permuted(sticks, axis=1)):
-        assert Sample(Region(n), x, alone, seed=1, resolution=(0,)).decide(Level(0.001)).verdict == "pass"
+        assert Sample(Region(n), x, alone, seed=1, resolution=(0,)).decide(AlphaShare(0.001)).verdict == "pass"
 
 
 def test_a_dependence_that_is_not_proved_is_no_verdict(rng):
@@ -166,7 +166,10 @@ def test_a_dependence_that_is_not_proved_is_no_verdict(rng):
         ),
     ]
     sample = Sample(Region(3), flat(300, 3, rng), checks, seed=1, resolution=(0.1,))
-    assert (sample.decide(Level(0.001)).verdict, sample.decide(Level(0.02)).verdict) == ("inconclusive", "dependent")
+    assert (sample.decide(AlphaShare(0.001)).verdict, sample.decide(AlphaShare(0.02)).verdict) == (
+        "inconclusive",
+        "dependent",
+    )
 
 
 def test_a_few_draws_that_stand_out_by_chance_are_no_dependence(rng):
@@ -176,7 +179,7 @@ def test_a_few_draws_that_stand_out_by_chance_are_no_dependence(rng):
     x[rng.integers(500, size=20), np.arange(20)] = 0.05
     x[[100, 101], 0] = x[102, 1] = 0.5
     alone = [check for check in CHECKS if check.kind in (Kind.CORRELATION, Kind.DRIFT)]
-    decision = Sample(Region(40), x / x.sum(axis=1, keepdims=True), alone, seed=1).decide(Level(0.001))
+    decision = Sample(Region(40), x / x.sum(axis=1, keepdims=True), alone, seed=1).decide(AlphaShare(0.001))
     assert decision.verdict == "pass"
 
 

@@ -6,7 +6,7 @@ import pytest
 from simplexcheck.regions import InputError, Region
 from simplexcheck.samplers import Draws, Sampler, get_sampler
 from simplexcheck.validation import certify, compare
-from simplexcheck.validation.engine.attempts import worth_trying
+from simplexcheck.validation.sources.trying import worth_trying
 
 CAPPED = Region(4, total=1.5, upper=1)
 

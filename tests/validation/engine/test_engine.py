@@ -22,17 +22,18 @@ from simplexcheck.regions import InputError, Region, get_scenario
 from simplexcheck.reports import load_results
 from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import Interrupted, certify, check_sample, compare
-from simplexcheck.validation.engine import clock
-from simplexcheck.validation.engine.planning import Effort, plan_cells
-from simplexcheck.validation.engine.runner import run_cell
-from simplexcheck.validation.engine.workers import start_workers
+from simplexcheck.validation.execution import clock
+from simplexcheck.validation.execution.workers import start_workers
+from simplexcheck.validation.judge.runner import run_cell
 from simplexcheck.validation.options import Options
+from simplexcheck.validation.plan.samplers import plan_cells
+from simplexcheck.validation.resolve.scenarios import Effort
 
 # By this clock a block is slow enough to be worth spreading, and a save is due as soon as a cell has finished.
 HURRIED = """
 import itertools, pathlib, sys
 from simplexcheck.cli import main
-from simplexcheck.validation.engine import clock
+from simplexcheck.validation.execution import clock
 ticks, out = itertools.count(), pathlib.Path(sys.argv[sys.argv.index("--out") + 1])
 with clock.reading(lambda: next(ticks) + 3600 * len(list(out.glob(".unfinished/*.json")))):
     main()
@@ -164,7 +165,7 @@ def test_a_worker_that_dies_while_it_answers_is_replaced(tmp_path):
             time.sleep(0.0005)
         os._exit(1)
 
-    script = "import pickle, sys; from simplexcheck.validation.engine.workers import Workers; "
+    script = "import pickle, sys; from simplexcheck.validation.execution.workers import Workers; "
     script += "print(*map(len, Workers(2).in_order([pickle.load(sys.stdin.buffer)])))"
     done = subprocess.run(
         [sys.executable, "-c", script], input=cloudpickle.dumps(answer), capture_output=True, timeout=60

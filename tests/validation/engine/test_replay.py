@@ -8,7 +8,7 @@ from simplexcheck.regions import Region, Scenario
 from simplexcheck.samplers import ReadOptions, get_sampler
 from simplexcheck.samplers.registry import reading_records
 from simplexcheck.validation import certify
-from simplexcheck.validation.engine.replay import Replay
+from simplexcheck.validation.plan.replay import Replay
 
 
 def line(region, **options):

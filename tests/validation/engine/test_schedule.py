@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from simplexcheck.validation.engine.schedule import bundles, looks
+from simplexcheck.validation.sources.schedule import bundles, looks
 
 
 def test_the_looks_spend_exactly_alpha():

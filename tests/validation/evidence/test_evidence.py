@@ -10,7 +10,7 @@ from simplexcheck.regions import Region
 from simplexcheck.validation.calibration.faults import FAULTY
 from simplexcheck.validation.calibration.faults.other_laws import OTHER_LAWS
 from simplexcheck.validation.calibration.running import Sample
-from simplexcheck.validation.decision.battery import Level
+from simplexcheck.validation.decision.battery import AlphaShare
 from simplexcheck.validation.evidence.accumulated import Accumulated
 
 
@@ -34,6 +34,6 @@ def test_evidence_gives_the_same_decision_after_travel_and_storage(name, rng):
     np.savez(file, **sample.accumulated.to_arrays())
     stored = Accumulated.from_arrays(dict(np.load(io.BytesIO(file.getvalue()))))
     judge, sent = pickle.loads(pickle.dumps((sample.judge, sample.accumulated)))
-    expected = sample.decide(Level(0.001)).checks
-    assert judge.decide(stored, Level(0.001)).checks == expected
-    assert judge.decide(sent, Level(0.001)).checks == expected
+    expected = sample.decide(AlphaShare(0.001)).checks
+    assert judge.decide(stored, AlphaShare(0.001)).checks == expected
+    assert judge.decide(sent, AlphaShare(0.001)).checks == expected

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from simplexcheck.validation import certify, hunt
-from simplexcheck.validation.engine import clock
+from simplexcheck.validation.execution import clock
 
 
 @pytest.fixture(autouse=True)

@@ -11,10 +11,11 @@ from simplexcheck.regions import Region
 from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import certify, check_sample, compare
 from simplexcheck.validation.calibration import coverage
-from simplexcheck.validation.engine.planning import Effort, as_scenario, plan_cells
-from simplexcheck.validation.engine.runner import run_cell
+from simplexcheck.validation.judge.runner import run_cell
 from simplexcheck.validation.measures.quantities import load_metrics
 from simplexcheck.validation.options import Options
+from simplexcheck.validation.plan.samplers import plan_cells
+from simplexcheck.validation.resolve.scenarios import Effort, as_scenario
 
 
 def judged(x, region, **options):

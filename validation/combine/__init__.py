@@ -1,0 +1,1 @@
+"""Stage 5: from the records to the run's verdicts."""

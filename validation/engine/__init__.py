@@ -1,1 +1,0 @@
-"""Planning cells, feeding them draws, and running them in parallel."""

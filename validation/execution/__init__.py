@@ -1,0 +1,1 @@
+"""Running cells on workers, and saving them as they finish."""

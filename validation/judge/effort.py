@@ -1,0 +1,63 @@
+"""How many draws a cell may use."""
+
+import itertools
+
+from ..decision.guarantee import draws_for
+from ..laws.law import Law
+from ..plan.cell import Cell
+from ..sources.sampled import SamplerSource
+from ..sources.schedule import FIRST_LOOK, call_ends, power_of_two_below
+from .progress import Progress
+
+_MOST_PLANNED = 10**10
+_WORK_PER_SECOND = 5e7
+_LEAST_PACE = 1e-12  # seconds
+_LEAST_STARTS = 16  # that a program is allowed, however long each takes: enough for the quick suite's draws
+
+
+def planned_draws(cell: Cell, law: Law) -> int:
+    """Return the draws that the cell uses if the sampler is quick and shows no fault."""
+    if not len(law.rows) or cell.source is None or cell.source.saved:
+        return cell.draws
+    # What a chain's draws are worth is not known beforehand.
+    tolerance = None if cell.options.allow_dependent else cell.options.tolerance
+    needed = tolerance and draws_for(tolerance, law, cell.share.for_cell)
+    if needed and needed <= _MOST_PLANNED:
+        return needed if cell.sized_by_tolerance else min(needed, cell.draws)
+    if cell.seconds:  # the checks keep to the budget too, by counted work so that runs agree
+        return min(cell.draws, max(int(round(cell.seconds * _WORK_PER_SECOND / law.cost, -3)), FIRST_LOOK))
+    return cell.draws
+
+
+def affordable_draws(cell: Cell, progress: Progress, planned: int, look: int) -> int:
+    """Return the cell's limit, now that its pace up to this look is known."""
+    count = progress.evidence.count
+    if not cell.seconds or count >= progress.limit or progress.evidence.outside:
+        return progress.limit
+    if count < look:  # the time ran out within the first block
+        return count
+    if cell.source and (sampled := cell.source.sampled) and sampled.start_seconds:
+        affordable = _affordable_from_program(sampled, cell.seconds, progress, planned)
+    else:
+        affordable = _draws_within(cell.seconds, progress.pace)
+    return min(planned, max(affordable, count))
+
+
+def _draws_within(seconds: float, pace: float) -> int:
+    return power_of_two_below(seconds / max(pace, _LEAST_PACE))
+
+
+def _affordable_from_program(source: SamplerSource, seconds: float, progress: Progress, planned: int) -> int:
+    """A program's start-up says nothing of its pace, so it has an allowance of its own."""
+    count = progress.evidence.count
+    starts = sum(1 for _ in call_ends(source.region, source.batch, count))
+    working = progress.cost["seconds"] - starts * source.start_seconds
+    allowed = max(int(seconds / source.start_seconds), _LEAST_STARTS)
+    reached = max(itertools.islice(call_ends(source.region, source.batch, planned), allowed))
+    return min(_draws_within(seconds, working / count), reached)
+
+
+def budget_notes(cell: Cell, progress: Progress) -> list[str]:
+    if cell.seconds and 0 < progress.evidence.count == progress.limit < cell.draws:
+        return [f"The time budget allowed {progress.limit:,} of {cell.draws:,} draws. Set --draws to lift it."]
+    return []

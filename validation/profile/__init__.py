@@ -1,0 +1,1 @@
+"""Stage 2: what the draws of one input show about their rounding and their levels."""

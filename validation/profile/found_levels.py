@@ -1,0 +1,108 @@
+"""The levels that the draws' own sums show, where the user states none."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...regions import InputError
+from ...regions.arrays import Array
+from ...samplers.saved import SavedDraws
+from ..laws.candidates import roundings_of
+from ..laws.feasibility import screen
+from ..options import Options
+from ..records import SweepLevel
+from ..resolve.opening import Opened
+from ..sources.schedule import FIRST_LOOK
+from .clusters import LEAST_IN_A_LEVEL, SAME_SUM, Survey, clusters
+from .stated_levels import MOST_LEVELS, Part, at_total, split_by_total
+
+_STANDARD_ERRORS, _UNEVEN_ROUNDING = 4, 0.05  # the latter is a share of the steps, for a floor of one tick and such
+_BY_CHANCE, _MOSTLY = 1e-4, 0.6
+
+
+def shown_levels(opened: Opened, options: Options) -> list[Part]:
+    """Return the levels by total, and by size within a total: none, unless most draws share theirs with many others."""
+    return [each for part in _by_total(opened, options) for each in _by_size(part)]
+
+
+def _by_total(opened: Opened, options: Options) -> list[Part]:
+    draws = opened.draws
+    if draws.tag("total"):
+        split = split_by_total(draws, min(draws.count / LEAST_IN_A_LEVEL, MOST_LEVELS))
+        return [at_total(opened, part, total) for total, part in split.items()]
+    survey = Survey.of(draws, opened.scenario.region, options)
+    if (found := clusters(draws, survey)) is None:
+        return []
+    key, numbers = found
+    surveys = [survey.among(numbers == number) for number in range(numbers.max() + 1)]
+    split, parts = draws.split(key), []
+    for number, (cluster, total) in enumerate(zip(surveys, _intended_totals(surveys), strict=True)):
+        is_exact = _shared_sum(cluster.sums) is not None
+        if total is not None and (is_exact or _fit(opened.of(split[number], total), options)):
+            parts.append(at_total(opened, split[number], total))
+        else:
+            middle = float(cluster.sums.mean())
+            level = SweepLevel(field="total", label=f"about {middle:.3g}", value=middle)
+            parts.append(Part(level, opened.of(split[number])))
+    return parts
+
+
+def _by_size(part: Part) -> list[Part]:
+    """Split a level whose draws differ in length, if there are enough of each length."""
+    draws = part.opened.draws
+    if draws.shortest == draws.n:
+        return [part]
+    split = draws.split(partial(_lengths, draws), draws.count / LEAST_IN_A_LEVEL / 2)
+    return [
+        Part(replace(part.level, series=f"n = {length:.0f}"), part.opened.of(split[length])) for length in sorted(split)
+    ] or [part]
+
+
+def _lengths(draws: SavedDraws, start: int, stop: int) -> Array:
+    return np.asarray((~np.isnan(draws.rows(start, stop))).sum(axis=1), float)
+
+
+def _intended_totals(clusters: list[Survey]) -> list[float | None]:
+    """Return the total that each cluster was drawn for, where that is beyond doubt.
+
+    Rounded sums show it only roughly. It is taken as known if most clusters then have round totals, and that can
+    hardly be chance.
+    """
+    exact = [_shared_sum(cluster.sums) for cluster in clusters]
+    if None not in exact:
+        return exact
+    sums, steps = (np.array([getattr(each, name).mean() for each in clusters]) for name in ("sums", "steps"))
+    noise = np.array([each.sums.std() / len(each.sums) ** 0.5 for each in clusters])
+    error = _STANDARD_ERRORS * noise + _UNEVEN_ROUNDING * steps + SAME_SUM * np.abs(sums)
+    largest = 10.0 ** np.ceil(np.log10(np.abs(sums).max()))
+    for unit in np.outer(largest * 10.0 ** -np.arange(7.0), [1, 0.5, 0.25, 0.2]).ravel():
+        chances = 2 * error / unit
+        for estimates in (sums, sums + steps / 2, sums - steps / 2):  # rounded to the nearest, down and up
+            totals = np.rint(estimates / unit) * unit
+            telling = chances < 0.5
+            hits = telling & (np.abs(totals - estimates) <= error) & (totals != 0)
+            chance = math.comb(telling.sum(), hits.sum()) * np.prod(chances[hits])
+            if hits.mean() > _MOSTLY and chance <= _BY_CHANCE:
+                return [float(f"{total:.12g}") if hit else None for total, hit in zip(totals, hits, strict=True)]
+    return exact
+
+
+def _shared_sum(sums: Array) -> float | None:
+    """Return the roundest number that all the sums equal but for their last digits, if they do."""
+    middle, spread = float(np.median(sums)), float(np.ptp(sums))
+    if spread > SAME_SUM * abs(middle):
+        return None
+    rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 18))
+    return next(each for each in rounded if abs(each - middle) <= spread + 1e-14 * abs(middle))
+
+
+def _fit(opened: Opened, options: Options) -> bool:
+    """Whether the first draws lie in the region of a total that was worked out from their sums."""
+    try:
+        region, head = opened.scenario.region, opened.draws.vectors(0, FIRST_LOOK)
+    except InputError:
+        return False
+    rounding = next(iter(roundings_of(head, region, options)), None)
+    return not screen(region, head, rounding and rounding.for_block(head), 0, is_sorted=options.sorted).outside

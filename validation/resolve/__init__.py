@@ -1,0 +1,1 @@
+"""Stage 1: what was given. A sampler or saved draws, its scenarios, and any reference."""

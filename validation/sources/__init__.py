@@ -1,0 +1,1 @@
+"""Where a cell's draws come from, a block at a time."""
