@@ -7,11 +7,12 @@ import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["Region", "__version__", "certify", "check_sample", "compare", "hunt"]
+__all__ = ["Region", "__version__", "certify", "check_sample", "compare", "draw_uniform", "hunt"]
 
 __version__ = "0.3.0"
 
-_HOMES = {"Region": "regions"} | dict.fromkeys(("certify", "check_sample", "compare", "hunt"), "validation")
+_HOMES = {"Region": "regions", "draw_uniform": "regions.drawing"}
+_HOMES |= dict.fromkeys(("certify", "check_sample", "compare", "hunt"), "validation")
 _FOLDERS = ("regions", "samplers", "validation", "reports", "testing")
 
 # In a checkout the subpackages lie beside this folder, and a Python that is started there finds this folder first.
@@ -20,6 +21,7 @@ if not os.path.isdir(os.path.join(__path__[0], "regions")):  # noqa: PTH112, PTH
 
 if TYPE_CHECKING:
     from .regions import Region
+    from .regions.drawing import draw_uniform
     from .validation import certify, check_sample, compare, hunt
 else:
 

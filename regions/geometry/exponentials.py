@@ -58,3 +58,18 @@ def centring_rates(widths: Array) -> Array:
         mean, variance = unit_moments(rates[waiting] * chosen)
         means, variances = (chosen * mean).sum(axis=0), (chosen**2 * variance).sum(axis=0)
     return rates
+
+
+def rough_rate(widths: Array) -> float:
+    """Return the rate that `centring_rates` finds for one column, with the moments summed in few calls of NumPy."""
+    widths = widths[widths > _LEAST_RATE]  # a thinner offset adds nothing to the sum
+    count, all_widths = len(widths), float(widths.sum())
+    rate, mean, variance = _FLATTEST, all_widths / 2, float(widths @ widths) / 12
+    for _ in range(50):
+        rate = max(rate + (mean - 1) * mean / variance, _FLATTEST)
+        if (mean - 1) ** 2 <= _NEAR_ENOUGH**2 * variance:
+            break
+        ratios = widths / -np.expm1(-rate * widths)
+        mean = count / rate + all_widths - float(ratios.sum())
+        variance = count / rate**2 - float(ratios @ (ratios - widths))
+    return rate

@@ -7,11 +7,13 @@ z. So accepting with probability proportional to ``exp(-t z) room(z)`` is exact 
 centres the sum accepts about ``1 / sqrt(n)`` of the candidates however tight the bounds are.
 """
 
+import math
+
 import numpy as np
 
 from ..arrays import Array
 from ..geometry.box import SumBox
-from ..geometry.exponentials import centring_rate
+from ..geometry.exponentials import centring_rate, rough_rate
 
 BLOCK_VALUES = 1 << 16  # arrays of this many doubles stay in cache
 _LOOSE, _LOOSE_WHEN_FEW, _FEW_OFFSETS = 0.5, 0.2, 8  # where the two methods take about as long
@@ -29,7 +31,7 @@ def flat_dirichlet(n: int, count: int, rng: np.random.Generator, total: float = 
     return columns
 
 
-def _pair_density(left: Array, second: Array, widest: Array, rate: Array | float) -> Array:
+def _pair_density(left: Array | float, second: Array | float, widest: Array | float, rate: Array | float) -> Array:
     """Return ``exp(-t z) room(z)`` for the two widest offsets; not positive where they cannot share z."""
     room = np.minimum(np.minimum(left, second), second + widest - left)
     return np.asarray(room * np.exp(-rate * np.abs(left)))
@@ -101,4 +103,29 @@ def draw_columns(widths: Array, spans: Array, rates: Array, rng: np.random.Gener
     least, most = np.maximum(left - widest, 0), np.minimum(left, second)
     offsets[-2] = least + (most - least) * rng.random(len(left))
     offsets[-1] = left - offsets[-2]
+    return offsets
+
+
+def draw_one(widths: Array, rng: np.random.Generator) -> Array:
+    """Return one draw of offsets that sum to 1, quickly. The widths are at most 1, and they sum to at least 2."""
+    order = widths.argsort()
+    rising = widths[order]
+    drawn, (second, widest) = rising[:-2], rising[-2:].tolist()
+    rate = rough_rate(rising)
+    mode = min(max(min(second, 1 / rate), 1 - drawn.sum()), 1.0)
+    peak, shrink = _pair_density(mode, second, widest, rate), np.expm1(-rate * drawn)
+    candidates = 4 + 2 * math.isqrt(len(widths))  # enough that one round nearly always accepts one
+    while True:
+        uniforms = rng.random((candidates, len(widths)))
+        logs = np.log1p(uniforms[:, :-2] * shrink)
+        lefts = 1 + logs.sum(axis=1) / rate
+        accepted = uniforms[:, -2] * peak < _pair_density(lefts, second, widest, rate)
+        if accepted[first := accepted.argmax()]:
+            break
+    left = lefts[first]
+    least, most = max(left - widest, 0.0), min(left, second)
+    offsets = np.empty(len(widths))
+    offsets[order[:-2]] = logs[first] / -rate
+    offsets[order[-2]] = share = least + (most - least) * uniforms[first, -1]
+    offsets[order[-1]] = left - share
     return offsets
