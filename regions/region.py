@@ -245,11 +245,7 @@ class Region:
         inside &= (sums >= least - slack) & (sums <= most + slack)
         inside &= ((columns >= self.lower[:, None] - slack) & (columns <= self.upper[:, None] + slack)).all(axis=0)
         if len(self.linear):
-            values = self.linear.matrix @ columns
-            room = np.abs(self.linear.matrix).max(axis=1)[:, None] * slack
-            inside &= ((values >= self.linear.low[:, None] - room) & (values <= self.linear.high[:, None] + room)).all(
-                0
-            )
+            inside &= self.linear.worst_miss(columns) <= slack
         for constraint in self.nonlinear:
             inside[inside] = constraint.excess(columns[:, inside]) <= tolerance
         return np.asarray(inside.reshape(points.shape[:-1]))

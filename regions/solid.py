@@ -12,14 +12,18 @@ from .constraints.compiled import LinearRows, Nonlinear, implied_rows, stack_row
 from .errors import InputError
 from .geometry.box import SumBox, as_written
 from .geometry.enclosure import UnboundedError, enclose, largest_total
+from .geometry.loose import without_loose_limits
 from .geometry.marginals import Marginals, exact_marginals
 from .geometry.polytope import bounds_in_rows, reduce_polytope
 from .progress import stage
 from .uniform.reference import Reference
 from .uniform.search import find_points
 
-_REMEMBERED = 8  # solids whose costly parts a process keeps
-_SOLVER_MARGIN = 0.01  # keeps the slack clear of a linear program's error
+_REMEMBERED = 8  # A process keeps the costly parts of this many solids.
+# Where only a loose box around the region is known, the region is taken to reach at most this many times as far as
+# a typical draw. Otherwise a bound that is never reached would loosen every tolerance.
+_LARGEST_EXTENT = 4
+_SOLVER_MARGIN = 0.01  # The largest sum is raised by this share, to keep the slack clear of a linear program's error.
 
 
 class Solid:
@@ -44,19 +48,22 @@ class Solid:
     ) -> None:
         self.has_slack = total_range[0] < total_range[1]
         least, total = _sums_allowed(total_range, linear) if self.has_slack else total_range
+        cuts = linear
+        if len(linear) or nonlinear:
+            (least, total), cuts, lower, upper = _within_reach((least, total), linear, nonlinear, lower, upper)
         free_sum = bool(np.isinf([least, total]).all())
         if np.isinf(lower).any() or (np.isinf(total) and np.isinf(upper).any()):
-            lower, upper, reach = _enclosed(lower, upper, (least, total), linear, nonlinear, names)
+            lower, upper, reach = _enclosed(lower, upper, (least, total), cuts, nonlinear, names)
             total = min(total, max(reach + _SOLVER_MARGIN * abs(reach), least))
         if self.has_slack:
-            total = _largest_total(lower, upper, (least, total), linear)
+            total = _largest_total(lower, upper, (least, total), cuts)
             room = float(as_written(total) - as_written(least)) if np.isfinite(least) else np.inf
             lower, upper = np.append(lower, 0.0), np.append(upper, room)
             linear = replace(linear, matrix=np.column_stack([linear.matrix, np.zeros(len(linear))]))
             nonlinear = tuple(map(_BlindToSlack, nonlinear))
         self.identity, self.n, self.total = identity, len(lower), total
         self.linear, self.nonlinear = linear, nonlinear
-        self.polytope = reduce_polytope(lower, upper, total, linear, free_sum=free_sum)
+        self.polytope = reduce_polytope(lower, upper, total, replace(cuts, matrix=linear.matrix), free_sum=free_sum)
 
     @cached_property
     def known_points(self) -> Array:
@@ -89,7 +96,13 @@ class Solid:
     def scale(self) -> float:
         """The size of the numbers that are added up, which sets the size of rounding errors."""
         corner = self.box.lower if self.box.sign > 0 else self.box.upper
-        return float(np.abs(corner).sum() + self.box.span) or 1.0
+        return float(np.abs(self.project(corner)).sum() + self.box.span) or 1.0
+
+    def scale_for(self, size: float) -> float:
+        """Return the `scale` for draws whose absolute values typically sum to `size`."""
+        if self.nonlinear or not self.polytope.has_tight_box:
+            return float(np.clip(self.scale, size, _LARGEST_EXTENT * size))
+        return max(self.scale, size)
 
     @property
     def marginals(self) -> Marginals | None:
@@ -132,6 +145,20 @@ def _sums_allowed(total_range: tuple[float, float], linear: LinearRows) -> tuple
     return least, most
 
 
+def _within_reach(
+    total_range: tuple[float, float], linear: LinearRows, nonlinear: Sequence[Nonlinear], lower: Array, upper: Array
+) -> tuple[tuple[float, float], LinearRows, Array, Array]:
+    """Return the range of the total, the rows and the bounds, without the far limits that the region never reaches."""
+    rows = stack_rows(linear, implied_rows(nonlinear, lower, upper), _sum_row(len(lower), total_range))
+    rows, lower, upper = without_loose_limits(rows, lower, upper)
+    cuts = replace(linear, low=rows.low[: len(linear)], high=rows.high[: len(linear)])
+    return (float(rows.low[-1]), float(rows.high[-1])), cuts, lower, upper
+
+
+def _sum_row(n: int, total_range: tuple[float, float]) -> LinearRows:
+    return LinearRows(np.ones((1, n)), np.array(total_range[:1]), np.array(total_range[1:]))
+
+
 def _enclosed(
     lower: Array,
     upper: Array,
@@ -141,7 +168,7 @@ def _enclosed(
     names: Sequence[str],
 ) -> tuple[Array, Array, float]:
     """Return finite bounds that hold the region, and a number that no sum exceeds."""
-    total = LinearRows(np.ones((1, len(lower))), np.array(total_range[:1]), np.array(total_range[1:]))
+    total = _sum_row(len(lower), total_range)
     rows = stack_rows(linear, implied_rows(nonlinear, lower, upper), *[total] * bool(np.isfinite(total_range).any()))
     try:
         return enclose(rows, *bounds_in_rows(lower, upper, rows)[:2])

@@ -98,10 +98,8 @@ def _misses(region: Region, vectors: Vectors) -> dict[str, float]:
     }
     if region.step is not None:
         excesses["step"] = np.abs(rows / region.step - np.rint(rows / region.step))
-    if len(linear := region.linear):
-        values = rows @ linear.matrix.T
-        weights = np.abs(linear.matrix).max(axis=1) * scale
-        excesses["linear"] = np.maximum(linear.low - values, values - linear.high) / np.where(weights, weights, 1)
+    if len(region.linear):
+        excesses["linear"] = region.linear.worst_miss(rows.T) / scale
     if region.nonlinear:  # an excess has units of its own, so any counts in full
         columns = rows[np.isfinite(sums)].T
         excesses["nonlinear"] = np.array([(each.excess(columns) > 0).any() for each in region.nonlinear], float)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from ..arguments import is_linear_constraint
-from ..arrays import Array
+from ..arrays import VALUES_AT_ONCE, Array, slices
 from ..errors import InputError
 from .expressions import CONSTANT, Call, Comparison, LinearForm, evaluate, linear_form
 from .intervals import Interval, implied_limits
@@ -41,13 +41,25 @@ class LinearRows:
     @property
     def most_points(self) -> int:
         """How many points to evaluate at once, so that thousands of rows still fit in memory."""
-        return max(2**20 // max(len(self), 1), 128)
+        return max(VALUES_AT_ONCE // max(len(self), 1), 128)
 
     def holds(self, columns: Array, slack: Array | float = 0.0) -> Array:
         """Return, for each point, whether every row holds to within its slack."""
-        values = self.matrix @ columns
-        inside: Array = (values >= (self.low - slack)[:, None]) & (values <= (self.high + slack)[:, None])
-        return np.asarray(inside.all(axis=0))
+        low, high = (self.low - slack)[:, None], (self.high + slack)[:, None]
+        inside = np.ones(columns.shape[1], bool)
+        for rows in slices(len(self), columns.shape[1]):
+            values = self.matrix[rows] @ columns
+            inside &= ((values >= low[rows]) & (values <= high[rows])).all(axis=0)
+        return inside
+
+    def worst_miss(self, columns: Array) -> Array:
+        """Return the most by which each point misses a row, relative to the largest entry of that row."""
+        worst = np.full(columns.shape[1], -np.inf)
+        for rows in slices(len(self), columns.shape[1]):
+            values, weights = self.matrix[rows] @ columns, np.abs(self.matrix[rows]).max(axis=1, keepdims=True)
+            misses = np.maximum(self.low[rows, None] - values, values - self.high[rows, None])
+            np.maximum(worst, (misses / np.where(weights, weights, 1)).max(axis=0, initial=-np.inf), out=worst)
+        return worst
 
 
 def _from_entries(shape: tuple[int, int], places: Array, values: Array, *rest: Any) -> LinearRows:

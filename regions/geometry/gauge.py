@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, slices
 from .polytope import Polytope
 
 _ARITHMETIC = 1e-9  # of the largest coordinate: how far a sampler's own arithmetic may move a draw
@@ -38,6 +38,10 @@ class Gauge:
 
     def __call__(self, columns: Array) -> Array:
         """Return the share of the volume that is nearer to the centre than each point."""
+        parts = slices(columns.shape[1], len(self.slopes))
+        return np.concatenate([self._shares(columns[:, part]) for part in parts])
+
+    def _shares(self, columns: Array) -> Array:
         moves = columns - self.centre[: len(columns)]
         if self.has_slack:
             moves = np.vstack([moves, -moves.sum(axis=0)])

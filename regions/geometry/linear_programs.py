@@ -1,5 +1,9 @@
 """Linear programs over a region, solved by SciPy's HiGHS."""
 
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +13,15 @@ from ..constraints.compiled import LinearRows
 from ..errors import InputError
 
 _INFEASIBLE, _UNBOUNDED = 2, 3
-_MOST_COORDINATES, _MOST_ENTRIES = 100, 1_000_000  # for programs of their own, and of all those programs together
-_THINNEST = 1e-10  # a slack that the solver can tell from none
-_DEPENDENT, _CLEAR = 1e-9, 1e-3  # what is left of a row of unit size if it follows from the others, and if it does not
+# Each coordinate gets programs of its own up to these numbers of coordinates, and of entries in all the programs.
+_MOST_COORDINATES, _MOST_ENTRIES = 100, 1_000_000
+_DENSE_COLUMN = 20  # With this many non-zero entries in the average column, a matrix counts as dense.
+_QUICK_PROGRAM = 2_000  # A program with fewer non-zero entries ends within about a second.
+_POLL_SECONDS = 0.1
+_THINNEST = 1e-10  # The solver cannot tell a smaller slack from none.
+# A row of unit size follows from the others if less than the first is left of it, and clearly does not at the second.
+_DEPENDENT, _CLEAR = 1e-9, 1e-3
+_LARGEST_GROWTH = 100.0  # A polytope that holds the very middle of its box would allow an infinite factor.
 
 
 class EmptyError(InputError):
@@ -21,10 +31,27 @@ class EmptyError(InputError):
         super().__init__(message)
 
 
+def _interruptibly(solve: Callable[[], Any]) -> Any:
+    """Call the solver in another thread, because Python handles no Ctrl-C in a thread that is inside HiGHS."""
+    answer: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(solve())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()  # An executor's thread would be waited for at exit.
+    while not answer.done():
+        wait([answer], _POLL_SECONDS)  # On Windows an endless wait cannot be interrupted either.
+    return answer.result()
+
+
 def _solve(cost: Array, bounds: Array, *, is_bounded: bool = False, **rows: Any) -> Any:
-    """If the program `is_bounded`, the solver's word to the contrary is a failure like any other."""
+    """Minimise ``cost @ x``. If the program `is_bounded`, an answer of "unbounded" counts as the solver's failure."""
     from scipy.optimize import linprog
 
+    is_quick = sum(rows[key].nnz for key in ("A_ub", "A_eq") if key in rows) < _QUICK_PROGRAM
     # Presolve can call an unbounded program infeasible, so a failure is confirmed without it.
     for presolve, tolerance in ((True, 1e-10), (False, 1e-10), (False, 1e-8)):
         options = {
@@ -32,7 +59,8 @@ def _solve(cost: Array, bounds: Array, *, is_bounded: bool = False, **rows: Any)
             "primal_feasibility_tolerance": tolerance,
             "dual_feasibility_tolerance": tolerance,
         }
-        answer = linprog(cost, bounds=bounds, method="highs", options=options, **rows)
+        solve = partial(linprog, cost, bounds=bounds, method="highs", options=options, **rows)
+        answer = solve() if is_quick else _interruptibly(solve)
         if answer.success or (answer.status == _UNBOUNDED and not is_bounded):
             return answer
         if answer.status == _INFEASIBLE and not presolve:
@@ -56,6 +84,12 @@ def alike_columns(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, 
 def can_afford(rows: LinearRows, coordinates: int) -> bool:
     """Whether it is quick to solve a pair of programs for each of so many coordinates."""
     return coordinates <= _MOST_COORDINATES and coordinates * int(np.count_nonzero(rows.matrix)) <= _MOST_ENTRIES
+
+
+def is_wide(rows: LinearRows) -> bool:
+    """Whether the matrix is dense with few rows, so that a program with a row for each bound would be far slower."""
+    height, width = rows.matrix.shape
+    return bool(2 * height <= width and np.count_nonzero(rows.matrix) >= _DENSE_COLUMN * width)
 
 
 def independent_rows(matrix: Array) -> Array:
@@ -96,7 +130,7 @@ def _program(rows: LinearRows) -> dict[str, Any]:
 
 def largest_sum(rows: LinearRows, lower: Array, upper: Array, weights: Array) -> float:
     """Return the most that ``weights @ x`` can be; infinite if nothing limits it."""
-    answer = _solve(-weights / weights.max(), np.column_stack([lower, upper]), **_program(rows))
+    answer = _solve(-weights / np.abs(weights).max(), np.column_stack([lower, upper]), **_program(rows))
     return float(weights @ answer.x) if answer.success else np.inf
 
 
@@ -150,42 +184,69 @@ def inner_point(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, Li
     return point, LinearRows(rows.matrix, low[size:], high[size:]), low[:size], high[:size]
 
 
-def deepest_point(rows: LinearRows) -> tuple[Array, float, Array]:
-    """Return the point furthest inside the inequalities, its least slack, and the rows that hold it back.
+def deepest_point(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, float, Array]:
+    """Return the point furthest inside finite limits, its least slack, and the sides that hold it back.
 
-    The last has a column for each row: the dual values of its low and its high side.
+    The last has a column for each coordinate and then for each row: the dual values of its low and its high side.
     """
-    from scipy.sparse import csr_array, hstack, vstack
+    from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-    equal = rows.low == rows.high
-    size = rows.matrix.shape[1]
-    sides = csr_array(rows.matrix[~equal])
+    size = len(lower)
+    low, high = np.append(lower, rows.low), np.append(upper, rows.high)
+    if size > _MOST_COORDINATES and is_wide(rows):
+        return _deepest_in_a_wide_polytope(rows.matrix, low, high)
+    matrix, equal = vstack([eye_array(size), csr_array(rows.matrix)], format="csr"), low == high
+    sides = matrix[~equal]
     count = sides.shape[0]
     answer = _solve(
         np.append(np.zeros(size), -1.0),
         np.array([(-np.inf, np.inf)] * size + [(-np.inf, 1.0)]),
         is_bounded=True,
         A_ub=hstack([vstack([-sides, sides]), np.ones((2 * count, 1))]),
-        b_ub=np.concatenate([-rows.low[~equal], rows.high[~equal]]),
-        A_eq=csr_array(np.column_stack([rows.matrix[equal], np.zeros(equal.sum())])),
-        b_eq=rows.low[equal],
+        b_ub=np.concatenate([-low[~equal], high[~equal]]),
+        A_eq=hstack([matrix[equal], csr_array((int(equal.sum()), 1))]),
+        b_eq=low[equal],
     )
-    duals = np.zeros((2, len(rows)))
+    duals = np.zeros((2, len(low)))
     duals[:, ~equal] = -answer.ineqlin.marginals.reshape(2, count)
     return answer.x[:-1], float(answer.x[-1]), duals
+
+
+def _deepest_in_a_wide_polytope(matrix: Array, low: Array, high: Array) -> tuple[Array, float, Array]:
+    """Do the same with a slack relative to each range, by a program in which the bounds stay bounds.
+
+    Write the coordinates and the rows' values as ``middles + y / growth``, with each y within half its range. The
+    rows are then linear in y and the growth, and the largest growth leaves the largest slack.
+    """
+    from scipy.sparse import csr_array, eye_array, hstack
+
+    height, size = matrix.shape
+    middles, halves = (low + high) / 2, (high - low) / 2
+    answer = _solve(
+        np.append(np.zeros(len(low)), -1.0),
+        np.column_stack([np.append(-halves, 0), np.append(halves, _LARGEST_GROWTH)]),
+        is_bounded=True,
+        A_eq=hstack([csr_array(matrix), -eye_array(height), (matrix @ middles[:size] - middles[size:])[:, None]]),
+        b_eq=np.zeros(height),
+    )
+    growth = max(float(answer.x[-1]), _THINNEST)
+    duals = np.array([answer.lower.marginals[:-1], -answer.upper.marginals[:-1]]) * halves
+    return middles[:size] + answer.x[:size] / growth, (1 - 1 / growth) / 2, duals
 
 
 def whole_point(rows: LinearRows, upper: Array) -> Array | None:
     """Return whole numbers from 0 to `upper` that meet the rows, or None if a short search settles nothing."""
     from scipy.optimize import milp
 
-    answer = milp(
+    search = partial(
+        milp,
         np.zeros(len(upper)),
         integrality=np.ones(len(upper)),
         bounds=(0, upper),
         constraints=(rows.matrix, rows.low, rows.high),
         options={"node_limit": 10_000, "time_limit": 20},
     )
+    answer = _interruptibly(search)
     if answer.status == _INFEASIBLE:
         raise EmptyError
     return None if answer.x is None else np.rint(answer.x)

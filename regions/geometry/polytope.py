@@ -18,11 +18,13 @@ from .linear_programs import (
     extremes,
     independent_rows,
     inner_point,
+    is_wide,
     power_of_two,
 )
 
-_FLAT = 1e-9  # a direction thinner than this, relative to the box, counts as an equality
-_FEW_EQUALITIES = 100  # up to which the earliest independent ones are kept, at a cost that grows quickly
+# A direction thinner than this share of the box counts as an equality. It is ten times the solver's tolerance.
+_FLAT = 1e-9
+_FEW_EQUALITIES = 100  # Among so few equalities the earliest independent ones are kept, which is slow for more.
 _FINDING_TIGHT = "Finding the constraints that are always tight"
 
 
@@ -41,7 +43,7 @@ class Polytope:
     @cached_property
     def centre(self) -> Array:
         """A point well inside, in unit coordinates."""
-        return deepest_point(_with_the_cube(self.rows))[0] if self.known_centre is None else self.known_centre
+        return deepest_point(self.rows, *_cube(self.box))[0] if self.known_centre is None else self.known_centre
 
     @property
     def equalities(self) -> Array:
@@ -54,6 +56,11 @@ class Polytope:
     @property
     def is_box(self) -> bool:
         return len(self.rows) <= 1
+
+    @cached_property
+    def has_tight_box(self) -> bool:
+        """Whether it is small enough for its bounds to have been tightened."""
+        return self.is_box or _is_small(self.rows, *_cube(self.box))
 
     def points(self, unit: Array) -> Array:
         return self.box.points(unit * self.box.widths[:, None])
@@ -68,17 +75,18 @@ def reduce_polytope(
     With `free_sum` the last coordinate only takes up what the others leave, and its bounds never bind.
     """
     box = _box_of_bounds(lower, upper, total, linear)
-    if not _is_small(linear, box.lower, box.upper) and (polytope := _reduce_at_once(box, total, linear, free_sum)):
+    at_once = not _is_small(linear, box.lower, box.upper) and not is_wide(linear)
+    if at_once and (polytope := _reduce_at_once(box, total, linear, free_sum)):
         return polytope
     rows = _unit_rows(box, linear)
-    cube = np.zeros(len(box.free)), np.ones(len(box.free))
+    cube = _cube(box)
     if len(rows) > 1 and _is_small(rows, *cube):
         with stage("Tightening the bounds"):
             box = _shrink(box, total, extremes(rows, *cube, -1.0), extremes(rows, *cube, 1.0))
         rows = _unit_rows(box, linear)
     while len(rows) > 1:
         with stage(_FINDING_TIGHT):
-            centre, closed, least, most = _close_tight_sides(rows)
+            centre, closed, least, most = _close_tight_sides(rows, *_cube(box))
         if (least == most).any():
             box = _shrink(box, total, least, most)
             rows = _unit_rows(box, linear)
@@ -203,21 +211,20 @@ def _unit_rows(box: SumBox, linear: LinearRows) -> LinearRows:
     return LinearRows(np.array(slopes), np.array(lows), np.array(highs))
 
 
-def _with_the_cube(rows: LinearRows) -> LinearRows:
-    size = rows.matrix.shape[1]
-    low, high = np.append(np.zeros(size), rows.low), np.append(np.ones(size), rows.high)
-    return LinearRows(np.vstack([np.eye(size), rows.matrix]), low, high)
+def _cube(box: SumBox) -> tuple[Array, Array]:
+    """Return the bounds of the unit coordinates."""
+    return np.zeros(len(box.free)), np.ones(len(box.free))
 
 
-def _close_tight_sides(rows: LinearRows) -> tuple[Array, LinearRows, Array, Array]:
-    """Return an interior point, and the rows and the ends of the unit cube with always-tight sides closed."""
-    size = rows.matrix.shape[1]
-    closed = _with_the_cube(rows)
-    low, high = closed.low, closed.high
+def _close_tight_sides(rows: LinearRows, lower: Array, upper: Array) -> tuple[Array, LinearRows, Array, Array]:
+    """Return an interior point, and the rows and the bounds with their always-tight sides closed."""
+    size = len(lower)
+    low, high = np.append(lower, rows.low), np.append(upper, rows.high)
     while True:
-        point, depth, duals = deepest_point(closed)
+        closed = LinearRows(rows.matrix, low[size:], high[size:]), low[:size], high[:size]
+        point, depth, duals = deepest_point(*closed)
         if depth > _FLAT / 10:
-            return point, LinearRows(rows.matrix, low[size:], high[size:]), low[:size], high[:size]
+            return point, *closed
         if depth < -_FLAT:
             raise EmptyError
         # The slacks, weighted by the duals, add up to the depth at every point. That is zero, so each is.

@@ -16,6 +16,7 @@ from .sectors import SectorSums
 from .staged import box_proposal
 
 _PILOT_VALUES = 1 << 21
+_ROWS_PER_NUMBER = 20  # About this many rows are tested in the time that it takes to make one coordinate.
 # The methods for special shapes are tried where the others are costly: below this acceptance rate, or above this size.
 _POOR, _MANY_COORDINATES = 0.005, 100
 _WORTHWHILE = 2  # times the acceptance rate; a smaller gain may be the pilot's luck
@@ -54,6 +55,8 @@ class Reference:
         self.nonlinear = nonlinear
         self.n = len(polytope.box.lower)
         whole_box = box_proposal(polytope.box)
+        # The work for one candidate, in units of the time to generate one random number.
+        self.work = max(self.n, len(polytope.rows) // _ROWS_PER_NUMBER)
         self.block = min(whole_box.block, polytope.rows.most_points)
         self.proposal: Proposal = whole_box
         if not polytope.is_box:
@@ -72,13 +75,17 @@ class Reference:
 
     def _pilot(self, propose: Callable[[int, np.random.Generator], Array], values: int) -> float:
         rng = np.random.default_rng(0)  # the pilot picks among exact methods; it affects only their cost
-        blocks = max(values // (self.block * self.n), 1)
+        blocks = max(values // (self.block * self.work), 1)
         return sum(propose(self.block, rng).shape[1] for _ in range(blocks)) / (blocks * self.block)
 
     def acceptance(self) -> float:
         """Estimate the share of candidates that is accepted."""
         quick = self._pilot(self.propose, 0)
         return quick if quick * self.block > _ENOUGH_HITS else self._pilot(self.propose, _PILOT_VALUES)
+
+    def cost(self) -> float:
+        """Estimate the work for one accepted draw, in random numbers."""
+        return self.work / max(self.acceptance(), 1e-9)
 
     def propose(self, count: int, rng: np.random.Generator) -> Array:
         columns = self.proposal.propose(count, rng)

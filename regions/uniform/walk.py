@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, slices
 from ..constraints.compiled import Nonlinear
 from ..geometry.basis import bases, with_slacks
 from ..geometry.exponentials import unit_moments
@@ -27,7 +27,8 @@ class Walk:
         edges = np.zeros((len(basis.drawn), len(basis.rates)))
         edges[np.arange(len(edges)), basis.drawn] = 1
         edges[:, basis.pivots] = -basis.slopes.T
-        self.edges = edges * basis.spreads[basis.drawn, None]  # directions that span the polytope
+        edges *= basis.spreads[basis.drawn, None]
+        self.edges = edges  # These directions span the polytope.
         self.basis = basis
 
     def enter(self, columns: Array) -> Array:
@@ -36,6 +37,11 @@ class Walk:
 
     def leave(self, variables: Array) -> Array:
         return self.polytope.points(variables[: len(self.polytope.box.free)])
+
+    def clipped(self, columns: Array) -> Array:
+        """Return where a walk of no steps would end: the points, moved within the bounds."""
+        box = self.polytope.box
+        return self.polytope.points(np.clip(box.offsets(columns) / box.widths[:, None], 0, 1))
 
     def typical_point(self) -> Array:
         """Return a point of the polytope near its centre of mass, as a column."""
@@ -93,9 +99,11 @@ class Walk:
 
     def __call__(self, columns: Array, rng: np.random.Generator, level: float = 0.0) -> Array:
         """Return where each point ends. If the starts are uniform, start and end are exchangeable."""
-        variables = self.enter(columns)
-        route = self._route(rng)
-        # All points share the route, so it must be reversible as a whole: a palindrome is.
-        for direction in route + route[-2::-1]:
-            self.step(variables, direction, rng, level)
-        return self.leave(variables)
+        route, ends = self._route(rng), []
+        for part in slices(columns.shape[1], len(self.polytope.rows)):
+            variables = self.enter(columns[:, part])
+            # All points share the route, so it must be reversible as a whole: a palindrome is.
+            for direction in route + route[-2::-1]:
+                self.step(variables, direction, rng, level)
+            ends.append(self.leave(variables).copy())
+        return np.hstack(ends)

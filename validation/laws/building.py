@@ -48,7 +48,7 @@ def best_source(region: Region, *, own_code: bool = False) -> TruthSource:
         return "exact"
     if own_code:
         return "walk"
-    return "reference" if solid.is_box or solid.n <= _MOST_DRAWING_COST * solid.reference.acceptance() else "walk"
+    return "reference" if solid.is_box or solid.reference.cost() <= _MOST_DRAWING_COST else "walk"
 
 
 def _pilot_size(n: int, cost: float) -> int:
@@ -91,7 +91,7 @@ def on_a_solid(region: Region, source: TruthSource) -> Law:
         partners = walk = ContinuousWalk(region)
         points = walk.pilot
     else:
-        cost = solid.n if source == "exact" else solid.n / max(solid.reference.acceptance(), 1e-9)
+        cost = solid.n if source == "exact" else solid.reference.cost()
         partners = IndependentDraws(partial(draw_exactly, solid), cost, box=solid if source == "exact" else None)
         size = _pilot_size(solid.n if source == "exact" else region.n, cost)
         points = draw_exactly(solid, size, np.random.default_rng(0))

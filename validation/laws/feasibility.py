@@ -62,7 +62,7 @@ class _Screen:
         self.columns = columns = vectors.columns if vectors.lengths is None else np.nan_to_num(vectors.columns)
         self.low, self.high = rounding.reach(columns) if rounding else (columns, columns)
         self.limits = limits_of(region, vectors, rounding, is_sorted=is_sorted)
-        self.scale = size_of(columns) if region.varies else max(region.solid.scale, size_of(columns))
+        self.scale = size_of(columns) if region.varies else region.solid.scale_for(size_of(columns))
         if region.varies:
             self.widths = np.minimum(np.resize(region.upper - region.lower, len(columns)), self.scale)
         else:
@@ -135,8 +135,8 @@ class _Screen:
         for row, low, high, label in zip(linear.matrix, linear.low, linear.high, linear.labels, strict=True):
             named = np.flatnonzero(row)
             rising, falling = np.maximum(row[named], 0), np.minimum(row[named], 0)
-            least = rising @ self.low[named] + falling @ self.high[named]
-            most = rising @ self.high[named] + falling @ self.low[named]
+            lows, highs = self.low[named], self.high[named]
+            least, most = rising @ lows + falling @ highs, rising @ highs + falling @ lows
             weight = float(np.abs(row).max())
             slack = self.slack(max(np.abs(row) @ np.abs(columns[:, 0]), abs(high)), np.abs(row) @ self.widths, weight)
             if low == high or np.ptp(row @ columns) <= 2 * self.single * weight:  # in effect an equality

@@ -23,7 +23,8 @@ class Faces(NamedTuple):
     """The sides of the constraints."""
 
     labels: list[str]
-    slacks: Callable[[Array], Array]  # a row for each side: by how much it holds at each column
+    # Given columns and the rising numbers of some sides, it returns by how much each side holds at each column.
+    slacks: Callable[[Array, Array], Array]
     noise: Array  # a slack this small is only rounding error
 
 
@@ -52,7 +53,7 @@ class FlatChart:
         return swap_slack(self.solid, self.solid.box.points(self.span * shares))
 
 
-NO_FACES = Faces([], lambda columns: np.empty((0, columns.shape[1])), np.empty(0))
+NO_FACES = Faces([], lambda columns, faces: np.empty((0, columns.shape[1])), np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +78,17 @@ def dimension_of(region: Region, rows: Array) -> int:
 
 def faces_of(region: Region, transform: Transform, pilot: Array) -> Faces:
     linear, nonlinear = region.linear, region.nonlinear
+    limits = np.append(linear.high, -linear.low)
+    sides = np.flatnonzero(np.isfinite(limits))
+    signs, rows = np.where(sides < len(linear), 1.0, -1.0), sides % max(len(linear), 1)
 
-    def slacks(columns: Array) -> Array:
-        points = transform.points(columns)
-        values = linear.matrix @ points
-        curved = (-constraint.excess(points) for constraint in nonlinear)
-        return np.vstack([linear.high[:, None] - values, values - linear.low[:, None], *curved])
+    def slacks(columns: Array, faces: Array) -> Array:
+        points, flat = transform.points(columns), faces[faces < len(sides)]
+        curved = (-nonlinear[k].excess(points) for k in faces[len(flat) :] - len(sides))
+        return np.vstack([limits[sides[flat], None] - signs[flat, None] * linear.matrix[rows[flat]] @ points, *curved])
 
-    weights = np.append(np.tile(np.abs(linear.matrix).max(axis=1), 2), np.zeros(len(nonlinear)))
-    labels = [*linear.labels, *linear.labels, *(constraint.label for constraint in nonlinear)]
+    weights = np.append(np.abs(linear.matrix).max(axis=1)[rows], np.zeros(len(nonlinear)))
+    labels = [*(linear.labels[row] for row in rows.tolist()), *(constraint.label for constraint in nonlinear)]
     return Faces(labels, slacks, 1e-6 * np.abs(pilot[:, 0]).sum() * weights)
 
 

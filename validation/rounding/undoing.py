@@ -87,7 +87,8 @@ def unround(intervals: Intervals, solid: Solid, rng: np.random.Generator) -> tup
     sizes = (intervals.high - intervals.low)[box.free].mean(axis=1)
     pivots = qr(slopes * sizes, mode="r", pivoting=True)[1][: len(slopes)]
     correction = box.sign * np.linalg.pinv(slopes[:, pivots])
-    slack = 1e-9 * solid.scale * np.abs(solid.linear.matrix).max(axis=1)
+    size = np.abs(solid.project(intervals.high)).sum(axis=0).max(initial=0)
+    slack = 1e-9 * solid.scale_for(size) * np.abs(solid.linear.matrix).max(axis=1)
 
     def settle(candidates: Array, start: Array, end: Array) -> Array:
         candidates[box.free[pivots]] += correction @ (rows.low[equal, None] - slopes @ box.offsets(candidates))

@@ -3,13 +3,13 @@
 The statistic is a layer's share over its due. Layers whose probability is not known get McNemar's (1947) exact test.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from ....regions.arrays import Array
+from ....regions.arrays import Array, slices
 from ...evidence.base import Evidence, Summary
 from ...evidence.layers import END_LAYERS, FIRST_END_LAYER, EndLayers, at_least_as_deep, layers_of
 from ...evidence.resolution import Resolution
@@ -31,7 +31,7 @@ _LEAST_VARIATION = 1.01  # a slack that varies by a smaller factor is in effect 
 class _NearFaces(NamedTuple):
     """The constraints' sides that the pilot approaches."""
 
-    slacks: Callable[[Array], Array]
+    slacks: Callable[[Array, Array], Array]
     chosen: Array
     scales: Array  # the slack that stands for a depth of 1
     labels: list[str]
@@ -39,20 +39,24 @@ class _NearFaces(NamedTuple):
 
 def _faces(law: Law) -> _NearFaces:
     faces = law.support.faces
-    slacks = faces.slacks(law.pilot)
-    finite = np.isfinite(slacks).all(axis=1)
-    near, far = np.zeros((2, len(slacks)))
-    if finite.any():
-        near[finite], far[finite] = np.quantile(slacks[finite], [_NEAR, 1 - _NEAR], axis=1)
+    every = np.arange(len(faces.labels))
+    near, far = np.zeros((2, len(every)))
+    for part in slices(len(every), law.pilot.shape[1]):
+        slacks = faces.slacks(law.pilot, every[part])
+        if (finite := np.isfinite(slacks).all(axis=1)).any():
+            near[part][finite], far[part][finite] = np.quantile(slacks[finite], [_NEAR, 1 - _NEAR], axis=1)
     chosen = np.flatnonzero((near > 0) & (far > _LEAST_VARIATION * near) & (far > faces.noise))
     return _NearFaces(faces.slacks, chosen, near[chosen] / _NEAR, [faces.labels[i] for i in chosen])
 
 
-def _depths(law: Law, columns: Array, pit: Array) -> Array:
-    """Return depths below the nearest lower and upper end, then each face that has no exact law."""
+def _depths(law: Law, columns: Array, pit: Array) -> Iterator[Array]:
+    """Yield depths below the nearest lower and upper end, then each face that has no exact law, some at a time."""
     nearest = [len(pit) * pit.min(axis=0), len(pit) * (1 - pit.max(axis=0))]
     faces, unknown = law.design(_faces), unknown_rows(law, pit)
-    return np.vstack([*nearest, unknown, 1 - unknown, faces.slacks(columns)[faces.chosen] / faces.scales[:, None]])
+    yield np.vstack([*nearest, unknown, 1 - unknown])
+    if len(faces.chosen):
+        for part in slices(len(faces.chosen), columns.shape[1]):
+            yield faces.slacks(columns, faces.chosen[part]) / faces.scales[part, None]
 
 
 @dataclass
@@ -61,9 +65,13 @@ class FaceLayers(Summary):
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
-        own = layers_of(_depths(batch.law, batch.paired_draws, batch.paired_pit), _PAIRED_LAYERS)
-        partners = layers_of(_depths(batch.law, batch.partners, batch.partner_pit), _PAIRED_LAYERS)
-        return cls(moves(own, partners, _PAIRED_LAYERS))
+        own = _depths(batch.law, batch.paired_draws, batch.paired_pit)
+        partners = _depths(batch.law, batch.partners, batch.partner_pit)
+        tables = [
+            moves(layers_of(first, _PAIRED_LAYERS), layers_of(second, _PAIRED_LAYERS), _PAIRED_LAYERS)
+            for first, second in zip(own, partners, strict=True)
+        ]
+        return cls(np.concatenate(tables))
 
 
 def _near_end(evidence: Evidence, law: Law, end: int, depth: float, share: str) -> str:

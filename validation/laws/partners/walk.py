@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....regions import Region
-from ....regions.arrays import Array
+from ....regions.arrays import Array, slices
 from ....regions.lattices.lattice import Lattice
 from ....regions.uniform.walk import Walk
 from ....samplers.vectors import Vectors
@@ -63,7 +63,7 @@ class ContinuousWalk:
         if rounding and (coarseness := self._coarseness(columns, rounding)) > _NEGLIGIBLE:
             return self._walk_rounded(columns, rounding, coarseness, rng)
         # Both go through the same clipping, so that only the walk tells them apart.
-        starts = self.walk.leave(self.walk.enter(solid.embed(columns)))
+        starts = self.walk.clipped(solid.embed(columns))
         return Pairs(solid.project(starts), solid.project(self.walk(solid.embed(columns), rng)))
 
     def draw(self, count: int, rng: np.random.Generator) -> None:
@@ -72,7 +72,8 @@ class ContinuousWalk:
     def _coarseness(self, columns: Array, rounding: Rounding) -> float:
         """Return the largest rounding error of a coordinate or of an inequality's slack, relative to its spread."""
         steps, matrix, spreads = rounding.steps(columns).mean(axis=1), self.region.linear.matrix, self.pilot.std(axis=1)
-        slack_spreads = (matrix @ self.pilot).std(axis=1)
+        parts = slices(len(matrix), self.pilot.shape[1])
+        slack_spreads = np.concatenate([(matrix[rows] @ self.pilot).std(axis=1) for rows in parts])
         loose = slack_spreads > 1e-9 * np.abs(matrix) @ spreads
         by_row = np.linalg.norm(matrix[loose] * steps, axis=1) / slack_spreads[loose]
         varying = spreads > 1e-9 * (self.solid.box.upper - self.solid.box.lower)[: len(spreads)]
