@@ -136,12 +136,14 @@ def dimension(n: Any, widths: Mapping[str, int], *, optional: bool = False, **li
 
 
 def bounds(value: Any, what: str, n: int, *, default: float, infinity: float | None) -> Array:
+    """Return n bounds. None in a list means no bound, as it does in SciPy's `linprog`."""
     if value is None:
         value = default
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":
         value = value.tolist()
     if is_list(value):
-        entries = [number(entry, f"entry {i} of {what}", infinity=infinity) for i, entry in enumerate(value, 1)]
+        given = (infinity if entry is None else entry for entry in value)
+        entries = [number(entry, f"entry {i} of {what}", infinity=infinity) for i, entry in enumerate(given, 1)]
     else:
         entries = [number(value, what, infinity=infinity)] * n
     array: Array = np.array(entries) + 0.0  # no negative zeros, so that equal regions look equal

@@ -28,7 +28,7 @@ def parse_options(text: str) -> dict[str, Any]:
 
 def option_text(value: Any) -> str | None:
     """Return the text that `parse_options` would read as this value, if there is one."""
-    is_placeholder = isinstance(value, str) and re.fullmatch(r"\{[a-z_]+\}", value)
+    is_placeholder = isinstance(value, str) and re.fullmatch(r"\{[A-Za-z_]+\}", value)
     text = value if is_placeholder else repr(value)
     try:
         read = parse_options(f"key={text}")["key"]

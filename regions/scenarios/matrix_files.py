@@ -20,6 +20,9 @@ _NO_LIMITS = {"total": "any", "lower": -math.inf}
 # What the paper's a.x <= b and MATLAB's solvers call the same things.
 _OTHER_NAMES = {"A": "A_ub", "b": "b_ub", "Aineq": "A_ub", "bineq": "b_ub", "Aeq": "A_eq", "beq": "b_eq"}
 _OTHER_NAMES |= {"lb": "lower", "ub": "upper"}
+_INE_OPTIONS = {"h-representation", "nonnegative", "linearity", "digits"}  # lrs reads these before the table.
+# A comment runs from a word that starts with one of these marks. But lrs writes ***** for the number of rows.
+_INE_COMMENT = re.compile(r"(?<!\S)(?:\*(?!\*+[ \t]+\d)|[#%]).*")
 _INE_FORM = "It should hold a line 'begin', a line such as '4 3 rational', the rows of [b -A], and a line 'end'."
 
 
@@ -102,7 +105,8 @@ def _cobra_keys(model: Mapping[str, Any]) -> dict[str, Any]:
     if "rxns" in model:
         keys["names"] = _plain(model["rxns"])
     keys["constraints"] = []
-    for matrix, limits, senses in (("S", "b", "csense"), ("C", "d", "dsense")):
+    balance = "dxdt" if np.size(model.get("dxdt", ())) else "b"  # The COBRA Toolbox puts dxdt in the place of b.
+    for matrix, limits, senses in (("S", balance, "csense"), ("C", "d", "dsense")):
         if matrix in model and (rows := np.shape(model[matrix])[0]):
             values = np.ravel(_plain(model.get(limits, np.zeros(rows)))).astype(float)
             letters = np.array(list("".join(_plain(model.get(senses, "E" * rows))).upper()))
@@ -137,19 +141,45 @@ def read_ine(text: str) -> dict[str, Any]:
     """Read an H-representation. A row ``b -a`` means ``a @ x <= b``, or ``==`` if `linearity` lists it."""
     from scipy.optimize import LinearConstraint
 
-    text = re.sub(r"(?m)^[ \t]*(?:\*(?!\*+[ \t]+\d)|[#%]).*", "", text)  # lrs writes ***** for the number of rows
-    begin, end = (re.search(rf"(?im)^[ \t]*{word}\b", text) for word in ("begin", "end"))
-    if not begin or not end or end.start() < begin.end():
+    text = _INE_COMMENT.sub("", text)
+    begin = re.search(r"(?i)(?<!\S)begin(?=\s+[\d*])", text) or re.search(r"(?i)(?<!\S)begin\b", text)
+    end = begin and re.compile(r"(?i)(?<!\S)end\b").search(text, begin.end())
+    if not begin or not end:
         raise InputError(f"it has no {'end, so it may be cut short' if begin else 'begin'}. {_INE_FORM}")
+    # Like cdd and lrs, take each word outside the table for an option, wherever on its line it stands.
     options = f"{text[: begin.start()]}\n{text[end.end() :]}".lower()
-    if re.search(r"(?m)^\s*v-representation", options):
-        raise InputError("it lists vertices (a V-representation). Convert it to inequalities with cdd or lrs.")
+    _refuse_other_regions(options)
     table = _ine_table(text[begin.end() : end.start()])
     lower = np.full(len(table), -np.inf)
     equalities = _ine_linearity(options, len(table))
     lower[equalities] = table[equalities, 0]
     keys = _NO_LIMITS | {"constraints": [LinearConstraint(-table[:, 1:], lower, table[:, 0])]}
-    return keys | {"lower": 0.0} if re.search(r"(?m)^\s*nonnegative\s*$", options) else keys
+    return keys | {"lower": 0.0} if _is_nonnegative(options) else keys
+
+
+def _refuse_other_regions(options: str) -> None:
+    """Refuse the options under which the rows are not the inequalities of the region that the file stands for."""
+    if word := re.search(r"(?<!\S)(?:v-representation|hull|voronoi)(?!\S)", options):
+        raise InputError(
+            f"the word {word[0]!r} tells cdd and lrs that it lists vertices (a V-representation). Convert it to "
+            "inequalities with one of them. If the word is part of a title, start that line with *."
+        )
+    if word := re.search(r"(?<!\S)(project|eliminate|extract|preprojection)\s+\d", options):
+        raise InputError(
+            f"its option {word[1]!r} asks for a polytope in fewer coordinates. Give the inequalities that cdd or "
+            "lrs writes for that one, or take the option out."
+        )
+
+
+def _is_nonnegative(options: str) -> bool:
+    """Whether lrs's option adds x >= 0. Since cdd ignores the word, one that may belong to a title is refused."""
+    lines = [words for words in map(str.split, options.splitlines()) if "nonnegative" in words]
+    if any(word not in _INE_OPTIONS and not word.isdigit() for words in lines for word in words):
+        raise InputError(
+            "the word 'nonnegative' adds x >= 0 in lrs, but not in cdd. If it is meant to, put it on a line of its "
+            "own. If it is part of a title, start that line with *."
+        )
+    return bool(lines)
 
 
 def _ine_table(body: str) -> Any:
@@ -176,7 +206,7 @@ def _ine_table(body: str) -> Any:
 
 def _ine_linearity(options: str, rows: int) -> list[int]:
     indices = []
-    for listed in re.findall(r"(?m)^\s*(?:linearity|equality|partial_enum)\b([\s\d]*)", options):
+    for listed in re.findall(r"(?<!\S)(?:linearity\b|(?:equality|partial_enum\w*)(?=\s+\d))([\s\d]*)", options):
         count, *numbers = [int(word[:18]) for word in listed.split()] or [-1]
         if count != len(numbers) or not all(1 <= number <= rows for number in numbers):
             raise InputError(

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -127,15 +128,38 @@ def _read(path: Path) -> dict[str, Any]:
             return matrix_files.read_mat(_content(path, matrix_files.MAX_BYTES))
         case ".ine" | ".ext":
             return matrix_files.read_ine(_decode(_content(path, matrix_files.MAX_BYTES), errors="replace"))
-    return _parse(_decode(_content(path, _MAX_BYTES)))
+    data = _first_bytes(path, _MAX_BYTES + 1)
+    _refuse_other_formats(path.suffix.lower(), _decode(data, errors="replace").lstrip())
+    keys = _parse(_decode(_limited(data, _MAX_BYTES)))
+    if not keys.keys() - {"name"}:
+        raise InputError("it states no region. Write its keys, such as upper = [0.5, 0.25, 1].")
+    return keys
+
+
+def _refuse_other_formats(suffix: str, text: str) -> None:
+    """Refuse markup and JSON, which start as no TOML does, and a file with another suffix that sets no key."""
+    sets_a_key = re.search(rf"""(?im)^[ \t]*["']?({"|".join(_KEYS)})["']?[ \t]*=""", text)
+    if text.startswith(("<", "{")) or (text and suffix not in ("", ".toml") and not sets_a_key):
+        raise InputError(
+            "scenarios are not read from this format. Save a metabolic model as a COBRA .mat file, as cobrapy's "
+            "save_matlab_model does. Save any other region as an .npz or .mat file of A_ub, b_ub, A_eq, b_eq, lower "
+            "and upper, as an .ine file, or as a .toml file of keys such as upper = [0.5, 0.25, 1]."
+        )
 
 
 def _content(path: Path, most: int) -> bytes:
+    return _limited(_first_bytes(path, most + 1), most)
+
+
+def _first_bytes(path: Path, count: int) -> bytes:
     try:
         with path.open("rb") as stream:
-            data = stream.read(most + 1)
+            return stream.read(count)
     except OSError as error:
         raise InputError(f"cannot read it ({error.strerror}).") from None
+
+
+def _limited(data: bytes, most: int) -> bytes:
     if len(data) > most:
         raise InputError(f"a scenario file of this kind may hold at most {most:,} bytes.")
     return data

@@ -13,12 +13,11 @@ from ...regions import Region
 from ..limits import features, finite_lower, finite_upper, implied_upper
 from .parameter_names import annotation_text, is_required, wants_integers, wants_number, wants_pair, wants_sequence
 from .parameter_roles import Slot
-from .placeholders import RANGE_NAMES, region_values, whole
+from .placeholders import MATRIX_NAMES, RANGE_NAMES, region_values, whole
 
 _BOUND_ROLES = {"lower", "upper", "bounds"}
 _LIMIT_ROLES = {"total", "step", *_BOUND_ROLES, *RANGE_NAMES}
 PER_CALL_ROLES = {"count", "seed", "rng"}
-_MATRIX_ROLES = ("A_ub", "b_ub", "A_eq", "b_eq")
 
 
 class Form(NamedTuple):
@@ -60,7 +59,7 @@ def role_values(region: Region, told: frozenset[str]) -> dict[str, Any]:
         values["dimension"] = region.n
     if region.step is not None:
         values["origin"] = np.zeros(region.n)
-    if told.intersection(_MATRIX_ROLES):
+    if told.intersection(MATRIX_NAMES):
         linear = region.linear
         equal = linear.low == linear.high
         below = np.isfinite(linear.low) & ~equal
@@ -89,9 +88,16 @@ def lacking(slots: list[Slot], region: Region, told: frozenset[str]) -> Slot | N
     return None
 
 
-def misfits(slots: list[Slot], region: Region) -> dict[str, str]:
+def infinite_arguments(slots: list[Slot], region: Region, told: frozenset[str]) -> list[Slot]:
+    """Return the parameters that get an infinity only because their names suggest a limit which the region lacks."""
+    given = region_arguments(slots, region, role_values(region, told), Form())
+    guessed = [slot for slot in slots if not slot.stated and slot.role in _LIMIT_ROLES and slot.parameter.name in given]
+    return [slot for slot in guessed if np.isinf(given[slot.parameter.name]).any()]
+
+
+def misfits(slots: list[Slot], region: Region, told: frozenset[str]) -> dict[str, str]:
     """Return the features that have a parameter, but one that cannot carry them on this region, with the reason."""
-    roles = {slot.role for slot in slots}
+    roles = set(told)
     if "region" in roles:
         return {}
     found, common, present = {}, common_bounds(region), features(region)
@@ -159,7 +165,7 @@ def region_arguments(slots: list[Slot], region: Region, values: Mapping[str, Any
 
 def _idle_roles(region: Region, values: Mapping[str, Any]) -> set[str]:
     """Return the roles for which None says all that there is to say."""
-    idle = {role for role in ("constraints", *_MATRIX_ROLES) if not len(values.get(role, ()))}
+    idle = {role for role in ("constraints", *MATRIX_NAMES) if not len(values.get(role, ()))}
     if not finite_lower(region).any():
         idle.add("lower")
     if np.isinf(region.upper).all():

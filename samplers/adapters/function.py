@@ -13,7 +13,6 @@ import numpy as np
 
 from ...regions import Region
 from ..draws import Draws, ReadDraws, SamplerError
-from ..options import read_value
 from ..seeding import Stream, seeded_globals, small_seeds
 from ..vectors import Vectors
 from .argument_values import (
@@ -21,6 +20,7 @@ from .argument_values import (
     Form,
     fresh,
     generator_for,
+    infinite_arguments,
     lacking,
     misfits,
     missing_for_constraints,
@@ -29,9 +29,10 @@ from .argument_values import (
     role_values,
 )
 from .outside import OutsideCode, carried
-from .parameter_names import wants_integers, wants_sequence
+from .own_limits import doubt_about
+from .parameter_names import is_required, wants_integers, wants_number, wants_sequence
 from .parameter_roles import bind_roles, guesses, option_placeholders, read_parameters, role_in_words
-from .placeholders import filled, why_lacking
+from .placeholders import filled_option, why_lacking
 from .returned import is_plain, kept, near_total, read_batch, read_results
 
 # What Python and NumPy say when code that was written for a list, a number or an integer is given something else.
@@ -66,8 +67,8 @@ class FunctionSampler(OutsideCode):
     def __init__(self, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
         self.function = function
         parameters = read_parameters(function, options)
-        preset = dict.fromkeys(getattr(function, "keywords", ()))  # those of a partial stay as they are
-        self.slots = bind_roles(parameters, preset | dict(options))
+        self.preset = dict(getattr(function, "keywords", {}))  # The arguments that a partial has set stay as they are.
+        self.slots = bind_roles(parameters, dict.fromkeys(self.preset) | dict(options))
         bound = {slot.parameter.name for slot in self.slots}
         self.options = {name: value for name, value in options.items() if name not in bound}
         self.templates = {name: text for name, text in self.options.items() if option_placeholders(text)}
@@ -99,7 +100,8 @@ class FunctionSampler(OutsideCode):
                 parts.append(f"{name} = each draw's own bounds")
             elif name in given:
                 parts.append(f"{name} = {_briefly(given[name])} ({meaning})")
-        parts += [f"{name} = {_briefly(value)}" for name, value in self.options.items()]
+        options = self.options | {name: filled_option(option, values) for name, option in self.templates.items()}
+        parts += [f"{name} = {_briefly(value)}" for name, value in options.items()]
         return ", ".join(parts)
 
     def obstacle(self, region: Region) -> str:
@@ -112,6 +114,12 @@ class FunctionSampler(OutsideCode):
             )
         if absent := self.in_templates - role_values(region, self.told).keys() - {"count", "seed", "rng"}:
             return f"an option of it needs {why_lacking(min(absent), region)}"
+        for parameter, role, _ in infinite_arguments(self.slots, region, self.told):
+            if role == "upper" and is_required(parameter) and wants_number(parameter):
+                return (
+                    f"its parameter {parameter.name!r} needs a number. The name suggests an upper bound, and the "
+                    f"region has none. Set the option {parameter.name}=VALUE, or give the region an upper bound"
+                )
         if "contains" in self.told and "region" not in self.told and region.n and region.dimension < region.n - 1:
             told_otherwise = self.told & {"upper", "bounds"} and not missing_for_constraints(set(self.told), region)
             return "" if told_otherwise else "no candidate can pass its test of a region with no volume"
@@ -119,7 +127,11 @@ class FunctionSampler(OutsideCode):
 
     def gaps(self, region: Region) -> dict[str, str]:
         missing = super().gaps(region)
-        return missing | {limit: why for limit, why in misfits(self.slots, region).items() if limit not in missing}
+        unfit = misfits(self.slots, region, self.told)
+        return missing | {limit: why for limit, why in unfit.items() if limit not in missing}
+
+    def _doubt_about(self, feature: str, region: Region) -> str | None:
+        return doubt_about(feature, self.preset | self.options, region)
 
     def draw(self, region: Region, count: int, rng: np.random.Generator) -> Draws:
         try:
@@ -146,20 +158,32 @@ class FunctionSampler(OutsideCode):
                 parts.append(read_results(results, region, self.read, notes))
                 drawn += len(parts[-1])
             vectors = Vectors.joined(parts)[:count]
+        if not np.isfinite(vectors.rows[:, :1] if vectors.lengths is not None else vectors.rows).all():
+            self._blame_an_infinity(region)
         return ReadDraws(vectors.rows, vectors=vectors, notes=tuple(notes[:1]))
+
+    def _blame_an_infinity(self, region: Region) -> None:
+        """Draws that are not finite are no fault of the sampler if it was handed an infinity on a guess."""
+        for parameter, role, _ in infinite_arguments(self.slots, region, self.told):
+            raise SamplerError(
+                f"its draws are not finite, and its parameter {parameter.name!r} was given infinity, since it was "
+                f"taken to be {role_in_words(role)}. Set the option {parameter.name}=VALUE."
+            )
 
     def _caller(self, form: Form, region: Region, rng: np.random.Generator) -> Callable[[dict[str, int]], Any]:
         """Return a function that makes one call, given the count and the seed by role."""
         values = role_values(region, self.told)
         arguments = region_arguments(self.slots, region, values, form)
         generators = self._generators(rng)
+        if "rng" in self.in_templates:
+            values["rng"] = np.random.Generator(rng.bit_generator)
 
         def call(varying: dict[str, int]) -> Any:
             varying = {"count": region.n} | varying  # a size that does not count the draws is the dimension
             keywords = {name: fresh(value) for name, value in arguments.items()}
             keywords |= {slot.parameter.name: varying[slot.role] for slot in self.slots if slot.role in varying}
             keywords |= generators | self.options
-            keywords |= {name: read_value(filled(text, values | varying)) for name, text in self.templates.items()}
+            keywords |= {name: filled_option(option, values | varying) for name, option in self.templates.items()}
             result = self.function(*[keywords.pop(name, default) for name, default in self.positional], **keywords)
             if result is None:
                 raise SamplerError(_RETURNED_NOTHING)
@@ -220,7 +244,10 @@ class FunctionSampler(OutsideCode):
 def _briefly(value: Any) -> str:
     if isinstance(value, np.ndarray | list | tuple):
         shown = [*map(_briefly, value[:_MOST_SHOWN]), *(["..."] if len(value) > _MOST_SHOWN else [])]
-        return f"[{', '.join(shown)}]"
+        return f"({', '.join(shown)})" if isinstance(value, tuple) else f"[{', '.join(shown)}]"
+    if isinstance(value, dict):
+        shown = [f"{key!r:.20}: {_briefly(entry)}" for key, entry in itertools.islice(value.items(), _MOST_SHOWN)]
+        return "{" + ", ".join(shown + ["..."] * (len(value) > _MOST_SHOWN)) + "}"
     if isinstance(value, int | float | np.number):
         return f"{value:g}" if isinstance(value, float) else str(value)
     return f"{value!r:.60}" if isinstance(value, str | None) else f"<{type(value).__name__}>"

@@ -47,8 +47,14 @@ class OutsideCode(Sampler):
         missing = [feature for feature in features(region) if feature not in self.takes]
         if "range" in missing and "max_total" in self.told and region.total_range[0] <= finite_lower(region).sum():
             missing.remove("range")  # the least total cuts nothing off
-        reason = f"it has no {self.slot} for {' or '.join(FEATURE_NAMES[feature] for feature in missing)}"
-        return dict.fromkeys(missing, reason)
+        doubts = {feature: self._doubt_about(feature, region) for feature in missing}
+        absent = [FEATURE_NAMES[feature] for feature, doubt in doubts.items() if doubt is None]
+        reason = f"it has no {self.slot} for {' or '.join(absent)}"
+        return {feature: doubt or reason for feature, doubt in doubts.items() if doubt != ""}
+
+    def _doubt_about(self, feature: str, region: Region) -> str | None:
+        """Return why an option that may set this feature does not: empty if it does, and None if there is none."""
+        return None
 
     def unsupported(self, region: Region) -> str:
         return self.obstacle(region) or next(iter(self.gaps(region).values()), "")

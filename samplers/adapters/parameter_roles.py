@@ -13,11 +13,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ...regions import InputError
 from .parameter_names import clear_meaning, is_required, loose_meaning, wants_number, wants_sequence
-from .placeholders import PLACEHOLDERS, placeholders_in
+from .placeholders import MATRIX_NAMES, PLACEHOLDERS, placeholders_in
 
 Roles: TypeAlias = dict[str, Parameter]
 
-_OPTION_PLACEHOLDERS = (*PLACEHOLDERS, "rng")
+_OPTION_PLACEHOLDERS = (*PLACEHOLDERS, *MATRIX_NAMES, "rng")
 _NEUTRAL = (0, 1, math.inf)  # defaults that say "the plain simplex"
 _MEANINGS = {"total": "the total", "lower": "the lower bound", "upper": "the upper bound"}
 _OTHER_MEANINGS = {
@@ -26,6 +26,7 @@ _OTHER_MEANINGS = {
     "rng": "a generator",
     "seed": "a seed",
     "contains": "the region's test",
+    **{name: f"the region's {name}" for name in MATRIX_NAMES},
 }
 _TYPO = 0.8  # how alike a word in braces must be to a placeholder, to be taken for a slip
 
@@ -59,6 +60,8 @@ def read_parameters(function: Callable[..., Any], options: Collection[str]) -> l
 
 def option_placeholders(value: Any) -> set[str]:
     """Return the placeholders in an option's value. Other words in braces are the user's own text."""
+    if type(value) in (tuple, list, dict):
+        return set().union(*map(option_placeholders, value.values() if type(value) is dict else value))
     found = placeholders_in(value) if isinstance(value, str) else set()
     for word in sorted(found.difference(_OPTION_PLACEHOLDERS)):
         if close := get_close_matches(word, _OPTION_PLACEHOLDERS, n=1, cutoff=_TYPO):

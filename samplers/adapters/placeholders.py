@@ -1,5 +1,6 @@
 """The pieces of a region under their names, which programs and options write in braces."""
 
+import ast
 import json
 import re
 from collections.abc import Mapping
@@ -10,10 +11,12 @@ import numpy as np
 from ...regions import Region
 from ...regions.keys import KEYS
 from ..limits import finite_lower, finite_upper
+from ..options import read_value
 
 _PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
 _REGION_KEYS = [key.name for key in KEYS if key.name != "upper_sum"]  # a sampler sees only the bounds that it makes
 RANGE_NAMES = ("min_total", "max_total", "total_range", "total_tolerance")
+MATRIX_NAMES = ("A_ub", "b_ub", "A_eq", "b_eq")
 PLACEHOLDERS = ("count", "seed", *_REGION_KEYS, *RANGE_NAMES, "region")
 _EXACT_INTEGERS = 2**53
 _SUM_ERROR = 1e-9  # of a step: more than adding steps up can lose, and too little to admit another point
@@ -32,6 +35,38 @@ def filled(text: str, values: Mapping[str, Any]) -> str:
         return as_text(values[match[2]]) if match[2] in values else match[0]
 
     return _PLACEHOLDER.sub(replacement, text)
+
+
+def filled_option(option: Any, values: Mapping[str, Any]) -> Any:
+    """Return the value of a function's option. A placeholder in a tuple, list or dictionary stays one element of it."""
+    if type(option) in (tuple, list):
+        return type(option)(filled_option(element, values) for element in option)
+    if type(option) is dict:
+        return {key: filled_option(element, values) for key, element in option.items()}
+    if not isinstance(option, str) or not placeholders_in(option) & values.keys():
+        return option
+    try:
+        tree = ast.parse(option.strip(), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError):
+        tree = None
+    if isinstance(tree, ast.Tuple | ast.List | ast.Dict | ast.Set):
+        return _evaluated(tree, option.strip(), values)
+    return read_value(filled(option, values))
+
+
+def _evaluated(node: ast.expr, source: str, values: Mapping[str, Any]) -> Any:
+    match node:
+        case ast.Tuple(elts=elements):
+            return tuple(_evaluated(element, source, values) for element in elements)
+        case ast.List(elts=elements):
+            return [_evaluated(element, source, values) for element in elements]
+        case ast.Dict(keys=keys, values=elements) if all(isinstance(key, ast.Constant) for key in keys):
+            pairs = zip(keys, elements, strict=True)
+            return {ast.literal_eval(key or ""): _evaluated(element, source, values) for key, element in pairs}
+        case ast.Set(elts=[ast.Name(id=name)]) if name in values:  # To Python, {lower} reads as a set of one name.
+            value = values[name]
+            return value.copy() if isinstance(value, np.ndarray | list) else whole(value)
+    return read_value(filled(ast.get_source_segment(source, node) or source, values))
 
 
 def region_values(region: Region, told: frozenset[str]) -> dict[str, Any]:

@@ -179,3 +179,56 @@ def test_bad_files_of_matrices_name_the_file_and_the_cause(name, content, cause,
 def test_a_sum_that_an_equality_fixes_is_not_said_to_vary():
     region = Region(total="any", A_eq=[[1, 1, 1]], b_eq=[4])
     assert certify("exact", region, draws=200, rng=1).cells[0].law == "uniform"
+
+
+CORNER = "begin\n4 4 integer\n1 -1 -1 -1\n0 1 0 0\n0 0 1 0\n0 0 0 1\nend\n"
+
+
+# The dimensions are those that lrs 7.1 finds, except for "equality", which only cdd knows.
+@pytest.mark.parametrize(
+    ("text", "dimension"),
+    [
+        (f"H-representation linearity 1 1\n{CORNER}", 2),
+        (f"corner linearity 1 1 {CORNER}", 2),
+        (f"corner\nlinearity 1\n1\n{CORNER}", 2),
+        (f"{CORNER.rstrip()} debug equality 1 1\n", 2),
+        (f"H-representation * linearity 1 1\n{CORNER}* its convex hull\n", 3),
+        (f"a corner with no equality\n{CORNER}", 3),
+    ],
+    ids=range(6),
+)
+def test_options_of_an_ine_file_are_read_word_by_word(text, dimension, tmp_path):
+    (tmp_path / "a.ine").write_text(text)
+    assert get_scenario(tmp_path / "a.ine").region.dimension == dimension
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.ine", f"{CORNER}hull\n", "vertices"),
+        ("a.ine", f"corner V-representation {CORNER}", "vertices"),
+        ("a.ine", f"{CORNER}project 2 1 2\n", "fewer coordinates"),
+        ("a.ine", f"the nonnegative corner\n{CORNER}", "line of its own"),
+        ("a.toml", "", "states no region"),
+        ("a.toml", '# to do\nname = "a"\n', "states no region"),
+        ("a.toml", "n = 3\ntotal = inf\n", "total must be finite"),
+        ("a.toml", "n = 3\ntotal = [0, nan]\n", "total is NaN"),
+        ("a.xml", '<?xml version="1.0"?>\n<sbml level="3"/>\n', "COBRA .mat"),
+        ("a.json", '{"reactions": []}', "COBRA .mat"),
+        ("a.lp", "Minimize\n obj: x\nSubject To\n c1: x + y = 1\nEnd\n", ".npz"),
+        ("a.txt", "upper = [0.5, 1\n", "not valid TOML"),
+    ],
+)
+def test_a_file_that_states_no_region_or_another_is_refused(name, text, cause, tmp_path):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=cause):
+        get_scenario(tmp_path / name)
+
+
+def test_dxdt_takes_the_place_of_b_as_in_the_cobra_toolbox(tmp_path):
+    (tmp_path / "a.mat").write_bytes(mat({"S": [[1, -1]], "b": [0], "dxdt": [2], "lb": [0, 0], "ub": [5, 5]}))
+    assert get_scenario(tmp_path / "a.mat").region.contains([[3, 1], [1, 1]]).tolist() == [True, False]
+
+
+def test_none_in_a_list_of_bounds_is_no_bound():
+    assert Region(lower=[None, 0, 0], upper=[None, 1, 2]) == Region(lower=[-np.inf, 0, 0], upper=[np.inf, 1, 2])
