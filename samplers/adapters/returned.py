@@ -12,6 +12,7 @@ from ...regions import InputError, Region
 from ...regions.arrays import Array
 from ..draws import Draws, SamplerError, as_vectors, not_numbers, numbers_or_none
 from ..saved import ReadOptions, vectors_from_results
+from ..saved.nested.labelled_arrays import with_labels_kept
 from ..vectors import Vectors
 
 _DETECT = ReadOptions()
@@ -25,6 +26,7 @@ def kept(result: Any, region: Region, read: ReadOptions) -> Any:
     """Return a result as an array of floats if it is plain numbers, and as a copy, since a buffer may be reused."""
     if isinstance(result, Iterator):
         raise SamplerError("it returned a generator or an iterator. Return a list or an array.")
+    result = with_labels_kept(result)
     if (fields := _field_arrays(result, region)) is not None:
         if read != _DETECT:
             return np.moveaxis(fields, 0, -1)

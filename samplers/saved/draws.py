@@ -1,6 +1,7 @@
 """Draws that have been read and checked, handed out a block at a time."""
 
 import hashlib
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -58,12 +59,16 @@ class SavedDraws:
         self.description = description
         self.labels = tuple(layout.labels)
         self.paths: Sequence[str] = ()
-        self.texts: Mapping[float, str] = {}  # of the levels that are not numbers
+        self.texts: Mapping[float, str] = {}  # the label for each code of the tag "level"
         self.chains: tuple[int, ...] = ()
-        if "chain" in layout.tags and len(counts := layout.counts(layout.tags["chain"])) > 1:
-            layout = layout.gathered(layout.tags["chain"], counts, scratch_file(files))
-            self.chains = tuple(counts.values())
-        self._found = layout
+        self.chain_doubt = ""  # why the chains may have been told apart wrongly
+        tags = dict(layout.tags)
+        for chain in filter(None, [tags.pop("chain", None), tags.pop("list", None)]):
+            if not self.chains and len(counts := layout.counts(chain)) > 1:
+                layout = replace(layout, tags=tags).gathered(chain, counts, scratch_file(files))
+                self.chains = tuple(counts.values())
+                tags = {**layout.tags, "chain": _run_numbers(self.chains)}
+        self._found = replace(layout, tags=tags)
         self._files = files.pop_all()
 
     def tag(self, role: str) -> Column | None:
@@ -93,8 +98,24 @@ class SavedDraws:
 
     def _like(self, found: Found) -> "SavedDraws":
         draws = self._files.enter_context(SavedDraws(self.name, found, self.description, ExitStack()))
-        draws.paths, draws.texts = self.paths, self.texts
+        draws.paths, draws.texts, draws.chain_doubt = self.paths, self.texts, self.chain_doubt
         return draws
+
+    def run_lengths(self, files_are_chains: bool) -> tuple[int, ...]:
+        """Return the lengths of the chains, or else those of the files if they count as chains."""
+        files = self.tag("file") if files_are_chains and not self.chains else None
+        return tuple(self._found.counts(files).values()) if files else self.chains or (self.count,)
+
+    def first(self, count: int, files_are_chains: bool) -> "SavedDraws":
+        """Return `count` draws: the start of every chain, in parts that are as equal as the chains' lengths allow."""
+        lengths = np.array(self.run_lengths(files_are_chains))
+        if len(lengths) == 1:
+            return self.part(0, count)
+        longest = bisect_left(range(lengths.max()), count, key=lambda most: np.minimum(lengths, most).sum())
+        taken = np.minimum(lengths, longest - 1)
+        taken[np.flatnonzero(lengths >= longest)[: count - taken.sum()]] += 1
+        chain, ends = _run_numbers(lengths.tolist()), np.cumsum(lengths) - lengths + taken
+        return self.split(lambda start, stop: 1.0 * (np.arange(start, stop) < ends[chain(start, stop)]))[1.0]
 
     @cached_property
     def digest(self) -> str:
@@ -135,9 +156,21 @@ class SavedDraws:
         self.close()
 
 
+def _run_numbers(lengths: Sequence[int]) -> Column:
+    ends = np.cumsum(lengths)
+    return lambda start, stop: np.searchsorted(ends, np.arange(start, stop), "right")
+
+
 def check_finite(found: Found) -> None:
     for start, stop in found.spans():
         _check_block(found.vectors(start, stop), start, found.are_sets)
+        totals = found.tags["total"](start, stop) if "total" in found.tags else np.zeros(1)
+        if not np.isfinite(totals).all():
+            odd = int(np.isfinite(totals).argmin())
+            raise Refusal(
+                f"--total-value gives draw {start + odd + 1:,} the total {totals[odd]}",
+                "Every total must be a finite number.",
+            )
 
 
 def _check_block(block: Vectors, start: int, are_sets: bool) -> None:

@@ -72,10 +72,25 @@ def list_files(sources: Sequence[str], job: Job) -> list[str]:
         for match in matches:
             paths += _in_folder(match, job) if Path(match).is_dir() else [match]
             _check_count(paths)
+    _refuse_repeats(paths)
+    return sorted(sorted(paths), key=_natural)
+
+
+def _refuse_repeats(paths: Sequence[str]) -> None:
+    """Refuse a file that is named twice or reached through a link, since its draws would seem to be repeated."""
     [(commonest, times)] = Counter(map(os.path.normpath, paths)).most_common(1)
     if times > 1:
         raise Refusal(f"{quoted(commonest)} is given {times} times", "Name each file once.")
-    return sorted(sorted(paths), key=_natural)
+    seen: dict[object, str] = {}
+    for path in sorted(filter(os.path.isfile, paths)):
+        status = Path(path).stat()
+        # Some file systems number no files, and give 0 for all.
+        identity = (status.st_dev, status.st_ino) if status.st_ino else Path(path).resolve()
+        if (first := seen.setdefault(identity, path)) != path:
+            raise Refusal(
+                f"{quoted(first, 200)} and {quoted(path, 200)} are the same file",
+                "Remove the link, or name the files to read. A * stands for any part of a name.",
+            )
 
 
 def _check_count(paths: Sequence[object]) -> None:
@@ -95,7 +110,7 @@ def _is_report(path: Path) -> bool:
 
 
 def _in_folder(folder: str, job: Job) -> list[str]:
-    """Return the files with the commonest suffix, from subfolders too. Links to folders are not followed."""
+    """Return the files with the commonest suffix, from subfolders too. Links to folders are only noted."""
 
     def refuse(error: OSError) -> None:
         raise Refusal(f"cannot read {quoted(str(error.filename))} ({error.strerror})")
@@ -103,6 +118,7 @@ def _in_folder(folder: str, job: Job) -> list[str]:
     paths: list[Path] = []
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
+        paths += [Path(parent, name) for name in folders if Path(parent, name).is_symlink()]
         names = [name for name in names if name not in _REPORT_FILES or not _is_report(Path(parent, name))]
         paths += [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
         _check_count(paths)
@@ -132,9 +148,18 @@ def places_of(paths: Sequence[str]) -> list[dict[str, str]]:
     above = {parent: os.path.dirname(parent) for parent in set(parents)}  # noqa: PTH120
     if len(above) == len(paths) > len(set(above.values())) > 1:  # each file has a folder, within that of its level
         levels = [above[parent] for parent in parents]
-    names = (re.sub(r"(?<=.)(\.[A-Za-z]\w{0,7})+$", "", os.path.basename(path)) for path in paths)  # noqa: PTH119
+    names = _without_suffixes([os.path.basename(path) for path in paths])  # noqa: PTH119
     places = zip(names, _from_where_they_part(parents), _from_where_they_part(levels), strict=True)
     return [{"file": name, "folders": folders, "folder": level} for name, folders, level in places]
+
+
+def _without_suffixes(names: list[str]) -> list[str]:
+    """Drop as many suffixes as leave different names different, so that run.a.csv and run.b.csv stay apart."""
+    for times in ("+", "{2}", ""):
+        stems = [re.sub(rf"(?<=.)(\.[A-Za-z]\w{{0,7}}){times}$", "", name) for name in names]
+        if len(set(stems)) == len(set(names)):
+            return stems
+    return names
 
 
 def _from_where_they_part(folders: Sequence[str]) -> list[str]:

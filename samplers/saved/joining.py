@@ -49,25 +49,27 @@ class _Stack:
         self.first, self.first_path, self.notes = first, path, own.notes
         self.has_tasks = not first.holds_values and is_task_table(first, job)
         self.width = first.grid.width if self.has_tasks else 1
-        self.roles = [*first.tags, *["chain"] * (not self.has_tasks)]
+        self.roles = [role for role in first.tags if role != "nesting"]
+        self.roles += ["nesting"] if self.has_tasks else ["chain", "list"]
         self.writer = TableWriter(job, self.width + len(self.roles))
         self.by_position = goes_by_position(job.options.value)
         self.faults: dict[int, Refusal] = {}
         self.names: Sequence[str] | None = None
         self.labels: Sequence[str] = ()
-        self.has_chains = False
+        self.present: set[str] = set()  # the roles of the tags that some file has
 
     def add(self, table: Table, path: str, job: Job) -> None:
         if not self.has_tasks:
             self._add_vectors(table, job)
             return
         places = list(self._places(table, path))
+        self.present |= table.tags.keys()
         for start, stop in table.grid.spans():
-            rows = [table.grid.rows(start, stop)[:, places], *(table.tags[role](start, stop) for role in self.roles)]
             breaks = np.zeros(stop - start) if table.breaks is None else np.array(table.breaks(start, stop))
             if start == 0:
                 breaks[0] = NEW_FILE
-            self.writer.add(np.column_stack(rows), breaks)
+            tags = [breaks if role == "nesting" else table.tags[role](start, stop) for role in self.roles]
+            self.writer.add(np.column_stack([table.grid.rows(start, stop)[:, places], *tags]), breaks)
 
     def _places(self, table: Table, path: str) -> Iterator[int]:
         """Yield where each of the first file's fields is in this one. One that is unfit is a fault if it is used."""
@@ -97,19 +99,20 @@ class _Stack:
             raise Refusal(f"it holds tasks, but {self.first_path} does not", "Name only files of one kind.")
         if self.names is None:
             self.names, self.labels = found.names, found.labels
-        self.has_chains |= "chain" in found.tags
+        self.present |= found.tags.keys()
+        first_list = self.writer.height  # Each file's lists are chains of their own, unlike those that a column names.
         for start, stop in found.spans():
             block = found.vectors(start, stop)
             lengths = np.full(len(block), found.n) if block.lengths is None else block.lengths
             draws, places = np.nonzero(np.arange(found.n) < lengths[:, None])
             tags = [found.tags[role](start, stop)[draws] if role in found.tags else 0 * draws for role in self.roles]
+            tags[self.roles.index("list")] += first_list
             self.writer.add(np.column_stack([block.rows[draws, places], *tags]), NEW_BLOCK * (places == 0))
 
     def table(self) -> Table:
         whole = self.writer.table()
         tags = {role: whole.grid.column_at(self.width + place) for place, role in enumerate(self.roles)}
-        if not self.has_chains:
-            tags.pop("chain", None)
+        tags = {role: tag for role, tag in tags.items() if role in self.present}
         grid = whole.grid.between_columns(0, self.width)
         if self.has_tasks:
             return replace(

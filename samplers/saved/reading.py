@@ -14,6 +14,7 @@ from ...regions.errors import InputError
 from .draws import SavedDraws, check_finite
 from .files import is_pattern, list_files, open_file, places_of, usual_pattern
 from .formats import read_table
+from .found import Found
 from .gate import Sample
 from .joining import joined_table
 from .messages import Refusal, counted, quoted, refusing
@@ -21,7 +22,7 @@ from .nested.memory import memory_table
 from .options import ReadOptions
 from .search import find_vectors
 from .table import Job, Table
-from .tags import tagged, ways_to_take_the_total
+from .tags import shown_labels, tagged, ways_to_take_the_total
 
 _DETECT = ReadOptions()
 _TRIED_FILES = 16
@@ -170,8 +171,23 @@ def _finish(name: str, place: str, job: Job, read: Callable[[], Table], paths: S
                     "the sets. If it is many sets, name the field that tells them apart with --group.",
                 )
             check_finite(found)
+            labels = _level_labels(found, job)
             draws = SavedDraws(name, found, job.description(), job.files)
-            draws.paths, draws.texts = paths, job.texts() if job.options.by else {}
+            draws.paths, draws.texts, draws.chain_doubt = paths, labels, next(iter(job.chain_doubts), "")
+            if draws.chains:
+                draws.description = replace(job, notes=[*job.notes, counted(len(draws.chains), "chain")]).description()
             return draws
     except Refusal as refusal:
         raise InputError(f"{place}: {refusal}") from None
+
+
+def _level_labels(found: Found, job: Job) -> dict[float, str]:
+    """Return the label of each level, by its code. A draw with an empty label is refused."""
+    if (level := found.tags.get("level")) is None:
+        return {}
+    for start, stop in found.spans():
+        if (empty := level(start, stop) == job.words["level"][""]).any():
+            raise Refusal(f"draw {start + empty.argmax() + 1:,} has no {job.options.by}", "Give each one.")
+    texts = job.texts()
+    codes = [code for code in found.counts(level, len(texts)) if code in texts]
+    return dict(zip(codes, shown_labels(texts[code] for code in codes), strict=True))

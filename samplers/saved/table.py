@@ -5,7 +5,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, TypeAlias
 
@@ -66,6 +66,8 @@ class Job:
     files: ExitStack = field(default_factory=ExitStack)
     words: dict[object, Vocabulary] = field(default_factory=lambda: defaultdict(Vocabulary))
     """For each column of text."""
+    chain_doubts: list[str] = field(default_factory=list)
+    """Why the chains may have been told apart wrongly. That matters only if the draws are judged as chains."""
 
     @property
     def has_total(self) -> bool:
@@ -203,7 +205,7 @@ class Table:
     holds_values: bool = False
     """Whether the format has found the vectors already, and laid them end to end in the first column."""
     tags: dict[str, Column] = field(default_factory=dict)
-    """What each row says of its draw's place in an experiment: its "level", "total", "chain" or "file"."""
+    """What each row says of its draw's place in an experiment: its "level", "total", "nesting" or "file"."""
     tag_columns: Collection[int] = ()
     """Those that the tags come from, and any other that is known to be no part of a draw."""
     doubt: str = ""
@@ -213,6 +215,10 @@ class Table:
     def fields(self) -> list[str]:
         """The header, with "" for each column if there is none."""
         return list(self.header) or [""] * self.grid.width
+
+    def nested(self) -> "Table":
+        """Return the table with its breaks marked as the ends of nested lists, which may be chains."""
+        return self if self.breaks is None else replace(self, tags=self.tags | {"nesting": self.breaks})
 
     def first_rows(self, most: int = 200) -> Array:
         return self.grid.rows(0, max(1, min(most, (1 << 20) // self.grid.width)))

@@ -9,6 +9,7 @@ from typing import IO, Any, NamedTuple
 from ..messages import Refusal, quoted
 from ..options import TEXT_OPTIONS, forbid
 from ..table import Job, Table
+from ..text.comments import RowShapes
 from ..text.lines import Text
 from .arrow import read_feather, read_parquet
 from .brackets import is_bracketed, read_bracketed
@@ -57,13 +58,15 @@ _UNREAD: dict[bytes | tuple[bytes, ...], str] = {
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     b"%PDF": "a PDF",
 }
-# By their first lines, in this order.
-_TEXT = [
+# Text formats are recognised by their first lines, in this order. In the last few, a line may start with any label.
+_DOCUMENTS = [
     _Format("XML", is_xml, read_xml, ("delimiter",)),
     _Format("Octave's text", is_octave_text, read_octave_text, ("delimiter", "decimal", "header")),
     _Format("R's dput", is_dput, read_dput, ("delimiter", "decimal", "header")),
     _Format("JSON", is_json, read_json, ("delimiter",)),
     _Format("YAML", is_yaml, read_yaml, ("delimiter",)),
+]
+_ROWS = [
     _Format("labelled numbers", is_labelled, read_labelled, ("delimiter", "sheet")),
     _Format("a printed matrix", is_display, read_display, ("sheet",)),
     _Format("lists in brackets", is_bracketed, read_bracketed, ("sheet",)),
@@ -112,7 +115,9 @@ def _read_binary(binary: _Format, stream: IO[bytes], job: Job) -> Table:
 
 
 def _read_text(text: Text, job: Job) -> Table:
-    kind = next(each for each in _TEXT if each.recognises(text))
+    kind = next(each for each in _DOCUMENTS + _ROWS if each.recognises(text))
+    if kind in _ROWS:
+        text.keep_rows(RowShapes(text.head, text.source.top_comments, job))
     forbid(job.options, kind.name, *kind.unused)
     job.notes.insert(0, kind.name)
     is_a_setting = 2 * sum(bool(_ASSIGNMENT.match(line[:200])) for _, line in text.head) > len(text.head) > 3

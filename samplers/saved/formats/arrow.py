@@ -13,6 +13,7 @@ from ..nested.arrays import column_cells
 from ..nested.trees import stream_table
 from ..options import forbid
 from ..table import Job, Table, TableWriter
+from ..tags import label_column
 
 _BATCH_ROWS = 1 << 15
 
@@ -44,18 +45,20 @@ def _read(batches: Iterator[Any], job: Job) -> Table:
     indices = json.loads((schema.metadata or {}).get(b"pandas", "{}")).get("index_columns", [])
     order = sorted(range(len(schema)), key=lambda k: schema.names[k] not in indices)
     are_numbers = [types.is_floating(kind) or types.is_integer(kind) or types.is_decimal(kind) for kind in schema.types]
+    header = ["" if schema.names[k].startswith("__") else schema.names[k] for k in order]
+    labels = label_column(header, job)
+    texts = {
+        place: f"values of type {schema.types[k]}"
+        for place, k in enumerate(order)
+        if not are_numbers[k] or place == labels
+    }
     writer = TableWriter(job, len(order))
     for batch in batches:
         columns = [batch.column(k).to_numpy(zero_copy_only=False) for k in order]
-        columns = [values.astype(float) if are_numbers[k] else values for k, values in zip(order, columns, strict=True)]
-        cells = np.column_stack([column_cells(values, place, job) for place, values in enumerate(columns)])
+        cells = np.column_stack(
+            [column_cells(values, place, place in texts, job) for place, values in enumerate(columns)]
+        )
         writer.add(cells, np.zeros(len(cells)))
     job.notes.append(f"columns {listed(schema.names)}")
-    return replace(
-        writer.table(),
-        header=["" if schema.names[k].startswith("__") else schema.names[k] for k in order],
-        text_columns={
-            place: f"values of type {schema.types[k]}" for place, k in enumerate(order) if not are_numbers[k]
-        },
-        tag_columns=range(sum(name in indices for name in schema.names)),
-    )
+    index_columns = range(sum(name in indices for name in schema.names))
+    return replace(writer.table(), header=header, text_columns=texts, tag_columns=index_columns)

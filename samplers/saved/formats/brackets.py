@@ -48,7 +48,7 @@ def read_bracketed(text: Text, job: Job) -> Table:
     except UnevenRows as uneven:
         return read_uneven(_bracketed_rows(islice(text.again(), start, None)), job, ",", uneven)
     table.titles = [title for _, title in text.head[:start]]
-    return table
+    return table.nested()
 
 
 def pass_over(titles: Sequence[Line], job: Job) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..nested.records import Record, records_table
 from ..table import Job, Table
+from ..tags import is_label_field
 from ..task_fields import goes_by_position, task_evidence
 from ..text.cells import typed
 from ..text.lines import Line, Opener, Text, reworded
@@ -24,14 +25,14 @@ _TOP_LINES = 30
 _STRUCTURED = re.compile(r"\s*+- |[^{]*+\{")
 
 
-def _tasks_in(line: str) -> list[dict[str, Any]]:
+def _tasks_in(line: str, job: Job | None = None) -> list[dict[str, Any]]:
     label = _LABEL.match(line)
     tasks: list[dict[str, Any]] = [{}]
     for pair in _PAIR.finditer(without_scalar_types(line), label.end() if label else 0):
         name = f"{pair['name']} ({pair['unit']})" if pair["unit"] else pair["name"]
         if name in tasks[-1]:
             tasks.append({})
-        tasks[-1][name] = typed(pair["number"].rstrip("."))
+        tasks[-1][name] = typed(pair["number"].rstrip("."), job is not None and is_label_field(name, job))
     if label and len(tasks) == 1:
         tasks[0].setdefault("task", label[1])
     return tasks
@@ -70,15 +71,15 @@ def _a_task_a_line(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def read_labelled(text: Text, job: Job) -> Table:
-    return records_table(_records(text), job, "line")
+    return records_table(_records(text, job), job, "line")
 
 
-def _records(text: Text) -> Iterator[Record]:
+def _records(text: Text, job: Job) -> Iterator[Record]:
     starts = (_tasks_in(line)[0] for _, line in _a_task_a_line(text.head))
     fields = max((task.keys() for task in starts if _has_fields(task, text.value)), key=len, default=set[str]())
     opens_set = False
     for line in _a_task_a_line(text.lines()):
-        tasks = _tasks_in(line[1])
+        tasks = _tasks_in(line[1], job)
         # A line with most of the fields is a task even if it is damaged.
         if 2 * len(tasks[0].keys() & fields) <= len(fields) and not _starts_alike(tasks[0], list(fields)):
             text.source.skipped["heading"] += 1

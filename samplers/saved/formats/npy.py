@@ -66,7 +66,7 @@ def read_npy(stream: IO[bytes], job: Job) -> Table:
             spool.write(record_cells(np.frombuffer(data, dtype), job).tobytes())
         return file_grid(spool, 0, np.dtype(np.float64), height, width)
 
-    return shaped_table(shape, dtype, grid)
+    return shaped_table(shape, dtype, grid, job)
 
 
 def read_npz(stream: IO[bytes], job: Job) -> Table:

@@ -9,6 +9,7 @@ from ..nested.arrays import is_frame
 from ..nested.objects import plain
 from ..nested.trees import tree_table
 from ..table import Job, Table
+from ..tags import is_label_field
 from ..text.cells import typed
 
 _DATA_TYPES = ("REAL", "INT", "STR", "VEC")
@@ -20,7 +21,7 @@ def read_r_data(stream: IO[bytes], job: Job) -> Table:
     data = stream.read()
     parsed = rdata.parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
     tree = rdata.conversion.convert(replace(parsed, object=_without_code(parsed.object)))
-    return tree_table(plain(_simplified(tree), None), job)
+    return tree_table(plain(_simplified(tree, job), None), job)
 
 
 def _without_code(variables: Any) -> Any:
@@ -31,16 +32,14 @@ def _without_code(variables: Any) -> Any:
     return replace(variables, value=(first, rest)) if first.info.type.name in _DATA_TYPES else rest
 
 
-def _simplified(node: Any) -> Any:
-    """Turn R's vectors of length one into cells, and its matrices with names into data frames."""
+def _simplified(node: Any, job: Job) -> Any:
+    """Turn R's vectors of length one into cells, and the levels of its factors into the numbers that they spell."""
     if isinstance(node, dict):  # hidden variables, such as .Random.seed, are R's own
-        return {key: _simplified(item) for key, item in node.items() if not str(key).startswith(".")}
+        return {key: _simplified(item, job) for key, item in node.items() if not str(key).startswith(".")}
     if isinstance(node, list):
-        return [_simplified(item) for item in node]
-    if hasattr(node, "dims"):  # an xarray.DataArray
-        return node.to_pandas() if node.ndim <= 2 else node.to_numpy()
-    if is_frame(node):  # the levels of a factor are text, even where they are numbers
-        factors = [name for name, kind in node.dtypes.items() if kind == "category"]
+        return [_simplified(item, job) for item in node]
+    if is_frame(node):
+        factors = [name for name, kind in node.dtypes.items() if kind == "category" and not is_label_field(name, job)]
         return node.assign(**{name: [typed(str(level)) for level in node[name]] for name in factors})
     if isinstance(node, np.ndarray):
         return node.item() if node.size == 1 else node

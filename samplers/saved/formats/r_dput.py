@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..messages import DEEPEST, Refusal, quoted, too_deep
+from ..nested.labelled_arrays import labelled_array
 from ..nested.objects import is_flat
 from ..nested.trees import tree_table
 from ..table import Job, Table
@@ -94,7 +95,7 @@ def _call(function: str, arguments: list[tuple[str, Any]]) -> Any:
     attributes = {name.lstrip(".").lower(): item for name, item in arguments[1:]}
     if "factor" in str(attributes.get("class")):  # it holds the places of its levels
         levels = attributes.get("levels", attributes.get("label"))
-        by_place = dict(enumerate(map(typed, map(str, levels if isinstance(levels, list) else [levels])), 1))
+        by_place = dict(enumerate(map(str, levels if isinstance(levels, list) else [levels]), 1))
         places = content if isinstance(content, list) else [content]
         return [by_place.get(place) if isinstance(place, int) else None for place in places]
     columns = list(content.values()) if "row.names" in attributes and isinstance(content, dict) else []
@@ -110,13 +111,12 @@ def _call(function: str, arguments: list[tuple[str, Any]]) -> Any:
 
 
 def _with_names(matrix: Any, names: Any) -> Any:
-    names = list(names.values()) if isinstance(names, dict) else names
-    if matrix.ndim != 2 or not isinstance(names, list) or len(names) != 2:
+    if not isinstance(names, list | dict) or len(names) != matrix.ndim:
         return matrix
-    import pandas as pd
-
-    rows, columns = (
-        list(map(str, labels)) if isinstance(labels, list) and len(labels) == size else None
-        for labels, size in zip(names, matrix.shape, strict=True)
-    )
-    return pd.DataFrame(matrix, rows, columns)
+    by_axis = names if isinstance(names, dict) else {str(axis): labels for axis, labels in enumerate(names)}
+    complete = {
+        axis: list(map(str, labels))
+        for (axis, labels), size in zip(by_axis.items(), matrix.shape, strict=True)
+        if isinstance(labels, list) and len(labels) == size
+    }
+    return labelled_array(matrix, list(by_axis), complete)

@@ -8,7 +8,8 @@ from typing import IO, Any
 
 from ..messages import Refusal
 from ..table import Job, Table
-from ..text.lines import Line, Lines
+from ..text.comments import RowShapes
+from ..text.lines import Line, Lines, take_head
 from ..text.rows import read_delimited
 from .packed import opened_archive
 
@@ -38,8 +39,9 @@ def read_workbook(stream: IO[bytes], job: Job) -> Table:
         title = job.choose(sizes, "sheet", job.options.sheet)
         # The rows get one length, as they do when a spreadsheet exports them.
         tabs = max((text.count("\t") for _, text in tops[title]), default=0)
-        padded = ((k, text and text + "\t" * (tabs - text.count("\t"))) for k, text in _lines(book[title], formulas))
-        source = Lines(padded, job.options.skip_rows)
+        padded = ((k, _padded(text, tabs)) for k, text in _lines(book[title], formulas))
+        top = Lines(((k, _padded(text, tabs)) for k, text in tops[title]), job.options.skip_rows)
+        source = Lines(padded, job.options.skip_rows, RowShapes(take_head(iter(top)), top.top_comments, job))
         table = read_delimited(source, source, job, "\t", unit="row")
     for column, fault in table.faults.items():
         if f"'{_NO_VALUE}' is" in fault.cause:
@@ -49,6 +51,10 @@ def read_workbook(stream: IO[bytes], job: Job) -> Table:
             )
     job.notes += source.notes()
     return table
+
+
+def _padded(row: str, tabs: int) -> str:
+    return row and row + "\t" * (tabs - row.count("\t"))
 
 
 def _is_like_a_number(cell: str) -> bool:

@@ -9,6 +9,7 @@ from xml.parsers import expat
 from ..messages import DEEPEST, Refusal, quoted, too_deep
 from ..nested.trees import tree_table
 from ..table import Job, Table
+from ..tags import is_label_field
 from ..task_fields import is_unit_of_time, task_evidence
 from ..text.cells import typed
 from ..text.lines import Text
@@ -31,15 +32,20 @@ class _Element:
     children: list[tuple[str, Any]] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)
 
-    def content(self) -> Any:
+    def content(self, is_label: bool, job: Job) -> Any:
         text = "".join(self.texts).strip()
         if text and not self.children:
+            if is_label:
+                return text
             words = [typed(word) for word in _BETWEEN_NUMBERS.split(text)]
             is_vector = len(words) > 1 and not any(isinstance(word, str) for word in words)
             if is_unit_of_time(self.attributes.get("unit")) and len(words) == 1:
                 return {"value": typed(text), "unit": self.attributes["unit"]}
             return words if is_vector else typed(text)
-        own: dict[str, Any] = {_local(name): typed(text.strip()) for name, text in self.attributes.items()}
+        own: dict[str, Any] = {
+            _local(name): typed(text.strip(), is_label_field(_local(name), job))
+            for name, text in self.attributes.items()
+        }
         return own | {tag: items[0] if len(items) == 1 else items for tag, items in self._runs().items()} or None
 
     def _runs(self) -> dict[str, list[Any]]:
@@ -78,10 +84,11 @@ def read_xml(text: Text, job: Job) -> Table:
 
     def end(tag: str) -> None:
         element = opened.pop()
-        content = element.content()
+        is_label = any(is_label_field(_local(name), job) for name in (tag, element.attributes.get("name", tag)))
+        content = element.content(is_label, job)
         # <property name="wcet" value="3"/> and <field name="wcet">3</field> are the field wcet.
         if element.attributes.keys() == {"name", "value"}:
-            tag, content = element.attributes["name"], typed(element.attributes["value"])
+            tag, content = element.attributes["name"], typed(element.attributes["value"], is_label)
         elif element.attributes.keys() == {"name"} and not isinstance(content, dict | list):
             tag = element.attributes["name"]
         opened[-1].children.append((_local(tag), content))

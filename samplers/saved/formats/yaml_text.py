@@ -8,6 +8,7 @@ from typing import Any
 from ..messages import DEEPEST, Refusal, quoted, too_deep
 from ..nested.trees import tree_table
 from ..table import Job, Table
+from ..tags import is_label_field
 from ..text.cells import typed
 from ..text.lines import Text
 from .json_text import unique_keys
@@ -52,7 +53,7 @@ def read_yaml(text: Text, job: Job) -> Table:
 
     try:
         events = yaml.parse(text.whole(), Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-        documents = [document for document in _Builder(events).documents() if document != ""]
+        documents = [document for document in _Builder(events, job).documents() if document != ""]
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"line {mark.line + 1}: " if mark else ""
@@ -61,7 +62,8 @@ def read_yaml(text: Text, job: Job) -> Table:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any]) -> None:
+    def __init__(self, events: Iterator[Any], job: Job) -> None:
+        self.job = job
         self.events = ((type(event).__name__.removesuffix("Event"), event) for event in events)
         self.anchors: dict[str, tuple[Any, int]] = {}  # each node, and how many it has once expanded
         self.written = 0
@@ -72,22 +74,26 @@ class _Builder:
             if kind == "DocumentStart":
                 yield from self._nodes(0)
 
-    def _nodes(self, depth: int) -> Iterator[Any]:
+    def _nodes(self, depth: int, in_mapping: bool = False, are_labels: bool = False) -> Iterator[Any]:
         """Yield the nodes up to the end of the present sequence, mapping or document."""
         if depth > DEEPEST:
             raise too_deep()
-        for kind, event in self.events:
+        node: Any = None
+        for place, (kind, event) in enumerate(self.events):
             if kind.endswith("End"):
                 return
+            # A mapping's keys and values take turns, so the node before a value is its key.
+            is_key, is_value = in_mapping and place % 2 == 0, in_mapping and place % 2 == 1
+            is_label = are_labels or (is_value and isinstance(node, str) and is_label_field(node, self.job))
             if kind == "Alias":
                 yield self._aliased(event)
                 continue
             before = self.written + self.aliased
             self.written += 1
             if kind == "Scalar":
-                node: Any = typed(event.value)
+                node = typed(event.value, is_label or is_key)
             else:
-                node = list(self._nodes(depth + 1))
+                node = list(self._nodes(depth + 1, kind == "MappingStart", is_label))
                 node = _mapping(node) if kind == "MappingStart" else node
             if event.anchor:
                 self.anchors[event.anchor] = node, self.written + self.aliased - before

@@ -1,7 +1,7 @@
 """NumPy arrays and data frames."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ..messages import NoDraws, Refusal, quoted
 from ..table import Grid, Job, Table, array_grid, breaks_every, most_labels, widened
+from ..tags import label_column, label_text
 from ..task_fields import task_evidence
 
 _REAL_KINDS = "fiu"
@@ -27,7 +28,7 @@ def check_real(dtype: np.dtype[Any]) -> None:
             )
 
 
-def shaped_table(shape: tuple[int, ...], dtype: np.dtype[Any], grid: Callable[[int, int], Grid]) -> Table:
+def shaped_table(shape: tuple[int, ...], dtype: np.dtype[Any], grid: Callable[[int, int], Grid], job: Job) -> Table:
     """Return an array's table, given its grid for a height and a width. Fields count as a last axis."""
     check_real(dtype)
     axes = (*shape, len(dtype.names)) if dtype.names else shape
@@ -35,25 +36,32 @@ def shaped_table(shape: tuple[int, ...], dtype: np.dtype[Any], grid: Callable[[i
         raise Refusal(f"the array has shape {shape}", "Reshape it to (draws, coordinates), with any chains first.")
     if 0 in axes:
         raise Refusal(f"the array has shape {shape}, so there are no draws in it")
-    text_columns = _text_columns([dtype[name] for name in dtype.names or ()])
+    text_columns = _record_texts(dtype, job)
     table = Table(grid(math.prod(axes[:-1]), axes[-1]), dtype.names or (), text_columns=text_columns)
-    return replace(table, breaks=breaks_every(axes[1]), depth=axes[1]) if len(axes) == 3 else table
+    return replace(table, breaks=breaks_every(axes[1]), depth=axes[1]).nested() if len(axes) == 3 else table
 
 
-def _text_columns(dtypes: Any) -> dict[int, str]:
-    return {k: f"values of type {dtype}" for k, dtype in enumerate(dtypes) if dtype.kind not in _REAL_KINDS}
+def _text_columns(header: Sequence[str], dtypes: Any, job: Job) -> dict[int, str]:
+    labels = label_column(header, job)
+    are_text = [dtype.kind not in _REAL_KINDS or column == labels for column, dtype in enumerate(dtypes)]
+    return {column: f"values of type {dtype}" for column, dtype in enumerate(dtypes) if are_text[column]}
 
 
-def column_cells(values: Any, column: int, job: Job) -> Array:
+def _record_texts(dtype: np.dtype[Any], job: Job) -> dict[int, str]:
+    return _text_columns(dtype.names or (), [dtype[name] for name in dtype.names or ()], job)
+
+
+def column_cells(values: Any, column: int, is_text: bool, job: Job) -> Array:
     """Return a column of an array or a frame as doubles, or as the codes of its text."""
-    if values.dtype.kind in _REAL_KINDS:
+    if not is_text:
         return values.to_numpy(np.float64, na_value=np.nan) if hasattr(values, "iloc") else widened(values)
     words = job.words[column]
-    return np.array([words[str(value)] for value in values.tolist()])
+    return np.array([words[label_text(value)] for value in values.tolist()])
 
 
 def record_cells(records: Array, job: Job) -> Array:
-    return np.column_stack([column_cells(records[name], k, job) for k, name in enumerate(records.dtype.names or ())])
+    texts, names = _record_texts(records.dtype, job), records.dtype.names or ()
+    return np.column_stack([column_cells(records[name], k, k in texts, job) for k, name in enumerate(names)])
 
 
 def check_unmasked(values: object) -> None:
@@ -68,7 +76,7 @@ def array_table(data: Any, job: Job) -> Table:
     def grid(height: int, width: int) -> Grid:
         return array_grid(record_cells(values.ravel(), job) if values.dtype.names else values.reshape(height, width))
 
-    return shaped_table(values.shape, values.dtype, grid)
+    return shaped_table(values.shape, values.dtype, grid, job)
 
 
 def is_frame(data: object) -> bool:
@@ -83,6 +91,8 @@ def is_whole_table(node: Any) -> bool:
 
 
 def frame_records(frame: Any) -> list[dict[str, Any]]:
+    if "chain" in frame.index.names:
+        frame = frame.reset_index("chain", allow_duplicates=True)
     return [dict(zip(map(str, frame.columns), row, strict=True)) for row in frame.to_numpy(object).tolist()]
 
 
@@ -92,7 +102,8 @@ def frame_table(frame: Any, job: Job) -> Table:
     height, width = frame.shape
     if not height or not width:
         raise NoDraws
-    text_columns = _text_columns(frame.dtypes)
+    header = [str(name) for name in frame.columns]
+    text_columns = _text_columns(header, frame.dtypes, job)
     if len(text_columns) == width:
         raise Refusal(f"the columns hold {text_columns[0]}, not real numbers", "Convert them to floats.")
 
@@ -100,10 +111,12 @@ def frame_table(frame: Any, job: Job) -> Table:
         part = frame.iloc[rows.start : rows.stop, columns.start : columns.stop]
         if text_columns.keys().isdisjoint(columns):
             return np.asarray(part.to_numpy(np.float64, na_value=np.nan))
-        return np.column_stack([column_cells(part.iloc[:, k], column, job) for k, column in enumerate(columns)])
+        return np.column_stack(
+            [column_cells(part.iloc[:, k], column, column in text_columns, job) for k, column in enumerate(columns)]
+        )
 
     labels = [str(label) for label in frame.index] if height <= most_labels(job.n) else []
-    return Table(Grid(height, width, block), [str(name) for name in frame.columns], labels, text_columns=text_columns)
+    return Table(Grid(height, width, block), header, labels, text_columns=text_columns)
 
 
 def _is_grouped_by_index(frame: Any, job: Job) -> bool:

@@ -11,12 +11,14 @@ from ..options import TEXT_OPTIONS, forbid
 from ..table import Job, Table
 from ..task_fields import goes_by_position
 from .arrays import array_table, check_unmasked, is_frame
+from .labelled_arrays import has_labels, with_labels_kept
 from .objects import plain
 from .trees import stream_table, tree_table
 
 
 def memory_table(data: Any, job: Job) -> Table:
     forbid(job.options, "an array", *TEXT_OPTIONS)
+    data = with_labels_kept(data)
     if is_frame(data):
         forbid(job.options, "a data frame", "sheet")
         job.notes.append(f"a data frame with the columns {listed([str(name) for name in data.columns])}")
@@ -32,7 +34,7 @@ def memory_table(data: Any, job: Job) -> Table:
 
 def _as_array(data: Any) -> Any:
     """Return the data as one array, or None if it is records or lists of differing length."""
-    if isinstance(data, Mapping):  # xarray's Dataset is one, and its __array__ only raises
+    if isinstance(data, Mapping):
         return None
     if data is None or hasattr(data, "__array__"):
         check_unmasked(data)
@@ -42,7 +44,7 @@ def _as_array(data: Any) -> Any:
     first = data
     while isinstance(first, list | tuple) and first and not hasattr(first, "_fields"):
         first = first[0]
-    if is_frame(first) or hasattr(first, "_fields"):
+    if has_labels(first) or hasattr(first, "iloc") or hasattr(first, "_fields"):
         return None
     for part in data:
         check_unmasked(part)

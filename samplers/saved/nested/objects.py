@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from numbers import Real
+from numbers import Integral, Real
 from types import MemberDescriptorType, ModuleType
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from ..messages import DEEPEST, too_deep
 from ..task_fields import is_unit_of_time, may_be_read
 from .arrays import check_unmasked, is_frame
+from .labelled_arrays import with_labels_kept
 
 SCALARS = frozenset((float, int, str, bool, type(None)))
 _MOST_LEVELS = 8  # of criticality: a list this short gives the fields wcet_1, wcet_2, ...
@@ -29,7 +30,8 @@ def plain(node: Any, value: str | None, within: tuple[type, ...] = ()) -> Any:
     if kind is list or kind is tuple:
         return [item if type(item) in SCALARS else plain(item, value, inner) for item in node]
     if isinstance(node, Real | Decimal):
-        return float(node)
+        return int(node) if isinstance(node, Integral) else float(node)
+    node = with_labels_kept(node)
     if isinstance(node, np.ndarray | np.generic):
         return _from_numpy(node, value, inner)
     if is_frame(node):

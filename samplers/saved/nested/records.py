@@ -13,6 +13,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ..messages import NoDraws, Refusal, counted, listed, quoted
 from ..table import Job, Table, TableWriter
+from ..tags import label_column, label_text
 from ..text.cells import Dialect
 
 _HEAD_RECORDS = 300
@@ -67,6 +68,8 @@ class _Builder:
             texts = [cell for cell in cells if not self._is_value(cell)]
             if 2 * len(texts) > len(cells):
                 self.text_columns[column] = shown(texts[0])
+        if (labels := label_column(self.header or [""] * self.width, job)) is not None:
+            self.text_columns.setdefault(labels, "labels")
 
     def _cells(self, record: Record) -> Sequence[Any]:
         number, cells, _ = record
@@ -111,7 +114,7 @@ class _Builder:
     def _column(self, column: int, cells: Sequence[Any], block: Sequence[Record]) -> Array:
         if column in self.text_columns:
             words = self.job.words[column]
-            return np.array([words[str(cell) if isinstance(cell, str | int | float) else ""] for cell in cells])
+            return np.array([words[label_text(cell) if isinstance(cell, str | int | float) else ""] for cell in cells])
         numbers = [self._number(cell) for cell in cells]
         values = np.array(numbers, np.float64)  # None becomes NaN
         bad = ~np.isfinite(values) if self.job.finite_only else np.array([number is None for number in numbers])

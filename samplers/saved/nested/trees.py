@@ -24,8 +24,12 @@ _MOST_TABLES = 3  # side by side to choose among; more members that are alike ar
 
 def tree_table(tree: Any, job: Job) -> Table:
     """Read one document."""
-    walk = _Walk(tree, job)
     beside: dict[str, Any] = {}
+    if isinstance(tree, dict) and _has_posterior(tree, job):
+        job.notes.append("key 'posterior'")
+        beside = tree["coords"] if isinstance(tree.get("coords"), dict) else {}
+        tree = tree["posterior"]
+    walk = _Walk(tree, job)
     # A table that stands whole under some keys need not be taken apart.
     while isinstance(tree, dict) and not walk.wanted and not _is_split(tree):
         keys = list(tree) if len(tree) == 1 and is_whole_table(*tree.values()) else None
@@ -34,7 +38,7 @@ def tree_table(tree: Any, job: Job) -> Table:
         keys = keys or (None if walk.has_tasks else walk.keys_of(tree, 0, in_run=False))
         if keys is None or len(keys) != 1 or walk.sheet not in (None, *keys):
             break
-        beside, tree, walk.sheet, walk.chosen = tree, tree[keys[0]], None, {}
+        beside, tree, walk.sheet, walk.chosen = beside | tree, tree[keys[0]], None, {}
     if walk.sheet is not None and not isinstance(tree, dict | list):
         raise Refusal("--sheet does not apply to a single array", "Leave it out.")
     if is_whole_table(tree):
@@ -59,6 +63,12 @@ def stream_table(documents: Iterable[tuple[int, Any]], job: Job, unit: str) -> T
     remaining = iter(documents)
     first = next(remaining)
     return _Walk([first[1]], job).table(chain([first], remaining), unit)
+
+
+def _has_posterior(groups: dict[str, Any], job: Job) -> bool:
+    """Tell the groups of ArviZ, whose prior and other groups are not the draws unless --sheet names one."""
+    posterior = groups.get("posterior")
+    return (isinstance(posterior, dict) or is_frame(posterior)) and job.options.sheet not in groups
 
 
 def _is_split(node: dict[str, Any]) -> bool:
@@ -102,6 +112,10 @@ class _Walk:
         self.has_sheet = False
 
     def table(self, documents: Iterable[tuple[int, Any]], unit: str) -> Table:
+        table = self._tabulated(documents, unit)
+        return table if self.has_tasks or table.holds_values else table.nested()
+
+    def _tabulated(self, documents: Iterable[tuple[int, Any]], unit: str) -> Table:
         job = self.job
         records = (
             record._replace(number=number) if number and not self.has_tasks else record

@@ -1,5 +1,6 @@
 """The search, which proposes readings of a table: which fields, grouped how."""
 
+from ..chains import with_nested_chains
 from ..found import Found
 from ..gate import settle
 from ..messages import Refusal, listed
@@ -17,4 +18,5 @@ def find_vectors(table: Table, job: Job) -> Found:
     if table.holds_values:
         return values_end_to_end(table, job)
     table = unfolded(table, job)
-    return settle((SetSearch if is_task_table(table, job) else RowSearch)(table, job), table, job)
+    search = (SetSearch if is_task_table(table, job) else RowSearch)(table, job)
+    return with_nested_chains(settle(search, table, job), job)

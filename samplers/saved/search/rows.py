@@ -10,11 +10,13 @@ import numpy as np
 from ....regions.arguments import MAX_COORDINATES
 from ....regions.arrays import Array
 from ...vectors import Vectors
+from ..chains import chain_column
 from ..found import Found
 from ..gate import CLOSE, FAR, Advice, Reading, Sample
 from ..messages import Refusal, counted, listed, quoted
-from ..names import numbering, words
-from ..table import Grid, Job, Table, is_whole, most_labels
+from ..names import numbering
+from ..table import Column, Grid, Job, Table, is_whole, most_labels
+from .axes import other_axes
 from .columns import is_index, named, numbered_families, ordered, pattern_for, selections
 from .task_tables import LIKE_TASKS, looks_like_tasks
 from .values import MOST_FIELDS, as_typed, total_advice, unknown_value, value_advice
@@ -94,11 +96,8 @@ class RowSearch:
         unasked = [] if job.options.index or job.options.columns else indices + numbers
         table.check_columns({*picks, *unasked} if view is table else table.numeric_columns())
         tags = dict(view.tags)
-        for column in others if view.header else ():
-            if words(view.header[column]) in (["chain"], ["chain", "id"]):
-                tags["chain"] = view.grid.column_at(column)
-        if view is table and table.depth:
-            tags["chain"] = lambda start, stop: np.arange(start, stop) // table.depth
+        if (chains := chain_column(view)) is not None and chains not in picks:
+            tags["chain"] = view.grid.column_at(chains)
         header = [view.header[column].strip() for column in picks] if view.header else []
         if not all(header) or len(set(header)) < len(picks) or "".join(header).isdigit():
             header = []
@@ -118,6 +117,8 @@ class RowSearch:
         if self.is_stated or (taken is None and (table.faults or self.refusals)):
             return
         view, picks = self.taken_from[taken] if taken else (table, [])
+        is_a_block = view is not table and not job.n
+        yield from (Advice(sample, refusal, is_a_block) for sample, refusal in other_axes(table, job))
         if view is table and len(table.numeric_columns()) not in (len(picks), 1):
             yield from self._other_sizes(picks)
         if view is table and len(table.numeric_columns()) <= MOST_FIELDS:
@@ -256,7 +257,8 @@ def _turned(table: Table, job: Job) -> Table | None:
     may_be_one_set = job.is_one_of_several and stop - start <= _MOST_EXTRAS and not job.options.orientation
     if may_be_one_set and _whole_among_fractions(table.first_rows(), range(start, stop)):  # those are its tasks' ids
         return None
-    return Table(table.grid.between_columns(start, stop).transposed(), labels, tags=table.tags)
+    tags = {role: tag for role, tag in table.tags.items() if role != "nesting"}
+    return Table(table.grid.between_columns(start, stop).transposed(), labels, tags=tags)
 
 
 def _a_block_a_row(table: Table, job: Job) -> Table | None:
@@ -278,7 +280,11 @@ def _a_block_a_row(table: Table, job: Job) -> Table | None:
         cells = table.grid.rows(rows.start * depth, rows.stop * depth).reshape(len(rows), depth * width)
         return cells[:, columns.start : columns.stop]
 
-    return Table(Grid(table.grid.height // depth, depth * width, block), tags=table.tags)
+    def of_first_rows(tag: Column) -> Column:
+        return lambda start, stop: tag(start * depth, stop * depth)[::depth]
+
+    tags = {role: of_first_rows(tag) for role, tag in table.tags.items()}
+    return Table(Grid(table.grid.height // depth, depth * width, block), tags=tags)
 
 
 def _dropped(view: Table, indices: list[int], others: list[int], kind: str) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from ....regions.arguments import MAX_COORDINATES
 from ....regions.arrays import Array
 from ...vectors import Vectors
+from ..chains import chain_column
 from ..found import Found
 from ..gate import CLOSE, FAR, Advice, Reading, Sample
 from ..messages import Refusal, counted, quoted
@@ -137,6 +138,7 @@ class SetSearch:
         sets = _Sets(grouping, self.formulas, self.rounded, job, name_field)
         labels = name_field.names if name_field else task_names(table, job, grouping.first_openings())
         found = replace(sets.found, are_sets=True, labels=labels if len(labels) == sets.n else ())
+        found = replace(found, tags=_with_chains(sets, grouping))
         sizes = f"{found.n:,}" if found.shortest == found.n else f"{found.shortest:,} to {found.n:,}"
         job.notes.append(f"{counted(found.count, 'set')} of {sizes} tasks, told apart by {grouping.how}")
         for key, formula in self.formulas.items():
@@ -149,6 +151,16 @@ class SetSearch:
         if found.shortest < found.n and not math.isnan(job.total) and job.options.by is None:
             _check_uneven(found, job)
         return found
+
+
+def _with_chains(sets: "_Sets", grouping: Grouping) -> dict[str, Column]:
+    """Return the sets' tags, with their Markov chain if a field gives one. Tasks have chains of another kind."""
+    table, tags = grouping.table, dict(sets.found.tags)
+    if (column := chain_column(table)) is not None:
+        changes = np.flatnonzero(np.diff(table.grid.column(column, 0, SAMPLE_TASKS))) + 1
+        if np.isin(changes, grouping.first_openings()).all():
+            tags["chain"] = partial(sets.of_first_tasks, table.grid.column_at(column))
+    return tags
 
 
 def _are_jobs(sample: Sample, table: Table) -> bool:
@@ -210,10 +222,10 @@ class _Sets:
             shortest, self.n = min(shortest, int(lengths.min())), max(self.n, int(lengths.max()))
         if self.n > MAX_COORDINATES and count > 1:
             raise Refusal(f"a set has {self.n:,} tasks; the limit is {MAX_COORDINATES:,}", "Check --group.")
-        tags = {role: partial(self._of_first_tasks, tag) for role, tag in grouping.table.tags.items()}
+        tags = {role: partial(self.of_first_tasks, tag) for role, tag in grouping.table.tags.items()}
         self.found = Found(count, self.n, shortest, self.vectors, tags=tags)
 
-    def _of_first_tasks(self, tag: Column, start: int, stop: int) -> Array:
+    def of_first_tasks(self, tag: Column, start: int, stop: int) -> Array:
         offsets = self.offsets.column(0, start, stop + 1).astype(int)
         return np.asarray(tag(offsets[0], offsets[-1])[offsets[:-1] - offsets[0]])
 

@@ -44,10 +44,12 @@ class Dialect:
     """-2 reads 12.5% as 0.125, and 0 reads it as 12.5."""
     largest: float = 0.0
     """The most that a cell such as 1,234 may stand for; a stray one is refused, not scaled by 1000."""
+    has_labels: bool = False
+    """Whether text cells tell levels apart, so that the # in "run # 2" starts no comment."""
 
     def split(self, line: str) -> list[str]:
         if "#" in line or "//" in line:
-            line = line[:-200] + _TRAILING_COMMENT.sub("", line[-200:])
+            line = self._without_comment(line)
         if self.delimiter == WHITESPACE:
             return [a or b for a, b in _QUOTED_OR_BARE.findall(line)] if '"' in line else line.split()
         if '"' in line:
@@ -58,6 +60,12 @@ class Dialect:
         else:
             cells = line.split(self.delimiter)
         return [cell.strip() for cell in cells]
+
+    def _without_comment(self, line: str) -> str:
+        kept = line[:-200] + _TRAILING_COMMENT.sub("", line[-200:])
+        if self.has_labels and self.delimiter != WHITESPACE:
+            return kept if self.is_value(kept.rpartition(self.delimiter)[2].strip()) else line
+        return kept
 
     def number(self, cell: str) -> float | None:
         """Return the double nearest the cell's text, or None if it is not a number."""
@@ -88,8 +96,8 @@ class Dialect:
         return value is not None and math.isfinite(value) and not cell.lstrip("+-").isdigit()
 
 
-def typed(text: str) -> float | int | str:
-    """Return a plainly written number as one, and any other text as it is."""
-    if not _PLAIN_NUMBER.fullmatch(text):
+def typed(text: str, is_label: bool = False) -> float | int | str:
+    """Return a plainly written number as one. A label, such as 1.10, and any other text stay as they are."""
+    if is_label or not _PLAIN_NUMBER.fullmatch(text):
         return text
     return int(text) if text.isdigit() and len(text) < _EXACT_DIGITS else float(text)

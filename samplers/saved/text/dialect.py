@@ -45,7 +45,7 @@ def detect_dialect(lines: Sequence[str], job: Job, delimiter: str | None) -> Dia
     scores = {}
     for mark in [delimiter] if delimiter else present or [","]:
         for decimal in job.options.decimal or DECIMAL_NAMES:
-            dialect = Dialect(mark, decimal)
+            dialect = Dialect(mark, decimal, has_labels=job.options.by is not None)
             cells = [cell for line in starts for cell in dialect.split(line)]
             dialect = replace(dialect, largest=math.inf if for_tasks else _largest(cells, dialect, job))
             digits = (sum(map(str.isdigit, cell)) for cell in cells if dialect.number(cell) is not None)

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import IO, NamedTuple, TypeAlias
@@ -47,16 +47,26 @@ class Text:
         self._job = job
         self.value = job.options.value
         job.notes.append(f"encoding {self._encoding}{' (guessed)' * job.guessed_encoding}")
-        self.source = Lines(_decode(stream, self._encoding, job), self._skip)
+        self._rows: Container[str] = ()
+        self._start()
+
+    def _start(self) -> None:
+        self.source = self.again()
         self.rest = iter(self.source)
         self.head = take_head(self.rest)
+
+    def keep_rows(self, rows: Container[str]) -> None:
+        """Take the lines in `rows` as content, although they start as comments do."""
+        self._rows = self.source.rows = rows
+        if self.source.has_numeric_comments:
+            self._start()
 
     def lines(self, start: int = 0) -> Iterator[Line]:
         """Return the lines with content, from this one of the head. They can be read once."""
         return chain(self.head[start:], self.rest)
 
     def again(self) -> "Lines":
-        return Lines(_decode(self._stream, self._encoding, self._job), self._skip)
+        return Lines(_decode(self._stream, self._encoding, self._job), self._skip, self._rows)
 
     def whole(self) -> str:
         """Return all of it, comments too, for a format that has a parser of its own."""
@@ -104,7 +114,10 @@ def _detect_encoding(start: bytes, job: Job) -> str:
 class Lines:
     """The lines that have content, and a count of those that were passed over."""
 
-    def __init__(self, lines: Iterable[Line], skip: int | None = None) -> None:
+    def __init__(self, lines: Iterable[Line], skip: int | None = None, rows: Container[str] = ()) -> None:
+        self.rows = rows
+        """The lines that are data, although they start as comments do."""
+        self.has_numeric_comments = False
         self.skipped: Counter[str] = Counter()
         self.top_comments: deque[Line] = deque(maxlen=32)
         """The last comments above the numbers: numpy.savetxt writes its header as one."""
@@ -123,8 +136,9 @@ class Lines:
                 kind, at_top = "", False
             elif not text.strip():
                 kind = "empty line"
-            elif _COMMENT.match(text):
+            elif _COMMENT.match(text) and text not in self.rows:
                 kind = "comment line"
+                self.has_numeric_comments = self.has_numeric_comments or any(map(str.isdigit, text))
                 if at_top:
                     self.top_comments.append(line)
             else:

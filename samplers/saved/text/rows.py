@@ -13,6 +13,7 @@ from ....regions.arrays import Array
 from ..messages import Refusal, counted, listed, quoted, truncated
 from ..options import DECIMAL_NAMES, SEPARATOR_NAMES, WHITESPACE
 from ..table import Job, Table, TableWriter, Vocabulary
+from ..tags import label_column
 from .cells import ELLIPSES, Dialect
 from .dialect import detect_dialect
 from .heading import Heading, Shape, find_heading, find_shape, no_numbers
@@ -87,6 +88,8 @@ class _Body:
     def __init__(
         self, shape: Shape, heading: Heading, dialect: Dialect, job: Job, unit: str, source: Lines | None
     ) -> None:
+        if (labels := label_column(heading.header or [""] * shape.width, job)) is not None:
+            shape = replace(shape, text_columns={labels: "labels"} | shape.text_columns)
         self.shape, self.heading, self.dialect = shape, heading, dialect
         self.job, self.unit, self.source = job, unit, source
         self.faults: dict[int, Refusal] = {}
@@ -98,7 +101,7 @@ class _Body:
         }
         self.summary: Refusal | None = None
         self.has_percent = False
-        self.needed = max(k + 1 for k in range(shape.width) if k not in shape.text_columns)
+        self.needed = max((k + 1 for k in range(shape.width) if k not in shape.text_columns), default=0)
 
     def read(self, first: Sequence[Line], rest: Iterator[Line]) -> Table:
         if not first:
