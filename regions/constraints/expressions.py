@@ -29,7 +29,9 @@ VARIADIC: dict[str, np.ufunc] = {
     "prod": np.multiply,
 }
 _UNARY = FUNCTIONS | {"negative": np.negative, "reciprocal": np.reciprocal}
-_BINARY = VARIADIC | {"power": np.power}
+# These occur only in the condition of where(). "is" compares a field of text with the number that stands for a text.
+CONDITIONS = {"==": np.equal, "!=": np.not_equal, "<": np.less, "<=": np.less_equal, "is": np.equal}
+_BINARY = VARIADIC | CONDITIONS | {"power": np.power}
 
 
 class Call(NamedTuple):
@@ -78,6 +80,8 @@ class Quantity(NamedTuple):
 def _apply(function: str, values: Any) -> Any:
     if function in _UNARY:
         return _UNARY[function](*values)
+    if function == "where":
+        return np.where(*values)
     return reduce(_BINARY[function], values)
 
 

@@ -5,6 +5,9 @@ sum        = product (("+" | "-") product)*
 product    = factor (("*" | "/") factor)*
 factor     = ("+" | "-") factor | atom (("**" | "^") factor)?
 atom       = number | variable (".." variable)? | "x" | function "(" sum ("," sum)* ")" | "(" sum ")"
+           | "where" "(" sum comparison (sum | text) "," sum "," sum ")"
+
+Only an expression over the fields of records may use `where`.
 
 A range of variables, and ``x`` for all of them, is a list. Arithmetic and comparisons apply to each entry, and
 functions such as `sum` take the entries as arguments, so no list is left in the tree.
@@ -12,7 +15,7 @@ functions such as `sum` take the entries as arguments, so no list is left in the
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NoReturn, TypeAlias
 
 from ..errors import NO_LAW_FOR_COUNTS, InputError, suggestion
@@ -60,9 +63,12 @@ def parse_constraint(text: str, variables: Mapping[str, int]) -> list[Comparison
     return comparisons
 
 
-def parse_expression(text: str, variables: Mapping[str, int]) -> Expression:
-    """Parse arithmetic with no comparison in it, such as ``wcet / period``."""
+def parse_expression(
+    text: str, variables: Mapping[str, int], code_of: Callable[[str], float] | None = None
+) -> Expression:
+    """Parse arithmetic such as ``wcet / period``. It may use `where` if `code_of` gives the number for a text."""
     parser = _parser(text, variables)
+    parser.code_of = code_of
     value = parser.sum()
     if not parser.finished:
         parser.fail("an operator (+, -, *, /, ^)")
@@ -126,6 +132,7 @@ class _Parser:
         self.pending = tokens[::-1]
         self.variables = variables
         self.depth = self.entries = 0
+        self.code_of: Callable[[str], float] | None = None
 
     @property
     def finished(self) -> bool:
@@ -199,7 +206,7 @@ class _Parser:
             inner = self.sum()
             self.close()
             return inner
-        if self.pending[-1].kind in ("symbol", "end"):
+        if self.pending[-1].kind in ("symbol", "text", "end"):
             self.fail("a number, a variable or '('")
         token = self.pending.pop()
         if token.kind == "number":
@@ -244,6 +251,8 @@ class _Parser:
 
     def call(self, token: Token) -> _Value:
         function = token.text
+        if function == "where" and self.code_of:
+            return self.where(self.code_of)
         if function.lower() in _COUNTING:
             raise InputError(f"unknown function {token.place}. {NO_LAW_FOR_COUNTS}")
         if function not in _CALLABLE:
@@ -260,6 +269,27 @@ class _Parser:
             return self.apply(function, *arguments)  # entry by entry, as in sum(max(x - 0.1, 0))
         entries = tuple(_flattened(arguments))
         return Call("prod", (Call("sum", entries), 1 / len(entries))) if function == "mean" else Call(function, entries)
+
+    def where(self, code_of: Callable[[str], float]) -> Expression:
+        left = _single(self.sum())
+        written = self.take(*_COMPARISONS, "!=") or self.fail("a comparison, as in where(crit == 'HI', a, b),")
+        symbol = written if written in ("<", ">", "!=") else _COMPARISONS[written]
+        if self.pending[-1].kind != "text":
+            right = _single(self.sum())
+            condition = Call(symbol.replace(">", "<"), (right, left) if ">" in symbol else (left, right))
+        elif isinstance(left, int) and symbol in ("==", "!="):
+            condition = Call("is", (left, code_of(self.pending.pop().text[1:-1])))
+        else:
+            raise InputError(f"the text {self.pending[-1].place} can only be compared with a field, by == or !=.")
+        branches = []
+        for _ in range(2):
+            if not self.take(","):
+                self.fail("',' and a value, as in where(crit == 'HI', a, b),")
+            branches.append(_single(self.sum()))
+        self.close()
+        if condition.function == "is" and symbol == "!=":
+            branches.reverse()
+        return Call("where", (condition, *branches))
 
     def close(self) -> None:
         if self.take(*_COMPARISONS, "!="):

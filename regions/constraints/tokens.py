@@ -4,17 +4,19 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+QUOTED_TEXT = "'[^']*'|\"[^\"]*\"|[\u2018\u201c][^\u2019\u201d]*[\u2019\u201d]"
 _PLAIN = (
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*)"
     r"|`(?P<quoted>[^`]+)`"
+    r"|(?P<text>" + QUOTED_TEXT + ")"
     r"|(?P<symbol>\*\*|<=|>=|==|!=|\.{2,3}|\S)"
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00d7\u00b7", "--**")
 
 
 class Token(NamedTuple):
-    kind: str  # number, name, quoted (a name that cannot be a function's), symbol or end
+    kind: str  # number, name, quoted (a name that cannot be a function's), text (in its quotes), symbol or end
     text: str
     position: int
 

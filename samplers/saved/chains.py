@@ -1,13 +1,14 @@
 """Which chain each draw is from, going by a column named chain or by how the draws are nested."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from ...regions.arrays import Array
 from .found import Found
 from .names import words
-from .table import Column, Job, Table
+from .table import Column, Job, Table, spans
 
 # For independent draws, the mean squared steps along two axes have a ratio near 1. The ratio is 1 minus the lag-one
 # correlation for the axis along which a chain moves, so this asks for a correlation of over a half.
@@ -21,15 +22,20 @@ _IN_DOUBT = (
 )
 
 
+@lru_cache(maxsize=256)
+def names_chains(field: str) -> bool:
+    return words(field) in (["chain"], ["chain", "id"])
+
+
 def chain_column(table: Table) -> int | None:
-    return next((k for k, name in enumerate(table.header) if words(name) in (["chain"], ["chain", "id"])), None)
+    return next((column for column, name in enumerate(table.header) if names_chains(name)), None)
 
 
 def with_nested_chains(found: Found, job: Job) -> Found:
     """Replace the tag "nesting", how many lists end before each draw, by "list", the number of the draw's chain."""
     tags = dict(found.tags)
     nesting = tags.pop("nesting", None)
-    starts = np.zeros(1) if nesting is None or "chain" in tags else _list_starts(nesting, found)
+    starts = np.zeros(1) if nesting is None or "chain" in tags else list_starts(nesting, found.count)
     if len(starts) == 1:
         return replace(found, tags=tags)
     outer, inner = len(starts), found.count // len(starts)
@@ -42,10 +48,10 @@ def with_nested_chains(found: Found, job: Job) -> Found:
     return replace(found, tags=tags)
 
 
-def _list_starts(nesting: Column, found: Found) -> Array:
+def list_starts(nesting: Column, count: int) -> Array:
     """Return the draws that open a list of draws: more lists end before each of them than before some other draw."""
-    least = min(nesting(start, stop)[start == 0 :].astype(float).min(initial=np.inf) for start, stop in found.spans())
-    later = [start + np.flatnonzero(nesting(start, stop) > least) for start, stop in found.spans()]
+    least = min(nesting(start, stop)[start == 0 :].astype(float).min(initial=np.inf) for start, stop in spans(count, 1))
+    later = [start + np.flatnonzero(nesting(start, stop) > least) for start, stop in spans(count, 1)]
     return np.union1d([0], np.concatenate(later)).astype(int)
 
 

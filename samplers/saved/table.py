@@ -210,6 +210,8 @@ class Table:
     """Those that the tags come from, and any other that is known to be no part of a draw."""
     doubt: str = ""
     """If the format had to guess, what settles it."""
+    all_fields: Sequence[str] = ()
+    """The fields of every kind of record in a tree, also of the kinds that are no rows of this table."""
 
     @property
     def fields(self) -> list[str]:

@@ -26,11 +26,14 @@ def is_label_field(name: str, job: Job) -> bool:
 
 def label_column(header: Sequence[str], job: Job) -> int | None:
     """Return the column that --by names. It is read as text, unless an expression needs its numbers."""
+    column = None if job.options.by is None else find_field(job.options.by, header)
+    return None if column is None or column in columns_in_expressions(header, job) else column
+
+
+def columns_in_expressions(header: Sequence[str], job: Job) -> set[int | None]:
     options = job.options
-    column = None if options.by is None else find_field(options.by, header)
     expressions = (options.value, options.lower_value, options.upper_value, options.total_value)
-    names = [name for text in expressions if isinstance(text, str) for name in names_in(text)]
-    return None if any(find_field(name, header) == column for name in names) else column
+    return {find_field(name, header) for text in expressions if isinstance(text, str) for name in names_in(text)}
 
 
 def label_text(cell: object) -> str:
@@ -76,13 +79,14 @@ def tagged(table: Table, job: Job, place: dict[str, str]) -> Table:
         tags["level"] = lambda start, stop: np.full(stop - start, code)
     elif by is not None:
         used.append(named_field(by, "--by", table.fields))
+        table.check_columns(used)
         tags["level"] = _label_codes(table, used[0], job)
     if total_value is not None:
         names = [name for name in names_in(total_value) if place and find_field(name, table.header) is None]
         numbers = {name: _number_in(place, match) for name in names if (match := _PLACE.fullmatch(name))}
         formula = parse_formula(total_value, "--total-value", [*table.fields, *numbers])
         columns = [column for column in formula.columns if column < table.grid.width]
-        table.check_numeric(columns)
+        formula.check(table, job)
         used += columns
 
         def totals(start: int, stop: int) -> Array:
@@ -90,7 +94,6 @@ def tagged(table: Table, job: Job, place: dict[str, str]) -> Table:
             return formula.of(np.hstack([table.grid.rows(start, stop), constants]))
 
         tags["total"] = totals
-    table.check_columns(used)
     return replace(table, tags=tags, tag_columns=[*table.tag_columns, *used])
 
 

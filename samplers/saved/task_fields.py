@@ -1,19 +1,21 @@
 """The usual names of a task's fields, and the fields that the user's expressions name."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ...regions.arrays import Array
-from ...regions.constraints.expressions import FUNCTIONS, VARIADIC, Expression, evaluate, variables_in
+from ...regions.constraints.expressions import FUNCTIONS, VARIADIC, Call, Expression, evaluate, variables_in
 from ...regions.constraints.parser import parse_expression
+from ...regions.constraints.tokens import QUOTED_TEXT
 from ...regions.errors import InputError
 from .messages import Refusal, listed, quoted
 from .names import words
+from .table import Job, Table, Vocabulary
 
 # In each list, a name that comes earlier is preferred: beside T, P is a priority.
 _UTILISATION = ["utilisation", "utilization", "taskutilisation", "taskutilization", "util", "taskutil", "u", "ui"]
@@ -39,7 +41,7 @@ _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us"
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _POSITION = re.compile(r"c[1-9]\d*")
-_NAME = re.compile(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)")
+_NAME = re.compile(rf"(?<!\w)(?:{QUOTED_TEXT}|where\s*\()|`([^`]+)`|(?<![\w.])([^\W\d]\w*)")
 
 
 class UsualFields(NamedTuple):
@@ -102,20 +104,51 @@ def find_field(name: str, header: Sequence[str]) -> int | None:
 
 
 def names_in(text: str) -> set[str]:
-    return {marked or bare for marked, bare in _NAME.findall(text)} - {*FUNCTIONS, *VARIADIC, "pi"}
+    return {marked or bare for marked, bare in _NAME.findall(text)} - {*FUNCTIONS, *VARIADIC, "pi", ""}
 
 
-def parse_over_fields(text: str, header: Sequence[str]) -> Expression:
+def parse_over_fields(text: str, header: Sequence[str]) -> "Formula":
     """Parse an expression whose variables are columns. `header` has "" for each that has no name."""
     names = {*names_in(text), *(name.strip() for name in header if name.strip() in text)} - {""}
     places = {name: find_field(name, header) for name in names}
-    return parse_expression(text, {"c1": 0} | {name: place for name, place in places.items() if place is not None})
+    variables = {"c1": 0} | {name: place for name, place in places.items() if place is not None}
+    codes = Vocabulary()
+    expression = parse_expression(text, variables, codes.__getitem__)
+    return Formula(expression, text, {code: quote for quote, code in codes.items()})
+
+
+def _uses(expression: Expression, is_needed: bool = True) -> Iterator[tuple[int, bool, float | None]]:
+    """Yield each use of a column, whether every row needs it, and the code of any text that it is compared with."""
+    match expression:
+        case Call("is", (int(column), float(code))):
+            yield column, is_needed, code
+        case Call(function, arguments):
+            for place, argument in enumerate(arguments):
+                yield from _uses(argument, is_needed and (function != "where" or place == 0))
+        case int(column):
+            yield column, is_needed, None
 
 
 @dataclass(frozen=True)
 class Formula:
     expression: Expression
     text: str
+    quotes: Mapping[float, str] = field(default_factory=dict)
+    """The text that each code in the expression stands for."""
+
+    @property
+    def needed_columns(self) -> set[int]:
+        """The columns that every row must have. A row may lack a field of a branch of `where` that it does not take."""
+        return {column for column, is_needed, _ in _uses(self.expression) if is_needed}
+
+    def check(self, table: Table, job: Job) -> None:
+        """Refuse a table whose columns are not the numbers and the text that the expression takes them for."""
+        for column, _, code in _uses(self.expression):
+            if code is None:
+                table.check_numeric([column])
+            else:
+                _check_text_occurs(self.quotes[code], code, column, table, job)
+        table.check_columns(self.needed_columns)
 
     @property
     def columns(self) -> list[int]:
@@ -133,11 +166,30 @@ class Formula:
             return np.asarray(np.abs(self.of(after) - self.of(before)))
 
 
+def _check_text_occurs(text: str, code: float, column: int, table: Table, job: Job) -> None:
+    """Refuse a text that no row has, since a misspelling would silently send every row down one branch."""
+    name = quoted(table.field_name(column))
+    if column not in table.text_columns:
+        raise Refusal(f"{name} holds numbers, not text such as {quoted(text)}", "Compare it with a number.")
+    if any(code in table.grid.column(column, *span) for span in table.grid.spans()):
+        return
+    texts = job.texts()
+    present = [texts.get(each, "") for each in np.unique(table.first_rows()[:, column]).tolist()]
+    # One call of a generator, or one file of many, may happen to have no task of some kind.
+    is_whole_input = job.finite_only and not job.is_one_of_several
+    if is_whole_input or words(text) in map(words, present):
+        raise Refusal(f"no {name} is {quoted(text)}; its values are {listed(sorted(present))}", "Use one of those.")
+
+
 def parse_formula(text: str, flag: str, header: Sequence[str]) -> Formula:
     try:
-        return Formula(parse_over_fields(text, header), text)
+        return parse_over_fields(text, header)
     except InputError as error:
         for name in sorted(names_in(text)):
+            if find_field(name, header) is None and re.search(rf"=\s*{re.escape(name)}\s*,", text):
+                raise Refusal(
+                    f"{flag} names {quoted(name)}, which is no field", f"Put text in quotes: {name!r}."
+                ) from None
             named_field(name, flag, header)
         raise Refusal(f"{flag} {quoted(text)}: {str(error).rstrip('.')}") from None
 
@@ -160,11 +212,12 @@ def goes_by_position(value: str | None) -> bool:
 def task_evidence(header: tuple[str, ...], value: str | None) -> int:
     """Return 2 if these are a task's fields, 1 if they may as well be those of a whole set, and else 0."""
     if value is not None:
+        absent = sorted(name for name in names_in(value) if find_field(name, header) is None)
         try:
-            parse_over_fields(value, header)
+            needed = parse_over_fields(value, [*header, *absent]).needed_columns
         except InputError:
             return 0
-        return 0 if goes_by_position(value) else 2
+        return 0 if goes_by_position(value) or max(needed, default=-1) >= len(header) else 2
     usual = usual_fields(header)
     if usual.period is not None and (usual.wcet is not None or usual.utilisation is not None):
         return 2

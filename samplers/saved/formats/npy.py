@@ -7,6 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..chains import names_chains
 from ..messages import Refusal, listed
 from ..nested.arrays import check_real, record_cells, shaped_table
 from ..nested.objects import plain
@@ -76,6 +77,7 @@ def read_npz(stream: IO[bytes], job: Job) -> Table:
         if (
             options.by
             or options.total_value
+            or any(map(names_chains, members))
             or (not options.sheet and task_evidence(tuple(members), options.value) > 1)
         ):
             return tree_table(

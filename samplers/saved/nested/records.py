@@ -13,7 +13,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ..messages import NoDraws, Refusal, counted, listed, quoted
 from ..table import Job, Table, TableWriter
-from ..tags import label_column, label_text
+from ..tags import columns_in_expressions, label_column, label_text
 from ..text.cells import Dialect
 
 _HEAD_RECORDS = 300
@@ -50,8 +50,11 @@ class _Builder:
         self.keyed = isinstance(head[0].cells, dict)
         if self.keyed:
             keys = Counter(key for record in head if isinstance(record.cells, dict) for key in record.cells)
-            # A key that few records have is a remark, not a field.
-            self.header: Sequence[str] = [key for key, count in keys.items() if 2 * count >= len(head)]
+            # A key that few records have is a remark, not a field, unless the user names it.
+            named = columns_in_expressions(list(keys), job)
+            self.header: Sequence[str] = [
+                key for place, (key, count) in enumerate(keys.items()) if 2 * count >= len(head) or place in named
+            ]
             self.width = len(self.header)
         else:
             self.header = header

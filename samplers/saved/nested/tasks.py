@@ -1,10 +1,12 @@
 """Which nodes of a tree are tasks, going by the fields that --value names or else by their usual names."""
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..messages import Refusal, listed
+from ..messages import DEEPEST, Refusal, listed
 from ..table import Job
 from ..task_fields import holds_tasks, task_evidence
 from .arrays import frame_records, is_frame, is_whole_table
@@ -26,7 +28,9 @@ class TaskFinder:
             return bool(evidence)
         children = {key: item for key, item in node.items() if type(item) not in SCALARS}
         own = tuple(key for key in node if key not in children)
-        if task_evidence(own, self.value) > 1 and not any(map(holds_tasks, children)):
+        # In {"period": 9, "c": {"LO": 2, "HI": 4}, "u": {"LO": ...}}, the children are a task's fields, not tasks.
+        has_task_fields = task_evidence((*own, *(key for key in children if is_flat(node[key]))), None) > 1
+        if (has_task_fields or task_evidence(own, self.value) > 1) and not any(map(holds_tasks, children)):
             return True
         # A utilisation beside tasks, or beside a vector, is that of the whole set.
         has_parts = any(holds_tasks(key) or (_is_sequence(item) and len(item) > 1) for key, item in children.items())
@@ -56,7 +60,10 @@ class TaskFinder:
     def keys_in(self, node: dict[str, Any]) -> list[str]:
         """Return the keys of a mapping that have tasks under them."""
         children = {key: item for key, item in node.items() if type(item) not in SCALARS}
-        children = {key: item for key, item in children.items() if holds_tasks(key)} or children
+        named = {key: item for key, item in children.items() if holds_tasks(key)}
+        # The list that is called tasks is preferred, unless --value names the fields of another list.
+        if named and (self.value is None or any(self.is_task(item) or self.are_in(item) for item in named.values())):
+            children = named
         tasks = [key for key, item in children.items() if self.is_task(item)]
         holders = [key for key, item in children.items() if key not in tasks and self.are_in(item)]
         if holders or not (len(tasks) > 1 or any(map(holds_tasks, tasks))):
@@ -91,6 +98,16 @@ class TaskFinder:
         orientation = self.job.options.orientation
         fits_turned = column.ndim == 2 and column.shape[0] == self.job.n != column.shape[1]
         return (column.T if orientation == "columns" or (fits_turned and not orientation) else column).tolist()
+
+
+def numeric_fields(node: Any, depth: int = 0) -> Iterator[str]:
+    """Yield the names of the numbers in the first records of every list within a node."""
+    if isinstance(node, dict):
+        yield from (key for key, cell in flattened(node).items() if depth and type(cell) in (int, float))
+    if isinstance(node, dict | list) and depth < DEEPEST:
+        items = islice(node.values(), _INSPECTED) if isinstance(node, dict) else node[:2]
+        for item in items:
+            yield from numeric_fields(item, depth + 1)
 
 
 def _is_sequence(node: Any) -> bool:

@@ -1,24 +1,28 @@
 """A tree of lists, mappings and arrays as one table: its records in order, and how many levels end before each."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from ..chains import names_chains
 from ..messages import DEEPEST, NoDraws, Refusal, listed, quoted, too_deep
 from ..names import named_count
-from ..table import Job, Table, most_labels, offer
+from ..table import Job, Table, array_grid, file_grid, most_labels, offer
+from ..tags import label_text
 from ..task_fields import find_field, goes_by_position, holds_tasks, names_in, usual_fields
 from ..text.cells import Dialect
 from ..text.uneven import uneven_table
 from .arrays import array_table, frame_records, frame_table, is_frame, is_whole_table
 from .objects import SCALARS, flattened, is_flat
 from .records import Record, records_table, shown
-from .tasks import TaskFinder
+from .tasks import TaskFinder, numeric_fields
 
 _TEXT = Dialect("\t")
 _MOST_KEYS = 1000  # beside the coordinates, that are searched for their names
+_DOUBTED_RECORDS = 100  # The first records show the layout.
 _MOST_TABLES = 3  # side by side to choose among; more members that are alike are a run
 
 
@@ -51,6 +55,9 @@ def tree_table(tree: Any, job: Job) -> Table:
     else:
         table = walk.table([(0, tree)], "record")
     for key, item in beside.items():
+        if names_chains(key) and is_flat(item) and len(item) == table.grid.height:
+            codes = np.array([[job.words["chain"][label_text(label)]] for label in _opened(item)])
+            table.tags["chain"] = array_grid(codes).column_at(0)
         names = [shown(entry) for entry in item] if isinstance(item, list) and len(item) == job.n else []
         if not table.header and not table.labels and names and named_count(job.names, names):
             table.header, table.labels = (names, ()) if table.grid.width == job.n else ((), names)
@@ -110,10 +117,23 @@ class _Walk:
         self.chosen: dict[int, str] = {}  # the key that holds the draws, at each depth
         self.count = self.ended = 0
         self.has_sheet = False
+        self.all_fields = list(dict.fromkeys(numeric_fields(first)))
+        self.doubt = ""
+        self.chain: float | None = None  # the code of the chain that a mapping above the present record names
+        self.chain_codes = job.scratch_file()
 
     def table(self, documents: Iterable[tuple[int, Any]], unit: str) -> Table:
-        table = self._tabulated(documents, unit)
-        return table if self.has_tasks or table.holds_values else table.nested()
+        try:
+            table = replace(self._tabulated(documents, unit), all_fields=self.all_fields, doubt=self.doubt)
+        except Refusal as refusal:
+            raise Refusal(refusal.cause, self.doubt) if self.doubt else refusal from None
+        if self.doubt:  # A record that lacks a field is then likelier to be of another kind than damaged.
+            table.faults = {column: Refusal(fault.cause, self.doubt) for column, fault in table.faults.items()}
+        if self.has_tasks or table.holds_values:
+            return table
+        if self.chain_codes.tell() == 8 * table.grid.height:
+            table.tags["chain"] = file_grid(self.chain_codes, 0, np.dtype(np.float64), self.count, 1).column_at(0)
+        return table.nested()
 
     def _tabulated(self, documents: Iterable[tuple[int, Any]], unit: str) -> Table:
         job = self.job
@@ -147,6 +167,9 @@ class _Walk:
         if depth > DEEPEST:
             raise too_deep()
         node, before = _opened(node), self.count
+        for key in filter(names_chains, node) if isinstance(node, dict) and not is_flat(node) else ():
+            if type(node[key]) in SCALARS:
+                self.chain = self.job.words["chain"][label_text(node[key])]
         if isinstance(node, list) and (not is_flat(node) or (self.has_tasks and not node)):
             for item in self.tasks.among(node) if self.has_tasks else node:
                 yield from self.records(item, context, depth + 1, in_run=True)
@@ -162,6 +185,8 @@ class _Walk:
         elif keys := self.keys_of(node, depth, in_run):
             context = self._with_fields(context, {key: item for key, item in node.items() if key not in keys})
             are_names = not {name.lower() for name in self.job.names}.isdisjoint(key.lower() for key in keys)
+            if not self.doubt and not are_names and self.count < _DOUBTED_RECORDS:
+                self.doubt = self._doubt_about(node, keys)
             for key in keys:
                 own = {"key": key} | context if len(keys) > 1 and "key" in self.wanted else context
                 if (are_names and is_flat(node[key])) or (len(keys) > 1 and self.tasks.is_task(node[key])):
@@ -172,11 +197,33 @@ class _Walk:
             return
         self.ended += self.count > before
 
+    def _doubt_about(self, node: dict[str, Any], keys: list[str]) -> str:
+        """Return what to do if the records under these keys are not the right ones, where that was a guess."""
+        if self.job.options.value:
+            is_numbered = any(map(str.isdigit, "".join(keys)))
+            if len(keys) < 2 or is_numbered or not all(self.tasks.is_task(node[key]) for key in keys):
+                return ""
+            return (
+                f"Each of {listed(keys)} was taken for a task. If they are fields of one task, the layout is not "
+                "one that is read: save a task a row, under the header set,wcet,period."
+            )
+        lists = [key for key, item in node.items() if isinstance(item, list) and item and isinstance(item[0], dict)]
+        kinds = {frozenset(node[key][0]) for key in lists}
+        may_be_a_task = sum(type(cell) is float for cell in node.values()) > 1
+        if self.has_tasks or self.sheet or keys[0] not in lists or not (len(kinds) > 1 or may_be_a_task):
+            return ""
+        return (
+            f"Its several kinds of record have the fields {listed(self.all_fields, _MOST_KEYS)}. Give each task's "
+            "utilisation with --value in the form 'FIELD / FIELD', or choose a list of vectors with --sheet."
+        )
+
     def _record(self, cells: Any, context: dict[str, Any]) -> Record:
         if context and isinstance(cells, list):
             cells = {f"c{place}": cell for place, cell in enumerate(cells, 1)}
         if context and isinstance(cells, dict):
             cells = {f"task {key}" if key in context else key: cell for key, cell in cells.items()} | context
+        if self.chain is not None:
+            self.chain_codes.write(np.float64(self.chain).tobytes())
         self.count, level, self.ended = self.count + 1, self.ended, 0
         return Record(self.count, cells, level)
 
@@ -206,6 +253,7 @@ class _Walk:
         lists = {key: item for key, item in node.items() if self.wanted and isinstance(item, list | np.ndarray)}
         levels = {key: item for key, item in lists.items() if is_flat(item) and self._is_wanted(key)}
         lengths = {len(item) for item in levels.values()}
+        levels |= {key: item for key, item in lists.items() if names_chains(key) and lengths == {len(item)}}
         matrices = {key: item for key, item in lists.items() if not is_flat(item) and lengths == {len(item)}}
         return {key: _opened(item) for key, item in (matrices | levels).items()} if matrices else {}
 
@@ -236,7 +284,13 @@ class _Walk:
         if holders := [key for key in members if holds_tasks(key) and not (has_values and is_flat(members[key]))]:
             return holders
         runs = [key for key, item in members.items() if not is_flat(item)]
-        is_task = self.job.options.value and not runs and _size({key: node[key] for key in node.keys() - members})
+        own = {key: item for key, item in node.items() if key not in members}
+        # A record with a period of its own is a task, whatever lists it has within it, such as its locks.
+        has_period = in_run and not self.by_position and usual_fields(tuple(own)).period is not None
+        has_vectors = any(
+            isinstance(item, list) and item and not isinstance(item[0], dict) for item in members.values()
+        )
+        is_task = (self.job.options.value and not runs and _size(own)) or (has_period and not has_vectors)
         if (
             not members
             or is_task
@@ -252,6 +306,7 @@ class _Walk:
         sizes = {key: _size(item) for key, item in members.items() if not in_run or self._may_hold_draws(item)}
         if in_run and not any(sizes.values()):
             return None
+        sizes = {key: size for key, size in sizes.items() if not (names_chains(key) and is_flat(members[key]))} or sizes
         largest = tuple(key for key, size in sizes.items() if size == max(sizes.values()))
         place = usual_fields(largest).utilisation
         self.chosen[depth] = self.job.choose(sizes, "key", self.sheet or (None if place is None else largest[place]))

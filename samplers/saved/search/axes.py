@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....regions.arguments import MAX_COORDINATES
+from ..chains import list_starts
 from ..gate import Sample
 from ..messages import Refusal
 from ..table import Job, Table
@@ -37,8 +38,7 @@ def other_axes(table: Table, job: Job) -> Iterator[tuple[Sample, Refusal]]:
 
 def _nested_depth(table: Table) -> int:
     """Return the length of the inner lists, if the table came from nested lists of one length, and otherwise 0."""
-    if (nesting := table.tags.get("nesting")) is None or table.grid.height > MAX_COORDINATES**2:
+    if (nesting := table.tags.get("nesting")) is None:
         return 0
-    ends = np.concatenate([nesting(*span).astype(np.int8) for span in table.grid.spans()])[1:]
-    starts = np.append(np.flatnonzero(ends > ends.min(initial=1)) + 1, table.grid.height)
-    return int(starts[0]) if len(starts) > 1 and (np.diff(starts) == starts[0]).all() else 0
+    lengths = np.diff(list_starts(nesting, table.grid.height), append=table.grid.height)
+    return int(lengths[0]) if len(lengths) > 1 and not np.ptp(lengths) else 0

@@ -1,7 +1,7 @@
 """Readings in which each row is a task. The table stays where it is, and a block is worked out when it is asked for."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,6 +17,7 @@ from ..messages import Refusal, counted, quoted
 from ..table import NEW_BLOCK, NEW_FILE, Column, Job, Table, array_grid, file_grid
 from ..task_fields import Formula
 from ..ticks import FieldStep
+from .bounds import refuse_copied_bounds
 from .grouping import SAMPLE_TASKS, SAY_WHICH_SET, Grouping, groupings, in_runs
 from .task_names import NameField, find_name_field, task_names
 from .values import (
@@ -24,7 +25,7 @@ from .values import (
     fields_of,
     first_sets,
     formula_for,
-    rounded_field,
+    rounded_fields,
     total_advice,
     value_advice,
     value_formula,
@@ -34,7 +35,7 @@ _MOST_JOINED = 20  # sets that are tried as having been taken for one
 
 
 def values_end_to_end(table: Table, job: Job) -> Found:
-    found = _Sets(Grouping(table, "", NEW_BLOCK), {"rows": Formula(0, "")}, None, job).found
+    found = _Sets(Grouping(table, "", NEW_BLOCK), {"rows": Formula(0, "")}, (), job).found
     names, labels = (each if len(each) == found.n else () for each in (table.header, table.labels))
     return replace(found, names=names, labels=labels)
 
@@ -47,8 +48,9 @@ class SetSearch:
         for key, text in (("lower", job.options.lower_value), ("upper", job.options.upper_value)):
             if isinstance(text, str):
                 self.formulas[key] = formula_for(text, f"--{key}-value", table)
-        table.check_columns({column for formula in self.formulas.values() for column in formula.columns})
-        self.rounded = rounded_field(self.value, table, table.first_rows(SAMPLE_TASKS))
+                self.formulas[key].check(table, job)
+                refuse_copied_bounds(table, job, self.value, key, self.formulas[key])
+        self.rounded = rounded_fields(self.value, table, table.first_rows(SAMPLE_TASKS))
         self.grouped: dict[Reading, Grouping] = {}
 
     def _sample(self, grouping: Grouping, job: Job | None = None) -> Sample:
@@ -145,9 +147,9 @@ class SetSearch:
             job.notes.append(f"{'value' if key == 'rows' else key + ' bound'} {quoted(formula.text)}")
         if name_field:
             job.notes.append(f"coordinates matched by the names in {quoted(name_field.title)}")
-        if self.rounded is not None and sets.step.is_rounded:
-            step = f"steps of {sets.step.decimal_step:g}" if sets.step.is_even else "few digits"
-            job.notes.append(f"{quoted(table.field_name(self.rounded))} in {step}")
+        for column, step in sets.steps.items():
+            digits = f"steps of {step.decimal_step:g}" if step.is_even else "few digits"
+            job.notes.append(f"{quoted(table.field_name(column))} in {digits}")
         if found.shortest < found.n and not math.isnan(job.total) and job.options.by is None:
             _check_uneven(found, job)
         return found
@@ -196,21 +198,22 @@ class _Sets:
         self,
         grouping: Grouping,
         formulas: dict[str, Formula],
-        rounded: int | None,
+        rounded: Sequence[int],
         job: Job,
         name_field: NameField | None = None,
     ) -> None:
-        self.grid, self.formulas, self.rounded = grouping.table.grid, formulas, rounded
+        self.grid, self.formulas = grouping.table.grid, formulas
         self.name_field = name_field
-        self.step = FieldStep()
+        steps = {column: FieldStep() for column in rounded}
         spool = job.scratch_file()
         count = 0
         for start, stop in self.grid.spans():
             openings = grouping.openings(start, stop)
             spool.write(openings.astype(np.int64).tobytes())
             count += len(openings)
-            if rounded is not None:
-                self.step.add(self.grid.column(rounded, start, stop))
+            for column, step in steps.items():
+                step.add(self.grid.column(column, start, stop))
+        self.steps = {column: step for column, step in steps.items() if step.is_rounded}
         spool.write(np.int64(self.grid.height).tobytes())
         self.offsets = file_grid(spool, 0, np.dtype(np.int64), count + 1, 1)
         shortest, self.n = self.grid.height, 0
@@ -236,8 +239,9 @@ class _Sets:
         if self.name_field and self.n == len(self.name_field.names):
             tasks = self.name_field.in_order(tasks, start)
         flat = {key: formula.of(tasks) for key, formula in self.formulas.items()}
-        if self.rounded is not None and self.step.is_rounded:
-            flat["ticks"] = self.step.of(tasks[:, self.rounded]) * self.formulas["rows"].slope(tasks, self.rounded)
+        for column, step in self.steps.items():
+            ticks = step.of(tasks[:, column]) * self.formulas["rows"].slope(tasks, column)
+            flat["ticks"] = flat.get("ticks", 0) + ticks
         present = np.arange(self.n) < lengths[:, None]
         padded = {key: np.full(present.shape, np.nan) for key in flat}
         for key, values in flat.items():

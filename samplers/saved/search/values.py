@@ -1,9 +1,9 @@
 """Each task's value: from the user's expression, from fields with the usual names, or as advice."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import chain, permutations
 
 import numpy as np
 
@@ -18,7 +18,9 @@ from .grouping import SAMPLE_TASKS, Grouping, by_field, groupings
 
 MOST_FIELDS = 256
 _MOST_TRIED_FIELDS = 16
+_MOST_LISTED = 40
 _TRIED_TASKS = 4000
+_SINGLE_PRECISION = 1e-6  # A relative error that covers a few roundings to 24 bits.
 
 
 def fields_of(table: Table) -> UsualFields:
@@ -30,12 +32,53 @@ def fields_of(table: Table) -> UsualFields:
 
 
 def formula_for(text: str, flag: str, table: Table) -> Formula:
-    formula = parse_formula(text, flag, table.fields)
-    table.check_numeric(formula.columns)
-    return formula
+    try:
+        return parse_formula(text, flag, table.fields)
+    except Refusal as refusal:
+        raise Refusal(refusal.cause + _other_fields(table), refusal.remedy) from None
 
 
 def value_formula(table: Table, job: Job) -> Formula:
+    """Return each task's value. A field that restates a ratio of whole ticks is replaced by that ratio."""
+    formula = _stated_value(table, job)
+    formula.check(table, job)
+    return next(_restated_ratios(formula, table), formula)
+
+
+def _restated_ratios(stated: Formula, table: Table) -> Iterator[Formula]:
+    """Yield each ratio of a rounded field to another that gives a one-field value in every row, to its last digit."""
+    if len(stated.columns) != 1 or table.grid.width > MOST_FIELDS:
+        return
+    rows, [own] = table.first_rows(), stated.columns
+    others = [column for column in table.numeric_columns() if column != own and column not in table.faults]
+    steps = {column: step_of(rows[:, column]) for column in [own, *others[: 4 * _MOST_TRIED_FIELDS]]}
+    own_step = steps.pop(own) * stated.slope(rows, own)
+    for wcet, period in permutations(steps, 2):
+        # The two may differ in their unit, and the value may be in per cent.
+        scales = stated.of(rows) * rows[:, period] / rows[:, wcet]
+        scales = scales[np.isfinite(scales) & (scales > 0)]
+        if not len(scales) or not np.ptp(rows[:, period]) or not steps[wcet].any():
+            continue
+        scale = float(10.0 ** np.round(np.log10(np.median(scales))))
+        factors: tuple[Expression, ...] = (wcet, Call("reciprocal", (period,)), *[scale] * (scale != 1))
+        text = f"{table.field_name(wcet)} / {table.field_name(period)}" + f" * {scale:g}" * (scale != 1)
+        ratio = Formula(Call("prod", factors), text)
+        is_exact = np.allclose(stated.of(rows), ratio.of(rows), rtol=_SINGLE_PRECISION, atol=0)
+        if is_exact and np.median(own_step) > np.median(steps[wcet] * ratio.slope(rows, wcet)):
+            continue  # The WCET was worked out from the rounded value, whose own digits are the rounding.
+        blocks = chain([rows], (table.grid.rows(*span) for span in table.grid.spans()))
+        if all(agree_to_the_last_digit(stated, ratio.of(block), block) for block in blocks):
+            yield ratio
+
+
+def agree_to_the_last_digit(stated: Formula, values: Array, rows: Array) -> bool:
+    """Tell whether a formula of one field gives these values, as nearly as that field's digits allow."""
+    [column] = stated.columns
+    slack = step_of(rows[:, column]) * stated.slope(rows, column) + _SINGLE_PRECISION * np.abs(values)
+    return bool((np.abs(stated.of(rows) - values) <= slack).all())
+
+
+def _stated_value(table: Table, job: Job) -> Formula:
     if job.options.value is not None:
         return formula_for(job.options.value, "--value", table)
     rows, usual = table.first_rows(SAMPLE_TASKS), fields_of(table)
@@ -73,32 +116,45 @@ def _is_that_of_the_set(stated: Array, ratio: Formula | None, rows: Array) -> bo
 
 def _restates(stated: Array, ratios: Array) -> bool:
     """Tell whether a utilisation is only WCET over period again, perhaps with few digits or in per cent."""
-    slack = step_of(stated) + 1e-6 * np.abs(stated)  # single precision is within this
+    slack = step_of(stated) + _SINGLE_PRECISION * np.abs(stated)
     return any(not (np.abs(stated - scale * ratios) > slack).any() for scale in (1, 100))
 
 
-def rounded_field(formula: Formula, table: Table, rows: Array) -> int | None:
-    """Return the field whose rounding shows in the value: one in which the value is linear, such as the WCET."""
+def rounded_fields(formula: Formula, table: Table, rows: Array) -> list[int]:
+    """Return the field whose rounding shows in the value: one in which the value is linear, such as the WCET.
+
+    With `where`, each branch may have its own.
+    """
     if isinstance(formula.expression, int):
-        return None  # the value is a field as it stands, and shows its own digits
+        return []  # The value is a field as it stands, and shows its own digits.
     wcet = fields_of(table).wcet
-    linear = []
+    rows_moved = {}
     for column in formula.columns:
         near, far = formula.slope(rows, column), formula.slope(rows, column, at=7.0)
         known = np.isfinite(near)
         if near[known].any() and np.allclose(near[known], far[known], rtol=1e-6, atol=0):
-            linear.append(column)
+            rows_moved[column] = near > 0
     # Of several, a WCET takes the most values: a speed or a count takes few.
-    return max(linear, key=lambda column: (column == wcet, len(np.unique(rows[:, column]))), default=None)
+    chosen: list[int] = []
+    for column in sorted(rows_moved, key=lambda column: (column != wcet, -len(np.unique(rows[:, column])))):
+        if not any((rows_moved[column] & rows_moved[other]).any() for other in chosen):
+            chosen.append(column)
+    return chosen
 
 
-def first_sets(grouping: Grouping, value: Formula, rounded: int | None, job: Job) -> Sample:
+def ticks_of(value: Formula, rounded: Sequence[int], rows: Array) -> Array | None:
+    """Return how far one step of its rounded field moves each value, going by the digits of these rows."""
+    ticks = [step_of(rows[:, column]) * value.slope(rows, column) for column in rounded]
+    return np.sum(ticks, axis=0) if ticks else None
+
+
+def first_sets(grouping: Grouping, value: Formula, rounded: Sequence[int], job: Job) -> Sample:
     table = grouping.table
     rows, starts = table.grid.rows(0, SAMPLE_TASKS), grouping.first_openings()
     if len(rows) < table.grid.height and len(starts) > 1:  # the last may be cut short
         rows, starts = rows[: starts[-1]], starts[:-1]
     totals = table.tag("total", len(rows))
-    ticks = None if rounded is None else step_of(rows[:, rounded]) * value.slope(rows, rounded)
+    ticks = ticks_of(value, rounded, rows)
     return Sample(value.of(rows), starts, job, None if totals is None else totals[starts], ticks)
 
 
@@ -130,7 +186,7 @@ def value_advice(table: Table, job: Job, cause: str) -> Iterator[Advice]:
         # A value that keeps to a few numbers, as an id or a setting does, gives equal sums without being right.
         if not 4 * len(np.unique(values)) > min(len(values), 200) or not 0 <= values.min() <= values.max() < math.inf:
             continue
-        rounded = rounded_field(formula, table, rows[:200])
+        rounded = rounded_fields(formula, table, rows[:200])
         for grouping, flag in ways if job.has_total or np.median(values) <= 1 else ():
             remedy = f"Give each task's utilisation with --value, such as --value {formula.text}{flag}"
             sample = first_sets(grouping, formula, rounded, job)
@@ -139,7 +195,13 @@ def value_advice(table: Table, job: Job, cause: str) -> Iterator[Advice]:
 
 
 def _with_fields(table: Table, cause: str) -> str:
-    return f"{cause}; the fields are {listed([table.field_name(column) for column in table.numeric_columns()], 12)}"
+    names = [table.field_name(column) for column in table.numeric_columns()]
+    return f"{cause}; the fields are {listed(names, _MOST_LISTED)}{_other_fields(table)}"
+
+
+def _other_fields(table: Table) -> str:
+    others = [name for name in table.all_fields if name not in table.header]
+    return f"; its other records have {listed(others, _MOST_LISTED)}" if others else ""
 
 
 def unknown_value(table: Table, job: Job, cause: str) -> Refusal:
@@ -149,7 +211,7 @@ def unknown_value(table: Table, job: Job, cause: str) -> Refusal:
             return advice.refusal
     return Refusal(
         _with_fields(table, cause),
-        "Give each task's utilisation with --value, as an expression over those. "
+        "Give each task's utilisation with --value, as an expression over those in the form 'FIELD / FIELD'. "
         "If each row is a vector, name its coordinates with --columns.",
     )
 

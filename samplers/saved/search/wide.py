@@ -64,7 +64,7 @@ def _by_position(table: Table, job: Job) -> tuple[tuple[str, ...], list[int]]:
     if table.header or not (job.has_total or job.n):
         return (), []
     try:
-        value = parse_over_fields(job.options.value or "", [""] * _MOST_FIELDS)
+        value = parse_over_fields(job.options.value or "", [""] * _MOST_FIELDS).expression
     except InputError:
         return (), []
     numeric = list(table.numeric_columns())

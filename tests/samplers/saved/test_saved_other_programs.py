@@ -30,7 +30,7 @@ def path(tmp_path):
 
 
 @pytest.mark.parametrize("names", [NAMES, []])
-@pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.iterdir()))
+@pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.iterdir() if path.is_file()))
 def test_sample(name, names):
     if name.endswith((".rds", ".RData")):
         pytest.importorskip("rdata")
