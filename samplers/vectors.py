@@ -27,6 +27,7 @@ class Vectors:
     ticks: Array | None = None
     partners: Array | None = None  # one or more of a reference's draws for each, as rows that may be NaN
     partner_ticks: Array | None = None
+    tasks: Array | None = None  # for each draw that is a task set, a `StoredSet` with all its fields
 
     @cached_property
     def columns(self) -> Array:
@@ -57,6 +58,8 @@ class Vectors:
         if values is None:
             if name == "lengths":
                 return np.full(count, own_width)
+            if name == "tasks":
+                return np.full(count, None)
             values = np.full(count if name == "totals" else self.rows.shape, _SAYS_NOTHING.get(name, np.nan))
         if values.ndim == 1 or own_width == width:
             return values

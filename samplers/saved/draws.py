@@ -145,6 +145,10 @@ class SavedDraws:
             raise InputError(f"{self.name}: {error}") from None
         return replace(block, rows=np.array(block.rows, order="C"))
 
+    def with_tasks(self, start: int, stop: int) -> Vectors:
+        """Return the same draws as `vectors`, with the fields of their tasks if they are task sets."""
+        return self._found.with_tasks(start, min(stop, self.count))
+
     def close(self) -> None:
         """Release the files. The draws cannot be read afterwards."""
         self._files.close()

@@ -12,6 +12,7 @@ from ...regions.arrays import Array
 from ..vectors import Vectors
 from .messages import Refusal
 from .options import ReadOptions
+from .stored import StoredSet
 from .table import Column, file_grid, spans
 
 
@@ -31,6 +32,8 @@ class Found:
     """What the input calls each coordinate."""
     tags: Mapping[str, Column] = field(default_factory=dict)
     """As a table's, with an entry for each draw."""
+    stored: Callable[[int, int], list[StoredSet]] | None = None
+    """Return the task sets from a start up to a stop, as the tag "set" numbers them, with all their fields."""
 
     def spans(self) -> Iterator[tuple[int, int]]:
         return spans(self.count, self.n)
@@ -54,7 +57,18 @@ class Found:
             return lambda first, last: tag(start + first, start + last)
 
         tags = {role: shifted(tag) for role, tag in self.tags.items()}
-        return Found(stop - start, n, shortest, vectors, self.names[:n], self.are_sets, self.labels[:n], tags)
+        names, labels = self.names[:n], self.labels[:n]
+        return Found(stop - start, n, shortest, vectors, names, self.are_sets, labels, tags, self.stored)
+
+    def with_tasks(self, start: int, stop: int) -> Vectors:
+        """Return the vectors, together with their tasks if they are task sets."""
+        vectors = self.vectors(start, stop)
+        if self.stored is None:
+            return vectors
+        numbers = self.tags["set"](start, stop).astype(int)
+        runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+        sets = (each for run in runs for each in self.stored(run[0], run[-1] + 1))
+        return replace(vectors, tasks=np.fromiter(sets, object, len(numbers)))
 
     def counts(self, key: Column, most: float = np.inf) -> Counter[float]:
         """Return how many draws have each value of the key, in the order met. It stops once there are over `most`."""

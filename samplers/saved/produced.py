@@ -128,7 +128,7 @@ def _refuse_tasks(table: Table, job: Job) -> None:
 def _all_of(found: Found, job: Job, notes: list[str] | None) -> Vectors:
     if job.n and found.n != job.n:
         raise Refusal(f"the set has {counted(found.n, 'task')}, but a vector has {counted(job.n, 'coordinate')}")
-    vectors = found.vectors(0, found.count)
+    vectors = found.with_tasks(0, found.count)
     if notes is not None:
         notes.append(job.description())
     lengths = np.full(found.count, found.n) if vectors.lengths is None and not job.n else vectors.lengths

@@ -28,6 +28,9 @@ _MOST_WORDS = 2 * MAX_COORDINATES  # that are remembered of a column
 NEW_BLOCK = 1  # a blank line, a heading, or the start of another list
 NEW_FILE = 100
 
+FieldPath: TypeAlias = tuple[str | int, ...]
+"""The keys and positions that lead to a field within a record."""
+
 Column: TypeAlias = Callable[[int, int], Array]
 """Returns the entries from a start up to a stop."""
 
@@ -212,6 +215,8 @@ class Table:
     """If the format had to guess, what settles it."""
     all_fields: Sequence[str] = ()
     """The fields of every kind of record in a tree, also of the kinds that are no rows of this table."""
+    paths: Mapping[str, FieldPath] = field(default_factory=dict)
+    """Where each field stood in its record, if that was within a list or a mapping."""
 
     @property
     def fields(self) -> list[str]:

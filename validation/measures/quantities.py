@@ -51,7 +51,7 @@ class _Formula(Metric):
         return ""
 
 
-class _Function(Metric):
+class FunctionMetric(Metric):
     """A function of one vector, or of a batch with a vector in each row."""
 
     def __init__(self, function: Callable[..., Any], name: str) -> None:
@@ -129,7 +129,7 @@ def refuse_useless(metrics: Iterable[Metric], regions: Sequence[Region]) -> None
 
 def _as_metric(spec: object) -> Metric:
     if callable(spec):
-        return _Function(spec, getattr(spec, "__name__", type(spec).__name__).strip("<>"))
+        return FunctionMetric(spec, getattr(spec, "__name__", type(spec).__name__).strip("<>"))
     if not isinstance(spec, str) or not spec.strip():
         raise InputError(f"a metric is an expression such as 'max(x1, x2)', or a function, not {spec!r:.60}.")
     if spec.strip().endswith(".py"):
@@ -138,5 +138,5 @@ def _as_metric(spec: object) -> Metric:
         function = load_object(named["where"], named["attribute"])
         if not callable(function):
             raise InputError(f"the metric {spec!r} is not a function.")
-        return _Function(function, named["attribute"])
+        return FunctionMetric(function, named["attribute"])
     return _Formula(spec.strip())

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..messages import DEEPEST, too_deep
+from ..table import FieldPath
 from ..task_fields import is_unit_of_time, may_be_read
 from .arrays import check_unmasked, is_frame
 from .labelled_arrays import with_labels_kept
@@ -78,6 +79,24 @@ def flattened(record: dict[str, Any], depth: int = 2) -> dict[str, Any]:
         elif isinstance(item, list) and len(item) <= _MOST_LEVELS and is_flat(item):
             cells |= {f"{key}_{level}": cell for level, cell in enumerate(item, 1)}
     return cells
+
+
+def field_paths(record: dict[str, Any]) -> dict[str, FieldPath]:
+    """Return where each field that `flattened` takes from a record's children stands."""
+    paths: list[FieldPath] = []
+
+    def numbered(node: Any, path: FieldPath) -> Any:
+        if isinstance(node, dict):
+            return {key: numbered(item, (*path, key)) for key, item in node.items()}
+        if isinstance(node, list) and len(node) <= _MOST_LEVELS:
+            return [numbered(item, (*path, place)) for place, item in enumerate(node)]
+        if path[-1] == "unit" and is_unit_of_time(node):  # A unit is part of its field's name.
+            return node
+        paths.append(path)
+        return len(paths) - 1 if type(node) in SCALARS else node
+
+    numbers = flattened(numbered(record, ()))
+    return {name: paths[k] for name, k in numbers.items() if type(k) is int and len(paths[k]) > 1}
 
 
 def _from_numpy(array: Any, value: str | None, within: tuple[type, ...]) -> Any:

@@ -10,13 +10,13 @@ import numpy as np
 from ..chains import names_chains
 from ..messages import DEEPEST, NoDraws, Refusal, listed, quoted, too_deep
 from ..names import named_count
-from ..table import Job, Table, array_grid, file_grid, most_labels, offer
+from ..table import FieldPath, Job, Table, array_grid, file_grid, most_labels, offer
 from ..tags import label_text
 from ..task_fields import find_field, goes_by_position, holds_tasks, names_in, usual_fields
 from ..text.cells import Dialect
 from ..text.uneven import uneven_table
 from .arrays import array_table, frame_records, frame_table, is_frame, is_whole_table
-from .objects import SCALARS, flattened, is_flat
+from .objects import SCALARS, field_paths, flattened, is_flat
 from .records import Record, records_table, shown
 from .tasks import TaskFinder, numeric_fields
 
@@ -119,12 +119,14 @@ class _Walk:
         self.has_sheet = False
         self.all_fields = list(dict.fromkeys(numeric_fields(first)))
         self.doubt = ""
+        self.paths: dict[str, FieldPath] = {}
         self.chain: float | None = None  # the code of the chain that a mapping above the present record names
         self.chain_codes = job.scratch_file()
 
     def table(self, documents: Iterable[tuple[int, Any]], unit: str) -> Table:
         try:
             table = replace(self._tabulated(documents, unit), all_fields=self.all_fields, doubt=self.doubt)
+            table.paths = self.paths
         except Refusal as refusal:
             raise Refusal(refusal.cause, self.doubt) if self.doubt else refusal from None
         if self.doubt:  # A record that lacks a field is then likelier to be of another kind than damaged.
@@ -193,7 +195,10 @@ class _Walk:
                     own = own | {"(key)": key}
                 yield from self.records(node[key], own, depth + 1, in_run or len(keys) > 1)
         else:
-            yield self._record(flattened(node) if self.has_tasks or self.job.options.value else node, context)
+            cells = flattened(node) if self.has_tasks or self.job.options.value else node
+            if self.count < _DOUBTED_RECORDS and not cells.keys() <= {*node, *self.paths}:
+                self.paths |= field_paths(node)
+            yield self._record(cells, context)
             return
         self.ended += self.count > before
 

@@ -1,9 +1,10 @@
 """Readings in which each row is a task. The table stays where it is, and a block is worked out when it is asked for."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from ..chains import chain_column
 from ..found import Found
 from ..gate import CLOSE, FAR, Advice, Reading, Sample
 from ..messages import Refusal, counted, quoted
+from ..stored import StoredSet, TaskLayout, text_cells
 from ..table import NEW_BLOCK, NEW_FILE, Column, Job, Table, array_grid, file_grid
+from ..tags import label_column
 from ..task_fields import Formula
 from ..ticks import FieldStep
 from .bounds import refuse_copied_bounds
@@ -140,7 +143,8 @@ class SetSearch:
         sets = _Sets(grouping, self.formulas, self.rounded, job, name_field)
         labels = name_field.names if name_field else task_names(table, job, grouping.first_openings())
         found = replace(sets.found, are_sets=True, labels=labels if len(labels) == sets.n else ())
-        found = replace(found, tags=_with_chains(sets, grouping))
+        tags = _with_chains(sets, grouping) | {"set": lambda start, stop: np.arange(start, stop)}
+        found = replace(found, tags=tags, stored=self._stored(sets, table))
         sizes = f"{found.n:,}" if found.shortest == found.n else f"{found.shortest:,} to {found.n:,}"
         job.notes.append(f"{counted(found.count, 'set')} of {sizes} tasks, told apart by {grouping.how}")
         for key, formula in self.formulas.items():
@@ -153,6 +157,21 @@ class SetSearch:
         if found.shortest < found.n and not math.isnan(job.total) and job.options.by is None:
             _check_uneven(found, job)
         return found
+
+    def _stored(self, sets: "_Sets", table: Table) -> Callable[[int, int], list[StoredSet]]:
+        names = [table.field_name(column).strip() for column in range(table.grid.width)]
+        layout = TaskLayout(names, self.value, list(self.formulas.values())[1:], table.paths)
+        labels, known = label_column(table.fields, self.job), self.job.texts()
+
+        def stored(start: int, stop: int) -> list[StoredSet]:
+            cells, offsets = sets.tasks(start, stop)
+            # A data frame's texts become known only as its rows are read.
+            if any(code not in known for column in table.text_columns for code in cells[:, column].tolist()):
+                known.update(self.job.texts())
+            texts = {column: text_cells(cells[:, column], known, column == labels) for column in table.text_columns}
+            return [StoredSet(layout, cells, texts, *span) for span in pairwise((offsets - offsets[0]).tolist())]
+
+        return stored
 
 
 def _with_chains(sets: "_Sets", grouping: Grouping) -> dict[str, Column]:
@@ -232,12 +251,17 @@ class _Sets:
         offsets = self.offsets.column(0, start, stop + 1).astype(int)
         return np.asarray(tag(offsets[0], offsets[-1])[offsets[:-1] - offsets[0]])
 
-    def vectors(self, start: int, stop: int) -> Vectors:
+    def tasks(self, start: int, stop: int) -> tuple[Array, Array]:
+        """Return the rows of these sets, and where in the table each set starts and the last one ends."""
         offsets = self.offsets.column(0, start, stop + 1).astype(int)
-        lengths = np.diff(offsets)
         tasks = self.grid.rows(offsets[0], offsets[-1])
         if self.name_field and self.n == len(self.name_field.names):
             tasks = self.name_field.in_order(tasks, start)
+        return tasks, offsets
+
+    def vectors(self, start: int, stop: int) -> Vectors:
+        tasks, offsets = self.tasks(start, stop)
+        lengths = np.diff(offsets)
         flat = {key: formula.of(tasks) for key, formula in self.formulas.items()}
         for column, step in self.steps.items():
             ticks = step.of(tasks[:, column]) * self.formulas["rows"].slope(tasks, column)
