@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,7 +40,7 @@ class Vocabulary(dict[str, float]):
     """Gives a number that stands for a text cell, and remembers the first texts."""
 
     def __missing__(self, text: str) -> float:
-        code = float(hash(f"'{text.strip()}") % (1 << 53))
+        code = float(hash(f"'{normalize('NFC', text.strip())}") % (1 << 53))
         if len(self) < _MOST_WORDS:
             self[text] = code
         return code

@@ -38,6 +38,7 @@ _TASK = [
     *("tid", "id", "pid", "name", "index", "i", "no", "nr"),
 ]
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
+_MOST_TEXTS = 1000  # of one field, that are compared with a text in an expression
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _POSITION = re.compile(r"c[1-9]\d*")
@@ -167,18 +168,23 @@ class Formula:
 
 
 def _check_text_occurs(text: str, code: float, column: int, table: Table, job: Job) -> None:
-    """Refuse a text that no row has, since a misspelling would silently send every row down one branch."""
+    """Refuse a text that no row has, or that some spell otherwise: those rows would silently take the wrong branch."""
     name = quoted(table.field_name(column))
     if column not in table.text_columns:
         raise Refusal(f"{name} holds numbers, not text such as {quoted(text)}", "Compare it with a number.")
-    if any(code in table.grid.column(column, *span) for span in table.grid.spans()):
-        return
+    codes: set[float] = set()
+    for span in table.grid.spans():
+        in_block = np.unique(table.grid.column(column, *span)).tolist()
+        codes.update(in_block if len(codes) < _MOST_TEXTS else {code}.intersection(in_block))
     texts = job.texts()
-    present = [texts.get(each, "") for each in np.unique(table.first_rows()[:, column]).tolist()]
+    others = sorted(texts[each] for each in codes - {code} if each in texts)
     # One call of a generator, or one file of many, may happen to have no task of some kind.
     is_whole_input = job.finite_only and not job.is_one_of_several
-    if is_whole_input or words(text) in map(words, present):
-        raise Refusal(f"no {name} is {quoted(text)}; its values are {listed(sorted(present))}", "Use one of those.")
+    alike = [other for other in others if words(other) == words(text) != []]
+    if code not in codes and (is_whole_input or alike):
+        raise Refusal(f"no {name} is {quoted(text)}; its values are {listed(others)}", "Use one of those.")
+    if alike:
+        raise Refusal(f"{name} is {quoted(text)} in some rows and {listed(alike)} in others", "Spell them alike.")
 
 
 def parse_formula(text: str, flag: str, header: Sequence[str]) -> Formula:

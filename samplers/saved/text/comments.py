@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from operator import ne
 from typing import Any
 
 from ..messages import Refusal
+from ..options import WHITESPACE
 from ..table import Job
 from .cells import Dialect
 from .dialect import detect_dialect
@@ -32,11 +34,9 @@ class RowShapes:
         if _outline(comment) in self._outlines:
             return True
         label, *rest = self._dialect.split(comment) or [""]
-        if (self._kinds(rest), True) in self._shapes:
-            return True
         # Labels may be numbers in most rows and text in a few, as in 1, 2 and #3.
         is_label = self._job.options.by or _ONE_WORD.fullmatch(label)
-        if is_label and (self._kinds(rest), False) in self._shapes:
+        if any(self._fits(self._kinds(rest), kinds) for kinds, has_label in self._shapes if has_label or is_label):
             return True
         unmarked = self._dialect.split(_MARK.sub("", comment, count=1))
         return any(map(self._dialect.is_fraction, unmarked)) and self._shape(unmarked) in self._shapes
@@ -59,6 +59,11 @@ class RowShapes:
     @cached_property
     def _outlines(self) -> set[str]:
         return {_outline(line) for line in self._lines[len(self._lines) // 2 :]} - {""}
+
+    def _fits(self, kinds: Sequence[bool], usual: Sequence[bool]) -> bool:
+        """A row with one bad cell still fits, so that it is refused. Between spaces, that could be any sentence."""
+        most_bad = sum(kinds) > 1 and self._dialect.delimiter != WHITESPACE
+        return len(kinds) == len(usual) and sum(map(ne, kinds, usual)) <= most_bad
 
     def _kinds(self, cells: Sequence[str]) -> tuple[bool, ...]:
         return tuple(map(self._dialect.is_value, cells))

@@ -202,6 +202,13 @@ def test_a_row_that_is_commented_out_is_never_dropped_in_silence(row, mark, tmp_
         assert "line 8" in str(refusal)
 
 
+@pytest.mark.parametrize("cell", ["", "about 0.2"])
+def test_a_damaged_row_whose_label_starts_as_a_comment_is_refused(cell, tmp_path):
+    (tmp_path / "draws").write_text(f"kind,a,b,c\n#1,{cell},0.3,0.5\n" + "base,0.1,0.2,0.7\n" * 9)
+    with pytest.raises(InputError, match="line 2"):
+        opened(tmp_path / "draws", by="kind")
+
+
 def test_files_whose_names_differ_after_a_dot_are_different_levels(tmp_path, rng):
     for name in ("run.a.csv", "run.b.csv"):
         np.savetxt(tmp_path / name, rng.dirichlet([1, 1, 1], 9))

@@ -152,6 +152,13 @@ def test_a_bad_condition_is_refused(bound, message, rng):
         read(mixed(rng), value="c_lo/period", upper_value=bound)
 
 
+def test_a_text_that_is_spelt_in_two_ways_is_refused(rng):
+    frame = mixed(rng)
+    frame.loc[200, "crit"] = "Hi."
+    with pytest.raises(InputError, match=r"'crit' is 'HI' in some rows and 'Hi\.' in others"):
+        read(frame, value="c_lo/period", upper_value="where(crit == 'HI', c_hi/period, 1)")
+
+
 def test_a_constraint_cannot_use_where():
     with pytest.raises(InputError, match="unknown function 'where'"):
         Region(3, constraints=["where(x1 > 0.5, x2, x3) <= 0.2"])
