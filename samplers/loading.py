@@ -93,8 +93,8 @@ def _origin(name: str) -> Path | None:
 
 def _load_file(path: Path) -> ModuleType:
     """Import by the file's own name, within its package, if that name is free or already means it."""
-    imports = _imports(path)
-    root = _import_root(path, imports)
+    imports = imports_in(path)
+    root = import_root(path, imports)
     parts = [*path.parent.relative_to(root).parts, *([] if path.stem == "__init__" else [path.stem])]
     _search_last([path.parent, *_project_folders(path)])
     if not (path.parent / "__init__.py").is_file():
@@ -108,7 +108,7 @@ def _load_file(path: Path) -> ModuleType:
     return load_module(f"_sampler_{hashlib.sha256(bytes(path)).hexdigest()[:12]}", path)
 
 
-def _imports(path: Path) -> set[tuple[str, int]]:
+def imports_in(path: Path) -> set[tuple[str, int]]:
     """Return each name that a file imports, with the number of dots before it."""
     found = set()
     for node in ast.walk(ast.parse(path.read_bytes(), path.name)):
@@ -119,7 +119,7 @@ def _imports(path: Path) -> set[tuple[str, int]]:
     return found
 
 
-def _import_root(path: Path, imports: set[tuple[str, int]]) -> Path:
+def import_root(path: Path, imports: set[tuple[str, int]]) -> Path:
     """Return the folder that holds the file's package. One with no __init__.py shows in the file's own imports."""
     folders = list(itertools.takewhile(lambda folder: folder.name.isidentifier(), path.parents))
     depth = min(max((level for _, level in imports), default=0), len(folders))

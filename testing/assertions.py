@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 from .context import Context, Record, current
 
@@ -18,7 +18,13 @@ _HYPOTHESIS_ALPHA = 1e-6
 _LEAST_SCALED_DRAWS = 1000
 
 
-def assert_uniform(sampler_or_draws: Any, region: RegionLike | None = None, **options: Any) -> Results:
+def assert_uniform(
+    sampler_or_draws: Any,
+    region: RegionLike | None = None,
+    *,
+    inconclusive: Literal["fail", "skip"] = "fail",
+    **options: Any,
+) -> Results:
     """Raise AssertionError unless the verdict is ``pass``.
 
     An ``unsupported`` verdict fails too, unless the test is marked ``skip_unsupported``.
@@ -30,6 +36,9 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike | None = None, **op
         files. Text always names a sampler. A dictionary gives names to several, which must all pass.
     region : Region, Scenario, str or Path
         A region, the name of a scenario, or its file. Draws may do without one, as in `check_sample`.
+    inconclusive : {"fail", "skip"}, default "fail"
+        What an ``inconclusive`` verdict does to the test. Under Hypothesis, "skip" discards the example, so that
+        only real faults are shrunk.
     **options
         Any option of `certify` or `check_sample`. Some defaults differ, to suit a test:
 
@@ -58,10 +67,13 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike | None = None, **op
     'pass'
     """
     __tracebackhide__ = True
+    from ..regions import InputError
     from ..reports import describe_cell, describe_run
     from ..samplers.shell import join_words
     from ..samplers.timed_call import keeping_exceptions
 
+    if inconclusive not in ("fail", "skip"):
+        raise InputError(f'inconclusive must be "fail" or "skip", not {inconclusive!r}.')
     context = current()
     if options.get("rng") is None:
         options["rng"] = context.test_seed
@@ -69,7 +81,8 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike | None = None, **op
         options.setdefault("alpha", _HYPOTHESIS_ALPHA)
     with keeping_exceptions() as raised:
         results = _judge(sampler_or_draws, region, options, context)
-    _record(results, context)
+    is_open = {cell.verdict for cell in results.cells} - {"pass"} == {"inconclusive"} == {results.verdict}
+    _record(results, context, is_discarded=is_open and inconclusive == "skip")
     if results.verdict == "pass":
         return results
     cell = results.cells[0]
@@ -79,7 +92,22 @@ def assert_uniform(sampler_or_draws: Any, region: RegionLike | None = None, **op
         pytest.skip(f"{cell.sampler} on {cell.scenario} is unsupported. {' '.join([cell.finding, *cell.notes])}")
     rerun = f"\n  Rerun: {join_words(context.rerun)}" if context.rerun else ""
     told = describe_cell(cell) if len(results.cells) == 1 else describe_run(results)
+    if is_open and inconclusive == "skip":
+        _skip(told)
+    if is_open and _inside_hypothesis():
+        told += '\n  No fault was found. To have Hypothesis discard such examples, pass inconclusive="skip".'
     raise AssertionError(told + rerun) from (raised[-1] if raised else None)
+
+
+def _skip(reason: str) -> NoReturn:
+    __tracebackhide__ = True
+    if _inside_hypothesis():
+        sys.modules["hypothesis"].reject()
+    if current().test:
+        sys.modules["pytest"].skip(reason)
+    import unittest
+
+    raise unittest.SkipTest(reason)
 
 
 def _inside_hypothesis() -> bool:
@@ -143,7 +171,7 @@ def _names_a_sampler(text: Any) -> bool:
     return isinstance(text, str) and (is_registered(text.partition(":")[0]) or ".py:" in text)
 
 
-def _record(results: Results, context: Context) -> None:
+def _record(results: Results, context: Context, *, is_discarded: bool) -> None:
     from ..validation.storage import results_json
 
     if context.records is None:
@@ -154,4 +182,6 @@ def _record(results: Results, context: Context) -> None:
         earlier = context.records.pop()  # Hypothesis ends on its simplest failure, if there is one
         record["alpha"] += earlier["alpha"]
         record["tries"] += earlier["tries"]
+        if is_discarded:  # The test's outcome rests on the examples that were kept.
+            record["verdict"], record["results"] = earlier["verdict"], earlier["results"]
     context.records.append(record)

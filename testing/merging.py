@@ -30,7 +30,7 @@ def merge(records: Sequence[tuple[str, Record]], seed: int) -> Results:
         name = test.rpartition("::")[2]
         notes = [f"From {test}, with alpha = {results.alpha:g} and seed = {results.seed}."]
         if record["tries"] > 1:
-            notes.append(f"This is the last of {record['tries']:,} calls made under Hypothesis.")
+            notes.append(f"This is the last that counted of {record['tries']:,} calls made under Hypothesis.")
         for cell in results.cells:
             scenario = name if cell.scenario == "region" else cell.scenario
             level = cell.level and replace(cell.level, series=", ".join(filter(None, [name, cell.level.series])))

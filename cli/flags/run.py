@@ -58,6 +58,14 @@ class RunFlags:
     jobs: Jobs = -1
     backend: Annotated[str | None, option("processes|dask", "Where the work is done. Default: processes.")] = None
     scheduler: Annotated[str | None, option("ADDRESS", "The Dask scheduler, such as tcp://127.0.0.1:8786.")] = None
+    python_path: Annotated[list[Path] | None, option("DIR", "Import your code from here first. Repeatable.")] = None
+
+    def __post_init__(self) -> None:
+        """The search path is set at once, before the command loads any sampler or metric."""
+        if self.python_path:
+            from ...samplers.search_path import search_first
+
+            search_first(self.python_path)
 
     def keywords(self) -> dict[str, Any]:
         if self.backend not in (None, "processes", "dask"):

@@ -228,3 +228,79 @@ def test_it(scenario): assert_uniform(capless, scenario)
 """
     pytester.makepyfile(HEAD + tests)
     run("-k", "paper-3d or paper-4d").assert_outcomes(failed=1, skipped=1)
+
+
+LIBRARY = "def split(n, size, rng):\n    return rng.dirichlet([{weight}] * n, size)\n"
+GUARD = """
+from simplexcheck.regions import Region
+from simplexcheck.testing import assert_uniform
+
+def wrapped(n, size, rng):
+    from shares.core import split
+    return split(n, size, rng)
+
+def test_it():
+    assert_uniform({sampler}, Region(3), draws=2000)
+"""
+
+
+@pytest.mark.parametrize("sampler", ["wrapped", "'shares.core:split'"])
+def test_a_replay_imports_the_copy_that_was_tested(sampler, pytester, run, monkeypatch):
+    files = {"tests/test_guard": GUARD.format(sampler=sampler)}
+    for folder, weight in (("src", 3), ("released", 1)):
+        files |= {f"{folder}/shares/__init__": "", f"{folder}/shares/core": LIBRARY.format(weight=weight)}
+    pytester.makepyfile(**files)
+    pytester.makeini("[pytest]\npythonpath = src\ntestpaths = tests")
+    failed = run()
+    words = shlex.split(line_after("Replay", failed))[1:]
+    monkeypatch.setenv("PYTHONPATH", str(pytester.path / "released"))
+    replayed = subprocess.run([sys.executable, "-m", "simplexcheck.cli", *words], capture_output=True, text=True)
+    assert line_after(" on region", failed) in replayed.stdout
+    assert replayed.returncode == 1
+
+
+OPEN = f"""{HEAD}
+from hypothesis import given, settings, strategies
+
+def judge(sampler, draws):
+    assert_uniform(sampler, Region(3), draws=draws, inconclusive="skip")
+
+def test_too_few_draws():
+    judge(right, 5)
+
+def test_a_fault_still_fails():
+    judge(biased, 4000)
+
+def test_the_default_fails():
+    assert_uniform(right, Region(3), draws=5)
+
+@settings(deadline=None, database=None)
+@given(strategies.sampled_from([1000, 5]))
+def test_examples_are_discarded(draws):
+    judge(right, draws)
+    assert draws > 5
+"""
+
+
+def test_an_inconclusive_verdict_can_skip_the_test_or_discard_the_example(pytester, run):
+    pytester.makepyfile(OPEN)
+    result = run("-v")
+    result.assert_outcomes(passed=1, skipped=1, failed=2)
+    result.stdout.fnmatch_lines(["*too_few_draws SKIPPED*", "*are_discarded PASSED*"])
+    assert "2 inconclusive, 1 non-uniform, 1 pass" in result.stdout.str()
+
+
+def test_options_keep_their_shape_in_a_test(pytester, run):
+    pytester.makepyfile("""
+        from simplexcheck.regions import Region
+        from simplexcheck.samplers import get_sampler
+        from simplexcheck.testing import assert_uniform
+
+        def ignores_caps(n, size, rng, box):
+            lower, upper = box
+            return rng.dirichlet([1] * n, size)
+
+        def test_it():
+            assert_uniform(get_sampler(ignores_caps, box="({lower}, {upper})"), Region(upper=[0.5, 1, 1]), draws=500)
+    """)
+    run().stdout.fnmatch_lines(["E *INFEASIBLE*", "E *box = ([[]0, 0, 0], [[]0.5, 1, 1])*"])

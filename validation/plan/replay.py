@@ -13,6 +13,7 @@ from ...regions.keys import KEYS
 from ...samplers import Sampler
 from ...samplers.base import facts_about
 from ...samplers.registry import address_of
+from ...samplers.search_path import folders_for
 from ...samplers.shell import join_names, quote_word, split_words
 
 DEFAULT_ALPHA = 0.001
@@ -117,11 +118,19 @@ class Replay:
         options["timeout"] = self.timeout
         given = {name: _plain(value) for name, value in options.items() if _is_set(value)}
         region = _region_flags(self.scenario, self.keys)
+        folders = self._python_path(given)
         # Several files can be a reference in Python, but the flag takes one.
         if not self.words or region is None or None in given.values() or isinstance(given.get("reference"), list):
-            return self._python_call(given)
+            return (f"import sys; sys.path[:0] = {folders!r}; " if folders else "") + self._python_call(given)
         flags = [flag for name, value in given.items() for flag in _option_flags(name, value)]
+        flags += [_flag("--python-path", folder) for folder in folders]
         return " ".join(filter(None, ["simplexcheck", self.verb, self.words, region, *flags, f"--seed {self.seed}"]))
+
+    def _python_path(self, given: dict[str, Any]) -> list[str]:
+        """Return the folders without which the sampler, the reference or a metric could be another copy's."""
+        values = [None if self.verb == "check" else _address(self.words), *map(given.get, ("reference", *_REPEATED))]
+        named = [entry for value in values for entry in (value if isinstance(value, list) else [value])]
+        return list(dict.fromkeys(folder for each in named if isinstance(each, str) for folder in folders_for(each)))
 
     def _python_call(self, given: dict[str, Any]) -> str:
         shown = repr(self.scenario.region if self.keys is None else dict(self.keys))
