@@ -11,6 +11,7 @@ from .arrays import Array
 from .constraints.compiled import LinearRows, Nonlinear, implied_rows, stack_rows
 from .errors import InputError
 from .geometry.box import SumBox, as_written
+from .geometry.dense import reduce_if_roomy
 from .geometry.enclosure import UnboundedError, enclose, largest_total
 from .geometry.loose import without_loose_limits
 from .geometry.marginals import Marginals, exact_marginals
@@ -63,7 +64,8 @@ class Solid:
             nonlinear = tuple(map(_BlindToSlack, nonlinear))
         self.identity, self.n, self.total = identity, len(lower), total
         self.linear, self.nonlinear = linear, nonlinear
-        self.polytope = reduce_polytope(lower, upper, total, replace(cuts, matrix=linear.matrix), free_sum=free_sum)
+        parts = lower, upper, total, replace(cuts, matrix=linear.matrix)
+        self.polytope = reduce_if_roomy(*parts) or reduce_polytope(*parts, free_sum=free_sum)
 
     @cached_property
     def known_points(self) -> Array:

@@ -30,6 +30,12 @@ class Basis:
     rates: Array  # of the independent exponentials that best resemble the polytope
     spreads: Array  # their standard deviations
 
+    def typical_point(self) -> Array:
+        """Return the variables at the means of those exponentials, with the pivots solved for. It may be outside."""
+        variables = unit_moments(self.rates)[0]
+        variables[self.pivots] = self.constant - self.slopes @ variables[self.drawn]
+        return variables
+
 
 def with_slacks(polytope: Polytope, unit: Array) -> Array:
     """Append the slacks to columns of unit coordinates."""

@@ -95,6 +95,25 @@ def reduce_polytope(
     return Polytope(box, rows, np.full(len(box.free), box.span / (box.widths.sum() or 1.0)))
 
 
+def assuming_room(lower: Array, upper: Array, total: float, linear: LinearRows) -> tuple[Polytope, LinearRows]:
+    """Return the polytope as it is if no side is always tight, and all its rows, with the dependent equalities."""
+    box = _box_of_bounds(lower, upper, total, linear)
+    rows = _unit_rows(box, linear)
+    return Polytope(box, _independent(rows), None), rows
+
+
+def has_room(rows: LinearRows, unit: Array) -> bool:
+    """Whether a point in unit coordinates meets every equality, and is clear of every other side."""
+    misses = (rows.matrix @ unit - rows.low)[rows.low == rows.high]
+    return _is_clear(rows, unit) and bool((np.abs(misses) < _FLAT).all())
+
+
+def _is_clear(rows: LinearRows, unit: Array) -> bool:
+    values = rows.matrix @ unit
+    room = np.concatenate([unit, 1 - unit, np.minimum(values - rows.low, rows.high - values)[rows.low < rows.high]])
+    return bool(room.min() > _FLAT / 100)
+
+
 def _is_small(rows: LinearRows, lower: Array, upper: Array) -> bool:
     return not len(rows) or can_afford(rows, len(alike_columns(rows, lower, upper)[0]))
 
@@ -125,9 +144,7 @@ def _reduce_at_once(box: SumBox, total: float, linear: LinearRows, free_sum: boo
     with stage("Dropping the equalities that follow from others"):
         rows = _independent(stack_rows(cuts, _unit_equalities(box, linear.matrix[low == high], low[low == high])))
     unit = box.offsets(point[:, None])[:, 0] / box.widths
-    values = rows.matrix @ unit
-    room = np.concatenate([unit, 1 - unit, np.minimum(values - rows.low, rows.high - values)[rows.low < rows.high]])
-    return Polytope(box, rows, None) if len(rows) > 1 and room.min() > _FLAT / 100 else None
+    return Polytope(box, rows, None) if len(rows) > 1 and _is_clear(rows, unit) else None
 
 
 def _unit_equalities(box: SumBox, matrix: Array, values: Array) -> LinearRows:

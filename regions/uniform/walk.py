@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import Array, slices
 from ..constraints.compiled import Nonlinear
 from ..geometry.basis import bases, with_slacks
-from ..geometry.exponentials import unit_moments
 from ..geometry.polytope import Polytope
 from .reference import worst_excess
 
@@ -45,9 +44,7 @@ class Walk:
 
     def typical_point(self) -> Array:
         """Return a point of the polytope near its centre of mass, as a column."""
-        basis = self.basis
-        variables = unit_moments(basis.rates)[0]
-        variables[basis.pivots] = basis.constant - basis.slopes @ variables[basis.drawn]
+        variables = self.basis.typical_point()
         inside = ((variables > 0) & (variables < 1)).all()
         return self.leave((variables if inside else self.polytope.centre)[:, None])
 

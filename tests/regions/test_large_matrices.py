@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from simplexcheck.regions import InputError, Region
+from simplexcheck.regions.constraints.compiled import LinearRows
+from simplexcheck.regions.geometry.dense import reduce_if_roomy
 from simplexcheck.regions.geometry.linear_programs import _interruptibly
 from simplexcheck.validation import check_sample
 
@@ -52,3 +54,15 @@ def test_an_interrupt_does_not_wait_for_the_solver():
             _interruptibly(solve)
     finally:
         released.set()
+
+
+def test_a_large_dense_matrix_needs_no_program_unless_it_has_no_room(rng):
+    A = rng.normal(size=(300, 1200))
+    b, lower, upper = A.mean(axis=1) + 0.01, np.zeros(1200), np.ones(1200)
+    rows = LinearRows(A, np.full(300, -np.inf), b, [""] * 300)
+    polytope = reduce_if_roomy(lower, upper, 1.0, rows)
+    [x] = polytope.points(polytope.centre[:, None]).T
+    assert polytope.dimension == 1199
+    assert (x.sum(), x.min() > 0, (A @ x < b).all()) == (pytest.approx(1), True, True)
+    A[0], b[0] = -A[1] - A[2], -b[1] - b[2]  # Now three sides are always tight.
+    assert reduce_if_roomy(lower, upper, 1.0, rows) is None
