@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy.fft  # noqa: F401  (NumPy loads it on first use, which would be within one of the runs)
 import pytest
 
 import simplexcheck.reports  # noqa: F401  (pytester forgets what a run imports, and NumPy cannot be loaded twice)
