@@ -1,7 +1,7 @@
 """The battery. Feasibility, which needs no statistics, comes before it."""
 
-from .joint import atoms, centre, chi_square, hull, learned, lumps, pairs, points, projections, radial, ties
-from .marginal import boundary, conditions, crowding, ks, residues, slices, smooth
+from .joint import atoms, centre, chi_square, collisions, hull, learned, lumps, pairs, points, projections, radial, ties
+from .marginal import boundary, conditions, crowding, ks, residues, ripples, slices, smooth
 from .sequence import carry_over, cross_lags, drift, evenness, repeats, serial, shared_values
 
 CHECKS = (
@@ -25,6 +25,8 @@ CHECKS = (
     residues.CHECK,
     points.CHECK,
     conditions.CHECK,
+    ripples.CHECK,
+    collisions.CHECK,
     cross_lags.CHECK,
     carry_over.CHECK,
     shared_values.CHECK,

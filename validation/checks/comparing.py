@@ -49,6 +49,31 @@ def compare_cdfs(evidence: Evidence, law: Law, gaps: Array) -> Array:
     return np.asarray(cuts.min(axis=1) * cuts.shape[1])
 
 
+def needs_independent_samples(law: Law) -> str:
+    return "it needs independent right draws" if law.comparison is Comparison.EXCHANGEABLE else ""
+
+
+def count_residuals(grid: PitGrid, seen: Array, due: Array, least_share: float) -> Array:
+    """Return the excess of draws in bins of each row, with a variance of at most 1.
+
+    `due` has the counts of the second sample, or else the expected counts. Two samples are scaled by the share that a
+    bin has of both together, or by `least_share` if that is more, which keeps a nearly empty bin from standing out.
+    """
+    if grid.partners is None:
+        return np.asarray((seen - due) / np.sqrt(due))
+    own, other = (count[:, None] for count in grid.counts)
+    pooled = np.maximum((seen + due) / (own + other), max(least_share, 1e-300))
+    return np.asarray((seen / own - due / other) / np.sqrt(pooled * (1 / own + 1 / other)))
+
+
+def compare_counts(grid: PitGrid, row: int, seen: float, due: float) -> float:
+    """Return the p-value of one of those bins. For two samples, the binomial's tails bound the hypergeometric's."""
+    own, other = (count[row] for count in grid.counts)
+    if grid.partners is None:
+        return float(tails.binomial(seen, own, due / own))
+    return float(tails.binomial(seen, seen + due, own / (own + other)))
+
+
 def compared_count(evidence: Evidence, law: Law) -> float:
     """Return the draws that a comparison rests on: for two samples, the pairs that would be as precise."""
     if law.comparison is Comparison.EXACT:

@@ -52,6 +52,10 @@ def pit_range(law: Law, row: int, low: float, high: float) -> str:
     return between(law.names[row], least if low > 0 else -math.inf, most if high < 1 else math.inf, spread)
 
 
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def point(values: Array) -> str:
     shown = [f"{each:.6g}" for each in values[:MOST_SHOWN]]
     return f"({', '.join(shown)}{', ...' if len(values) > MOST_SHOWN else ''})"

@@ -36,6 +36,8 @@ CASES = {
     "lumps": Case("lump", 0.03),
     "ties": Case("tie", 0.02),
     "atoms": Case("fallback", 0.002),
+    "ripples": Case("ripple"),
+    "collisions": Case("planes-4d"),
     "repeats": Case("shared-seed", 0.05),
     "serial": Case("running-minimum"),
     "cross-serial": Case("reused-number"),
