@@ -69,7 +69,7 @@ def compare(
     """
     from .. import validation
     from ..samplers import Command, ReadOptions
-    from ..validation.resolve.variants import is_saved
+    from ..validation.resolve.inputs import is_saved
 
     chosen: list[str | Command] = [*(samplers or ()), *map(Command, programs or ())]
     regions = region.outline() if any(map(is_saved, chosen)) else region.all() or None

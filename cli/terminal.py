@@ -68,6 +68,14 @@ def say(text: str) -> None:
 
 def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
     """Run, print the findings, write the reports, and exit with the verdict's code."""
+    from ..validation.execution.lock import exclusive
+
+    with exclusive(flags.out):
+        results = _reported(run, flags)
+    raise Exit(INTERRUPTED if results.unfinished else results.exit_code)
+
+
+def _reported(run: Callable[..., Results], flags: RunFlags) -> Results:
     from ..reports import describe_run, write_reports
     from ..reports.ownership import refuse_foreign
     from ..reports.run.folder import RUN_FILES, withdraw_reports
@@ -101,4 +109,4 @@ def run_and_report(run: Callable[..., Results], flags: RunFlags) -> None:
             say("To go on, repeat the command with --resume.")
         else:
             discard_checkpoint(out)
-    raise Exit(INTERRUPTED if results.unfinished else results.exit_code)
+    return results

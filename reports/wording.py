@@ -9,9 +9,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from ..regions.keys import KEY_TYPES
-from ..validation.results import FAULTS, NEARLY_ALL, CellResult, CheckResult, Cost, Guarantee, Results, Verdict
-
-GRAVEST_FIRST: tuple[Verdict, ...] = (*FAULTS, "error", "inconclusive", "pass", "unsupported")
+from ..validation.results import GRAVEST_FIRST, NEARLY_ALL, CellResult, CheckResult, Cost, Guarantee, Results, Verdict
 
 USELESS_BOUND = 0.5  # on a CDF's error: every CDF is that close to one half
 
@@ -107,7 +105,8 @@ def consequences(cell: CellResult) -> list[str]:
     """Return the sentences that follow the finding: what a pass rules out, or how far to thin."""
     sentences = []
     if cell.verdict == "pass" and (guarantee := cell.guarantee):
-        sentences += _ruled_out(guarantee, "the reference's" if cell.truth == "given" else "the true one")
+        truth = "the reference's" if cell.truth == "given" else "the true one"
+        sentences += _ruled_out(guarantee, truth, is_pooled=cell.pooled)
     if cell.mixing:
         sentences.append(mixing(cell))
     elif cell.effective_draws is not None and cell.effective_draws < NEARLY_ALL * min(cell.draws, sys.maxsize):
@@ -117,7 +116,7 @@ def consequences(cell: CellResult) -> list[str]:
     return sentences
 
 
-def _ruled_out(guarantee: Guarantee, truth: str) -> list[str]:
+def _ruled_out(guarantee: Guarantee, truth: str, *, is_pooled: bool) -> list[str]:
     """Say what a pass bounds. Each figure is rounded in the direction that weakens the claim."""
     confidence = f"at {rounded(100 * guarantee.confidence, 6, ROUND_FLOOR):g}% confidence"
     bound, detectable, stored = (
@@ -126,14 +125,18 @@ def _ruled_out(guarantee: Guarantee, truth: str) -> list[str]:
     )
     sentences = []
     if bound < USELESS_BOUND:
-        sentences.append(f"Every marginal CDF is within {bound:g} of {truth}, {confidence}.")
+        subject = "Averaged over all the levels, each" if is_pooled else "Every"
+        sentences.append(f"{subject} marginal CDF is within {bound:g} of {truth}, {confidence}.")
     if stored < min(bound / 2 if sentences else 1, USELESS_BOUND):
         sentences.append(
-            f"As stored, every marginal CDF is within {stored:g} of that of right draws that are rounded likewise, "
-            f"{confidence}."
+            f"As stored{' and averaged over all the levels, each' if is_pooled else ', every'} marginal CDF is within "
+            f"{stored:g} of that of right draws that are rounded likewise, {confidence}."
         )
+    if sentences and is_pooled:
+        sentences.append("A single level may be further off.")
     if detectable < USELESS_BOUND:
-        sentences.append(f"An error of {detectable:g} would have been caught in at least 90% of runs.")
+        extent = " in that average" if is_pooled else ""
+        sentences.append(f"An error of {detectable:g}{extent} would have been caught in at least 90% of runs.")
     return sentences or ["The draws are too few, or too coarsely rounded, to bound the error of every marginal CDF."]
 
 

@@ -28,6 +28,8 @@ class Vectors:
     partners: Array | None = None  # one or more of a reference's draws for each, as rows that may be NaN
     partner_ticks: Array | None = None
     tasks: Array | None = None  # for each draw that is a task set, a `StoredSet` with all its fields
+    levels: Array | None = None  # the number of each draw's level, where pooled levels were rounded in different ways
+    places: Array | None = None  # the position that each value was stored in, if the values have been rearranged
 
     @cached_property
     def columns(self) -> Array:

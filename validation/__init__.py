@@ -1,9 +1,9 @@
-"""Checks, the decision rule and the engine."""
+"""Judging samplers and saved draws."""
 
 from .api import certify, check_sample, compare
-from .execution.parallel import Interrupted
 from .hunting.search import Hunt, hunt
 from .measures.ranking import Standing, ranking
+from .pipeline import Interrupted
 from .records import Bias, Interval, LikelyCause, LowerBound, Marginal, MetricResult, Mixing, SweepLevel
 from .results import CellResult, CheckResult, Cost, Guarantee, Results
 

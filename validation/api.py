@@ -4,18 +4,20 @@ import functools
 import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any, ParamSpec
 
 from ..regions.arrays import Seed
 from ..regions.errors import suggestion
+from ..regions.keys import KEY_TYPES
 from ..samplers.progress import following
 from ..samplers.registry import SamplerLike
 from ..samplers.saved import ReadOptions
-from .pipeline import Request
 from .plan.replay import DEFAULT_ALPHA
+from .request import checked_request
+from .resolve.inputs import Variant
 from .resolve.opening import OpenRegion
 from .resolve.scenarios import RegionLike
-from .resolve.variants import Variant
 from .results import Results
 
 Arguments = ParamSpec("Arguments")
@@ -71,6 +73,17 @@ progress : bool or callable, optional
     True shows a bar, in a terminal or a notebook. A function is called with the share of the run that is done."""
 
 
+def _advice(unknown: str, keywords: Mapping[str, Any], known: Iterable[str]) -> str:
+    if unknown == "seed":
+        return "The seed is given as rng."
+    if unknown in KEY_TYPES:
+        keys = {key: value for key, value in keywords.items() if key in KEY_TYPES}
+        return f"It is a key of the region, which is the second argument: {keys!r:.200}."
+    if unknown in (each.name for each in fields(ReadOptions)) and "read" in known:
+        return f"It says how to read the draws: give read=ReadOptions({unknown}={keywords[unknown]!r:.60})."
+    return suggestion(unknown, known)
+
+
 def _public(function: Callable[Arguments, Results]) -> Callable[Arguments, Results]:
     """Fill in the shared parameters' documentation, and answer a misspelt keyword with advice."""
     known = inspect.signature(function).parameters
@@ -80,12 +93,16 @@ def _public(function: Callable[Arguments, Results]) -> Callable[Arguments, Resul
     @functools.wraps(function)
     def advising(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Results:
         if unknown := [key for key in keywords if key not in known]:
-            advice = "The seed is given as rng." if unknown[0] == "seed" else suggestion(unknown[0], known)
-            raise TypeError(f"unexpected keyword argument {unknown[0]!r}. {advice}")
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}. {_advice(unknown[0], keywords, known)}")
         with following(keywords.get("progress"), "Testing") as keywords["progress"]:
             return function(*arguments, **keywords)
 
     return advising
+
+
+def _reading(read: ReadOptions | None, **keywords: Any) -> ReadOptions:
+    """A keyword that is given overrides the same field of `read`."""
+    return replace(read or ReadOptions(), **{name: value for name, value in keywords.items() if value is not None})
 
 
 @_public
@@ -144,7 +161,29 @@ def certify(
     >>> certify(normalised, Region(4), draws=2000, rng=1, isolate=False).verdict
     'non-uniform'
     """
-    return Request(locals(), "brief" if measure else "none").test_samplers([Variant(sampler)], region, suite)
+    request = checked_request(
+        read=_reading(None, value=value, group=group, lower_value=lower_value, upper_value=upper_value),
+        after_rejection="brief" if measure else "none",
+        timeout=timeout,
+        isolate=isolate,
+        draws=draws,
+        alpha=alpha,
+        tolerance=tolerance,
+        rng=rng,
+        sorted=sorted,
+        unordered=unordered,
+        allow_dependent=allow_dependent,
+        reference=reference,
+        resolution=resolution,
+        rounding=rounding,
+        metrics=metrics,
+        jobs=jobs,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        resume=resume,
+        progress=progress,
+    )
+    return request.test_samplers([Variant(sampler)], region, suite)
 
 
 @_public
@@ -214,7 +253,37 @@ def compare(
     >>> [(cell.sampler, cell.verdict) for cell in compare({"old": saved, "new": "exact"}, draws=2000, rng=1).cells]
     [('old', 'non-uniform'), ('new', 'pass')]
     """
-    return Request(locals(), "all" if measure else "none").compare(samplers, regions, suite)
+    request = checked_request(
+        read=_reading(
+            read,
+            value=value,
+            group=group,
+            lower_value=lower_value,
+            upper_value=upper_value,
+            by=by,
+            total_value=total_value,
+        ),
+        after_rejection="all" if measure else "none",
+        timeout=timeout,
+        isolate=isolate,
+        draws=draws,
+        alpha=alpha,
+        tolerance=tolerance,
+        rng=rng,
+        sorted=sorted,
+        unordered=unordered,
+        allow_dependent=allow_dependent,
+        reference=reference,
+        resolution=resolution,
+        rounding=rounding,
+        metrics=metrics,
+        jobs=jobs,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        resume=resume,
+        progress=progress,
+    )
+    return request.compare(samplers, regions, suite)
 
 
 @_public
@@ -276,4 +345,32 @@ def check_sample(
     >>> check_sample(x, {"total": 0.7}, rng=1).verdict
     'pass'
     """
-    return Request(locals(), "none").check_saved(x, region)
+    request = checked_request(
+        read=_reading(
+            read,
+            value=value,
+            group=group,
+            lower_value=lower_value,
+            upper_value=upper_value,
+            by=by,
+            total_value=total_value,
+        ),
+        after_rejection="none",
+        draws=draws,
+        alpha=alpha,
+        tolerance=tolerance,
+        rng=rng,
+        sorted=sorted,
+        unordered=unordered,
+        allow_dependent=allow_dependent,
+        reference=reference,
+        resolution=resolution,
+        rounding=rounding,
+        metrics=metrics,
+        jobs=jobs,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        resume=resume,
+        progress=progress,
+    )
+    return request.check_saved(x, region)

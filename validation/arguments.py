@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..regions import InputError
-from ..regions.arguments import number, whole_number
+from ..regions.arguments import is_list, number, whole_number
 from ..regions.arrays import Seed
+from .rounding.inference import MODES
 
 
 def choose_seed(rng: Seed) -> int:
@@ -28,3 +29,26 @@ def positive(value: Any, what: str) -> float:
     if (checked := number(value, what)) <= 0:
         raise InputError(f"{what} must be a positive number, not {value!r}.")
     return checked
+
+
+def switch(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} is True or False, not {value!r:.40}.")
+    return bool(value)
+
+
+def direction(rounding: str | None) -> str | None:
+    if rounding not in (None, *MODES):
+        raise InputError(f"rounding is nearest, down or up, not {rounding!r:.40}.")
+    return rounding
+
+
+def rounding_steps(resolution: Any) -> tuple[float, ...] | None:
+    if resolution is None:
+        return None
+    steps = tuple(number(step, "resolution") for step in (resolution if is_list(resolution) else [resolution]))
+    if not steps or min(steps) < 0:
+        raise InputError(
+            "resolution is the step that the draws were rounded to, or 0 if they were not: never negative."
+        )
+    return steps

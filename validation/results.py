@@ -22,6 +22,7 @@ TruthSource = Literal["exact", "reference", "walk", "given"]
 
 FAULTS: tuple[Verdict, ...] = ("infeasible", "non-uniform", "different", "dependent")
 BIASED: tuple[Verdict, ...] = ("non-uniform", "different")
+GRAVEST_FIRST: tuple[Verdict, ...] = (*FAULTS, "error", "inconclusive", "pass", "unsupported")
 NEARLY_ALL = 0.95  # dependent draws that are worth this share of independent ones count as just as good
 
 
@@ -163,6 +164,9 @@ class CellResult:
         Where it stands in a sweep, if it is a level of one.
     levels : list of CellResult
         The levels that the draws' own totals show, each judged alone. The cell's verdict takes them in.
+    pooled : bool
+        Whether the guarantee and the bias are those of several levels together. They then describe the average over
+        the levels, and one level may be further off.
 
     Examples
     --------
@@ -198,6 +202,7 @@ class CellResult:
     replay: str = ""
     level: SweepLevel | None = None
     levels: list[CellResult] = field(default_factory=list)
+    pooled: bool = False
 
     def __repr__(self) -> str:
         return str(_reports("text").cell_in_brief(self))
@@ -245,6 +250,9 @@ class Results:
         The packages that it used, and what another run must match to resume it.
     checksums : dict
         The SHA-256 of the files that hold the samplers or the draws, by name.
+    pooled : list of CellResult
+        For each sweep of stated levels, the test of all its levels together. That test is among `cells` instead if
+        its verdict is graver than that of every level.
 
     Examples
     --------
@@ -264,6 +272,7 @@ class Results:
     versions: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
+    pooled: list[CellResult] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return str(_reports("text").run_in_brief(self))
@@ -293,8 +302,7 @@ class Results:
         found = {cell.verdict for cell in self.cells}
         if self.unfinished:
             found.add("inconclusive")
-        gravest_first: tuple[Verdict, ...] = (*FAULTS, "error", "inconclusive", "pass")
-        return next((verdict for verdict in gravest_first if verdict in found), "unsupported")
+        return min(found, key=GRAVEST_FIRST.index, default="unsupported")
 
     @property
     def exit_code(self) -> int:

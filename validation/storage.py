@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import MISSING, fields, is_dataclass, replace
+from enum import EnumType
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -32,7 +33,7 @@ _field_types = cache(get_type_hints)
 
 def results_json(results: Results) -> str:
     """Return the text of results.json."""
-    document = {"schema": SCHEMA, "verdict": results.verdict, **_encode(results)}
+    document = {"schema": SCHEMA, "verdict": results.verdict, **encode(results)}
     return json.dumps(document, allow_nan=False) + "\n"
 
 
@@ -83,7 +84,7 @@ def load_results(path: str | PathLike[str]) -> Results:
             f"{file}: it has schema {schema}, and this release reads up to {SCHEMA}. Upgrade simplexcheck."
         )
     try:
-        results: Results = _decode(document, Results, "results")
+        results: Results = decode(document, Results, "results")
     except InputError as error:
         raise InputError(f"{file}: {error}. Restore the file or repeat the run.") from None
     return _from_first_schema(results) if schema == 1 else results
@@ -98,39 +99,42 @@ def _from_first_schema(results: Results) -> Results:
     return replace(results, cells=[replace(cell, checks=list(map(labelled, cell.checks))) for cell in results.cells])
 
 
-def _encode(value: Any) -> Any:
+def encode(value: Any) -> Any:
+    """Return a record as the plain values that strict JSON can hold."""
     if isinstance(value, float):
         return value if math.isfinite(value) else str(float(value))
     if isinstance(value, list | tuple):
-        return [_encode(item) for item in value]
+        return [encode(item) for item in value]
     if isinstance(value, dict):
-        return {key: _encode(item) for key, item in value.items()}
+        return {key: encode(item) for key, item in value.items()}
     if hasattr(value, "tolist"):  # NumPy's scalars and arrays
-        return _encode(value.tolist())
+        return encode(value.tolist())
     if is_dataclass(value):
-        return {field.name: _encode(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: encode(getattr(value, field.name)) for field in fields(value)}
     return value
 
 
-def _decode(value: Any, kind: Any, place: str) -> Any:
+def decode(value: Any, kind: Any, place: str) -> Any:
     """Build a value of the annotated type `kind`, or say what is wrong at `place`."""
     if kind is float and (type(value) in (int, float) or value in _NON_FINITE):
         return float(str(value))  # by way of text, an integer too large for a float is inf, not an error
     if kind in _KIND_NAMES:
         _require(value, kind, place)
         return value
+    if isinstance(kind, EnumType):
+        return kind(value)
     if is_dataclass(kind):
         return _decode_record(value, kind, place)
 
     origin, parts = get_origin(kind), get_args(kind)
     if origin is list:
         _require(value, list, place)
-        return [_decode(item, parts[0], f"{place}[{index}]") for index, item in enumerate(value)]
+        return [decode(item, parts[0], f"{place}[{index}]") for index, item in enumerate(value)]
     if origin is dict:
         _require(value, dict, place)
         if parts[1] is Any:
             return _decode_region(value, place)
-        return {key: _decode(item, parts[1], f"{place}[{key!a:.40}]") for key, item in value.items()}
+        return {key: decode(item, parts[1], f"{place}[{key!a:.40}]") for key, item in value.items()}
     if origin is Literal:
         if value not in parts:
             raise InputError(f"{place} should be one of {', '.join(parts)}, not {_glimpse(value)}")
@@ -138,7 +142,7 @@ def _decode(value: Any, kind: Any, place: str) -> Any:
     assert origin in (Union, UnionType), kind
     if value is None and NoneType in parts:
         return None
-    return _decode(value, _likeliest(parts, value), place)
+    return decode(value, _likeliest(parts, value), place)
 
 
 def _likeliest(kinds: tuple[Any, ...], value: Any) -> Any:
@@ -157,7 +161,7 @@ def _decode_record(value: Any, kind: Any, place: str) -> Any:
     known = {}
     for field in fields(kind):
         if field.name in value:
-            known[field.name] = _decode(value[field.name], types[field.name], f"{place}.{field.name}")
+            known[field.name] = decode(value[field.name], types[field.name], f"{place}.{field.name}")
         elif field.default is MISSING and field.default_factory is MISSING:
             raise InputError(f'{place} has no "{field.name}"')
     record = kind(**known)
@@ -168,7 +172,7 @@ def _decode_record(value: Any, kind: Any, place: str) -> Any:
 
 def _decode_region(region: dict[str, Any], place: str) -> dict[str, Any]:
     return {
-        key: _decode(value, KEY_TYPES[key], f"{place}.{key}") if key in KEY_TYPES else value
+        key: decode(value, KEY_TYPES[key], f"{place}.{key}") if key in KEY_TYPES else value
         for key, value in region.items()
         if key in KEY_TYPES or not isinstance(value, list | dict)
     }

@@ -58,7 +58,7 @@ def size(cell: CellResult) -> str:
     """Return a sentence on the size of the bias, unless the guarantee of a pass says as much."""
     if not cell.bias or (cell.verdict == "pass" and cell.guarantee):
         return ""
-    sentence = f"the largest error in a marginal CDF is {cdf_error(cell)}"
+    sentence = f"the largest error in a marginal CDF{' of all levels together' * cell.pooled} is {cdf_error(cell)}"
     if share := misplaced(cell.bias):
         sentence += f"{', and' if cell.bias.cdf_error.low > 0 else ', but'} {share} of the draws are misplaced"
     if cell.bias.draws > cell.draws:
@@ -74,6 +74,12 @@ def metric_figures(metric: MetricResult) -> tuple[str, str, str]:
     gap = Interval(estimate=scale * gap.estimate, low=scale * gap.low, high=scale * gap.high)
     sampler, law = (_shown(scale * mean, gap.high - gap.low) + unit for mean in (metric.sampler, metric.law))
     return sampler, law, with_limits(gap, "+", " points" if metric.rate else "")
+
+
+def at_most(difference: float, *, is_rate: bool) -> str:
+    """Return an upper limit on a difference, in points if the metric is a rate."""
+    limit = rounded(difference * (100 if is_rate else 1), 2, ROUND_CEILING)
+    return f"{limit:g}{' points' if is_rate else ''}"
 
 
 def differs(metric: MetricResult) -> bool:

@@ -1,5 +1,6 @@
 """A sweep's results against its level: the rows of a table, and the curves of its charts."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -67,7 +68,7 @@ class Sweep:
         return list(dict.fromkeys(metric.name for entry in self.entries for metric in entry.cell.metrics))
 
     def head(self) -> list[str]:
-        metrics = [text for name in self.metric_names for text in (name, self._law_name)]
+        metrics = [text for name in self.metric_names for text in (name, self._law_name, "difference")]
         figures = ["CDF error", *["effective draws", "R-hat"] * self.has_chains, *metrics]
         return [*["series"] * self.has_series, self.field, "draws", "verdict", *figures, "likely cause"]
 
@@ -79,9 +80,32 @@ class Sweep:
         row += mixing_figures(cell) * self.has_chains
         for name in self.metric_names:
             metric = _metric(cell, name)
-            seen, law, _ = sizes.metric_figures(metric) if metric else ("", "", "")
-            row += [f"{seen} *" if metric and sizes.differs(metric) else seen, law]
+            seen, law, difference = sizes.metric_figures(metric) if metric else ("", "", "")
+            row += [f"{seen} *" if metric and sizes.differs(metric) else seen, law, difference]
         return [*row, cell.cause.name if cell.cause else ""]
+
+    def largest_differences(self) -> list[str]:
+        """Sum up the curve of each metric: the largest difference that the draws leave open, over all levels.
+
+        The intervals of all the levels hold together, so the furthest of their limits bounds every difference.
+        """
+        sentences = []
+        for name, series in itertools.product(self.metric_names, dict.fromkeys(each.series for each in self.entries)):
+            entries = [entry for entry in self.entries if entry.series == series]
+            metrics = [(entry.level, _metric(entry.cell, name)) for entry in entries]
+            gaps = [(level, metric, metric.difference) for level, metric in metrics if metric and metric.difference]
+            if not gaps:
+                continue
+            level, _, gap = max(gaps, key=lambda each: max(-each[2].low, each[2].high))
+            limit = sizes.at_most(max(-gap.low, gap.high), is_rate=all(metric.rate for _, metric, _ in gaps))
+            differing = sum(sizes.differs(metric) for _, metric, _ in gaps)
+            extent = "every level" if len(gaps) == len(entries) else f"each of the {len(gaps)} levels that have it"
+            sentences.append(
+                f"{series + ': ' if series else ''}{name} is within {limit} of the {self._law_name}'s at {extent} "
+                f"(the widest limit is at {self.field} = {level.label}), and differs beyond chance at "
+                f"{differing or 'none'} of them."
+            )
+        return sentences
 
     def panels(self) -> list[Panel]:
         """Return one for each metric, and one for the size of the error, unless there is nothing to draw."""

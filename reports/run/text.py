@@ -114,7 +114,12 @@ def _levels(results: Results) -> list[str]:
     anomalies = _samplers_in_turn(by_gravity(filter(is_anomaly, cells)))
     shown = anomalies[:_MOST_LEVELS_DESCRIBED]
     shown += [cell for cell in anomalies[_MOST_LEVELS_DESCRIBED:] if not cell.level][:_MOST_DESCRIBED]
-    shared = [f"Note: {note}" for note in cells[0].notes if not shown and all(note in cell.notes for cell in cells)]
+    # The levels of a sweep with no fault often bound little alone, so the test of them all together leads.
+    leading = [] if results.verdict in FAULTS else [cell for cell in results.pooled if cell.passed]
+    said = {note for cell in leading for note in cell.notes}
+    common = [note for note in cells[0].notes if note not in said and all(note in cell.notes for cell in cells)]
+    shared = [] if shown else [f"Note: {note}" for note in common]
+    shown = [*leading, *shown]
     tally = _indented("\n".join(_tally_lines(results)), shared)
     return [*map(describe_cell, shown), *map(_level_table, sweeps_in(cells)), tally]
 
@@ -129,6 +134,7 @@ def _level_table(sweep: Sweep) -> str:
     lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
     if any(sizes.differs(metric) for entry in entries for metric in entry.cell.metrics):
         lines.append("* differs beyond chance")
+    lines += map(plain, sweep.largest_differences())
     if left_out := len(sweep.entries) - len(entries):
         lines.append(f"The report lists {counted(left_out, 'more level')}.")
     return "\n".join(lines)

@@ -96,6 +96,10 @@ class SavedDraws:
         vectors = self._found.vectors
         return self._like(replace(self._found, vectors=lambda *span: replace(vectors(*span), totals=totals(*span))))
 
+    def with_tag(self, role: str, column: Column) -> "SavedDraws":
+        """Return the same draws with one more tag, which their parts keep."""
+        return self._like(replace(self._found, tags={**self._found.tags, role: column}))
+
     def _like(self, found: Found) -> "SavedDraws":
         draws = self._files.enter_context(SavedDraws(self.name, found, self.description, ExitStack()))
         draws.paths, draws.texts, draws.chain_doubt = self.paths, self.texts, self.chain_doubt

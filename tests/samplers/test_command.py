@@ -145,7 +145,7 @@ def test_a_budget_tells_start_up_from_pace(program, monkeypatch, scenario, start
         return made, start + pace * count
 
     monkeypatch.setattr(cell.source, "session", lambda: nullcontext(call))
-    assert run_cell(cell).draws == draws
+    assert run_cell(cell).record.draws == draws
 
 
 def test_no_call_asks_for_more_than_r_would_print(program):

@@ -1,115 +1,151 @@
 """A cap or a floor that the draws keep to, but the region does not have.
 
-It is guessed from the most extreme value, and named only if the draws show no fault when they are judged under it.
+It is guessed from the most extreme values, and named only if the draws show no fault when they are judged under it.
 """
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...regions import InputError
+from ...regions import InputError, Region, TinyRegionError
 from ...regions.arrays import Array
 from ...regions.uniform.row_boxes import RowBoxes
 from ...samplers.saved.table import spans
 from ...samplers.vectors import Vectors
-from ..judge.runner import run_cell
-from ..laws.candidates import roundings_of
+from ..combine.rules import Conclusion
+from ..findings import Obstacle
+from ..laws import building
 from ..laws.limits import limits_of
-from ..options import Options
-from ..plan.saved import Plan, Planner
+from ..laws.refusals import have_own_regions
+from ..measures.sample import affordable
+from ..profile.profile import Profiler
 from ..records import LikelyCause
-from ..sources.schedule import FIRST_LOOK
+from .trial import Subject
 
-_CLEARLY_MISSING = 15  # draws that should have gone beyond the most extreme value
-_HARDLY_MISSING = 5  # draws that should have been between that value and a round number
-_MOST_VALUES = 1 << 17  # of the right draws that show how many those are
-_FITS = 0.03  # the alpha of the trial: a bound that was fitted to the draws must fit them well
+_CLEARLY_MISSING = 15  # So many draws should have gone beyond the most extreme value. None does once in 3,000,000.
+_HARDLY_MISSING = 5  # So many draws may be missing between that value and a round limit, as they are once in 150.
+_MOST_VALUES = 1 << 17  # Right draws with this many values show how many those should be.
+_FITS = 0.03  # This is the alpha of the trial, since a bound that was fitted to the draws must fit them well.
+_MOST_SHOWN = 3
 _SIGNS = {"lower": -1.0, "upper": 1.0}
 
+Bounds = dict[str, Array]
+"""For "lower" or "upper" or both: one bound for all coordinates, or one for each that is infinite if it has none."""
 
-def unstated_bound(plan: Plan) -> LikelyCause | None:
-    """Return the simplest bound, the same for all coordinates, under which the plan's draws fit."""
-    assert plan.whole and plan.opened
-    region, options = plan.whole.scenario.region, plan.whole.options
-    if region.is_constrained or region.step is not None or region.upper_sum or np.isinf(region.lower).any():
+
+def unstated_bound(subject: Subject, conclusion: Conclusion) -> LikelyCause | None:
+    """Return the simplest bounds under which the draws fit."""
+    record = conclusion.record
+    try:
+        region = subject.opened.scenario.region
+        guesses = (
+            [] if region.upper_sum else list(_guesses(subject, (record.effective_draws or record.draws) / record.draws))
+        )
+    except (InputError, TinyRegionError):
         return None
-    if not isinstance(region.total, float) and region.total != "own":
-        return None
-    guesses = _guesses(plan, options)
-    for keys in [*({key: bound} for key, bound in guesses.items()), *[guesses] * (len(guesses) > 1)]:
-        tightened = {key: _tightened(getattr(region, key), bound, _SIGNS[key]) for key, bound in keys.items()}
-        if _fits(plan, options, tightened):
-            return _explained(keys)
+    for bounds in guesses:
+        tightened = {side: _tightened(getattr(region, side), bound, _SIGNS[side]) for side, bound in bounds.items()}
+        strict = replace(subject.options, alpha=_FITS, tolerance=None)
+        again = subject.retried(subject.opened.with_keys(**tightened), strict, 1.0)
+        if again and again.verdict != "non-uniform" and again.obstacle not in (Obstacle.UNPROVED, Obstacle.UNJUDGED):
+            return _explained(bounds, region)
     return None
 
 
-def _tightened(bounds: Array, bound: float, sign: float) -> Any:
+def _tightened(stated: Array, bound: Array, sign: float) -> Any:
     """Return one number if it holds for all coordinates, since their count may vary."""
-    tight = sign * np.minimum(sign * bounds, sign * bound)
-    return np.asarray(tight if np.ptp(tight) else tight[0]).tolist()
+    tight = sign * np.minimum(sign * stated, sign * bound)
+    return tight[0].item() if (tight == tight[0]).all() else tight.tolist()
 
 
-def _guesses(plan: Plan, options: Options) -> dict[str, float]:
-    assert plan.whole and plan.opened
-    draws, region = plan.opened.draws, plan.whole.scenario.region
-    rounding = next(iter(roundings_of(draws.vectors(0, FIRST_LOOK), region, options)), None)
-    stride = math.ceil(draws.count * draws.n / _MOST_VALUES)
-    extremes, pieces = dict.fromkeys(_SIGNS, -np.inf), []
+def _guesses(subject: Subject, efficiency: float) -> Iterator[Bounds]:
+    """Yield bounds that are the same for all coordinates first. `efficiency` is the worth of a dependent draw."""
+    draws, options = subject.opened.draws, subject.options
+    some, extremes, unrounded = _extremes(subject)
+    if (right := _right_draws(subject.opened.scenario.region, some, np.random.default_rng(options.seed))) is None:
+        return
+    count = draws.count * efficiency
+    common, separate = Bounds(), Bounds()
+    for side, sign in _SIGNS.items():
+        limit = _limit(np.nanmax(sign * right, axis=1), extremes[side].max(), unrounded[side].max(), count)
+        if math.isfinite(limit):
+            common[side] = np.array([sign * limit])
+        if draws.shortest == draws.n and not (options.sorted or options.unordered):
+            columns = zip(sign * right.T, extremes[side], unrounded[side], strict=True)
+            limits = np.array([_limit(values, seen, least, count) for values, seen, least in columns])
+            if np.isfinite(limits).any() and (limits != limit).any():
+                separate[side] = sign * limits
+    for guess in (common, separate):
+        yield from ({side: bound} for side, bound in guess.items())
+        if len(guess) > 1:
+            yield guess
+
+
+def _extremes(subject: Subject) -> tuple[Vectors, Bounds, Bounds]:
+    """Return some draws, each coordinate's extremes times their sign, and the least that those were before rounding."""
+    draws, rounding = subject.opened.draws, Profiler(subject.options)(subject.opened).likeliest
+    stride, pieces = math.ceil(draws.count * draws.n / _MOST_VALUES), []
+    extremes, unrounded = ({side: np.full(draws.n, -np.inf) for side in _SIGNS} for _ in range(2))
     for span in spans(draws.count, draws.n):
         block = draws.vectors(*span)
-        columns = np.nan_to_num(block.columns)
-        steps = rounding.for_block(block).steps(columns).T if rounding else 0.0
-        for key, sign in _SIGNS.items():  # rounding may have taken a value a step past its bound
-            extremes[key] = max(extremes[key], float(np.nanmax(sign * block.rows - steps)))
+        steps = rounding.for_block(block).steps(np.nan_to_num(block.columns)).T if rounding else 0.0
+        for side, sign in _SIGNS.items():
+            extremes[side] = np.fmax(extremes[side], np.fmax.reduce(sign * block.rows))
+            unrounded[side] = np.fmax(unrounded[side], np.fmax.reduce(sign * block.rows - steps))
         pieces.append(block[np.arange(0, len(block), stride)])
-    some = Vectors.joined(pieces)
+    return Vectors.joined(pieces), extremes, unrounded
+
+
+def _right_draws(region: Region, some: Vectors, rng: np.random.Generator) -> Array | None:
+    """Return draws from the region as it was stated, as rows, if independent ones can be made."""
+    if not have_own_regions(region, some):
+        law = building.in_one_region(region, building.best_source(region), False)
+        columns = law.partners.draw(min(_MOST_VALUES // region.n, affordable(law)), rng)
+        return None if columns is None else columns.T
+    if region.is_constrained:
+        return None
     limits, shape = limits_of(region, some), some.rows.shape
     lower, upper = np.broadcast_to(limits.lower.T, shape), np.broadcast_to(limits.upper.T, shape)
-    boxes = RowBoxes(lower, upper, np.nansum(some.rows, axis=1))
-    right = np.where(np.isnan(some.rows), np.nan, boxes.draw(np.random.default_rng(options.seed)))
-    guesses = {}
-    for key, sign in _SIGNS.items():
-        tops = np.nanmax(sign * right, axis=1)
-        if draws.count * (tops > np.nanmax(sign * some.rows)).mean() >= _CLEARLY_MISSING:
-            guesses[key] = sign * _round_limit(extremes[key], np.nanmax(sign * some.rows), tops, draws.count)
-    return guesses
+    return np.where(np.isnan(some.rows), np.nan, RowBoxes(lower, upper, np.nansum(some.rows, axis=1)).draw(rng))
 
 
-def _round_limit(least: float, seen: float, tops: Array, count: int) -> float:
-    """Return the roundest number, from `least` up, that the largest value `seen` could have stopped short of."""
+def _limit(right: Array, seen: float, least: float, count: float) -> float:
+    """Return the roundest limit, from `least` up, that the largest value `seen` could have stopped short of.
+
+    It is infinite if `count` draws like the `right` ones could well have stopped there with no limit.
+    """
+    if count * (right > seen).mean() < _CLEARLY_MISSING:
+        return math.inf
     for digits in range(1, 16):
         unit = 10.0 ** (math.floor(math.log10(abs(least) or 1)) + 1 - digits)
         limit = float(f"{math.ceil(least / unit - 1e-9) * unit:.15g}")
-        if count * ((tops > seen) & (tops <= limit)).mean() <= _HARDLY_MISSING:
+        if count * ((right > seen) & (right <= limit)).mean() <= _HARDLY_MISSING:
             break
     return limit
 
 
-def _fits(plan: Plan, options: Options, keys: dict[str, Any]) -> bool:
-    assert plan.opened
-    strict = replace(options, alpha=_FITS, tolerance=None, metrics=(), verdict_only=True)
-    with suppress(InputError):  # the bound leaves some total no room
-        trial = Planner("", strict).plan(plan.opened.with_keys(**keys))
-        cells = [cell for cell in trial.cells() if not (trial.independence.share_seeds and cell is trial.whole)]
-        results = map(run_cell, reversed(cells))  # all levels together are the likeliest to reject
-        return all(
-            each.verdict in ("pass", "inconclusive") and not any(check.rejected for check in each.checks)
-            for each in results
-        )
-    return False
-
-
-def _explained(keys: dict[str, float]) -> LikelyCause:
-    kind = " and ".join({"lower": "floor", "upper": "cap"}[key] for key in keys)
-    limits = " or ".join(f"{'below' if key == 'lower' else 'above'} {bound:.12g}" for key, bound in keys.items())
-    flags = " ".join(f"--{key}{'=' if bound < 0 else ' '}{bound:.12g}" for key, bound in keys.items())
+def _explained(bounds: Bounds, region: Region) -> LikelyCause:
+    kind = " and ".join({"lower": "floor", "upper": "cap"}[side] for side in bounds)
+    if all(len(bound) == 1 for bound in bounds.values()):
+        beyond = (f"{'below' if side == 'lower' else 'above'} {bound[0]:.12g}" for side, bound in bounds.items())
+        limits = f"none has a coordinate {' or '.join(beyond)}"
+        flags = " ".join(f"--{side}{'=' if bound[0] < 0 else ' '}{bound[0]:.12g}" for side, bound in bounds.items())
+    else:
+        listed = [
+            f"{region.labels[i]} {'>=' if side == 'lower' else '<='} {bound[i]:.12g}"
+            for side, bound in bounds.items()
+            for i in np.flatnonzero(np.isfinite(bound))
+        ]
+        limits = ", ".join(listed[:_MOST_SHOWN]) + (", and so on" if len(listed) > _MOST_SHOWN else "")
+        flags = f"it with {' and '.join(f'--{side}' for side in bounds)}"
+    named = bounds["upper"] if "upper" in bounds else bounds["lower"]
+    values = np.unique(named[np.isfinite(named)])
     return LikelyCause(
-        name="hidden-cap" if "upper" in keys else "hidden-floor",
-        description=f"The draws are like uniform ones with a {kind} that the region does not have: none has a "
-        f"coordinate {limits}.",
+        name="hidden-cap" if "upper" in bounds else "hidden-floor",
+        description=f"The draws are like uniform ones with a {kind} that the region does not have: {limits}.",
         advice=f"If that is meant, give {flags}. If not, stop keeping draws from going beyond it.",
-        parameter=keys.get("upper", keys.get("lower")),
+        parameter=float(values[0]) if len(values) == 1 else None,
     )

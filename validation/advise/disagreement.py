@@ -5,7 +5,6 @@ files and the quantities.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations, pairwise, takewhile
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from ...regions.arrays import Array
 from ...samplers.saved import SavedDraws
 from ...samplers.shell import as_operand, join_words
 from ..resolve.opening import Opened
-from ..results import CellResult
 
 _MOST_GROUPS = 12  # more files or folders are the parts of one run
 _BATCHES = 24
@@ -24,15 +22,7 @@ _MOST_COORDINATES = 50
 _LEAST_GAP = 0.02  # of a mean. A smaller one may come from rounding.
 
 
-def with_disagreement(cell: CellResult, opened: Opened, alpha: float) -> CellResult:
-    """Return the cell, saying so if its files disagree. That is the first thing to know about a fault."""
-    told = _disagreement(opened, alpha)
-    if not told or told in cell.finding or told in cell.notes:  # a finished run that is resumed has it already
-        return cell
-    return replace(cell, notes=[told, *cell.notes]) if cell.passed else replace(cell, finding=f"{told} {cell.finding}")
-
-
-def _disagreement(opened: Opened, alpha: float) -> str:
+def disagreement(opened: Opened, alpha: float) -> str:
     """Return a sentence on the two files or folders that differ most, if any do."""
     groups = {name: draws for name, draws in _groups(opened.draws).items() if draws.count >= _BATCHES}
     if len(groups) < 2 or opened.draws.shortest < opened.draws.n:

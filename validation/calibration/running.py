@@ -15,11 +15,13 @@ from ..decision.battery import AlphaShare
 from ..decision.judge import Judge
 from ..decision.verdict import Decision
 from ..evidence.accumulated import Accumulated
-from ..judge.runner import run_cell
+from ..execution.workers import Workers
 from ..options import Options
+from ..pipeline import run_plans
+from ..plan.cell import Plan
 from ..plan.samplers import plan_cells
 from ..resolve.scenarios import Effort
-from ..results import CellResult
+from ..results import CellResult, Results
 from ..sources.schedule import FIRST_LOOK, blocks
 
 
@@ -36,7 +38,9 @@ class MadeSampler(Sampler):
 
 
 def run_once(sampler: Sampler, region: Region, draws: int, **options: Any) -> CellResult:
-    return run_cell(plan_cells([sampler], [Effort(Scenario("case", region), draws, None)], Options(**options))[0])
+    [cell] = plan_cells([sampler], [Effort(Scenario("case", region), draws, None)], Options(**options))
+    blank = Results(alpha=cell.options.alpha, seed=cell.options.seed, cells=[])
+    return run_plans([Plan.of(cell)], blank, Workers()).cells[0]
 
 
 class Sample:

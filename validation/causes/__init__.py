@@ -7,7 +7,6 @@ from .dirichlet import Dirichlet
 from .drs import DRS
 from .exact_zeros import ExactZeros
 from .fallback_point import FallbackPoint
-from .hidden_cap import HiddenCap
 from .normalised_uniforms import NormalisedUniforms
 from .sorted_vectors import SortedVectors
 from .uunifast_exponent import UUniFastExponent
@@ -25,6 +24,5 @@ CAUSES: dict[str, Cause] = {
         SortedVectors(),
         DRS(),
         Dirichlet(),
-        HiddenCap(),
     )
 }

@@ -50,3 +50,4 @@ class Check:
     kind: Kind = Kind.BIAS
     unmet_need: Callable[[Law], str] = _nothing  # what it needs of a law and does not find: the reason to skip it
     tests_every_cdf: bool = False  # by its largest error, which tells what a pass would have caught
+    describes_stored_values: bool = False  # its finding is true of the values as stored, even if they are rounded

@@ -1,7 +1,6 @@
 """Findings in the user's names and units."""
 
 import math
-import re
 
 import numpy as np
 
@@ -130,11 +129,6 @@ def describe_range(evidence: Evidence, law: Law, row: int, low: float, high: flo
         )
     of = "draws" if grid.draws[row].sum() == evidence.used else "the draws that have one"
     return f"{law.names[row]} is {place} {shares(law, share(grid.draws[row]), due, exact=law.marginals.exact, of=of)}"
-
-
-def is_on_the_grid(finding: str) -> bool:
-    """Whether `describe_range` gave it ends that the stored values can have."""
-    return bool(re.search(r" is (at most |at least |from )?-?\d", finding))
 
 
 def describe_marginal(evidence: Evidence, law: Law, row: int) -> str:

@@ -15,18 +15,21 @@ from ..evidence.grids import PitGrid
 from ..evidence.misses import Misses
 from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
+from ..findings import Advice, Finding, Obstacle
 from ..laws.law import Law
 from ..statistics import tails
 from .battery import AlphaShare
-from .verdict import Decision
+from .verdict import Decision, Doubt
 
-# In widths of a rounding interval. One that was made to cover the moves holds them within half of it. If the sums
-# show that an interval is wrong, the value may have been in the next.
+# How far a value may be from where it is taken to be, in widths of its rounding interval. An interval that was
+# widened to cover a second rounding holds the value within half its width. If the sums show that an interval is
+# wrong, the value may have been anywhere in the next one.
 _WITHIN, _BEYOND = 0.5, 1.5
-_LEVEL_SLOPE, _SPREAD_SLOPE = 12**0.5, 180**0.5  # the steepest of the first two Legendre polynomials
-# Under --total own, the error of a feature's mean is at most this times the squared probability of an interval: so it
-# was with 3 to 20 tasks and periods from 10 ticks. Its noise is at most so many standard errors of one draw's.
-_ROUGHNESS, _NOISE = 1.5, 5
+_LEVEL_SLOPE, _SPREAD_SLOPE = 12**0.5, 180**0.5  # These are the steepest slopes of the first two Legendre polynomials.
+# Where rounding hides each draw's total, the mean of a feature is off by at most this factor times the squared
+# probability of an interval. That was measured with 3 to 20 tasks and periods from 10 ticks.
+_ROUGHNESS = 1.5
+_NOISE = 5  # None of a few hundred means is off by this many standard errors by chance.
 
 UNKNOWN = "Their sums or their values show further rounding, of no known kind, so each may have moved a little more."
 
@@ -50,18 +53,23 @@ def hidden(evidence: Evidence) -> float:
     return evidence[Resolution].hidden * max(2 * displacement(evidence), 1)
 
 
-def why_no_conviction(evidence: Evidence, law: Law, decision: Decision, share: AlphaShare) -> str:
+def why_no_conviction(evidence: Evidence, law: Law, decision: Decision, share: AlphaShare) -> Doubt | None:
+    """Return a doubt if rounding that is not known exactly could explain why the checks rejected."""
     if (moved := displacement(evidence)) and not _is_beyond(moved, evidence, law, decision, share):
-        return (
+        text = (
             "The draws depart from the law, but only by as much as their rounding could explain, which is not "
-            "known exactly. Judge the values as they were before any rounding."
+            "known exactly."
         )
-    if law.transform.layout.is_relative and law.region.total == "own" and _is_within_roughness(evidence):
-        return (
+        advice = Advice("Judge the values as they were before any rounding.")
+    elif evidence[Resolution].hides_totals and _is_within_roughness(evidence):
+        text = (
             "The draws depart from the law, but only by as much as their coarse rounding could explain when each total "
-            "is known only from the rounded values. Judge one total at a time (--total), or the values before rounding."
+            "is known only from the rounded values."
         )
-    return ""
+        advice = Advice("Judge one total at a time (--total), or the values before rounding.", "--total")
+    else:
+        return None
+    return Doubt(Obstacle.UNPROVED, Finding(text, advice=[advice]))
 
 
 def _is_beyond(moved: float, evidence: Evidence, law: Law, decision: Decision, share: AlphaShare) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..checks.base import Check, Kind, Outcome
 from ..evidence.base import Evidence
+from ..findings import Finding
 from ..laws.law import Law
 from ..results import CheckResult
 from ..statistics.tails import weighted_holm
@@ -17,6 +18,7 @@ class AlphaShare:
     alpha: float
     cell: float = 1.0
     look: float = 1.0
+    stops_on_a_pass: bool = False  # If so, the bound on a pass must hold at every look, and not only at the last.
 
     @property
     def for_cell(self) -> float:
@@ -28,6 +30,11 @@ class AlphaShare:
         """The chance of a false alarm that this look may spend."""
         return self.for_cell * self.look
 
+    @property
+    def for_bound(self) -> float:
+        """The chance that the bound on a pass at this look may be wrong."""
+        return self.for_look if self.stops_on_a_pass else self.for_cell
+
     def part(self, fraction: float) -> "AlphaShare":
         """Return a fraction of this look's share, for one of several tests."""
         return replace(self, look=self.look * fraction)
@@ -38,7 +45,7 @@ class AlphaShare:
 
 
 class Battery:
-    """The checks' answers. Those about the law take the draws to be independent."""
+    """The answers of the checks. The checks of the law assume that the draws are independent."""
 
     def __init__(self, evidence: Evidence, law: Law, share: AlphaShare, checks: Sequence[Check]) -> None:
         self.share = share
@@ -74,11 +81,10 @@ class Battery:
             finding=as_a_sentence(answer.finding),
         )
 
-    def told(self, outcome: Outcome) -> str:
-        """Return a finding of bias, with what any check has to add to it."""
-        return " ".join(
-            [as_a_sentence(outcome.finding), *(other.aside for other in self.outcomes.values() if other.aside)]
-        )
+    def finding_of_bias(self, name: str, outcome: Outcome) -> Finding:
+        """Return what the named test found, with the remarks that any check adds to a finding of bias."""
+        remarks = [other.aside for other in self.outcomes.values() if other.aside]
+        return Finding(as_a_sentence(outcome.finding), check=name, remarks=remarks)
 
 
 def as_a_sentence(finding: str) -> str:

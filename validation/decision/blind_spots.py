@@ -9,16 +9,19 @@ from ..checks.base import Check
 from ..evidence.base import Counts, Evidence
 from ..evidence.kept import FirstPairs
 from ..evidence.resolution import Resolution
+from ..findings import Advice, Finding, Obstacle
 from ..laws.batch import Batch
 from ..laws.law import Law
 from .allowance import UNKNOWN, displacement
 from .battery import AlphaShare, Battery
 from .dependence import DEPENDENCES
 from .summarise import summaries_of
+from .verdict import Doubt
 
-LEAST_DRAWS = 100  # for a pass: below it the smooth test, which has most of the power, cannot run
-_BLURRED = 0.49  # the probability of a typical rounded value at which a coordinate has, in effect, only two values
-_LEAST_MOVEMENT = 0.02  # of the squared distance between independent points: a walk a seventh of the way across
+LEAST_DRAWS = 100  # A pass takes this many draws, since with fewer the smooth test, the most powerful, cannot run.
+_BLURRED = 0.49  # If a typical rounded value has this probability, a coordinate has in effect only two values.
+# A walk must move this share of the squared distance between independent points, which is a seventh of the distance.
+_LEAST_MOVEMENT = 0.02
 _MOST_NAMED = 5
 
 
@@ -37,23 +40,25 @@ def _movement(evidence: Evidence, law: Law) -> float:
     return float(np.quantile(moved[telling] / spread[telling], 0.25)) if telling.any() else 1.0
 
 
-def why_no_pass(evidence: Evidence, law: Law) -> str:
+def why_no_pass(evidence: Evidence, law: Law) -> Doubt | None:
+    """Return the reason, if there is one, why finding no fault in these draws says too little."""
     if evidence.used < LEAST_DRAWS:
-        return f"A pass takes at least {LEAST_DRAWS} draws, and only {evidence.used:,} could be used."
+        text = f"A pass takes at least {LEAST_DRAWS} draws, and only {evidence.used:,} could be used."
+        return Doubt(Obstacle.TOO_FEW, Finding(text))
     if evidence.pairs < LEAST_DRAWS:
-        return f"The reference is too small: it has {evidence.pairs:,} draws, and a pass takes {LEAST_DRAWS}."
+        text = f"The reference is too small: it has {evidence.pairs:,} draws, and a pass takes {LEAST_DRAWS}."
+        return Doubt(Obstacle.TOO_FEW, Finding(text))
     if len(_blurred(evidence, law)) >= max(len(law.coordinates), 1):
-        return (
-            "The draws are rounded too coarsely to show their law. Save them with more digits, or give --step if "
-            "they are meant to lie on a lattice."
-        )
+        advice = Advice("Save them with more digits, or give --step if they are meant to lie on a lattice.", "--step")
+        return Doubt(Obstacle.BLIND, Finding("The draws are rounded too coarsely to show their law.", advice=[advice]))
     if not law.partners.independent and (movement := _movement(evidence, law)) < _LEAST_MOVEMENT:
-        return (
+        text = (
             f"No fault was found, but the walk that judges these draws hardly moves here: about "
-            f"{max(movement, 0) ** 0.5:.1g} of the way across the region. So it cannot tell whether they cover it. "
-            "Widen the region, or compare with draws that you trust (--reference)."
+            f"{max(movement, 0) ** 0.5:.1g} of the way across the region. So it cannot tell whether they cover it."
         )
-    return ""
+        advice = Advice("Widen the region, or compare with draws that you trust (--reference).", "--reference")
+        return Doubt(Obstacle.BLIND, Finding(text, advice=[advice]))
+    return None
 
 
 def limits_of_the_verdict(evidence: Evidence, law: Law) -> list[str]:
@@ -74,20 +79,22 @@ def limits_of_the_verdict(evidence: Evidence, law: Law) -> list[str]:
     return [*notes, *law.partners.terms.caveats]
 
 
-def flaw_of_the_reference(evidence: Evidence, law: Law, share: AlphaShare, checks: Sequence[Check]) -> str:
+def flaw_of_the_reference(evidence: Evidence, law: Law, share: AlphaShare, checks: Sequence[Check]) -> Doubt | None:
     """Say so if the partners that the user supplied are not independent, as every test takes them to be."""
     first = evidence[FirstPairs]
     if first.references is None:
-        return ""
+        return None
     chosen = [check for check in checks if check.kind in DEPENDENCES]
     swapped = Batch.ready_made(law, first.references, first.partners, first.draws)
-    own = evidence[Resolution]  # rounding makes values recur
+    own = evidence[Resolution]  # Rounding makes values recur, so the checks must know the steps.
     resolution = own if own.reference_steps is None else replace(own, steps=own.reference_steps)
     summaries = summaries_of(swapped, chosen) | {Resolution: resolution}
     battery = Battery(Evidence(swapped.pairs, summaries=summaries), law, share, chosen)
     if not (found := battery.rejecting(*DEPENDENCES)):
-        return ""
-    return (
-        f"The reference's own draws are dependent, so it cannot stand for its law. "
-        f"{battery.outcomes[found[0]].finding} Give a reference of independent draws; thin it if it is a chain."
+        return None
+    finding = Finding(
+        "The reference's own draws are dependent, so it cannot stand for its law.",
+        remarks=[battery.outcomes[found[0]].finding],
+        advice=[Advice("Give a reference of independent draws; thin it if it is a chain.")],
     )
+    return Doubt(Obstacle.UNJUDGED, finding)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..evidence.base import Evidence
 from ..evidence.grids import PitGrid
 from ..evidence.kept import Subsample
 from ..evidence.trace import Trace
+from ..findings import Advice, Finding, Obstacle
 from ..laws.law import Law
 from ..results import CheckResult
 from .autocorrelation import Dependence
@@ -32,6 +33,8 @@ _SHARES = {"averages": 0.4, "chain-ks": 0.15, "chain-radial": 0.1}
 _BURN_IN, _MOST_BURN_IN = 5, 0.5
 _SWAY = 0.1  # standard errors, for each standard deviation by which the starts are off
 
+Conviction = tuple[str, Outcome]  # A test that convicts is known by its name and its outcome.
+
 
 def judge_chains(
     evidence: Evidence, law: Law, plain: Battery, suspects: Sequence[Check], rng: np.random.Generator
@@ -39,47 +42,51 @@ def judge_chains(
     """`suspects` are the checks of independence that reject, or nearly do, the clearest first."""
     dependence = Dependence.of(evidence, law, plain, suspects)
     if dependence.is_shuffled and plain.rejecting(*DEPENDENCES):
-        finding = f"{plain.outcomes[suspects[0]].finding} {SHUFFLED}"
-        return Decision(verdict="inconclusive", finding=finding, checks=[ALL_FEASIBLE], measurable=False)
+        finding = Finding(plain.outcomes[suspects[0]].finding, remarks=[SHUFFLED])
+        return Decision(
+            verdict="inconclusive", finding=finding, obstacle=Obstacle.UNJUDGED, checks=[ALL_FEASIBLE], measurable=False
+        )
     chains = Chains.of(evidence, law, dependence)
-    checks, convictions = list[CheckResult](), list[Outcome]()
+    checks, convictions = list[CheckResult](), list[Conviction]()
     if chains.are_settled or dependence.is_even:
         checks, convictions = _test_the_law(evidence, law, plain, dependence, chains, rng)
     waived = [skipped(check, "dependence is allowed") for check in plain.answers if check.kind in DEPENDENCES]
-    decision = Decision(
-        verdict="inconclusive",
-        finding="",
+    decided = partial(
+        Decision,
         checks=[ALL_FEASIBLE, *checks, *waived],
         effective_draws=chains.effective_draws,
         safe_time=chains.safe_time,
         mixing=chains.record,
-        shown=evidence,
+        has_charts=True,
     )
+    unsettled, terms = partial(decided, verdict="inconclusive"), law.partners.terms
     if convictions:
-        finding, focus = plain.told(convictions[0]), convictions[0].focus
-        return replace(decision, verdict=law.partners.terms.rejection, finding=finding, focus=focus)
+        name, outcome = convictions[0]
+        return decided(verdict=terms.rejection, finding=plain.finding_of_bias(name, outcome), focus=outcome.focus)
     if name := dependence.times.sorted_by:
-        finding = f"The draws rise or fall in {name} all along. If they were sorted, give them in the order drawn."
-        return replace(decision, finding=f"{finding} {chains.advice(law)}", measurable=False)
+        advice = [Advice("If they were sorted, give them in the order drawn."), Advice(chains.advice(law))]
+        finding = Finding(f"The draws rise or fall in {name} all along.", advice=advice)
+        return unsettled(finding=finding, obstacle=Obstacle.UNJUDGED, measurable=False)
     apart = None if dependence.is_even else chains.disagreement(law, dependence.inflation)
     if apart and plain.share.adjusted(apart.pvalue) <= plain.share.alpha:
-        finding = (
-            f"The chains disagree: {apart.finding} Either they do not all follow one law, or each has kept to a part "
-            "of the region. Judge each alone, or run them far longer."
+        finding = Finding(
+            f"The chains disagree: {apart.finding}",
+            remarks=["Either they do not all follow one law, or each has kept to a part of the region."],
+            advice=[Advice("Judge each alone, or run them far longer.")],
         )
-        return replace(decision, finding=finding, focus=apart.focus, measurable=chains.have_mixed)
+        return unsettled(finding=finding, obstacle=Obstacle.UNPROVED, focus=apart.focus, measurable=chains.have_mixed)
     if not (chains.have_mixed or dependence.is_even):
-        finding = f"{_too_little(chains)} {chains.advice(law)}"
-        return replace(decision, finding=finding, measurable=chains.are_settled)
+        finding = Finding(_too_little(chains), advice=[Advice(chains.advice(law))])
+        return unsettled(finding=finding, obstacle=Obstacle.TOO_FEW, measurable=chains.are_settled)
     ran = sum(check.pvalue is not None for check in checks)
-    finding = f"With dependence allowed for, none of {ran} checks found a departure from {law.partners.terms.title}."
+    finding = Finding(f"With dependence allowed for, none of {ran} checks found a departure from {terms.title}.")
     bound = guarantee(evidence, law, plain, chains.safe_time)
-    return replace(decision, verdict="pass", finding=finding, guarantee=bound, notes=_limits(checks))
+    return decided(verdict="pass", finding=finding, guarantee=bound, notes=_limits(checks))
 
 
 def _test_the_law(
     evidence: Evidence, law: Law, plain: Battery, dependence: Dependence, chains: Chains, rng: np.random.Generator
-) -> tuple[list[CheckResult], list[Outcome]]:
+) -> tuple[list[CheckResult], list[Conviction]]:
     """Return the checks as they are reported, and the outcomes that convict. Those must show in all the draws too."""
     share, biased, sure = plain.share, plain.rejecting(Kind.BIAS), plain.rejecting(Kind.SURE_BIAS)
     settled = _past_the_burn_in(evidence, chains.time, dependence.times.chains)
@@ -98,7 +105,7 @@ def _test_the_law(
         for name, outcome in outcomes.items()
     ]
     clearest_first = sorted(extra, key=lambda check: check.adjusted_pvalue or 0.0)
-    convictions = [outcomes[check.name] for check in clearest_first if check.rejected]
+    convictions = [(check.name, outcomes[check.name]) for check in clearest_first if check.rejected]
     if not biased and not sure:  # dependence makes the checks stricter, so draws that meet them need no second try
         return [*(plain.result(check) for check in plain.answers if check.kind.is_about_the_law), *extra], []
 
@@ -113,7 +120,7 @@ def _test_the_law(
         for check in plain.answers
         if check.kind is Kind.SURE_BIAS
     ]
-    return [*checks, *extra], [*(plain.outcomes[check] for check in confirmed), *convictions]
+    return [*checks, *extra], [*((check.name, plain.outcomes[check]) for check in confirmed), *convictions]
 
 
 def _on_all_draws(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks.base import Check, Kind, Outcome
 from ..evidence.base import Evidence
+from ..findings import Advice, Finding, Obstacle
 from ..laws.law import Law
 from ..results import CheckResult, Verdict
 from .autocorrelation import HARMLESS, Dependence, Signs, Times
@@ -20,7 +21,7 @@ DEPENDENCES = (Kind.REPETITION, Kind.CORRELATION, Kind.DRIFT, Kind.EVENNESS)
 _AVERAGES = 0.6  # its share of alpha: the largest, since it alone sees a gentle bias in all the draws
 _ADVISED_SPACING = 2.5  # autocorrelation times, for a correlation of exp(-5) in a first-order chain
 _LEAST_EFFECTIVE = 5  # draws: thinning as advised would leave under two
-# The rest choose only which findings are told, and never a verdict.
+# The rest choose only which findings are named, and never a verdict.
 _STRONG = 0.1  # a correlation: a drift that is just detectable causes far less
 _CHAINLIKE = 1.5  # an autocorrelation time: that of a first-order chain whose correlation is twice `_STRONG`
 _CRAWLING = 0.9  # a correlation at lag 1, beyond which a chain wanders as a drift does
@@ -51,19 +52,19 @@ def judge_dependent(
         checks = [ALL_FEASIBLE, *(reported(check, plain, None, ()) for check in plain.answers)]
         return Decision(
             verdict="dependent",
-            finding=f"{_cause(dependence.signs, dependence.times)} {SHUFFLED}",
+            finding=Finding(_cause(dependence.signs, dependence.times), remarks=[SHUFFLED]),
             checks=checks,
             measurable=False,
         )
-    convictions = [plain.outcomes[check] for check in sure]
+    convictions = [(check.name, plain.outcomes[check]) for check in sure]
     share = plain.share.part(_AVERAGES)
     averages = judge_averages(evidence, law, dependence.inflation, share.for_look, dependence.margin)
     extra = [as_a_check("averages", averages.outcome, share, may_reject=bool(biased))] if averages else []
     if averages and extra[0].rejected:
-        convictions.append(averages.outcome)
+        convictions.append(("averages", averages.outcome))
     thinned = retest_thinned(evidence, law, plain, dependence, rng) if biased and not convictions else None
     confirmed = [check for check in biased if thinned and check in thinned.rejecting(Kind.BIAS)]
-    convictions += [plain.outcomes[check] for check in confirmed]
+    convictions += [(check.name, plain.outcomes[check]) for check in confirmed]
     cause = (
         dependence.signs[Kind.EVENNESS].finding if dependence.is_even else _cause(dependence.signs, dependence.times)
     )
@@ -72,24 +73,25 @@ def judge_dependent(
     )
     verdict: Verdict
     if convictions:
-        verdict, finding = law.partners.terms.rejection, plain.told(convictions[0])
+        verdict, finding = law.partners.terms.rejection, plain.finding_of_bias(*convictions[0])
         notes = [f"The draws {'are also' if is_proved else 'may also be'} dependent. {cause}", *advice]
     elif is_proved:
         seen = _seen(averages.visible if averages else math.inf, even=dependence.is_even)
-        verdict, finding, notes = "dependent", f"{cause} {seen}", advice
-        if not dependence.times.sorted_by:
-            finding += f" {_BY_DESIGN}"
+        by_design = [] if dependence.times.sorted_by else [Advice(_BY_DESIGN, "--allow-dependent")]
+        verdict, finding, notes = "dependent", Finding(cause, remarks=[seen], advice=by_design), advice
     else:
-        verdict, finding, notes = "inconclusive", f"{plain.told(plain.outcomes[biased[0]])} {_EITHER} {cause}", advice
+        bias = plain.finding_of_bias(biased[0].name, plain.outcomes[biased[0]])
+        verdict, finding, notes = "inconclusive", replace(bias, remarks=[*bias.remarks, _EITHER, cause]), advice
     return Decision(
         verdict=verdict,
         finding=finding,
+        obstacle=Obstacle.UNPROVED if verdict == "inconclusive" else None,
         checks=[ALL_FEASIBLE, *(reported(check, plain, thinned, confirmed) for check in plain.answers), *extra],
         notes=notes,
         effective_draws=max(evidence.count / dependence.time, 1.0),
         thinning=thinning,
-        shown=evidence,
-        focus=convictions[0].focus if convictions else (),
+        has_charts=True,
+        focus=convictions[0][1].focus if convictions else (),
     )
 
 
@@ -123,15 +125,19 @@ def _seen(visible: float, *, even: bool) -> str:
 
 def _cause(signs: Signs, times: Times) -> str:
     """Give the findings that say most. A drift shows as faint correlation too, and a chain as drift."""
-    told = dict(signs)
-    told.pop(Kind.EVENNESS, None)
-    if Kind.DRIFT in told and len(told) > 1:
-        chainlike = times.short > _CHAINLIKE or (Kind.REPETITION in told and told[Kind.REPETITION].inflation > HARMLESS)
-        if chainlike and (told[Kind.DRIFT].statistic ** 2 < _BEYOND_CHAIN * times.short or times.next_draw > _CRAWLING):
-            del told[Kind.DRIFT]
-        elif Kind.CORRELATION in told and abs(told[Kind.CORRELATION].statistic) < _STRONG:
-            del told[Kind.CORRELATION]
-    return " ".join(as_a_sentence(told[kind].finding) for kind in DEPENDENCES if kind in told)
+    named = dict(signs)
+    named.pop(Kind.EVENNESS, None)
+    if Kind.DRIFT in named and len(named) > 1:
+        chainlike = times.short > _CHAINLIKE or (
+            Kind.REPETITION in named and named[Kind.REPETITION].inflation > HARMLESS
+        )
+        if chainlike and (
+            named[Kind.DRIFT].statistic ** 2 < _BEYOND_CHAIN * times.short or times.next_draw > _CRAWLING
+        ):
+            del named[Kind.DRIFT]
+        elif Kind.CORRELATION in named and abs(named[Kind.CORRELATION].statistic) < _STRONG:
+            del named[Kind.CORRELATION]
+    return " ".join(as_a_sentence(named[kind].finding) for kind in DEPENDENCES if kind in named)
 
 
 def _advice(signs: Signs, times: Times, count: int) -> tuple[int | None, list[str]]:

@@ -15,20 +15,22 @@ from ..evidence.accumulated import Accumulated
 from ..evidence.trace import Trace
 from ..laws.candidates import candidate_laws
 from ..laws.law import Law
+from ..laws.partners.reference import references_of
+from ..laws.reference_candidates import laws_of_a_reference
+from ..laws.refusals import refuse_unless_judgeable
 from ..laws.unordered import without_order
 from ..options import Options
-from ..results import FAULTS
+from ..profile.profile import Profile
+from ..results import BIASED, GRAVEST_FIRST
 from .allowance import fits_the_sums
 from .battery import AlphaShare
 from .rule import decide
 from .summarise import Summariser, summarise
 from .verdict import Decision
 
-_BEST_FIRST = ("pass", "inconclusive", "dependent", "non-uniform", "different", "infeasible")
-_REJECTED = _BEST_FIRST.index("non-uniform")
-_NO_SIGN = 0.002  # the least of some twenty p-values is often this low
-_MANY = 2048  # first draws; with fewer, no more are likely to follow
-_HOPELESS = AlphaShare(1e-12)  # a candidate that the first draws reject at this alpha is not worth following
+_NO_SIGN = 0.002  # The least of some twenty p-values of right draws is under this in about one run in 25.
+_MANY = 2048  # If the first block has fewer draws than this, no more follow, so dropping candidates saves nothing.
+_HOPELESS = AlphaShare(1e-12)  # A candidate that the first draws reject at this alpha is not worth following.
 
 
 class Purpose(IntEnum):
@@ -42,9 +44,9 @@ class Purpose(IntEnum):
 @dataclass(frozen=True)
 class Judge:
     region: Region
-    laws: tuple[Law, ...]  # the candidates, the likeliest first
+    laws: tuple[Law, ...]  # These are the candidates, the likeliest first.
     key: int
-    extras: tuple[Summariser, ...] = ()  # summaries beyond those that the checks name
+    extras: tuple[Summariser, ...] = ()  # These make the summaries that no check asks for.
     checks: tuple[Check, ...] = CHECKS
     unordered: bool = False
 
@@ -57,11 +59,18 @@ class Judge:
         key: int,
         extras: Sequence[Summariser] = (),
         checks: Sequence[Check] = CHECKS,
-        survey: Vectors | None = None,
         own_code: bool = False,
+        profile: Profile | None = None,
+        reference_profile: Profile | None = None,
     ) -> Self:
-        """Return the judge of the draws that begin with `head`. A `survey` of them all shows their format better."""
-        laws = candidate_laws(survey or head, region, options, own_code=own_code)
+        """Return the judge of the draws that begin with `head`. A profile that is not given is made from `head`."""
+        refuse_unless_judgeable(region, options, head)
+        profile = profile or Profile.of(lambda: head, region, options)
+        if head.partners is None:
+            laws = candidate_laws(profile, region, options, own_code=own_code)
+        else:
+            reference_profile = reference_profile or Profile.of(lambda: references_of(head), region, options)
+            laws = laws_of_a_reference(head, profile, reference_profile, region, options)
         trace = (Trace.of,) if options.allow_dependent else ()
         judge = cls(region, tuple(laws), key, trace, tuple(checks), options.unordered)
         if len(judge.laws) > 1 and len(head) >= _MANY:
@@ -69,9 +78,12 @@ class Judge:
         return replace(judge, extras=(*judge.extras, *extras))
 
     def _worth_following(self, head: Vectors) -> tuple[Law, ...]:
-        """Keep those with a hope and the best fit, and the likeliest, under which alone a later draw may be inside."""
+        """Drop the candidates that the first draws clearly reject, except the one that fits them best.
+
+        The likeliest candidate always stays, since a later draw may be feasible under no other.
+        """
         decisions = self._decisions(self.summarise(head, 0), _HOPELESS, None)
-        numbers = {decision.candidate for decision in decisions if _fit(decision)[0] < _REJECTED}
+        numbers = {decision.candidate for decision in decisions if not _rejects_the_law(decision)}
         return tuple(self.laws[number] for number in sorted(numbers | {0, min(decisions, key=_fit).candidate}))
 
     def stream(self, purpose: Purpose, position: int) -> np.random.Generator:
@@ -87,20 +99,25 @@ class Judge:
         """Return the decision under the candidate that fits best."""
         decision = min(self._decisions(accumulated, share, tolerance), key=_fit)
         law = self.laws[decision.candidate]
-        note = law.if_none_fits if decision.verdict in FAULTS and decision.verdict != "dependent" else law.if_it_fits
+        note = law.if_none_fits if _rejects_the_law(decision) else law.if_it_fits
         return replace(decision, notes=[*decision.notes, note]) if note else decision
 
     def _decisions(self, accumulated: Accumulated, share: AlphaShare, tolerance: float | None) -> list[Decision]:
         rng = self.stream(Purpose.DECIDING, accumulated.count)
+        # A rounding that fits the sums rules out the roundings that do not.
         fits = [fits_the_sums(evidence) for evidence in accumulated.candidates]
         return [
             replace(decide(evidence, law, share, self.checks, rng, tolerance), candidate=number)
             for number, (law, evidence) in enumerate(zip(self.laws, accumulated.candidates, strict=True))
-            if fits[number] is not False or not any(fits)  # a rounding that fits the sums rules out those that do not
+            if fits[number] is not False or not any(fits)
         ]
 
 
+def _rejects_the_law(decision: Decision) -> bool:
+    return decision.verdict in ("infeasible", *BIASED)
+
+
 def _fit(decision: Decision) -> tuple[int, float, int]:
-    """Order decisions by verdict, then by their least p-value unless that is no sign of a misfit."""
+    """Order decisions with the best fit first: by verdict, and then by their least p-value if it is small."""
     least = min((check.pvalue for check in decision.checks if check.pvalue is not None), default=1.0)
-    return _BEST_FIRST.index(decision.verdict), -min(least, _NO_SIGN), decision.candidate
+    return -GRAVEST_FIRST.index(decision.verdict), -min(least, _NO_SIGN), decision.candidate

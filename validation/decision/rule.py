@@ -9,6 +9,7 @@ import numpy as np
 from ..checks.base import Check, Kind
 from ..evidence.base import Evidence
 from ..evidence.trace import Trace
+from ..findings import Advice, Finding, Obstacle
 from ..laws.law import Law
 from ..results import CheckResult
 from .allowance import hidden, why_no_conviction
@@ -18,13 +19,14 @@ from .chains import judge_chains
 from .dependence import DEPENDENCES, judge_dependent
 from .guarantee import guarantee
 from .surfaces import on_a_surface
-from .verdict import ALL_FEASIBLE, Decision
+from .verdict import ALL_FEASIBLE, Decision, Doubt
 
-_LEAST_TESTED = 10  # draws: with fewer, no sign test can reach 0.001
-_STRONG = 0.15  # a correlation that a bias in part of a sweep does not cause
-# A p-value of independence under which a rejection of the law may be due to dependence alone. It costs about this
-# share of the convictions of independent draws a second, weaker test.
-_SUSPECT = 0.01
+_LEAST_TESTED = 10  # With fewer draws, no sign test can reach a p-value of 0.001.
+# A bias in part of a sweep makes neighbouring draws alike, but was not seen to cause a correlation this strong.
+_STRONG = 0.15
+# If a check of independence has a p-value under this, a rejection of the law may be due to dependence alone. About
+# this share of the convictions of independent draws must therefore pass a second, weaker test.
+SUSPECT = 0.01
 
 
 def decide(
@@ -39,62 +41,72 @@ def decide(
     if evidence.outside:
         return _infeasible(evidence)
     if not len(law.rows):
-        return Decision(verdict="pass", finding="The region is a single point, and every draw is that point.")
-    if evidence.pairs < _LEAST_TESTED:
-        decision = Decision(verdict="pass", finding="")
-    elif flaw := flaw_of_the_reference(evidence, law, share, checks):
-        decision = Decision(verdict="inconclusive", finding=flaw, measurable=False)
+        return Decision(verdict="pass", finding=Finding("The region is a single point, and every draw is that point."))
+    if doubt := _why_untestable(evidence, law, share, checks):
+        measurable = doubt.obstacle is Obstacle.TOO_FEW
+        decision = Decision(
+            verdict="inconclusive", finding=doubt.finding, obstacle=doubt.obstacle, measurable=measurable
+        )
     else:
         decision = _tested(evidence, law, Battery(evidence, law, share, checks), rng)
-    if decision.verdict == law.partners.terms.rejection and (
-        reason := on_a_surface(evidence, law) or why_no_conviction(evidence, law, decision, share)
-    ):
-        decision = replace(decision, verdict="inconclusive", finding=reason)
-    if decision.verdict == "pass":
-        if reason := why_no_pass(evidence, law):
-            decision = replace(decision, verdict="inconclusive", finding=reason, guarantee=None)
-        elif reason := _short_of(tolerance, decision, evidence):
-            decision = replace(decision, verdict="inconclusive", finding=reason)
-    limits = limits_of_the_verdict(evidence, law)
-    return replace(decision, notes=limits + decision.notes, law=law)
+        if doubt := _why_unsafe(decision, evidence, law, share, tolerance):
+            bound = decision.guarantee if doubt.obstacle is Obstacle.IMPRECISE else None
+            decision = replace(
+                decision, verdict="inconclusive", finding=doubt.finding, obstacle=doubt.obstacle, guarantee=bound
+            )
+    return replace(decision, notes=limits_of_the_verdict(evidence, law) + decision.notes, law=law)
+
+
+def _why_untestable(evidence: Evidence, law: Law, share: AlphaShare, checks: Sequence[Check]) -> Doubt | None:
+    if evidence.pairs < _LEAST_TESTED:
+        return why_no_pass(evidence, law)
+    return flaw_of_the_reference(evidence, law, share, checks)
+
+
+def _why_unsafe(
+    tested: Decision, evidence: Evidence, law: Law, share: AlphaShare, tolerance: float | None
+) -> Doubt | None:
+    """Return the reason, if there is one, why the tests' conviction or pass cannot stand."""
+    if tested.verdict == law.partners.terms.rejection:
+        return on_a_surface(evidence, law) or why_no_conviction(evidence, law, tested, share)
+    if tested.verdict == "pass":
+        return why_no_pass(evidence, law) or _short_of(tolerance, tested, evidence)
+    return None
 
 
 def _infeasible(evidence: Evidence) -> Decision:
-    finding = (
-        f"{evidence.outside:,} of {evidence.count:,} draws lie outside the region. {evidence.screening.first_outside}"
-    )
+    screening = evidence.screening
+    text = f"{evidence.outside:,} of {evidence.count:,} draws lie outside the region. {screening.first_outside}"
     check = CheckResult(
         name="feasibility",
         statistic=float(evidence.outside),
         pvalue=0.0,
         adjusted_pvalue=0.0,
         rejected=True,
-        finding=finding,
+        finding=text,
     )
-    return Decision(verdict="infeasible", finding=finding, checks=[check])
+    advice = [Advice(screening.advice_on_total, "--total")] if screening.advice_on_total else []
+    return Decision(verdict="infeasible", finding=Finding(text, check.name, advice=advice), checks=[check])
 
 
 def _tested(evidence: Evidence, law: Law, battery: Battery, rng: np.random.Generator) -> Decision:
     if Trace in evidence:
-        return judge_chains(evidence, law, battery, battery.rejecting(*DEPENDENCES, suspect=_SUSPECT), rng)
+        return judge_chains(evidence, law, battery, battery.rejecting(*DEPENDENCES, suspect=SUSPECT), rng)
     against = battery.rejecting(Kind.SURE_BIAS) + battery.rejecting(Kind.BIAS)
-    suspects = battery.rejecting(*DEPENDENCES, suspect=_SUSPECT if against else 0.0)
+    suspects = battery.rejecting(*DEPENDENCES, suspect=SUSPECT if against else 0.0)
     if against and law.transform.layout.is_relative:
         # An experiment sweeps through its regions in order, so a bias in some of them looks like a slow drift.
         suspects = [check for check in suspects if _is_more_than_drift(check, battery)]
     if suspects:
         return judge_dependent(evidence, law, battery, suspects, rng)
-    checks = [ALL_FEASIBLE, *map(battery.result, battery.answers)]
+    checks, terms = [ALL_FEASIBLE, *map(battery.result, battery.answers)], law.partners.terms
     if against:
         strongest = battery.outcomes[against[0]]
-        finding = battery.told(strongest)
-        return Decision(
-            verdict=law.partners.terms.rejection, finding=finding, checks=checks, shown=evidence, focus=strongest.focus
-        )
-    finding = f"None of {len(battery.outcomes)} checks found a departure from {law.partners.terms.title}."
-    return Decision(
-        verdict="pass", finding=finding, checks=checks, guarantee=guarantee(evidence, law, battery), shown=evidence
-    )
+        finding = battery.finding_of_bias(against[0].name, strongest)
+        return Decision(verdict=terms.rejection, finding=finding, checks=checks, has_charts=True, focus=strongest.focus)
+    finding = Finding(f"None of {len(battery.outcomes)} checks found a departure from {terms.title}.")
+    bound = guarantee(evidence, law, battery)
+    return Decision(verdict="pass", finding=finding, checks=checks, guarantee=bound, has_charts=True)
 
 
 def _is_more_than_drift(check: Check, battery: Battery) -> bool:
@@ -103,16 +115,18 @@ def _is_more_than_drift(check: Check, battery: Battery) -> bool:
     return check.kind is not Kind.DRIFT
 
 
-def _short_of(tolerance: float | None, decision: Decision, evidence: Evidence) -> str:
+def _short_of(tolerance: float | None, decision: Decision, evidence: Evidence) -> Doubt | None:
     bound = decision.guarantee
     if tolerance is None or (bound and bound.cdf_error <= tolerance):
-        return ""
+        return None
     reached = f"these draws bound it only by {bound.cdf_error:.3g}" if bound else "this comparison gives no bound"
-    finding = f"No fault was found, but a CDF error of at most {tolerance:g} was asked for, and {reached}."
+    text = f"No fault was found, but a CDF error of at most {tolerance:g} was asked for, and {reached}."
     if not bound:
-        return finding
+        return Doubt(Obstacle.IMPRECISE, Finding(text))
     if (room := tolerance - hidden(evidence)) <= 0:
-        return f"{finding} Their rounding alone hides {hidden(evidence):.2g}, so save them with more digits."
-    times = math.ceil(((bound.cdf_error - hidden(evidence)) / room) ** 2)  # the rest falls as the root of the draws
-    advice = f"Run at least {times:,} times as long" if decision.mixing else f"Give about {times:,} times as many"
-    return f"{finding} {advice}."
+        advice = f"Their rounding alone hides {hidden(evidence):.2g}, so save them with more digits."
+    else:
+        # The part of the bound that rounding does not cause falls as the square root of the draws.
+        times = math.ceil(((bound.cdf_error - hidden(evidence)) / room) ** 2)
+        advice = f"Run at least {times:,} times as long." if decision.mixing else f"Give about {times:,} times as many."
+    return Doubt(Obstacle.IMPRECISE, Finding(text, advice=[Advice(advice)]))

@@ -6,28 +6,33 @@ from ...regions.arrays import Array
 from ..evidence.base import Evidence
 from ..evidence.kept import Subsample
 from ..evidence.resolution import Resolution
+from ..findings import Advice, Finding, Obstacle
 from ..laws.law import Law
+from .verdict import Doubt
 
-_ON_IT = 0.01  # of the offsets of right draws
-_HUDDLED = 0.1  # of the spread of right draws: those that huddle at the centre are in the middle of every band
-_ROUNDING_MARGIN = 2  # times what rounding alone would do to an offset
-_CLEARLY_LESS = 0.5  # than the offsets of right draws, for rounding to be told from the band
+# Draws are on the surface if their offsets from it are under this share of the offsets of right draws. No bias in
+# the catalogue of faults comes near that.
+_ON_IT = 0.01
+# Draws with under this share of the right spread are stuck near the centre, which is in the middle of every band.
+_HUDDLED = 0.1
+_ROUNDING_MARGIN = 2  # An offset may also be this many times what rounding alone would make it.
+_CLEARLY_LESS = 0.5  # With more than this share of the right offsets, rounding cannot be told from filling the band.
 
 
 def _size(values: Array) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
-def on_a_surface(evidence: Evidence, law: Law) -> str:
+def on_a_surface(evidence: Evidence, law: Law) -> Doubt | None:
     """Say so if the draws keep to the middle of a band, as closely as their rounding lets them."""
     layout = law.transform.layout
     if layout.is_relative or layout.is_sorted or law.region.lattice:
-        return ""
-    if law.partners.terms.rejection != "non-uniform":  # a reference may well fill the band
-        return ""
+        return None
+    if law.partners.terms.rejection != "non-uniform":  # The law of a reference need not fill the band.
+        return None
     draws, pilot = law.transform.points(evidence[Subsample].draws), law.transform.points(law.pilot)
     if _size(draws.std(axis=1)) < _HUDDLED * _size(pilot.std(axis=1)):
-        return ""
+        return None
     moved = draws + evidence[Resolution].steps[: len(draws), None] * np.random.default_rng(0).uniform(
         -0.5, 0.5, draws.shape
     )
@@ -41,8 +46,9 @@ def on_a_surface(evidence: Evidence, law: Law) -> str:
                 if band.is_flat
                 else "A curved surface has several uniform laws. Compare them with draws that you trust (--reference)."
             )
-            return (
+            text = (
                 f"The draws lie on the surface in the middle of the band {band.label!r}, and do not fill the band, so "
-                f"their uniformity was not judged. {advice}"
+                "their uniformity was not judged."
             )
-    return ""
+            return Doubt(Obstacle.UNJUDGED, Finding(text, advice=[Advice(advice)]))
+    return None

@@ -38,6 +38,7 @@ class Resolution(Summary):
     approximate: bool = False  # the values are known only to lie somewhere in their intervals
     spans: Array = field(default_factory=lambda: np.zeros(0))  # typical masses, of derived rows too
     reference_steps: Array | None = None  # where the user's reference was rounded otherwise
+    hides_totals: bool = False  # whether each draw's total is known only from its rounded values
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
@@ -58,6 +59,7 @@ class Resolution(Summary):
         steps = _coarsest_steps(rounding, batch.given)
         found.description, found.steps = rounding.describe(), np.maximum(steps, rounding.earlier_step)
         found.by_rows, found.approximate = rounding.varies_by == "rows", bool(second or rounding.earlier_step)
+        found.hides_totals = bool(batch.points.regions) and law.region.total == "own" and batch.vectors.totals is None
         found.blur = 0.0 if law.marginals.exact else float(found.steps.max())
         if rounding.is_regular and not (second or law.transform.layout.is_relative):
             rows, found.spacing, found.origins = law.rows[law.coordinates], nothing.copy(), nothing.copy()

@@ -12,12 +12,14 @@ from ...samplers import Sampler
 from ...samplers.base import facts_about
 from ...samplers.fingerprint import code_checksum, file_checksums
 from ...samplers.source_files import files_named
-from ..plan.cell import Cell
+from ..plan.cell import Cell, Plan
 from ..plan.replay import Replay, shown_option
 from ..results import Results
 from ..sources.seeds import digest
 
 USED_CODE = "scripts, helpers or callables (by checksum)"
+LEVELS = "levels"
+PLANNED = ("scenarios", "regions (by checksum)", "draws")  # These settings list the cells of the plan.
 
 
 def versions(packages: Iterable[str] = ()) -> dict[str, str]:
@@ -39,8 +41,13 @@ def _code_in(option: Any) -> list[Any]:
     return [option] if callable(option) else []
 
 
-def blank_results(cells: Sequence[Cell], code: object, packages: Iterable[str] = ()) -> Results:
+def _is_timed(cell: Cell) -> bool:
+    return bool(cell.seconds) and not cell.sized_by_tolerance
+
+
+def blank_results(plans: Sequence[Plan], code: object, packages: Iterable[str] = ()) -> Results:
     """Return a run with no cell done. `code` identifies the samplers' source, or a file's numbers."""
+    cells = [cell for plan in plans for cell in plan.cells()]
 
     def listed(values: Iterable[object]) -> str:
         return ", ".join(map(str, dict.fromkeys(values)))
@@ -50,12 +57,14 @@ def blank_results(cells: Sequence[Cell], code: object, packages: Iterable[str] =
         "scenarios": listed(cell.scenario.name for cell in cells),
         "regions (by checksum)": digest([cell.scenario.region.fingerprint for cell in cells])[:16],
         "code or data (by checksum)": digest(code)[:16],
-        "draws": listed(f"{cell.draws} or fewer" if cell.seconds else cell.draws for cell in cells),
+        "draws": listed(f"{cell.draws} or fewer" if _is_timed(cell) else cell.draws for cell in cells),
         "alpha": repr(cells[0].share.alpha),
-        "tolerance": repr(cells[0].options.tolerance),
-        "seed": str(cells[0].options.seed),
+        "tolerance": repr(plans[0].options.tolerance),
+        "seed": str(plans[0].options.seed),
     }
-    if metrics := cells[0].options.metrics:
+    if levels := sum(len(plan.levels) for plan in plans):
+        settings[LEVELS] = str(levels)
+    if metrics := plans[0].options.metrics:
         settings["metrics"] = ", ".join(metric.name for metric in metrics)
         sources = repr([metric.source for metric in metrics])
         settings["metrics' code (by checksum)"] = hashlib.sha256(sources.encode()).hexdigest()[:16]
@@ -71,7 +80,7 @@ def blank_results(cells: Sequence[Cell], code: object, packages: Iterable[str] =
         settings[USED_CODE] = checksum
     return Results(
         alpha=cells[0].share.alpha,
-        seed=cells[0].options.seed,
+        seed=plans[0].options.seed,
         cells=[],
         unfinished=len(cells),
         created=datetime.now(UTC).isoformat(timespec="seconds"),

@@ -1,35 +1,26 @@
 """Running cells in parallel, and saving each as it finishes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from ..judge.progress import Progress
+from ..judge.record import Judged
 from ..judge.runner import run_cell
 from ..plan.cell import Cell
-from ..results import CellResult, Results
 from . import clock
 from .checkpoint import Checkpoint
 from .workers import Workers
 
-_LARGE_CELL = 1 << 24  # values
+_LARGE_CELL = 1 << 24  # A cell with more values than this is worth spreading over the workers.
 _SAVE_SECONDS = 2.0
-_SAVE_SHARE = 0.02  # of the time, at most
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the results of the cells that had finished."""
-
-    def __init__(self, results: Results) -> None:
-        super().__init__()
-        self.results = results
+_SAVE_SHARE = 0.02  # Saving takes at most this share of the time.
 
 
 def _is_large(cell: Cell) -> bool:
     return cell.seconds is None and (cell.sized_by_tolerance or cell.draws * cell.scenario.region.n > _LARGE_CELL)
 
 
-def _goes_whole(cell: Cell, among: int, workers: Workers) -> bool:
+def _goes_to_one_worker(cell: Cell, among: int, workers: Workers) -> bool:
     """Many small cells each go to one worker. Any other stays here and spreads its blocks over them all."""
     if not cell.source or cell.source.saved or not cell.source.portable or among == 1:
         return False
@@ -37,18 +28,23 @@ def _goes_whole(cell: Cell, among: int, workers: Workers) -> bool:
 
 
 class _Run:
-    def __init__(self, cells: Sequence[Cell], checkpoint: Checkpoint | None, show: Callable[[float], None]) -> None:
-        self.cells, self.checkpoint, self.show = cells, checkpoint, show
-        self.done: dict[int, CellResult] = {}
-        for number in range(len(cells)):
-            if checkpoint and (result := checkpoint.finished(number)):
-                self.done[number] = result
+    def __init__(
+        self,
+        cells: Sequence[Cell],
+        done: dict[Cell, Judged],
+        checkpoint: Checkpoint | None,
+        show: Callable[[float], None],
+    ) -> None:
+        self.cells, self.done, self.checkpoint, self.show = cells, done, checkpoint, show
+        for number, cell in enumerate(cells):
+            if checkpoint and (judged := checkpoint.finished(number, cell)):
+                self.done[cell] = judged
         self.next_save = clock.now() + _SAVE_SECONDS
 
-    def finish(self, number: int, result: CellResult) -> None:
-        self.done[number] = result
+    def finish(self, number: int, judged: Judged) -> None:
+        self.done[self.cells[number]] = judged
         if self.checkpoint:
-            self.checkpoint.save_result(number, result)
+            self.checkpoint.save_finished(number, judged)
         self.show(len(self.done) / len(self.cells))
 
     def report(self, number: int, progress: Progress) -> None:
@@ -58,41 +54,32 @@ class _Run:
             self.next_save = began + max(_SAVE_SECONDS, (clock.now() - began) / _SAVE_SHARE)
 
     def run(self, workers: Workers) -> None:
-        waiting = [number for number in range(len(self.cells)) if number not in self.done]
+        waiting = [number for number in range(len(self.cells)) if self.cells[number] not in self.done]
         # A process remembers the set-up of only a few regions, so the cells of each go one after another.
         places = {name: place for place, name in enumerate(dict.fromkeys(cell.scenario.name for cell in self.cells))}
         waiting.sort(key=lambda number: places[self.cells[number].scenario.name])
         if self.checkpoint and self.checkpoint.is_fresh:
-            self.show(0.0)  # from here on, whatever else the folder holds is out of date
+            self.show(0.0)  # From here on, whatever else the folder holds is out of date.
         if any(_is_large(self.cells[number]) for number in waiting):
             workers.start_early()
         among = sum(self.cells[number].source is not None for number in waiting)
-        whole = [number for number in waiting if _goes_whole(self.cells[number], among, workers)]
-        whole.sort(key=lambda number: -self.cells[number].scenario.region.n)  # long ones first, to end together
-        for place, result in workers.run([partial(run_cell, self.cells[number]) for number in whole]):
-            self.finish(whole[place], result)
+        sent = [number for number in waiting if _goes_to_one_worker(self.cells[number], among, workers)]
+        # The longest go first, so that the workers finish together.
+        sent.sort(key=lambda number: -self.cells[number].scenario.region.n)
+        for place, result in workers.run([partial(run_cell, self.cells[number]) for number in sent]):
+            self.finish(sent[place], result)
         for number in waiting:
-            if number not in self.done:
+            if self.cells[number] not in self.done:
                 progress = self.checkpoint.progress(number) if self.checkpoint else None
                 self.finish(number, run_cell(self.cells[number], workers, progress, partial(self.report, number)))
 
 
 def run_cells(
     cells: Sequence[Cell],
-    blank: Results,
+    done: dict[Cell, Judged],
     workers: Workers,
     checkpoint: Checkpoint | None = None,
     show: Callable[[float], None] | None = None,
-) -> Results:
-    """Fill in `blank`. `show` is told the share of the run that is done."""
-    run = _Run(cells, checkpoint, show or (lambda share: None))
-
-    def results() -> Results:
-        finished = [run.done[number] for number in sorted(run.done)]
-        return replace(blank, cells=finished, unfinished=len(cells) - len(finished))
-
-    try:
-        run.run(workers)
-    except KeyboardInterrupt:
-        raise Interrupted(results()) from None
-    return results()
+) -> None:
+    """Add each cell to `done` as it finishes, so that an interrupt loses none. `show` gets the share done."""
+    _Run(cells, done, checkpoint, show or (lambda share: None)).run(workers)

@@ -21,15 +21,16 @@ from ...samplers.registry import SamplerLike
 from ..arguments import choose_seed, positive, probability
 from ..execution import clock
 from ..execution.identity import blank_results
-from ..execution.parallel import run_cells
 from ..execution.workers import Workers, start_workers
+from ..judge.record import Record
 from ..judge.runner import run_cell
 from ..options import Options
-from ..plan.cell import Cell
+from ..pipeline import run_plans
+from ..plan.cell import Cell, Plan
 from ..plan.replay import DEFAULT_ALPHA
 from ..plan.samplers import plan_cells
 from ..resolve.scenarios import Effort
-from ..results import FAULTS, CellResult, Results
+from ..results import FAULTS, Results
 from ..sources.trying import worth_trying
 from .shrinking import simpler
 
@@ -75,7 +76,7 @@ class Hunt:
     seed: int
 
 
-def _draws_to_repeat(result: CellResult) -> int:
+def _draws_to_repeat(result: Record) -> int:
     return max(_SHRINKING_FACTOR * result.draws, _FIRST_DRAWS)
 
 
@@ -103,13 +104,13 @@ class _Hunter:
         options = Options(seed=seed, alpha=alpha, timeout=self.timeout, verdict_only=verdict_only)
         return plan_cells([self.sampler], [effort], options)[0]
 
-    def failures(self, trials: Iterable[tuple[Scenario, int]], until: float) -> Iterator[tuple[Scenario, CellResult]]:
+    def failures(self, trials: Iterable[tuple[Scenario, int]], until: float) -> Iterator[tuple[Scenario, Record]]:
         """Try scenarios, a few at a time, until this share of the budget is spent."""
         usable = (trial for trial in trials if worth_trying(self.sampler, trial[0].region, named=False))
         while self.spent < until and (batch := list(itertools.islice(usable, self.workers.count))):
             cells = [self.plan(*trial, _TRIAL_SHARE, _SEARCH_ALPHA, verdict_only=True) for trial in batch]
             workers = self.workers if all(cell.source and cell.source.portable for cell in cells) else Workers()
-            results = list(workers.in_order([partial(run_cell, cell) for cell in cells]))
+            results = [judged.record for judged in workers.in_order([partial(run_cell, cell) for cell in cells])]
             self.tried += sum(result.verdict != "unsupported" for result in results)
             self.show(min(self.spent, 1.0))
             for cell, result in zip(cells, results, strict=True):
@@ -127,7 +128,7 @@ class _Hunter:
                 with suppress(InputError):
                     yield get_scenario(f"{family}-{n}d-{self.rng.integers(10**6)}"), draws
 
-    def shrink(self, scenario: Scenario, result: CellResult) -> list[Scenario]:
+    def shrink(self, scenario: Scenario, result: Record) -> list[Scenario]:
         """Return ever simpler scenarios that fail in the same way, the given one first."""
         path = [scenario]
         draws = _draws_to_repeat(result)
@@ -147,14 +148,14 @@ class _Hunter:
                 return path
             path.append(child)
 
-    def confirm(self, scenario: Scenario, result: CellResult, alpha: float) -> tuple[Scenario, Results] | None:
+    def confirm(self, scenario: Scenario, result: Record, alpha: float) -> tuple[Scenario, Results] | None:
         path = self.shrink(scenario, result)
         for found in dict.fromkeys([path[-1], path[0]]):
             self.confirmations += 1
             level, draws = alpha / 2**self.confirmations, _CONFIRMING_FACTOR * _draws_to_repeat(result)
             named = Scenario("counterexample", found.region, found.family)
-            cell = self.plan(named, draws, _CONFIRM_SHARE, level, verdict_only=False)
-            results = run_cells([cell], blank_results([cell], "", facts_about(self.sampler).packages), self.workers)
+            plans = [Plan.of(self.plan(named, draws, _CONFIRM_SHARE, level, verdict_only=False))]
+            results = run_plans(plans, blank_results(plans, "", facts_about(self.sampler).packages), self.workers)
             if results.verdict in (*FAULTS, result.verdict):
                 return named, results
         return None

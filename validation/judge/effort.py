@@ -19,14 +19,18 @@ def planned_draws(cell: Cell, law: Law) -> int:
     """Return the draws that the cell uses if the sampler is quick and shows no fault."""
     if not len(law.rows) or cell.source is None or cell.source.saved:
         return cell.draws
-    # What a chain's draws are worth is not known beforehand.
-    tolerance = None if cell.options.allow_dependent else cell.options.tolerance
+    if cell.share.stops_on_a_pass and cell.sized_by_tolerance and cell.seconds:
+        return max(_within_the_work_budget(cell.seconds, law), cell.draws)
+    tolerance = None if cell.share.stops_on_a_pass else cell.options.tolerance
     needed = tolerance and draws_for(tolerance, law, cell.share.for_cell)
     if needed and needed <= _MOST_PLANNED:
         return needed if cell.sized_by_tolerance else min(needed, cell.draws)
-    if cell.seconds:  # the checks keep to the budget too, by counted work so that runs agree
-        return min(cell.draws, max(int(round(cell.seconds * _WORK_PER_SECOND / law.cost, -3)), FIRST_LOOK))
-    return cell.draws
+    return min(cell.draws, _within_the_work_budget(cell.seconds, law)) if cell.seconds else cell.draws
+
+
+def _within_the_work_budget(seconds: float, law: Law) -> int:
+    """The checks keep to the time budget too. Their work is counted and not timed, so that runs agree."""
+    return max(int(round(seconds * _WORK_PER_SECOND / law.cost, -3)), FIRST_LOOK)
 
 
 def affordable_draws(cell: Cell, progress: Progress, planned: int, look: int) -> int:
@@ -58,6 +62,8 @@ def _affordable_from_program(source: SamplerSource, seconds: float, progress: Pr
 
 
 def budget_notes(cell: Cell, progress: Progress) -> list[str]:
+    if cell.seconds and cell.sized_by_tolerance and 0 < progress.evidence.count == progress.limit:
+        return [f"The time budget allowed {progress.limit:,} draws. Set --draws to lift it."]
     if cell.seconds and 0 < progress.evidence.count == progress.limit < cell.draws:
         return [f"The time budget allowed {progress.limit:,} of {cell.draws:,} draws. Set --draws to lift it."]
     return []

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ..evidence.accumulated import Accumulated
+from ..evidence.base import Evidence
 from ..results import Cost
 from ..sources.base import Fetched
 
@@ -28,6 +29,11 @@ class Progress:
         self.cost.update(fetched.cost)
         self.notes += fetched.notes
         self.reproducible &= fetched.reproducible
+
+    def snapshot(self) -> "Progress":
+        """Return the counts and the notes as they stand, without the summaries."""
+        counted = Accumulated([Evidence(self.evidence.count)])
+        return Progress(self.limit, counted, notes=list(self.notes))
 
     def cost_per_draw(self) -> Cost | None:
         if not self.pace:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -14,15 +14,17 @@ from ...samplers.vectors import Vectors
 from ..rounding.base import Rounding
 from ..statistics.hashing import row_hashes
 from .law import Design, Law
-from .limits import in_rising_order, is_in_falling_order, rearranged
+from .limits import in_rising_order, rearranged
 from .pairs import Pairs
 from .partners.reference import references_of
+from .storing import as_decimals, in_given_order, in_same_order, spelled_alike
 
 # With exact marginals, partners serve only the checks of joint structure, so after the first draws few get one.
 _ALL_PAIRED, _ALL_PAIRED_VALUES, _LEAST_PAIRED, _PAIRED_SHARE = 1 << 15, 1 << 21, 1 << 11, 16
 # Where right draws stand in for the marginals and are cheap, the first draws get several each. With eight, their
 # noise adds an eighth to the variance of a comparison, where one doubles it.
 _SEVERAL, _SEVERAL_VALUES, _CHEAP = 8, 1 << 17, 16
+_PRINTED_OFF = 0.03  # A feasible point of a lattice was printed within this share of a step of its place.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +36,11 @@ class Batch:
     points: Pairs  # in the user's coordinates, with rounding allowed for
     working: Pairs  # the same, transformed
     given: Array  # columns that tell the draws apart as they came
-    is_falling: bool = False  # they came sorted the other way round
+    as_given: Vectors  # before the law put their values in rising order
 
     @classmethod
     def of(cls, law: Law, vectors: Vectors, start: int, rounding: Rounding | None, rng: np.random.Generator) -> Self:
-        is_falling = law.transform.layout.is_sorted and is_in_falling_order(vectors)
+        as_given = vectors
         if law.transform.layout.is_sorted:
             vectors, rounding = in_rising_order(vectors, rounding)
         given = vectors.columns
@@ -51,13 +53,13 @@ class Batch:
         if points.regions:  # a region that is a point or a segment may well give a draw twice
             given, narrow = np.nan_to_num(given), points.regions.free < 3
             given[0, narrow] = rng.random(np.count_nonzero(narrow))
-        return cls(law, start, vectors, rounding, points, working, given, is_falling)
+        return cls(law, start, vectors, rounding, points, working, given, as_given)
 
     @classmethod
     def ready_made(cls, law: Law, given: Array, draws: Array, partners: Array) -> Self:
         """Return a batch of working columns that were kept from earlier ones."""
-        working = Pairs(draws, partners)
-        return cls(law, 0, Vectors(given.T), None, working, working, given)
+        working, vectors = Pairs(draws, partners), Vectors(given.T)
+        return cls(law, 0, vectors, None, working, working, given, vectors)
 
     @property
     def stop(self) -> int:
@@ -123,22 +125,37 @@ class Batch:
 
     @cached_property
     def stored(self) -> tuple[Array, Array]:
-        """The draws as they came, and right ones that were rounded and sorted likewise. Padding is NaN."""
-        draws, partners = self.vectors.columns, self.points.partners
-        if self.vectors.partners is not None:
-            partners = references_of(self.vectors).columns
-        elif self.rounding and self.law.partners.independent:
+        """The draws as they were stored, and right ones that were stored likewise. Padding is NaN."""
+        draws = in_given_order(self.as_given).columns
+        draws = as_decimals(draws) if self._is_on_a_grid else draws
+        if self.vectors.partners is None:
+            return draws, self.stored_like(draws, self.points.partners)
+        references = references_of(self.vectors).columns
+        references = as_decimals(references) if references.size else references
+        # A reference that is said to be sorted may be a sampler that does not sort.
+        is_to_be_sorted = self.law.transform.layout.is_sorted and self.as_given.places is None
+        return draws, in_same_order(references, draws) if is_to_be_sorted else references
+
+    def stored_like(self, draws: Array, partners: Array) -> Array:
+        """Return right draws with the rounding, the lengths and the order of these stored draws."""
+        if self.rounding and self.law.partners.independent:
             # Partners that keep their sum were rounded already, and then spread around their values.
-            rounding = (
-                replace(self.rounding, balancing="", mode="nearest") if self.rounding.balancing else self.rounding
-            )
-            partners = rounding.like(partners, np.nan_to_num(draws)).apply(partners)
+            rounding = self.rounding.to_nearest() if self.rounding.keeps_the_sum else self.rounding
+            partners = rounding.like(partners, np.nan_to_num(self.vectors.columns)).apply(partners)
+        if self._is_on_a_grid:
+            steps = self.law.region.step
+            partners = spelled_alike(partners, draws, 0.0 if steps is None else _PRINTED_OFF * float(np.min(steps)))
         if self.points.regions:
-            partners = np.where(np.isnan(draws), np.nan, partners)
+            partners = np.where(np.isnan(self.vectors.columns), np.nan, partners)
         if self.law.transform.layout.is_sorted:
-            sign = -1 if self.is_falling else 1
-            return sign * np.sort(sign * draws, axis=0), sign * np.sort(sign * partners, axis=0)
-        return draws, partners
+            return in_same_order(partners, draws)
+        if self.as_given.places is not None:  # The draws were shuffled together with their own bounds.
+            return in_given_order(Vectors(partners.T, places=self.as_given.places)).columns
+        return partners
+
+    @property
+    def _is_on_a_grid(self) -> bool:
+        return self.rounding is not None or self.law.region.lattice is not None
 
     def shared(self, build: Callable[[Batch], Design]) -> Design:
         """Return what `build` makes of this batch, building it once for all the summaries that ask."""

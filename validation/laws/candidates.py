@@ -3,8 +3,6 @@
 Draws pass if any candidate fits. That costs no alpha: a false alarm needs the right one to be rejected too.
 """
 
-import hashlib
-import itertools
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -15,35 +13,28 @@ from ...regions import InputError, Region
 from ...regions.region import labelled
 from ...samplers.vectors import Vectors
 from ..options import Options
+from ..profile.profile import Profile
 from ..rounding.base import Rounding
-from ..rounding.inference import possible_roundings, sums_are_exact
-from ..statistics.hashing import row_hashes
+from ..rounding.inference import sums_are_exact
 from . import building
 from .feasibility import screen
 from .law import Law
-from .limits import limits_of
-from .partners.reference import Stored, UsersReference, references_of
-from .refusals import have_own_regions, is_point, refuse_unless_judgeable
+from .refusals import have_own_regions, is_point
 from .transforms.slack import sum_varies
-from .unordered import are_judged_sorted, have_own_bounds, without_order
+from .unordered import are_judged_sorted, have_own_bounds
 
-_FINE = 1e-4  # of a spread: with a finer step, one way of keeping the sum is like another
-_ON_THE_GRID = 0.01  # of a step: a sum this close to the total is exact
-_LEAST_BALANCED = 20  # draws with exact sums, for that to be no accident
-_LEAST_STEPS = 3  # to share out, for values on a grid to be taken for a lattice unasked
-_LENT = 512  # draws of a sample, whose ticks the other borrows
-_MOST_POOLED_VALUES, _LEAST_POOLED = 1 << 16, 128  # of each of two samples, for their pilot
+# With a step under this share of a coordinate's spread, the ways of keeping the sum differ by less than 100,000,000
+# draws could show.
+_FINE = 1e-4
+_ON_THE_GRID = 0.01  # A sum within this share of a step of the total is exact but for how it was printed.
+_LEAST_BALANCED = 20  # Rounding leaves at most three sums in four exact, so 20 exact sums are no accident.
+_LEAST_STEPS = 3  # With fewer steps to share out, values on a grid are not taken for a lattice unless the user says so.
 
 
-def candidate_laws(head: Vectors, region: Region, options: Options, *, own_code: bool = False) -> list[Law]:
-    """Return them, the likeliest first. With `own_code`, the sampler is what would otherwise draw the partners."""
-    refuse_unless_judgeable(region, options, head)
-    if options.unordered:
-        head = without_order(head, np.random.default_rng(0))
-        options = replace(options, sorted=are_judged_sorted(options, head))
-    if head.partners is not None:
-        return _against_a_reference(head, region, options)
-    roundings = roundings_of(head, region, options)
+def candidate_laws(profile: Profile, region: Region, options: Options, *, own_code: bool = False) -> list[Law]:
+    """Return the candidates, the likeliest first. With `own_code`, the sampler is what would draw the partners."""
+    head, roundings = profile.survey(), list(profile.roundings)
+    options = replace(options, sorted=are_judged_sorted(options, head))
     if have_own_regions(region, head):
         walked = (own_code or options.truth == "walk") and not (roundings or options.sorted or region.is_constrained)
         law = building.in_own_regions(
@@ -58,20 +49,27 @@ def candidate_laws(head: Vectors, region: Region, options: Options, *, own_code:
     if roundings and roundings[0].earlier_step:  # it cannot be undone exactly, so the partners get it too
         return _with_each(_with_drawn_partners(law) if law.marginals.exact else law, roundings)
     plain = _with_each(law, roundings)
-    if not roundings or is_point(region) or not (step := _common_step(roundings[0], region)):
+    if not may_be_a_lattice(profile, region):
         return plain
     if sum_varies(region):
         return plain + _as_a_lattice(head, region, options, roundings[0], own_code)
     rounding = _dividing_the_total(roundings[0], region)
-    on_the_grid = Vectors(replace(rounding, mode="nearest").apply(head.columns).T)  # printing may have cut a third
-    if not sums_are_exact(on_the_grid, region, _ON_THE_GRID * step) or len(head) < _LEAST_BALANCED:
-        return plain
     lattice = _as_a_lattice(head, region, options, rounding, own_code)
-    return _with_exact_sums(replace(plain[0], rounding=rounding), lattice, step)
+    return _with_exact_sums(replace(plain[0], rounding=rounding), lattice, _common_step(roundings[0], region))
 
 
-def roundings_of(head: Vectors, region: Region, options: Options) -> list[Rounding]:
-    return [] if region.lattice else possible_roundings(head, region, options.resolution, options.rounding)
+def may_be_a_lattice(profile: Profile, region: Region) -> bool:
+    """Whether the draws lie on a grid, and their sums do not show that each value was simply rounded."""
+    head, rounding = profile.survey(), profile.likeliest
+    if not rounding or have_own_regions(region, head) or is_point(region):
+        return False
+    if not (step := _common_step(rounding, region)):
+        return False
+    if sum_varies(region):
+        return True
+    # Printing may have cut a value such as a third, so the values are put back on the grid first.
+    on_the_grid = Vectors(_dividing_the_total(rounding, region).to_nearest().apply(head.columns).T)
+    return sums_are_exact(on_the_grid, region, _ON_THE_GRID * step) and len(head) >= _LEAST_BALANCED
 
 
 def _in_one_region(region: Region, options: Options, own_code: bool) -> Law:
@@ -105,9 +103,10 @@ def _dividing_the_total(rounding: Rounding, region: Region) -> Rounding:
 
 def _common_step(rounding: Rounding, region: Region) -> float:
     """Return the finest step, if every free coordinate is on a grid through 0."""
+    if not rounding.is_regular or rounding.origin.any():
+        return 0.0
     free = region.solid.box.free
-    steps = np.broadcast_to(rounding.grid[:, 0], region.n)[free[free < region.n]]
-    return float(steps.min()) if rounding.is_regular and not rounding.origin.any() else 0.0
+    return float(np.broadcast_to(rounding.grid[:, 0], region.n)[free[free < region.n]].min())
 
 
 def _with_exact_sums(plain: Law, lattice: list[Law], step: float) -> list[Law]:
@@ -158,43 +157,3 @@ def _as_a_lattice(head: Vectors, region: Region, options: Options, rounding: Rou
             )
             return [replace(law, if_it_fits=note)]
     return []
-
-
-def _against_a_reference(head: Vectors, region: Region, options: Options) -> list[Law]:
-    references = references_of(head)
-    most = max(_MOST_POOLED_VALUES // region.n, _LEAST_POOLED)
-    rows = np.vstack([head.rows[:most], references.rows[:most]])
-    digest = hashlib.sha256(rows.tobytes()).hexdigest()
-    pool = np.ascontiguousarray(rows[(np.abs(rows) < 1e100).all(axis=1)].T)
-    pool = pool[:, np.argsort(row_hashes(pool), kind="stable")]
-    shown, laws = next(iter(roundings_of(head, region, options)), None), []
-    limits = limits_of(region, head, is_sorted=options.sorted)
-    for number, (own, other) in enumerate(_ways_to_compare(head, references, region, options)):
-        own_stored = Stored(own, head[:_LENT]) if own else None
-        other_stored = Stored(other, references[:_LENT]) if other else None
-        reference = UsersReference((limits.lower, limits.upper), own_stored, other_stored)
-        samples = building.TwoSamples(f"{digest} {options.resolution} {options.rounding} {number}", pool, reference)
-        laws.append(replace(building.of_a_reference(region, samples, options.sorted), rounding=own or shown))
-    return laws
-
-
-def _ways_to_compare(
-    head: Vectors, references: Vectors, region: Region, options: Options
-) -> list[tuple[Rounding | None, Rounding | None]]:
-    """Return roundings that the draws and the reference may each have had and the other not."""
-    own, other = (roundings_of(sample, region, options) for sample in (head, references))
-    unrounded: list[Rounding | None] = [None]
-    pairs = list(itertools.product(own or unrounded, other or unrounded))
-    unlike = [(first, second) for first, second in pairs if not (first and second and first.is_like(second))]
-    if len(unlike) < len(pairs):  # where the sums show no direction, the two may still differ in that
-        return [(None, None), *unlike]
-    for sample, roundings in ((head, own), (references, other)):
-        if roundings and region.n > 2 and _is_one_grid(roundings[0]) and sums_are_exact(sample, region):
-            # It may be a lattice, or rounding that kept the sum. That leaves the sample on the grid as it is.
-            ways = roundings[0].keeping_the_sum()
-            return [(None, None), *(((way, None) if sample is head else (None, way)) for way in ways)]
-    return pairs
-
-
-def _is_one_grid(rounding: Rounding) -> bool:
-    return rounding.is_regular and bool(rounding.grid.all()) and not np.ptp(rounding.grid)

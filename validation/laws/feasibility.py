@@ -29,9 +29,9 @@ _SEARCHES, _ROUNDED_SEARCHES, _MOST_SEARCHED = 10, 200, 1000
 _OFF_GRID, _OFF_ENDLESS_GRID = 1e-4, 0.02
 
 
-IF_UNITS_DIFFER = " Rescale the draws, or set the total (--total) and the bounds in their units."
-IF_SUMS_MAY_VARY = (
-    " If they are meant to, give --total LEAST,MOST for draws that fill that range evenly, or --total own to judge "
+_IF_UNITS_DIFFER = "Rescale the draws, or set the total (--total) and the bounds in their units."
+_IF_SUMS_MAY_VARY = (
+    "If they are meant to, give --total LEAST,MOST for draws that fill that range evenly, or --total own to judge "
     "each draw given its own sum."
 )
 
@@ -43,10 +43,12 @@ class Screening:
     outside: int = 0
     first_outside: str = ""  # what the first such draw does
     drift: str = ""  # a note, if a few sums miss the total by more than usual
+    advice_on_total: str = ""  # what to do, if the draws as a whole have another total
 
     def absorb(self, later: "Screening") -> None:
         self.outside += later.outside
-        self.first_outside = self.first_outside or later.first_outside
+        if not self.first_outside:
+            self.first_outside, self.advice_on_total = later.first_outside, later.advice_on_total
         self.drift = self.drift or later.drift
 
 
@@ -176,22 +178,22 @@ class _Screen:
             broken[suspects[left]] = constraint.excess(moved) > 0
         return broken
 
-    def other_totals(self) -> str:
-        """Say so if the draws as a whole have another total than the region, or several."""
+    def other_totals(self) -> tuple[str, str] | None:
+        """Return a remark and advice, if the draws as a whole have another total than the region, or several."""
         least, most = self.region.total_range
         sums = self.columns.sum(axis=0)
         if least < most or len(sums) < 2:
-            return ""
+            return None
         noise = float((self.high - self.low).sum(axis=0).max()) + self.single
         typical = float(np.median(sums))
         if np.ptp(sums) <= noise and abs(typical - least) > max(noise / 2, np.ptp(sums)):
-            return f"Every draw sums to {typical:.8g}, but the total is {least:.10g}.{IF_UNITS_DIFFER}"
+            return f"Every draw sums to {typical:.8g}, but the total is {least:.10g}.", _IF_UNITS_DIFFER
         if np.ptp(sums) > noise + self.rare and np.mean(np.abs(sums - least) > noise / 2 + self.rare) > _RARE_SHARE:
             return (
                 f"The sums vary, from {sums.min():.6g} to {sums.max():.6g} among {len(sums):,} draws, but the total "
-                f"is {least:.10g}.{IF_SUMS_MAY_VARY}"
-            )
-        return ""
+                f"is {least:.10g}."
+            ), _IF_SUMS_MAY_VARY
+        return None
 
 
 def _off_the_lattice(region: Region, columns: Array) -> Iterator[Breach]:
@@ -236,7 +238,8 @@ def screen(region: Region, vectors: Vectors, rounding: Rounding | None, start: i
         return Screening(drift=drift if judge.drift else "")
     remark = f"Draw {start + breaches[0].broken.argmax() + 1:,} {breaches[0].what}."
     outside = np.logical_or.reduce([breach.broken for breach in breaches])
-    return Screening(int(outside.sum()), remark if off_grid else judge.other_totals() or remark)
+    remark, advice = (None if off_grid else judge.other_totals()) or (remark, "")
+    return Screening(int(outside.sum()), remark, advice_on_total=advice)
 
 
 def _wild(region: Region, vectors: Vectors, start: int) -> Screening | None:

@@ -62,7 +62,7 @@ def rearranged(vectors: Vectors, keys: Array) -> Vectors:
     order = np.argsort(np.where(np.isnan(vectors.rows), np.nan, keys), axis=1, kind="stable")
     parts: dict[str, Any] = {
         name: np.take_along_axis(np.broadcast_to(part, order.shape), order, axis=1)
-        for name in ("rows", "lower", "upper", "ticks")
+        for name in ("rows", "lower", "upper", "ticks", "places")
         if (part := getattr(vectors, name)) is not None
     }
     return replace(vectors, **parts)

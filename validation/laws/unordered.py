@@ -25,12 +25,9 @@ def are_judged_sorted(options: Options, first: Vectors | None) -> bool:
 
 
 def without_order(vectors: Vectors, rng: np.random.Generator) -> Vectors:
-    """Return the draws with no trace of the order that their values came in, and with any padding last."""
-    if (partners := vectors.partners) is not None:  # they lie in layers, several to a draw
-        rising, ticks = np.argsort(partners, axis=-1, kind="stable"), vectors.partner_ticks
-        ticks = None if ticks is None else np.take_along_axis(ticks, rising, axis=-1)
-        vectors = replace(vectors, partners=np.take_along_axis(partners, rising, axis=-1), partner_ticks=ticks)
-    return rearranged(vectors, rng.random(vectors.rows.shape) if have_own_bounds(vectors) else vectors.rows)
+    """Return the draws sorted or shuffled, with any padding last. Only `places` shows the order that they had."""
+    numbered = replace(vectors, places=np.broadcast_to(np.arange(vectors.rows.shape[1]), vectors.rows.shape))
+    return rearranged(numbered, rng.random(vectors.rows.shape) if have_own_bounds(vectors) else vectors.rows)
 
 
 def positions_differ(vectors: Vectors) -> bool:

@@ -12,8 +12,8 @@ from ..records import Interval
 _LEVELS = 20  # parts of each marginal, at whose ends an error is looked for
 
 
-def cdf_error(grid: PitGrid, hidden: float, efficiency: float, level: float) -> Interval:
-    """Return the largest gap in a marginal CDF. Each limit misses with half of `level`.
+def cdf_error(grid: PitGrid, hidden: float, efficiency: float, alpha: float) -> Interval:
+    """Return the largest gap in a marginal CDF. Each limit misses with half of `alpha`.
 
     The lower limit must hold at every place that is searched. The upper need hold only where the true gap is largest.
     """
@@ -22,7 +22,7 @@ def cdf_error(grid: PitGrid, hidden: float, efficiency: float, level: float) -> 
     seen, due = (np.clip(np.cumsum(shares, axis=1), 0, 1) for shares in grid.shares())
     own, others = (counts[:, None] for counts in grid.counts)
     effective, gaps = np.maximum(efficiency * own, 1), np.abs(seen - due)
-    part = level / (2 if grid.partners is None else 4)
+    part = alpha / (2 if grid.partners is None else 4)
 
     # Wilson's limits for the draws' share, and Hoeffding's for that of a second sample.
     z = -ndtri(part)

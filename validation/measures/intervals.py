@@ -1,4 +1,4 @@
-"""Confidence intervals for a difference of means or of shares. `level` is the chance that one misses."""
+"""Confidence intervals for a difference of means or of shares. `alpha` is the chance that one misses."""
 
 import math
 
@@ -14,11 +14,11 @@ def _share_limits(share: float, count: float, tail: float) -> tuple[float, float
     return float(low) if low <= share else 0.0, float(high) if high >= share else 1.0
 
 
-def share_difference(shares: tuple[float, float], counts: tuple[float, float], level: float) -> Interval:
+def share_difference(shares: tuple[float, float], counts: tuple[float, float], alpha: float) -> Interval:
     """Return the first share less the second, adding their margins in quadrature (Newcombe, 1998)."""
     first, second = shares
-    first_low, first_high = _share_limits(first, counts[0], level / 2)
-    second_low, second_high = _share_limits(second, counts[1], level / 2)
+    first_low, first_high = _share_limits(first, counts[0], alpha / 2)
+    second_low, second_high = _share_limits(second, counts[1], alpha / 2)
     return Interval(
         estimate=first - second,
         low=first - second - math.hypot(first - first_low, second_high - second),
@@ -26,7 +26,7 @@ def share_difference(shares: tuple[float, float], counts: tuple[float, float], l
     )
 
 
-def mean_difference(difference: float, variance: float, reach: float, count: float, level: float) -> Interval:
+def mean_difference(difference: float, variance: float, reach: float, count: float, alpha: float) -> Interval:
     """Return Student's interval, widened for skew.
 
     `variance` is that of the difference, `reach` the range of the values, and `count` the size of the smaller sample.
@@ -34,6 +34,6 @@ def mean_difference(difference: float, variance: float, reach: float, count: flo
     """
     from scipy.special import stdtrit
 
-    deviations = -float(stdtrit(max(count - 1, 1), level / 2))
+    deviations = -float(stdtrit(max(count - 1, 1), alpha / 2))
     margin = deviations * math.sqrt(variance) + reach * (2 * deviations**2 + 1) / (6 * count)
     return Interval(estimate=difference, low=difference - margin, high=difference + margin)

@@ -15,7 +15,7 @@ from .intervals import mean_difference, share_difference
 from .quantities import Metric
 from .sample import affordable
 
-_BLOCK_VALUES = 1 << 20
+_STREAM = 0x3E791C
 _ARITHMETIC = 1e-12
 _LARGEST = 1e100  # whose squares can still be added up
 
@@ -62,7 +62,8 @@ def _values(metric: Metric, rows: Array, region: Region) -> Array:
     values, lengths = np.empty(len(rows)), (~np.isnan(rows)).sum(axis=1)
     for length in np.unique(lengths).tolist():
         chosen = lengths == length
-        values[chosen] = metric.values(rows[chosen][:, :length], region.names or arguments.numbered_names(length))
+        names = region.names[:length] if length <= len(region.names) else arguments.numbered_names(length)
+        values[chosen] = metric.values(rows[chosen][:, :length], names)
     if not (finite := np.abs(values) < _LARGEST).all():
         vector = ", ".join(f"{value:.4g}" for value in rows[finite.argmin(), : lengths[finite.argmin()]])
         raise InputError(f"it is {values[finite.argmin()]:g} at ({vector:.80}), so it has no mean.")
@@ -76,6 +77,7 @@ class MetricSums(Summary):
     Differences are kept only where each draw has a region of its own, so that it can be set only against its partner.
     """
 
+    needs_pairs = False
     moments: Array
     problems: Array  # for each metric, why it could not be worked out
 
@@ -95,29 +97,36 @@ class MetricSummariser:
 
     metrics: tuple[Metric, ...]
     region: Region
+    key: int  # This fixes a stream apart from the checks', so that a metric cannot change a verdict.
 
     def __call__(self, batch: Batch) -> MetricSums | None:
         draws, partners = batch.stored
-        return self._summarise(draws.T, partners.T, paired=batch.points.regions is not None)
-
-    def _summarise(self, draws: Array, partners: Array, *, paired: bool) -> MetricSums:
+        partners = np.hstack([partners, *self._further_partners(batch)])
         moments, problems = np.zeros((len(self.metrics), 3, len(Moments._fields))), [""] * len(self.metrics)
         for place, metric in enumerate(self.metrics):
             try:
-                values, right_values = _values(metric, draws, self.region), _values(metric, partners, self.region)
-            except InputError as error:  # the verdict is worth having without it
+                values, right_values = _values(metric, draws.T, self.region), _values(metric, partners.T, self.region)
+            except InputError as error:  # The verdict is worth having without the metric.
                 problems[place] = str(error)
                 continue
-            differences = values[: len(partners)] - right_values if paired else np.empty(0)
+            differences = values - right_values if batch.points.regions else np.empty(0)
             moments[place] = [Moments.of(each) for each in (values, right_values, differences)]
         return MetricSums(moments, np.array(problems))
 
+    def _further_partners(self, batch: Batch) -> list[Array]:
+        """Where few draws needed partners, make more, so that the law's mean is not what widens the interval."""
+        law, (draws, partners) = batch.law, batch.stored
+        missing = min(draws.shape[1] - partners.shape[1], affordable(law) - batch.start)
+        if missing <= 0 or not law.marginals.exact:
+            return []
+        rng = np.random.default_rng(np.random.SeedSequence(self.key, spawn_key=(_STREAM, batch.start)))
+        further = law.partners.draw(missing, rng)
+        return [] if further is None else [batch.stored_like(draws, further)]
+
     def results(
-        self, sums: MetricSums, law: Law, efficiency: float, level: float, rng: np.random.Generator
+        self, sums: MetricSums, law: Law, efficiency: float, alpha: float
     ) -> tuple[list[MetricResult], list[str]]:
         """Return the metrics that could be worked out, and a note for each of the others."""
-        sums = MetricSums(sums.moments.copy(), sums.problems)
-        self._add_right_draws(sums, law, rng)
         results, notes = [], []
         for metric, moments, problem in zip(self.metrics, sums.moments.tolist(), sums.problems, strict=True):
             if problem:
@@ -125,31 +134,13 @@ class MetricSummariser:
             else:
                 seen, right, differences = (Moments(*each) for each in moments)
                 results.append(
-                    _result(metric.name, seen, right, differences, law, efficiency, level / len(self.metrics))
+                    _result(metric.name, seen, right, differences, law, efficiency, alpha / len(self.metrics))
                 )
         return results, notes
 
-    def _add_right_draws(self, sums: MetricSums, law: Law, rng: np.random.Generator) -> None:
-        """Where few draws needed partners, make more, so that the law's mean is not what widens the interval."""
-        draws, partners, paired = sums.moments[:, :, 0].max(axis=0)
-        missing = (
-            0
-            if paired or law.transform.layout.is_sorted or not law.partners.independent
-            else min(int(draws - partners), affordable(law))
-        )
-        if law.rounding and law.rounding.varies_by != "columns":  # further draws would have no ticks
-            return
-        while missing > 0:
-            count = min(missing, _BLOCK_VALUES // len(law.pilot) + 1)
-            if (vectors := law.partners.draw(count, rng)) is None:
-                return
-            vectors = law.rounding.apply(vectors) if law.rounding else vectors
-            sums.absorb(self._summarise(vectors.T[:0], vectors.T, paired=False))
-            missing -= count
-
 
 def _result(
-    name: str, seen: Moments, right: Moments, differences: Moments, law: Law, efficiency: float, level: float
+    name: str, seen: Moments, right: Moments, differences: Moments, law: Law, efficiency: float, alpha: float
 ) -> MetricResult:
     rate = not (seen.fractional or right.fractional)
     if not law.partners.independent or not right.size:
@@ -157,13 +148,13 @@ def _result(
     reach = 1.0 if rate else max(seen.most, right.most) - min(seen.least, right.least)
     count = min(efficiency * seen.size, right.size)
     if differences.size:
-        difference = mean_difference(differences.mean, differences.variance_of_mean / efficiency, reach, count, level)
+        difference = mean_difference(differences.mean, differences.variance_of_mean / efficiency, reach, count, alpha)
     elif rate:
-        difference = share_difference((seen.mean, right.mean), (efficiency * seen.size, right.size), level)
+        difference = share_difference((seen.mean, right.mean), (efficiency * seen.size, right.size), alpha)
     else:
         # The last term keeps a quantity that is constant but for arithmetic, such as the sum, from seeming to differ.
         variance = seen.variance_of_mean / efficiency + right.variance_of_mean + (_ARITHMETIC * seen.mean) ** 2
-        difference = mean_difference(seen.mean - right.mean, variance, reach, count, level)
+        difference = mean_difference(seen.mean - right.mean, variance, reach, count, alpha)
     return MetricResult(
         name=name, sampler=seen.mean, law=seen.mean - difference.estimate, difference=difference, rate=rate
     )

@@ -1,4 +1,4 @@
-"""The size of a bias. An interval misses with a chance of `level`. `efficiency` is the draws' effective share."""
+"""The size of a bias. An interval misses with a chance of `alpha`. `efficiency` is the draws' effective share."""
 
 import math
 
@@ -23,19 +23,19 @@ _TREE_ORDERED = 4  # of those rows, whose differences the tree sees too
 _RIDGE = 1e-4  # of the features' mean variance
 
 
-def _noise(grid: PitGrid, efficiency: float, events: float, level: float) -> Array:
+def _noise(grid: PitGrid, efficiency: float, events: float, alpha: float) -> Array:
     """Return each row's margin for this many events, by Hoeffding's inequality and the union bound."""
     samples = 1 if grid.partners is None else 2
-    band = math.sqrt(math.log(samples * events * len(grid.draws) / level) / (2 * efficiency))
+    band = math.sqrt(math.log(samples * events * len(grid.draws) / alpha) / (2 * efficiency))
     return np.asarray(band * sum(counts**-0.5 for counts in grid.counts))
 
 
-def cdf_error(grid: PitGrid, gaps: Array, hidden: float, efficiency: float, level: float) -> Interval:
+def cdf_error(grid: PitGrid, gaps: Array, hidden: float, efficiency: float, alpha: float) -> Interval:
     """Return the largest of the `gaps` in marginal CDFs, with the interval of Dvoretzky, Kiefer and Wolfowitz.
 
     `hidden` is the most that rounding can conceal.
     """
-    noise = _noise(grid, efficiency, _ALL_TAILS, level)
+    noise = _noise(grid, efficiency, _ALL_TAILS, alpha)
     clearest = int(np.argmax(gaps - noise))
     return Interval(
         estimate=float(gaps[clearest]),
@@ -44,9 +44,9 @@ def cdf_error(grid: PitGrid, gaps: Array, hidden: float, efficiency: float, leve
     )
 
 
-def misplaced_in_marginals(grid: PitGrid, gaps: Array, efficiency: float, level: float) -> LowerBound:
+def misplaced_in_marginals(grid: PitGrid, gaps: Array, efficiency: float, alpha: float) -> LowerBound:
     """Bound the misplaced share by the excess in a set of one coordinate's values: a tail, or some coarse bins."""
-    part, having = level / (1 + len(_COARSE_BINS)), grid.counts[0] / grid.counts[0].max()
+    part, having = alpha / (1 + len(_COARSE_BINS)), grid.counts[0] / grid.counts[0].max()
     sets = [(gaps, float(_ALL_TAILS))]
     for bins in _COARSE_BINS:
         observed, expected = grid.shares(bins)
@@ -60,7 +60,7 @@ def misplaced_in_marginals(grid: PitGrid, gaps: Array, efficiency: float, level:
     return strongest(bounds)
 
 
-def misplaced_in_space(pit: Array, right_pit: Array, level: float) -> LowerBound:
+def misplaced_in_space(pit: Array, right_pit: Array, alpha: float) -> LowerBound:
     """Learn where there are too many draws from some of them, and bound the excess there on the others."""
     if min(pit.shape[1], right_pit.shape[1]) < _LEAST_SPLIT:
         return LowerBound(estimate=0.0, low=0.0)
@@ -73,7 +73,7 @@ def misplaced_in_space(pit: Array, right_pit: Array, level: float) -> LowerBound
     bounds = []
     for inside, right_inside in (_beyond_threshold(*leanings), _in_crowded_leaves(samples, leanings)):
         shares, counts = (float(inside.mean()), float(right_inside.mean())), (len(inside), len(right_inside))
-        excess = share_difference(shares, counts, level)  # two sets, and one side of each
+        excess = share_difference(shares, counts, alpha)  # two sets, and one side of each
         bounds.append(LowerBound(estimate=max(excess.estimate, 0.0), low=max(excess.low, 0.0)))
     return strongest(bounds)
 

@@ -45,9 +45,9 @@ class StoredSample(Summary):
         self.draws = Vectors.joined([Vectors(self.draws), Vectors(later.draws)]).rows
         self.partners = Vectors.joined([Vectors(self.partners), Vectors(later.partners)]).rows
 
-    def cdf_bound(self, level: float) -> float:
+    def cdf_bound(self, alpha: float) -> float:
         """Bound the error of every coordinate's CDF. The draws may differ in law (Bretagnolle, 1981)."""
-        band = math.sqrt(math.log(4 * math.e * self.draws.shape[1] / level) / 2)
+        band = math.sqrt(math.log(4 * math.e * self.draws.shape[1] / alpha) / 2)
         bound = 0.0
         for own, other in zip(self.draws.T, self.partners.T, strict=True):
             # Single precision merges values that differ only by the arithmetic that stored them.

@@ -1,43 +1,30 @@
-"""From what the user asked for to cells."""
+"""The cells that judge samplers: one for each sampler on each scenario."""
 
 import itertools
 from collections.abc import Sequence
-from typing import Protocol
 
-from ...regions import InputError, Region, Scenario
+from ...regions import InputError
 from ...samplers import Sampler
 from ...samplers.base import facts_about, undeclared
 from ..decision.battery import AlphaShare
 from ..laws.refusals import refuse_unless_judgeable
 from ..options import Options
+from ..resolve.reference import Reference
 from ..resolve.scenarios import Effort, distinct
-from ..sources.sampled import SamplerSource, Source
+from ..sources.sampled import sampler_source
 from ..sources.seeds import stream_key
 from ..sources.trying import worth_trying
 from .alpha import alpha_for_each
 from .cell import Cell
+from .pairing import Paired, beside_a_sampler, beside_saved_draws, profile_of_a_reference
 from .replay import Replay
-
-
-def sampler_source(
-    sampler: Sampler, region: Region, seed: int, timeout: float | None, isolate: bool = True
-) -> SamplerSource:
-    key = stream_key(seed, facts_about(sampler).stream_name, region)
-    return SamplerSource(sampler, region, key, seed, timeout, isolate)
-
-
-class Referee(Protocol):
-    """What sets a reference's draws beside a source's."""
-
-    def beside(self, source: Source, scenario: Scenario, draws: int) -> Source | str:
-        """Return the source with partners, or the reason that there are none."""
 
 
 def plan_cells(
     samplers: Sequence[Sampler],
     work: Sequence[Effort],
     options: Options,
-    reference: Referee | None = None,
+    reference: Reference | None = None,
     *,
     labels: Sequence[str] = (),
     alpha: float | None = None,
@@ -50,19 +37,22 @@ def plan_cells(
     cells = []
     for ((sampler, label), effort), is_tried in zip(pairs, tried, strict=True):
         facts, scenario = facts_about(sampler), effort.scenario
-        source, reason = _source(sampler, effort, options, reference, is_tried)
+        source, reason, reference_profile = _source(sampler, effort, options, reference, is_tried)
         sized = tolerance is not None and effort.seconds is not None
+        # What a chain's draws are worth is not known beforehand, so it goes on until it meets the tolerance.
+        is_sequential = tolerance is not None and options.allow_dependent
         cell = Cell(
             sampler=label,
             scenario=scenario,
             source=source,
             key=stream_key(seed, facts.stream_name, scenario.region),
             draws=effort.draws,
-            share=AlphaShare(options.alpha, cell=part / options.alpha),
+            share=AlphaShare(options.alpha, cell=part / options.alpha, stops_on_a_pass=is_sequential),
             options=options,
-            seconds=None if sized else effort.seconds,
+            seconds=None if sized and not is_sequential else effort.seconds,
             sized_by_tolerance=sized,
             unsupported=reason,
+            reference_profile=reference_profile,
             replay=Replay(
                 "certify",
                 facts.words,
@@ -80,19 +70,24 @@ def plan_cells(
     return cells
 
 
-def _source(
-    sampler: Sampler, effort: Effort, options: Options, reference: Referee | None, is_tried: bool
-) -> tuple[Source | None, str]:
+def _source(sampler: Sampler, effort: Effort, options: Options, reference: Reference | None, is_tried: bool) -> Paired:
     """Return where a cell's draws come from, if anywhere, and the reason to give if it is unsupported."""
-    region = effort.scenario.region
+    scenario, region = effort.scenario, effort.scenario.region
     try:
         refuse_unless_judgeable(region, options)
     except InputError as error:
         if effort.named:
             raise
-        return None, str(error)
+        return Paired(None, str(error))
     if not is_tried:
-        return None, sampler.unsupported(region) or undeclared(sampler, region)
+        return Paired(None, sampler.unsupported(region) or undeclared(sampler, region))
     source = sampler_source(sampler, region, options.seed, options.timeout, options.isolate)
-    paired = reference.beside(source, effort.scenario, effort.draws) if reference else source
-    return (None, paired) if isinstance(paired, str) else (paired, sampler.unsupported(region))
+    if reference is None:
+        paired = Paired(source)
+    elif reference.sampler:
+        paired = beside_a_sampler(source, scenario, reference, options)
+    else:
+        saved = reference.opened(scenario, options.read).draws
+        profile = profile_of_a_reference(saved, region, options)
+        paired = beside_saved_draws(source, effort.draws, region, saved, profile, options)
+    return paired._replace(unsupported=paired.unsupported or sampler.unsupported(region))

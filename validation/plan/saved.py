@@ -1,181 +1,164 @@
-"""The cells that judge saved draws: one for them all, and one for each level."""
+"""The cells that judge saved draws: one for each level, and one for the levels together where that is valid."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from ...regions import InputError
-from ...regions.arguments import whole_number
-from ...samplers.saved import SavedDraws
 from ..checks import CHECKS
 from ..decision.battery import AlphaShare
-from ..laws.refusals import refuse_unless_judgeable
 from ..options import Options
-from ..profile.clusters import LEAST_IN_A_LEVEL
-from ..profile.found_levels import shown_levels
-from ..profile.independence import Independence
-from ..profile.matching import Match, matched, pooled_pairs
-from ..profile.stated_levels import stated_levels
-from ..records import SweepLevel
+from ..profile.dataset import Dataset
+from ..profile.profile import Profile
 from ..resolve.opening import Opened
 from ..resolve.reference import Reference
-from ..sources.sampled import Source
 from ..sources.saved import SavedSource
 from ..sources.seeds import stream_key
-from .cell import Cell
+from .alpha import shares_in_a_sweep
+from .cell import Cell, Plan, Unpooled
+from .pairing import Paired, beside_a_sampler, beside_saved_draws, profile_of_a_reference
+from .pooling import Pool, pool_against_a_reference, pool_of
 from .replay import Replay
 
 ALL_LEVELS = "all levels"
-_FIRST_FEW = 16  # draws, which show whether they have bounds or lengths of their own
-_POOLED_SHARE = 0.5  # of alpha. A slight bias in every level shows only in all of them together.
-
-
-@dataclass(frozen=True)
-class Plan:
-    opened: Opened | None  # None for a sampler
-    whole: Cell | None  # None if the levels cannot be judged together
-    parts: tuple["Plan", ...] = ()
-    level: SweepLevel | None = None
-    lists_parts: bool = False  # whether the user asked for a cell for each, or else for one verdict
-    independence: Independence = field(default_factory=Independence)
-
-    def cells(self) -> Iterator[Cell]:
-        for part in self.parts:
-            yield from part.cells()
-        if self.whole:
-            yield self.whole
 
 
 @dataclass(frozen=True)
 class Planner:
-    """`name` stands for the sampler in the results."""
-
-    name: str
+    name: str  # This stands for the sampler in the results.
     options: Options
     reference: Reference | None = None
-    verb: str = "check"  # of the command that replays these draws
-    replayed_alpha: float | None = None  # if that command has only a part of the run's alpha to spend
-    finds_levels: bool = True  # among the draws' own totals
+    verb: str = "check"  # This command replays the draws.
+    replayed_alpha: float | None = None  # This is set if that command has only a part of the run's alpha to spend.
 
-    def plan(self, opened: Opened, share: float = 1.0) -> Plan:
+    def plan(self, dataset: Dataset, share: float = 1.0) -> Plan:
         """Return the plan for draws that may spend this share of alpha."""
-        read = self.options.read
-        parts, other = stated_levels(opened, read), None
-        if self.reference and not self.reference.sampler:
-            other = self.reference.opened(opened.given if parts else opened.scenario, read)
-        if not parts:
-            return self._one_verdict(opened, other.draws if other else None, share, "", self._replay(opened, opened))
-        replay = self._replay(opened, parts[0].opened).with_draws(self.options.draws)
-        matches = matched(parts, stated_levels(other, read, however_small=True) if other else [])
-        pooled = None
-        if len(parts) > 1 and all(self._count(part.opened) == part.opened.draws.count for part in parts):
-            with suppress(InputError):  # no law holds them all, as with lattices of several totals
-                pooled = self._pooled(opened, matches, share * _POOLED_SHARE, ALL_LEVELS)
-        pooled = replace(pooled, replay=replay) if pooled and pooled.source else None
-        each = share * (1 - _POOLED_SHARE if pooled else 1) / len(parts)
-        plans = [
-            replace(self._one_verdict(part.opened, saved, each, part.level.name, replay), level=part.level)
-            for part, saved in matches
-        ]
-        return Plan(opened, pooled, tuple(plans), lists_parts=True, independence=_independence(matches))
+        if dataset.has_stated_levels:
+            replay = self._replay(dataset.opened, dataset.levels[0].opened).with_draws(self.options.draws)
+        else:
+            replay = self._replay(dataset.opened, dataset.opened)
+        references = {id(leaf): self._reference_profile(leaf) for leaf in dataset.leaves()}
+        return _Division(self, replay, references).plan(dataset, share, self.options)
 
-    def _one_verdict(self, opened: Opened, saved: SavedDraws | None, share: float, name: str, replay: Replay) -> Plan:
-        """`saved` are the reference's draws that go with these, and `name` is that of the level, if it is one."""
-        if (count := self._count(opened)) < opened.draws.count:
-            note = f"Only the first {count:,} of {opened.draws.count:,} draws were judged, as asked."
-            opened = replace(opened.of(opened.draws.part(0, count)), notes=(*opened.notes, note))
-        matches = self._shown(opened, saved)
-        pooled = self._pooled(opened, matches, share * _POOLED_SHARE, name) if matches else None
-        if pooled is None:
-            return Plan(opened, replace(self._cell(opened, saved, share, name), replay=replay))
-        inner = replace(self, options=replace(self.options, tolerance=None))
-        each = share * (1 - _POOLED_SHARE) / len(matches)
-        plans = [
-            Plan(part.opened, inner._cell(part.opened, other, each, part.level.name), level=part.level)
-            for part, other in matches
-        ]
-        replay = replay if name else replay.with_draws(count)  # the pooled cell may hold fewer
-        return Plan(opened, replace(pooled, replay=replay), tuple(plans), independence=_independence(matches))
-
-    def _shown(self, opened: Opened, saved: SavedDraws | None) -> list[Match]:
-        """Return the levels that the draws' own totals show, if there are several that can be judged."""
-        region, sampler = opened.scenario.region, self.reference and self.reference.sampler
-        if region.total != "own" or not self.finds_levels:
-            return []
-        parts = shown_levels(opened, self.options)
-        if not self.reference:  # all draws together cover the rest
-            parts = [part for part in parts if part.opened.draws.count >= LEAST_IN_A_LEVEL]
-        elif sampler and any(sampler.unsupported(part.opened.scenario.region) for part in parts):
-            return []
-        others = shown_levels(opened.of(saved), self.options) if saved and parts else []
-        return matched(parts, others) if len(parts) > 1 else []
-
-    def _pooled(self, whole: Opened, matches: list[Match], share: float, name: str) -> Cell | None:
-        if not self.reference:
-            return self._cell(whole, None, share, name)
-        if self.reference.sampler:
-            return self._planned(whole, "a reference is drawn for one total at a time", share, name)
-        if (pairs := pooled_pairs(matches, whole, self.options)) is None:
+    def _reference_profile(self, leaf: Dataset) -> Profile | str | None:
+        """Return the profile of the saved reference that goes with these draws, or else why it cannot be used."""
+        if not self.reference or self.reference.sampler:
             return None
-        # These are only some of the draws, and out of order. The levels have the metrics and the tests of dependence.
-        cell = replace(self, options=replace(self.options, metrics=()))._cell(*pairs, share, name)
-        return replace(cell, checks=tuple(check for check in CHECKS if check.kind.is_about_the_law))
-
-    def _count(self, opened: Opened) -> int:
-        most = self.options.draws
-        return opened.draws.count if most is None else min(whole_number(most, "draws", 1), opened.draws.count)
-
-    def _cell(self, opened: Opened, saved: SavedDraws | None, share: float, name: str) -> Cell:
-        draws, scenario, reference = opened.draws, opened.scenario, self.reference
-        refuse_unless_judgeable(scenario.region, self.options, draws.vectors(0, _FIRST_FEW))
-        source = SavedSource(draws, scenario.region)
-        if reference is None:
-            return self._planned(opened, source, share, name)
-        if reference.sampler:
-            return self._planned(opened, reference.beside(source, scenario, draws.count), share, name)
-        if saved is None:
-            return self._planned(opened, "the reference has no draws at this level", share, name)
+        if leaf.reference is None:
+            return "the reference has no draws at this level"
         try:
-            return self._planned(opened, reference.saved_beside(source, scenario, draws.count, saved), share, name)
+            return profile_of_a_reference(leaf.reference, leaf.opened.scenario.region, self.options)
         except InputError as error:
-            if not name:
+            if not leaf.level:
                 raise
-            return self._planned(opened, str(error), share, name)  # the other levels can still be compared
+            return str(error)  # The other levels can still be compared.
 
-    def _planned(self, opened: Opened, source: Source | str, share: float, name: str) -> Cell:
-        """Text in place of a source says why there is none."""
-        return Cell(
-            sampler=self.name,
-            scenario=replace(opened.scenario, name=name or opened.scenario.name),
-            source=None if isinstance(source, str) else source,
-            unsupported=source if isinstance(source, str) else "",
-            key=stream_key(self.options.seed, name, opened.scenario.region),
-            draws=opened.draws.count,
-            share=AlphaShare(self.options.alpha, cell=share),
-            options=self.options,
-            notes=opened.notes,
-        )
-
-    def _replay(self, whole: Opened, part: Opened) -> Replay:
+    def _replay(self, opened: Opened, level: Opened) -> Replay:
         """A level is replayed with all the others, since they settle its share of alpha."""
         options, read = self.options, self.options.read
         # On a command line, the words say how to read the files.
-        keywords = {} if whole.words else {key: getattr(read, key) for key in ("value", "group", "by", "total_value")}
+        keywords = {} if opened.words else {key: getattr(read, key) for key in ("value", "group", "by", "total_value")}
         return Replay(
             self.verb,
-            whole.words,
+            opened.words,
             self.name,
-            part.scenario,
+            level.scenario,
             self.replayed_alpha or options.alpha,
             options.seed,
             options.tolerance,
             options.replayed(),
             keywords,
-            keys=None if part is whole else whole.given_keys(part.scenario.region),
+            keys=None if level is opened else opened.given_keys(level.scenario.region),
         )
 
 
-def _independence(matches: list[Match]) -> Independence:
-    own = Independence.of([part.opened.draws for part, _ in matches])
-    other = Independence.of([saved for _, saved in matches if saved])
-    return Independence(own.share_seeds or other.share_seeds, min(own.serial_pvalue, other.serial_pvalue))
+@dataclass(frozen=True)
+class _Division:
+    """Divides one input into cells."""
+
+    planner: Planner
+    replay: Replay
+    references: dict[int, Profile | str | None]  # `Planner._reference_profile` gave these, by the id of each level.
+
+    def plan(self, dataset: Dataset, share: float, options: Options) -> Plan:
+        name, opened = dataset.level.name if dataset.level else "", dataset.opened
+        plan = Plan(self.planner.name, options, None, opened, dataset.level, share=share)
+        if not dataset.levels:
+            return replace(plan, cell=self._cell(opened, dataset.profile, self._paired(dataset), share, name, options))
+        pool, unpooled = self._pool(dataset)
+        members = {id(leaf) for leaf in pool.members} if pool else set()
+        in_pool = [all(id(leaf) in members for leaf in level.leaves()) for level in dataset.levels]
+        level_share, pooled_share = shares_in_a_sweep(share, len(dataset.levels), is_pooled=pool is not None)
+        # The tolerance applies to what is reported: each stated level, or else the draws of all levels together.
+        untolerant, stated = replace(options, tolerance=None), dataset.has_stated_levels
+        levels = [
+            self.plan(level, level_share, untolerant if is_pooled and not stated else options)
+            for level, is_pooled in zip(dataset.levels, in_pool, strict=True)
+        ]
+        pooled_name, pooled_options = (ALL_LEVELS, untolerant) if stated else (name, options)
+        return replace(
+            plan,
+            cell=self._pooled_cell(pool, pooled_share, pooled_name, pooled_options) if pool else None,
+            levels=tuple(levels),
+            lists_levels=stated,
+            in_pool=frozenset(place for place, is_pooled in enumerate(in_pool) if is_pooled),
+            unpooled=None if all(in_pool) or len(levels) == 1 else unpooled,
+            seem_serial=dataset.independence.seem_serial,
+            replay=self.replay(opened.draws.count),
+        )
+
+    def _pool(self, sweep: Dataset) -> tuple[Pool | None, Unpooled]:
+        """Return the pool, if one is valid, and the reason why any level is left out of it."""
+        reference, options = self.planner.reference, self.planner.options
+        if sweep.independence.share_a_seed:
+            return None, Unpooled.SHARED_SEED
+        if len(sweep.levels) == 1:
+            return None, Unpooled.UNLIKE_LAWS
+        if reference is None:
+            return pool_of(sweep, options), Unpooled.UNLIKE_LAWS
+        if reference.sampler:
+            return None, Unpooled.DRAWN_REFERENCE
+        if sweep.independence.seem_serial:  # The pool would be shuffled, and could not allow for that.
+            return None, Unpooled.SERIAL
+        pairs = [
+            (leaf, profile) for leaf in sweep.leaves() if isinstance(profile := self.references[id(leaf)], Profile)
+        ]
+        return pool_against_a_reference(sweep, pairs, options), Unpooled.UNLIKE_LAWS
+
+    def _paired(self, leaf: Dataset) -> Paired:
+        reference, options, profile = self.planner.reference, self.planner.options, self.references[id(leaf)]
+        draws, scenario = leaf.opened.draws, leaf.opened.scenario
+        source = SavedSource(draws, scenario.region)
+        if reference and reference.sampler:
+            return beside_a_sampler(source, scenario, reference, options)
+        if isinstance(profile, str):
+            return Paired(None, profile)
+        if profile and leaf.reference:
+            return beside_saved_draws(source, draws.count, scenario.region, leaf.reference, profile, options)
+        return Paired(source)
+
+    def _pooled_cell(self, pool: Pool, share: float, name: str, options: Options) -> Cell:
+        draws, region = pool.opened.draws, pool.opened.scenario.region
+        source = SavedSource(draws, region)
+        if not pool.reference or not pool.reference_profile:
+            return replace(self._cell(pool.opened, pool.profile, Paired(source), share, name, options), is_pooled=True)
+        # These are only some of the draws, and out of order. The levels have the metrics and the tests of dependence.
+        paired = beside_saved_draws(source, draws.count, region, pool.reference, pool.reference_profile, options)
+        cell = self._cell(pool.opened, pool.profile, paired, share, name, replace(options, metrics=()))
+        return replace(cell, is_pooled=True, checks=tuple(check for check in CHECKS if check.kind.is_about_the_law))
+
+    def _cell(
+        self, opened: Opened, profile: Profile | None, paired: Paired, share: float, name: str, options: Options
+    ) -> Cell:
+        return Cell(
+            sampler=self.planner.name,
+            scenario=replace(opened.scenario, name=name or opened.scenario.name),
+            source=paired.source,
+            unsupported=paired.unsupported,
+            key=stream_key(options.seed, name, opened.scenario.region),
+            draws=opened.draws.count,
+            share=AlphaShare(options.alpha, cell=share),
+            options=options,
+            notes=opened.notes,
+            replay=self.replay,
+            profile=profile,
+            reference_profile=paired.reference_profile,
+        )

@@ -9,39 +9,41 @@ import numpy as np
 from ...regions import InputError
 from ...regions.arrays import Array
 from ...samplers.saved import SavedDraws
-from ..laws.candidates import roundings_of
 from ..laws.feasibility import screen
-from ..options import Options
+from ..laws.unordered import are_judged_sorted
 from ..records import SweepLevel
 from ..resolve.opening import Opened
-from ..sources.schedule import FIRST_LOOK
-from .clusters import LEAST_IN_A_LEVEL, SAME_SUM, Survey, clusters
+from ..sources.schedule import blocks
+from .clusters import LEAST_IN_A_LEVEL, SAME_SUM, Sums, clusters
+from .profile import Profiler, as_judged
 from .stated_levels import MOST_LEVELS, Part, at_total, split_by_total
 
-_STANDARD_ERRORS, _UNEVEN_ROUNDING = 4, 0.05  # the latter is a share of the steps, for a floor of one tick and such
-_BY_CHANCE, _MOSTLY = 1e-4, 0.6
+_STANDARD_ERRORS = 4  # The mean sum of a level is this near its total in all but one case in 16,000.
+_UNEVEN_ROUNDING = 0.05  # A floor of one tick, and the like, moves a mean sum by up to this share of the steps.
+# Rounded sums are taken to show round totals if this share of the levels have one, and chance explains that so seldom.
+_MOSTLY, _BY_CHANCE = 0.6, 1e-4
 
 
-def shown_levels(opened: Opened, options: Options) -> list[Part]:
-    """Return the levels by total, and by size within a total: none, unless most draws share theirs with many others."""
-    return [each for part in _by_total(opened, options) for each in _by_size(part)]
+def found_levels(opened: Opened, profile_of: Profiler) -> list[Part]:
+    """Return the levels by total, and by length within a total. There are none unless most draws share a total."""
+    return [each for part in _by_total(opened, profile_of) for each in _by_size(part)]
 
 
-def _by_total(opened: Opened, options: Options) -> list[Part]:
+def _by_total(opened: Opened, profile_of: Profiler) -> list[Part]:
     draws = opened.draws
     if draws.tag("total"):
         split = split_by_total(draws, min(draws.count / LEAST_IN_A_LEVEL, MOST_LEVELS))
         return [at_total(opened, part, total) for total, part in split.items()]
-    survey = Survey.of(draws, opened.scenario.region, options)
-    if (found := clusters(draws, survey)) is None:
+    sums = Sums.of(draws, profile_of(opened).likeliest)
+    if (found := clusters(draws, sums)) is None:
         return []
     key, numbers = found
-    surveys = [survey.among(numbers == number) for number in range(numbers.max() + 1)]
+    sums_by_level = [sums.among(numbers == number) for number in range(numbers.max() + 1)]
     split, parts = draws.split(key), []
-    for number, (cluster, total) in enumerate(zip(surveys, _intended_totals(surveys), strict=True)):
-        is_exact = _shared_sum(cluster.sums) is not None
-        if total is not None and (is_exact or _fit(opened.of(split[number], total), options)):
-            parts.append(at_total(opened, split[number], total))
+    for number, (cluster, total) in enumerate(zip(sums_by_level, _intended_totals(sums_by_level), strict=True)):
+        guessed = None if total is None else at_total(opened, split[number], total)
+        if guessed and _all_lie_inside(guessed.opened, profile_of):
+            parts.append(guessed)
         else:
             middle = float(cluster.sums.mean())
             level = SweepLevel(field="total", label=f"about {middle:.3g}", value=middle)
@@ -64,7 +66,7 @@ def _lengths(draws: SavedDraws, start: int, stop: int) -> Array:
     return np.asarray((~np.isnan(draws.rows(start, stop))).sum(axis=1), float)
 
 
-def _intended_totals(clusters: list[Survey]) -> list[float | None]:
+def _intended_totals(clusters: list[Sums]) -> list[float | None]:
     """Return the total that each cluster was drawn for, where that is beyond doubt.
 
     Rounded sums show it only roughly. It is taken as known if most clusters then have round totals, and that can
@@ -98,11 +100,16 @@ def _shared_sum(sums: Array) -> float | None:
     return next(each for each in rounded if abs(each - middle) <= spread + 1e-14 * abs(middle))
 
 
-def _fit(opened: Opened, options: Options) -> bool:
-    """Whether the first draws lie in the region of a total that was worked out from their sums."""
+def _all_lie_inside(opened: Opened, profile_of: Profiler) -> bool:
+    """Whether every draw lies in the region of a total that was worked out from the sums, so that no guess convicts."""
     try:
-        region, head = opened.scenario.region, opened.draws.vectors(0, FIRST_LOOK)
+        region, profile = opened.scenario.region, profile_of(opened)
     except InputError:
         return False
-    rounding = next(iter(roundings_of(head, region, options)), None)
-    return not screen(region, head, rounding and rounding.for_block(head), 0, is_sorted=options.sorted).outside
+    options, rounding = profile_of.options, profile.screened(region, profile_of.options)[0]
+    for start, stop in blocks(0, opened.draws.count, region):
+        block = as_judged(partial(opened.draws.vectors, start, stop), options)
+        in_block = rounding and rounding.for_block(block)
+        if screen(region, block, in_block, start, is_sorted=are_judged_sorted(options, block)).outside:
+            return False
+    return True

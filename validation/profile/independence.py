@@ -8,49 +8,35 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ...samplers.saved import SavedDraws
+from ..decision.rule import SUSPECT
+from ..statistics.correlation import standard_ranks
 from .clusters import LEAST_IN_A_LEVEL
+from .shared_seeds import share_a_seed
 
-_MOST_COMPARED = 256  # draws of each level
-_MOST_FOLLOWED = 8  # coordinates
-_CLEAR = 6.5  # Fisher's z, in standard errors: among 500 independent levels, one run in 100,000 has such a pair
+_MOST_DRAWS, _MOST_COORDINATES = 256, 8  # This much of each level shows the correlations that bear on short levels.
 
 
 @dataclass(frozen=True)
 class Independence:
-    share_seeds: bool = False  # as when the seed is set again for each level
-    serial_pvalue: float = 1.0  # of the correlation from one draw to the next of the same level
+    share_a_seed: bool = False
+    seem_serial: bool = False  # Within the levels, each draw seems to resemble the one before.
 
     @classmethod
-    def of(cls, levels: Sequence[SavedDraws]) -> "Independence":
-        rng = np.random.default_rng(0)
+    def of(cls, levels: Sequence[SavedDraws], lower: Array) -> "Independence":
+        """`lower` are the region's lower bounds."""
         samples = [draws for draws in levels if draws.count >= LEAST_IN_A_LEVEL]
         if len(samples) < 2:
             return cls()
-        width = min(_MOST_FOLLOWED, *(draws.shortest for draws in samples))
-        firsts = [draws.rows(0, _MOST_COMPARED)[:, :width].T for draws in samples]
-        count = min(len(columns[0]) for columns in firsts)
-        leading = _ranks(np.array([columns[0, :count] for columns in firsts]), rng)
-        return cls(_rise_together(leading), _serial_pvalue([_ranks(columns, rng) for columns in firsts]))
+        return cls(share_a_seed(samples, lower), _serial_pvalue(samples) < SUSPECT)
+
+    def __or__(self, other: "Independence") -> "Independence":
+        return Independence(self.share_a_seed or other.share_a_seed, self.seem_serial or other.seem_serial)
 
 
-def _ranks(rows: Array, rng: np.random.Generator) -> Array:
-    """Return ranks with mean 0 and variance 1. Ties go in a random order, or they would seem to be a trend."""
-    count = rows.shape[1]
-    ranks = np.lexsort((rng.random(rows.shape), rows)).argsort()
-    return np.asarray((ranks - (count - 1) / 2) / ((count**2 - 1) / 12) ** 0.5)
-
-
-def _rise_together(ranks: Array) -> bool:
-    """Go by Spearman's correlation of any two levels, draw for draw (Fieller, Hartley and Pearson, 1957)."""
-    count = ranks.shape[1]
-    # Unrelated chains rise together by chance more than independent draws do (Bartlett, 1935).
-    serial = min(np.vecdot(ranks[:, 1:], ranks[:, :-1]).mean() ** 2 / count**2, 0.999)
-    variance = 1.06 / (count - 3) * (1 + serial) / (1 - serial)
-    return bool(np.triu(ranks @ ranks.T / count, 1).max() > np.tanh(_CLEAR * variance**0.5))
-
-
-def _serial_pvalue(levels: list[Array]) -> float:
+def _serial_pvalue(levels: Sequence[SavedDraws]) -> float:
     """Add up the serial rank statistics of the levels (Wald and Wolfowitz, 1943). Each has the mean -1."""
-    sums = sum(np.vecdot(ranks[:, 1:], ranks[:, :-1]) + 1 for ranks in levels)
-    z = np.abs(sums) / sum(ranks.shape[1] - 1 for ranks in levels) ** 0.5
+    rng, width = np.random.default_rng(0), min(_MOST_COORDINATES, *(draws.shortest for draws in levels))
+    ranks = [standard_ranks(draws.rows(0, _MOST_DRAWS)[:, :width].T, rng) for draws in levels]
+    sums = sum(np.vecdot(each[:, 1:], each[:, :-1]) + 1 for each in ranks)
+    z = np.abs(sums) / sum(each.shape[1] - 1 for each in ranks) ** 0.5
     return float(min(len(z) * math.erfc(z.max() / 2**0.5), 1))

@@ -1,22 +1,13 @@
-"""A sweep against a reference that is a sweep too: which levels belong together, and all such pairs as one sample."""
+"""A sweep against a reference that is a sweep too: which levels belong together."""
 
-from collections import Counter
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ...samplers.saved import SavedDraws
-from ...samplers.saved.found import Found
-from ...samplers.vectors import Vectors
-from ..options import Options
-from ..resolve.opening import Opened
 from .stated_levels import Part
 
-_MOST_VALUES = 1 << 20  # of each sample, in all levels together
-_NEAR = 0.4  # of the way to the next level
+_NEAR = 0.4  # Two levels match if their totals differ by under this share of the way to the next level.
 
 
 class Match(NamedTuple):
@@ -49,27 +40,3 @@ def _nearest(part: Part, parts: Sequence[Part], others: Sequence[Part]) -> Part 
         and distance(other) < _NEAR * spacing
     ]
     return min(near, key=distance, default=None)
-
-
-def pooled_pairs(matches: Sequence[Match], whole: Opened, options: Options) -> tuple[Opened, SavedDraws] | None:
-    """Return as many draws of each level as of the reference's, in a random order, and those of the reference.
-
-    The order of the levels then looks like no dependence, and their sizes like no difference.
-    """
-    pairs = [(part.opened, other) for part, other in matches if other]
-    pairs = [(own, other) for own, other in pairs if own.draws.shortest == own.draws.n == other.n == other.shortest]
-    if len(pairs) < 2:
-        return None
-    [(n, _)] = Counter(own.draws.n for own, _ in pairs).most_common(1)
-    pairs = [(own, other) for own, other in pairs if own.draws.n == n]
-    counts = [min(own.draws.count, other.count, _MOST_VALUES // (n * len(pairs)) + 1) for own, other in pairs]
-    draws = [own.draws.vectors(0, count) for (own, _), count in zip(pairs, counts, strict=True)]
-    references = [other.vectors(0, count) for (_, other), count in zip(pairs, counts, strict=True)]
-    order = np.random.default_rng(options.seed).permutation(sum(counts))
-    own, other = (_in_memory(Vectors.joined(each)[order], whole.draws.name) for each in (draws, references))
-    return whole.of(own), other
-
-
-def _in_memory(vectors: Vectors, name: str) -> SavedDraws:
-    count, n = vectors.rows.shape
-    return SavedDraws(name, Found(count, n, n, lambda start, stop: vectors[start:stop]), "", ExitStack())

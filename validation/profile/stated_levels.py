@@ -13,7 +13,7 @@ from ..resolve.opening import Opened
 
 MOST_LEVELS = 500
 _NUMBER = re.compile(r"\d+(?:[.,p]\d+)?")
-_DIGITS = 12  # of a total: 0.1 + 0.2 is the level 0.3
+_DIGITS = 12  # Totals are compared to this many digits, so that 0.1 + 0.2 is the level 0.3.
 
 
 @dataclass(frozen=True)
@@ -24,18 +24,18 @@ class Part:
     opened: Opened
 
 
-def stated_levels(whole: Opened, read: ReadOptions, *, however_small: bool = False) -> list[Part]:
+def stated_levels(opened: Opened, read: ReadOptions, *, however_small: bool = False) -> list[Part]:
     """Return the levels in order, or none if none were asked for or the totals are too many."""
     if read.by is None:
-        return _by_total(whole, however_small) if read.total_value else []
+        return _by_total(opened, however_small) if read.total_value else []
     parts = []
-    for level, draws in by_field(whole.draws, read.by):
-        opened = whole.of(draws)
-        totals = _by_total(opened, however_small) if read.total_value else []
+    for level, draws in by_field(opened.draws, read.by):
+        group = opened.of(draws)
+        totals = _by_total(group, however_small) if read.total_value else []
         if len(totals) > 1:
             parts += [replace(part, level=replace(part.level, series=level.name)) for part in totals]
         else:
-            parts.append(Part(level, totals[0].opened if totals else opened))
+            parts.append(Part(level, totals[0].opened if totals else group))
     return parts
 
 
@@ -90,5 +90,5 @@ def split_by_total(draws: SavedDraws, most: float) -> dict[float, SavedDraws]:
     return dict(sorted(draws.split(key, most).items()))
 
 
-def at_total(whole: Opened, draws: SavedDraws, total: float) -> Part:
-    return Part(SweepLevel(field="total", label=f"{total:.7g}", value=total), whole.of(draws, total))
+def at_total(opened: Opened, draws: SavedDraws, total: float) -> Part:
+    return Part(SweepLevel(field="total", label=f"{total:.7g}", value=total), opened.of(draws, total))

@@ -23,7 +23,7 @@ OpenRegion: TypeAlias = RegionLike | Outline | None
 """A region, or keys for one that may leave the number of coordinates to the draws."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Opened:
     draws: SavedDraws
     given: Scenario | Outline

@@ -38,7 +38,8 @@ class Rounding:
     earlier_step: float = 0.0
     rescaling: float = 0.0
     # "rows": a display chose the digits of each draw, no fewer than those here. "ticks": the draws bring their steps.
-    varies_by: Literal["columns", "rows", "ticks"] = "columns"
+    # "levels": each level of a sweep has a rounding of its own.
+    varies_by: Literal["columns", "rows", "ticks", "levels"] = "columns"
 
     @property
     def keeps_the_sum(self) -> bool:
@@ -140,11 +141,16 @@ class Rounding:
         return alike.dither(alike.apply(partners), rng)
 
     def is_like(self, other: Rounding) -> bool:
-        """Whether the two store every value alike."""
-        if self.varies_by != "columns" or other.varies_by != "columns":
+        """Whether the two follow one rule. Where draws bring steps of their own, those may still differ."""
+        facts = [(type(each), each.varies_by, each.mode, each.bits, each.earlier_step) for each in (self, other)]
+        if facts[0] != facts[1] or self.grid.shape != other.grid.shape:
             return False
-        same = (self.mode, self.bits, self.earlier_step) == (other.mode, other.bits, other.earlier_step)
-        return same and bool(np.allclose(self.grid, other.grid, 1e-6, 0) and (self.digits == other.digits).all())
+        same_grid = np.allclose([self.grid, self.origin + self.grid], [other.grid, other.origin + other.grid], 1e-6, 0)
+        return bool(same_grid and (self.digits == other.digits).all())
+
+    def to_nearest(self) -> Rounding:
+        """Return the rounding that puts a value on the nearest point of the same grid."""
+        return replace(self, mode="nearest", balancing="")
 
     def keeping_the_sum(self) -> list[Rounding]:
         return [replace(self, balancing=name, mode=mode) for name, mode in WAYS]

@@ -23,6 +23,7 @@ from ...samplers.vectors import Vectors
 from .base import NO_VECTORS, Fetched
 from .row_regions import boxes_between
 from .schedule import FIRST_CALL, call_size, power_of_two_below
+from .seeds import stream_key
 
 LEAST_BUDGETED = 256  # draws that a slow sampler makes, however small its budget
 _MOST_OVERRUN = 10  # times the budget that those may take, if a program must be started for each
@@ -190,3 +191,10 @@ class SamplerSource:
     def _fetch_alone(self, start: int, stop: int, pace: float) -> Fetched:
         with self.session(shared=True) as call:
             return self.fetch(call, start, stop, pace)
+
+
+def sampler_source(
+    sampler: Sampler, region: Region, seed: int, timeout: float | None, isolate: bool = True
+) -> SamplerSource:
+    key = stream_key(seed, facts_about(sampler).stream_name, region)
+    return SamplerSource(sampler, region, key, seed, timeout, isolate)

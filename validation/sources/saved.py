@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -12,12 +12,13 @@ import numpy as np
 from ...regions import Region
 from ...samplers.isolation.pickling import pack
 from ...samplers.saved import SavedDraws
+from ...samplers.saved.found import Found
 from ...samplers.vectors import Vectors
 from .base import Fetched
-from .sampled import Source
 from .schedule import FIRST_LOOK
 
-_SURVEYED = 64  # draws in a row
+POOLED_LEVEL = "pooled level"  # This tag numbers the level of each draw in a pool.
+_SURVEYED = 64  # A survey takes this many draws in a row.
 
 
 class SavedSource:
@@ -35,19 +36,31 @@ class SavedSource:
         yield
 
     def fetch(self, call: object, start: int, stop: int, pace: float, budget: float | None = None) -> Fetched:
-        return Fetched(self._vectors(start, stop))
+        return Fetched(labelled_vectors(self.draws, start, stop))
 
     def remote(self, start: int, stop: int, pace: float) -> Callable[[], Fetched]:
-        return partial(Fetched, self._vectors(start, stop))
-
-    def _vectors(self, start: int, stop: int) -> Vectors:
-        vectors, chain = self.draws.vectors(start, stop), self.draws.tag("chain") or self.draws.tag("file")
-        return replace(vectors, chains=chain(start, start + len(vectors))) if chain and len(vectors) else vectors
+        return partial(Fetched, labelled_vectors(self.draws, start, stop))
 
 
-def survey_of(source: Source, count: int) -> Vectors | None:
-    """Return short runs from all over the first `count` saved draws. A file may be sorted, or joined from several."""
-    if not isinstance(source, SavedSource) or count <= FIRST_LOOK:
-        return None
-    starts = np.linspace(0, count - _SURVEYED, FIRST_LOOK // _SURVEYED).astype(int).tolist()
-    return Vectors.joined([source.draws.vectors(start, start + _SURVEYED) for start in starts])
+def labelled_vectors(draws: SavedDraws, start: int, stop: int) -> Vectors:
+    """Return a range of draws with the chain of each, and with its level if the levels were rounded differently."""
+    vectors = draws.vectors(start, stop)
+    if not len(vectors):
+        return vectors
+    chain, level, stop = draws.tag("chain") or draws.tag("file"), draws.tag(POOLED_LEVEL), start + len(vectors)
+    return replace(vectors, chains=chain(start, stop) if chain else None, levels=level(start, stop) if level else None)
+
+
+def survey_of(draws: SavedDraws) -> Vectors:
+    """Return short runs from all over the draws, since a file may be sorted, or joined from several."""
+    if draws.count <= FIRST_LOOK:
+        return labelled_vectors(draws, 0, draws.count)
+    starts = np.linspace(0, draws.count - _SURVEYED, FIRST_LOOK // _SURVEYED).astype(int).tolist()
+    return Vectors.joined([labelled_vectors(draws, start, start + _SURVEYED) for start in starts])
+
+
+def in_memory(vectors: Vectors, name: str) -> SavedDraws:
+    """Return draws that are at hand in the form of saved ones."""
+    count, n = vectors.rows.shape
+    shortest = n if vectors.lengths is None else int(vectors.lengths.min())
+    return SavedDraws(name, Found(count, n, shortest, lambda start, stop: vectors[start:stop]), "", ExitStack())

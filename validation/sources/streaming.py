@@ -7,7 +7,7 @@ from ...samplers import Sampler, SamplerError
 from ...samplers.limits import plainly_break
 from ...samplers.vectors import Vectors
 from ..arguments import positive
-from ..plan.samplers import sampler_source
+from .sampled import sampler_source
 from .schedule import blocks
 from .trying import worth_trying
 

@@ -53,3 +53,10 @@ def autocorrelation_time(products: Array, count: int) -> float:
     both = correlations[:, :-1:2] + correlations[:, 1::2]
     leading = np.logical_and.accumulate(both > 1 / count**0.5, axis=1)
     return float((1 + 2 * (both * leading).sum(axis=1)).max())
+
+
+def standard_ranks(rows: Array, rng: np.random.Generator) -> Array:
+    """Return each row's ranks, with mean 0 and variance 1. Ties go in a random order, or they would seem a trend."""
+    count = rows.shape[1]
+    ranks = np.lexsort((rng.random(rows.shape), rows)).argsort()
+    return np.asarray((ranks - (count - 1) / 2) / ((count**2 - 1) / 12) ** 0.5)

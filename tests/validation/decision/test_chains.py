@@ -261,7 +261,7 @@ def test_chains_at_different_levels_are_not_taken_to_share_a_seed(rng):
     def share_seeds(paths):
         with ExitStack() as files:
             levels = [files.enter_context(draws_from_array(path, list("abcdefghij"), 1)) for path in paths]
-            return Independence.of(levels).share_seeds
+            return Independence.of(levels, np.zeros(10)).share_a_seed
 
     paths = gibbs(60, 256, 10, rng)
     assert (share_seeds(paths), share_seeds(paths[[0, 1, 0]])) == (False, True)

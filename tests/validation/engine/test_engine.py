@@ -267,7 +267,7 @@ def test_a_run_on_a_large_matrix_resumes_on_that_matrix_alone(interrupting, tmp_
 
 def test_a_cell_cut_short_by_its_budget_replays_exactly():
     [cell] = plan_cells([get_sampler("drs")], [Effort(get_scenario("paper-3d"), 100_000, 1e-6)], Options(seed=2))
-    cut = run_cell(cell)
+    cut = run_cell(cell).record
     assert cut.replay == "simplexcheck certify drs --scenario paper-3d --draws 256 --seed 2"
     assert "time budget" in cut.notes[0]
     assert certify("drs", "paper-3d", draws=256, rng=2).cells[0].checks == cut.checks

@@ -69,7 +69,8 @@ def test_the_flag_is_not_offered_where_it_would_hide_a_known_mistake(rng):
     x = rng.dirichlet([1, 1, 1, 1, 2], 3000)
     assert check_sample(x, unordered=True, rng=1).verdict == "pass"
     cell = check_sample(x, rng=1).cells[0]
-    assert (cell.cause.name, "--unordered" in cell.finding) == ("uunifast-exponent", False)
+    assert (cell.cause.name, "give --unordered" in cell.finding) == ("uunifast-exponent", False)
+    assert "results that ignore position may be unaffected" in cell.finding
 
 
 def test_unequal_bounds_hold_for_some_order(rng):
@@ -102,7 +103,7 @@ def test_a_sampler_is_told_of_the_flag_for_the_draws_that_were_tried():
         return by_criticality(flat(size, n, rng))
 
     options = {"draws": 4000, "isolate": False, "rng": 1}
-    assert "these 2,048 draws pass" in certify(listed, Region(6), **options).cells[0].finding
+    assert "these 4,000 draws pass" in certify(listed, Region(6), **options).cells[0].finding
     cell = certify(listed, Region(6), unordered=True, **options).cells[0]
     assert (cell.verdict, "unordered=True" in cell.replay) == ("pass", True)
 

@@ -108,7 +108,7 @@ def test_a_cell_that_is_resumed_past_its_verdict_ends_as_if_never_stopped():
 
     with pytest.raises(KeyboardInterrupt):
         run_cell(cell, report=interrupt)
-    resumed, whole = run_cell(cell, progress=saved[0]), run_cell(cell)
+    resumed, whole = run_cell(cell, progress=saved[0]).record, run_cell(cell).record
     assert whole.draws < 20_000
     assert replace(resumed, cost=None) == replace(whole, cost=None)
 

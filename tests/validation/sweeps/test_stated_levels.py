@@ -6,12 +6,8 @@ import pytest
 
 from simplexcheck.regions import InputError, Region
 from simplexcheck.reports import load_results, write_reports
-from simplexcheck.samplers import ReadOptions
 from simplexcheck.testing import assert_uniform
 from simplexcheck.validation import check_sample
-from simplexcheck.validation.options import Options
-from simplexcheck.validation.plan.saved import Planner
-from simplexcheck.validation.resolve.opening import open_saved
 
 
 def table(rng, totals, count=150, n=4, shapes=None, **more):
@@ -36,13 +32,6 @@ def test_each_total_is_a_cell_whatever_the_order_of_the_rows(rng):
     ]
     assert [(cell.draws, cell.region["total"]) for cell in results.cells] == [(150, 0.3), (150, 0.6), (150, 0.9)]
     assert results.to_frame()["level_value"].tolist() == [0.3, 0.6, 0.9]
-
-
-def test_the_levels_and_their_pool_spend_one_alpha(rng):
-    read = ReadOptions(total_value="U")
-    with open_saved(table(rng, [0.3, 0.6]), None, read) as opened:
-        cells = Planner("draws", Options(seed=1, read=read)).plan(opened).cells()
-        assert [cell.share.cell for cell in cells] == [0.25, 0.25, 0.5]
 
 
 def test_a_level_that_misses_its_target_is_infeasible_even_where_no_set_could_meet_it(rng):

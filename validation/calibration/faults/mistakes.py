@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ....regions import Region
 from ....regions.arrays import Array
 from ...causes.base import uniform
 from .base import PAPER, Fault, kept, mistake, normalised, sometimes
@@ -35,7 +36,13 @@ MISTAKES = {
     "all sorted": _known("sorted", _CAPPED),
     "all clipped": _known("clipped", PAPER),
     "clipped, 1 decimal": _known("clipped", _FLOORED, decimals=1),
-    "cap of 1": _known("hidden-cap", {"n": 8, "total": 2}, 1.0),
+    "cap of 1": Fault(
+        "a share s keeps to a cap of 1",
+        {"n": 8, "total": 2},
+        1,
+        sometimes(lambda region, count, rng: uniform(Region(region.n, total=2, upper=1), count, rng)),
+        cause="hidden-cap",
+    ),
     "zeros": _known("exact-zeros", _PLAIN),
     "waves": _thinned("in waves", lambda x: np.cos(9 * x[:, 1]) ** 2),
     "thin corners": _thinned("in the corners", lambda x: np.minimum(2.5 * (1 - x.max(axis=1)), 1) ** 2),

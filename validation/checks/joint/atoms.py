@@ -107,4 +107,6 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     return Outcome(float(found.copies[0]), min(pvalue, 1.0), finding)
 
 
-CHECK = Check("atoms", 0.005, judge, (Recurrences, FirstDraws, Resolution), Kind.SURE_BIAS)
+CHECK = Check(
+    "atoms", 0.005, judge, (Recurrences, FirstDraws, Resolution), Kind.SURE_BIAS, describes_stored_values=True
+)

@@ -50,4 +50,4 @@ def _unmet_need(law: Law) -> str:
     return "" if law.support.listing else "the law is not on a lattice that can be listed"
 
 
-CHECK = Check("points", 0.04, judge, (PointCounts,), unmet_need=_unmet_need)
+CHECK = Check("points", 0.04, judge, (PointCounts,), unmet_need=_unmet_need, describes_stored_values=True)

@@ -81,4 +81,4 @@ def _unmet_need(law: Law) -> str:
     return "" if law.design(_scale).layers > 1 else "right draws have coordinates that are as good as equal"
 
 
-CHECK = Check("ties", 0.015, judge, (GapLayers, FirstPairs), unmet_need=_unmet_need)
+CHECK = Check("ties", 0.015, judge, (GapLayers, FirstPairs), unmet_need=_unmet_need, describes_stored_values=True)

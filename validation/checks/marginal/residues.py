@@ -55,4 +55,4 @@ def _unmet_need(law: Law) -> str:
     return "the law is not on a lattice" if law.spacing is None else ""
 
 
-CHECK = Check("residues", 0.02, judge, (Remainders,), unmet_need=_unmet_need)
+CHECK = Check("residues", 0.02, judge, (Remainders,), unmet_need=_unmet_need, describes_stored_values=True)

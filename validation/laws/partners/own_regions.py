@@ -99,8 +99,7 @@ def _unround_bounds(bounds: Array | None, rounding: Rounding, rng: np.random.Gen
     """Return a draw's own bounds, each placed at random in its interval if all lie on the grid of the draws."""
     if bounds is None or not np.isfinite(columns := np.nan_to_num(bounds.T, posinf=np.inf, neginf=-np.inf)).all():
         return bounds
-    nearest = replace(rounding, mode="nearest")
-    if (np.abs(nearest.apply(columns) - columns) > 1e-3 * rounding.steps(columns)).any():
+    if (np.abs(rounding.to_nearest().apply(columns) - columns) > 1e-3 * rounding.steps(columns)).any():
         return bounds
     return np.where(columns == 0, 0.0, rounding.dither(columns, rng)).T
 

@@ -11,6 +11,7 @@ import numpy as np
 from ....regions.arrays import Array
 from ....samplers.vectors import Vectors
 from ...rounding.base import Rounding
+from ..limits import rearranged
 from ..pairs import Pairs
 from .base import Terms
 
@@ -36,6 +37,7 @@ class UsersReference:
     bounds: tuple[Array, Array]  # as columns: no value was beyond them before it was rounded
     own: Stored | None = None  # how the draws were rounded, if not as the reference was
     other: Stored | None = None  # and likewise the reference
+    is_sorted: bool = False  # whether the draws are in rising order
     independent: bool = True
     cost: float = 0.0
 
@@ -47,7 +49,10 @@ class UsersReference:
 
     def pair(self, vectors: Vectors, rounding: Rounding | None, wanted: int, rng: np.random.Generator) -> Pairs:
         draws = self._rounded_both_ways(vectors, self.own, self.other, rng)
-        return Pairs(draws, self._rounded_both_ways(references_of(vectors), self.other, self.own, rng))
+        references = references_of(vectors)
+        if self.is_sorted:
+            references = rearranged(references, references.rows)
+        return Pairs(draws, self._rounded_both_ways(references, self.other, self.own, rng))
 
     def _rounded_both_ways(
         self, sample: Vectors, own: Stored | None, other: Stored | None, rng: np.random.Generator
