@@ -23,6 +23,7 @@ def merge(records: Sequence[tuple[str, Record]], seed: int) -> Results:
     spent = math.fsum(record["alpha"] for _, record in records if record["verdict"] != "unsupported")
     alpha = min(float(f"{spent:.12g}") or DEFAULT_ALPHA, math.nextafter(1, 0))
     cells: list[CellResult] = []
+    pooled: list[CellResult] = []
     packages = versions()
     seen: Counter[tuple[str, str]] = Counter()
     for test, record in sorted(records, key=lambda pair: pair[0]):
@@ -40,9 +41,10 @@ def merge(records: Sequence[tuple[str, Record]], seed: int) -> Results:
                 scenario = f"{scenario} ({copies})"
             checks = [_rescaled(check, alpha / results.alpha) for check in cell.checks]
             cells.append(replace(cell, scenario=scenario, level=level, notes=[*cell.notes, *notes], checks=checks))
+        pooled += [replace(cell, scenario=f"{name}, {cell.scenario}") for cell in results.pooled]
         packages |= results.versions
     created = datetime.now(UTC).isoformat(timespec="seconds")
-    return Results(alpha=alpha, seed=seed, cells=cells, created=created, versions=packages)
+    return Results(alpha=alpha, seed=seed, cells=cells, created=created, versions=packages, pooled=pooled)
 
 
 def _rescaled(check: CheckResult, factor: float) -> CheckResult:

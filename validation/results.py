@@ -167,6 +167,10 @@ class CellResult:
     pooled : bool
         Whether the guarantee and the bias are those of several levels together. They then describe the average over
         the levels, and one level may be further off.
+    rounding : str
+        How the values were rounded, if the tests allowed for that: "rounded to 3 decimals", say.
+    own_bounds : dict
+        Under "lower" or "upper", the expression that gave each draw bounds of its own. It is empty for an array.
 
     Examples
     --------
@@ -203,6 +207,8 @@ class CellResult:
     level: SweepLevel | None = None
     levels: list[CellResult] = field(default_factory=list)
     pooled: bool = False
+    rounding: str = ""
+    own_bounds: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return str(_reports("text").cell_in_brief(self))

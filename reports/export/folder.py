@@ -1,6 +1,5 @@
 """The files of an export."""
 
-import hashlib
 import io
 import re
 from collections.abc import Callable, Iterator
@@ -14,16 +13,19 @@ from matplotlib.figure import Figure
 from ...regions import InputError
 from ...regions.files import prepare_folder, replacing, write_text
 from ...validation.results import CellResult, Results
-from ..ownership import is_foreign, refuse_to_replace
+from ..ownership import refuse_to_replace
 from ..run import line_chart, marginal_chart, plots, residual_chart
 from ..run.sweep import Panel, Sweep, sweeps_in
 from ..wording import by_gravity
-from . import latex
-from .methods import bibtex, methods
+from . import latex, signing
+from .citations import bibtex
+from .methods import methods
+from .rows import is_decided
 
-_CREATOR = "simplexcheck export"
-_OUR_FIGURE = rf"(%PDF|<\?xml).*{_CREATOR}"
-_METADATA = {"pdf": {"Creator": _CREATOR, "CreationDate": None}, "svg": {"Creator": _CREATOR, "Date": None}}
+_METADATA = {
+    "pdf": {"Creator": signing.BLANK_SIGNATURE, "CreationDate": None},
+    "svg": {"Creator": signing.BLANK_SIGNATURE, "Date": None},
+}
 _MOST_CHARTED, _MOST_SIZES = 8, 45
 _BAND = "A right sampler stays in the grey band in 99\\% of runs."
 
@@ -39,46 +41,46 @@ def export(results: Results, folder: Path) -> list[Path]:
     if not results.cells:
         raise InputError("the run has no verdict yet. Finish it with --resume, and export it then.")
     charts = _with_distinct_stems(_charts(results))
+    environments = "\n".join(latex.figure(chart.stem, chart.caption) for chart in charts)
     texts = {
-        folder / "methods.md": _signed(methods(results), "<!-- {} -->"),
-        folder / "table.tex": _signed(latex.tables(results), "% {}"),
-        folder / "figures.tex": _signed("\n".join(latex.figure(each.stem, each.caption) for each in charts), "% {}"),
-        folder / "references.bib": _signed(bibtex(results), "% {}"),
+        folder / "methods.md": signing.signed_text(methods(results), "<!-- {} -->"),
+        folder / "table.tex": signing.signed_text(latex.tables(results), "% {}"),
+        folder / "figures.tex": signing.signed_text(environments, "% {}"),
+        folder / "references.bib": signing.signed_text(bibtex(results), "% {}"),
     }
     figures = [folder / f"{chart.stem}.{kind}" for chart in charts for kind in _METADATA]
-    refuse_to_replace([*filter(_was_edited, texts), *(path for path in figures if is_foreign(path, _OUR_FIGURE))])
+    refuse_to_replace(filter(signing.holds_users_work, dict.fromkeys([*texts, *figures, *_earlier_figures(folder)])))
     prepare_folder(folder)
+    _remove_figures(folder, but=figures)
     for path, text in texts.items():
         write_text(path, text)
     # Publishers refuse the Type 3 fonts that are Matplotlib's default. The salt makes equal figures equal files.
-    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": _CREATOR, "text.usetex": False}):
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": signing.CREATOR, "text.usetex": False}):
         for chart in charts:
             figure = chart.draw()
             for kind, metadata in _METADATA.items():
                 figure.savefig(picture := io.BytesIO(), format=kind, metadata=metadata)
-                with replacing(folder / f"{chart.stem}.{kind}") as stream:
-                    stream.write(picture.getvalue())
+                with replacing(path := folder / f"{chart.stem}.{kind}") as stream:
+                    stream.write(signing.signed_figure(path.name, picture.getvalue()))
     return [*texts, *figures]
 
 
-def _checksum(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:12]
+def _earlier_figures(folder: Path) -> list[Path]:
+    """Return the figures that an earlier export into this folder lists."""
+    listing = folder / "figures.tex"
+    stems = latex.figure_files(listing.read_text(encoding="utf-8")) if signing.is_as_written(listing) else []
+    return [folder / f"{stem}.{kind}" for stem in stems for kind in _METADATA]
 
 
-def _signed(text: str, comment: str) -> str:
-    """These files are made to be edited. The last line shows whether that has happened."""
-    return f"{text}\n{comment.format(f'Written by {_CREATOR}, checksum {_checksum(text)}')}\n"
-
-
-def _was_edited(path: Path) -> bool:
-    if not is_foreign(path, "(?!)"):  # there is nothing to lose
-        return False
-    try:
-        text = path.read_text(encoding="utf-8")
-    except (OSError, ValueError):
-        return True
-    signed = re.fullmatch(rf"(.*)\n\S+ Written by {_CREATOR}, checksum (\w+)( -->)?\n", text, re.DOTALL)
-    return not signed or _checksum(signed[1]) != signed[2]
+def _remove_figures(folder: Path, but: list[Path]) -> None:
+    """Remove the unedited figures of another run, which would otherwise pass for this one's."""
+    for kind in _METADATA:
+        for path in folder.glob(f"*.{kind}"):
+            if path not in but and signing.is_as_written(path):
+                try:
+                    path.unlink()
+                except OSError as error:
+                    raise InputError(f"{path}: cannot remove this figure of another run ({error.strerror}).") from None
 
 
 def _charts(results: Results) -> Iterator[_Chart]:
@@ -86,7 +88,7 @@ def _charts(results: Results) -> Iterator[_Chart]:
     for sweep in sweeps_in(results.cells):
         for panel in sweep.panels():
             yield _level_chart(sweep, panel)
-    measured = [cell for cell in results.cells if cell.bias and not cell.level]
+    measured = [cell for cell in results.cells if cell.bias and is_decided(cell) and not cell.level]
     for start in range(0, len(measured) if len(measured) > 1 else 0, _MOST_SIZES):
         caption = "The largest error in a marginal CDF, with its confidence interval."
         yield _Chart("sizes", caption, partial(plots.sizes_figure, measured[start : start + _MOST_SIZES]))

@@ -1,152 +1,154 @@
-"""The paragraph for a paper's methods, in Markdown, and what to cite."""
+"""The paragraph for a paper's methods, in Markdown, with the metrics and what a reader needs to repeat the run."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
-from ...validation.results import FAULTS, CellResult, Results
+from ...validation.records import MetricResult
+from ...validation.results import BIASED, FAULTS, CellResult, Results
 from .. import wording
-from ..escaping import plain
 from ..run import identity, sizes
+from . import citations, conditions, markdown
+from .conditions import listed
+from .markdown import code, prose
+from .rows import metrics_by_name, name_columns, rows_of
 
-_MOST_NAMED = 6
-_BIBTEX = """\
-@misc{simplexcheck,
-  author = {{The simplexcheck developers}},
-  title = {{simplexcheck}: uniformity tests for samplers of fixed-sum vectors},
-  year = {2026},
-  note = {Software, version VERSION}
-}
-
-@misc{willemsen2025generating,
-  author = {Willemsen, Rick S. H. and van den Heuvel, Wilco and van de Velden, Michel},
-  title = {Generating Random Vectors satisfying Linear and Nonlinear Constraints},
-  year = {2025},
-  eprint = {2501.16936},
-  archivePrefix = {arXiv},
-  note = {arXiv:2501.16936}
-}
-"""
-_MIXING_BIBTEX = r"""
-@article{vehtari2021rank,
-  author = {Vehtari, Aki and Gelman, Andrew and Simpson, Daniel and Carpenter, Bob and B{\"u}rkner, Paul-Christian},
-  title = {Rank-Normalization, Folding, and Localization: An Improved {$\widehat{R}$} for Assessing Convergence of
-           {MCMC}},
-  journal = {Bayesian Analysis},
-  volume = {16},
-  number = {2},
-  pages = {667--718},
-  year = {2021}
-}
-"""
+_DRS = "(Griffin, Bate and Davis, 2020)"
+_MOST_LEVELS = 12  # The paragraph names up to so many levels.
 
 
-def _version(results: Results) -> str:
-    """Return the version that made the run, which may be older than the one that exports it."""
-    return re.sub(r"[^\w.+]", "", results.versions.get("simplexcheck", ""), flags=re.ASCII)
+def methods(results: Results) -> str:
+    """Return the paragraph, and under it the metrics and what a reader needs to repeat the run."""
+    rows = rows_of(results)
+    sentences = [*_verdicts(results), *_design(results), *_faults(results, rows), *_passes(rows), *_metrics(rows)]
+    lines = ["# Methods", "", " ".join(sentences), *_metric_tables(rows), "", "## Provenance", ""]
+    return "\n".join([*lines, *_provenance(results), ""])
 
 
-def bibtex(results: Results) -> str:
-    version = _version(results)
-    entries = _BIBTEX + (_MIXING_BIBTEX if any(cell.mixing for cell in results.cells) else "")
-    return entries.replace(", version VERSION", f", version {version}" if version else "")
+def _named(cell: CellResult, among: Sequence[CellResult]) -> str:
+    """Name a cell by what sets it apart from the others."""
+    if len({other.sampler for other in among}) == 1:
+        return "all levels together" if cell.pooled or cell.levels else code(cell.scenario)
+    if len({other.scenario for other in among}) == 1:
+        return code(cell.sampler)
+    return f"{code(cell.sampler)} on {code(cell.scenario)}"
 
 
-def _code(text: str) -> str:
-    """Return a code span, in which Markdown leaves a user's text alone."""
-    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-    space = " " if "`" in text else ""
-    return f"{fence}{space}{plain(text)}{space}{fence}"
-
-
-def _prose(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>&$~|#])", r"\\\1", plain(text))
-
-
-def _listed(items: Iterable[str]) -> str:
-    *first, last = shown = list(dict.fromkeys(items))
-    if len(shown) > _MOST_NAMED:
-        first, last = shown[: _MOST_NAMED - 1], f"{len(shown) - _MOST_NAMED + 1} more"
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def _region(cell: CellResult) -> str:
+def _region_keys(cell: CellResult) -> list[str]:
     facts = wording.region_facts(cell.region)
-    return "; ".join(f"{key} = {'; '.join(lines)}" for key, lines in facts.items() if key != "names")
+    if "lower" in cell.own_bounds and "lower" not in cell.region:
+        facts.pop("lower", None)
+    return [f"{key} = {'; '.join(lines)}" for key, lines in facts.items() if key != "names"]
 
 
-def _design(results: Results) -> list[str]:
-    cells = results.cells
-    scenarios = list(dict.fromkeys(cell.scenario for cell in cells))
-    where = f"{len(scenarios)} regions ({_listed(map(_code, scenarios))})"
-    if len(scenarios) > 1 and all(cell.level for cell in cells):
-        where = f"{len(scenarios)} levels ({_listed(map(_code, scenarios))})"
+def _shared_keys(cells: Sequence[CellResult]) -> list[str]:
+    first, *others = map(_region_keys, cells)
+    return [key for key in first if all(key in keys for keys in others)]
+
+
+def _where(cells: Sequence[CellResult]) -> str:
+    """Name the regions or the levels, with the keys that they share."""
+    cells = [cell for cell in cells if not cell.pooled or cell.levels] or cells
+    scenarios, shared = list(dict.fromkeys(cell.scenario for cell in cells)), "; ".join(_shared_keys(cells))
     if len(scenarios) == 1:
-        name = "" if scenarios[0] == "region" else f" {_code(scenarios[0])}"
-        where = f"the region{name}" + (f" ({_code(region)})" if (region := _region(cells[0])) else "")
-    law = "the law of a reference" if any(cell.truth == "given" for cell in cells) else "the uniform law"
-    software = f"simplexcheck {_version(results)}".strip()
-    sentences = [
-        f"We used {software} to test {_listed(_code(cell.sampler) for cell in cells)} against {law} on {where}."
-    ]
-    if len(laws := {cell.law for cell in cells if cell.law}) == 1 and laws != {"uniform"}:
-        sentences.append(f"The law tested was: {_prose(laws.pop())}.")
-    if draws := sorted({cell.draws for cell in cells if cell.draws}):
-        span = f"{draws[0]:,}" if len(draws) == 1 else f"{draws[0]:,} to {draws[-1]:,}"
-        sentences.append(f"{'The' if len(cells) == 1 else 'Each'} verdict rests on {span} draws.")
-    if "unordered=True" in results.settings.get("options", ""):
-        sentences.append("The order of the coordinates within a vector was disregarded.")
-    if any(cell.mixing for cell in cells):
-        sentences.append(
-            "The draws were taken to be dependent by design, so only their law was tested, and mixing was judged by "
-            "the rank-normalised split R-hat and the effective sample size (Vehtari et al., 2021)."
-        )
-    return [
-        *sentences,
-        f"The seed was {results.seed}, and the chance of any false alarm, over all tests together, was at most "
-        f"alpha = {results.alpha:g}.",
-    ]
+        name = "" if scenarios[0] == "region" else f" {code(scenarios[0])}"
+        return f"on the region{name}" + (f" ({code(shared)})" if shared else "")
+    levels = [cell.level for cell in cells if cell.level]
+    if len(levels) < len(cells):
+        return f"on {len(scenarios)} regions ({listed(map(code, scenarios))})"
+    where = f"at {len(scenarios)} levels ({listed(map(code, scenarios))})"
+    if len({level.field for level in levels}) == 1 and not any(level.series for level in levels):
+        labels = listed((prose(level.label) for level in levels), _MOST_LEVELS)
+        where = f"at {len(scenarios)} levels of {code(levels[0].field)} ({labels})"
+    return where + (f", each with {code(shared)}" if shared else "")
 
 
 def _verdicts(results: Results) -> list[str]:
-    sentences = [f"The run is partial: {wording.progress(results)}."] if results.unfinished else []
-    if len(results.cells) == 1:
-        [cell] = results.cells
-        mixing = [_prose(wording.mixing(cell))] if cell.mixing and not (cell.passed and cell.guarantee) else []
-        return [*sentences, f"The verdict was *{cell.verdict}*.", *mixing]
+    cells, software = results.cells, f"simplexcheck {citations.version(results)}".strip()
+    law = "the law of a reference" if conditions.law_name(cells) == "reference" else "the uniform law"
+    sentences = [f"The verdict of {software} was *{results.verdict}*{wording.coverage(results)}."]
+    sentences += [f"The run is partial: {wording.progress(results)}."] if results.unfinished else []
+    sentences.append(f"We tested {listed(code(cell.sampler) for cell in cells)} against {law} {_where(cells)}.")
+    if citations.uses_drs(results):
+        forms = [code(cell.sampler) for cell in cells if citations.is_drs(cell)]
+        subject = f"The draws of {listed(forms)} come from" if forms else "The code under test uses"
+        sentences.append(f"{subject} the Dirichlet-Rescale algorithm, DRS {_DRS}, or a form of it.")
     tallies = wording.tallies(results)
-    if len(tallies) == len(results.cells):
-        tallies = {cell.sampler: f"*{cell.verdict}*" for cell in results.cells}
-    sentences.append(f"The verdicts were: {'; '.join(f'{_code(name)}, {tally}' for name, tally in tallies.items())}.")
-    if any(cell.verdict == "unsupported" for cell in results.cells):
+    if len(tallies) == 1 and len({cell.verdict for cell in cells}) > 1:
+        gravest = [_named(cell, cells) for cell in cells if cell.verdict == results.verdict]
+        named = "" if results.passed else f" The run's is that of {listed(gravest)}."
+        sentences.append(f"One by one, the verdicts were {tallies[cells[0].sampler]}.{named}")
+    elif len(tallies) > 1:
+        if len(tallies) == len(cells):
+            tallies = {cell.sampler: f"*{cell.verdict}*" for cell in cells}
+        each = "; ".join(f"{code(name)}, {tally}" for name, tally in tallies.items())
+        sentences.append(f"One by one, the verdicts were: {each}.")
+    elif len(cells) > 1:
+        sentences.append("Each had that verdict.")
+    if pooled := [f"*{cell.verdict}*" for cell in results.pooled]:
+        sentences.append(f"A test of all levels together gave {listed(pooled)}.")
+    if any(cell.verdict == "unsupported" for cell in cells):
         sentences.append("Nothing is claimed for a region that is unsupported, since the sampler does not take it.")
     return sentences
 
 
-def _named(cell: CellResult) -> str:
-    return f"{_code(cell.sampler)} on {_code(cell.scenario)}"
+def _design(results: Results) -> list[str]:
+    cells, sentences = results.cells, []
+    own_bounds = conditions.own_bounds(cells, code)
+    if len(laws := {cell.law for cell in cells if cell.law}) == 1 and laws != {"uniform"}:
+        sentences.append(f"The law tested was: {prose(laws.pop())}.")
+    sentences += [*own_bounds, *conditions.rounding(cells, prose)]
+    if conditions.has_option(results, "unordered"):
+        sentences.append("The order of the coordinates within a vector was disregarded.")
+    if conditions.allows_dependence(results):
+        sentences.append(
+            "The draws were taken to be dependent by design, so only their law was tested, and mixing was judged by "
+            "the rank-normalised split R-hat and the effective sample size (Vehtari et al., 2021)."
+        )
+    if len(cells) == 1 and cells[0].mixing:
+        sentences.append(prose(wording.mixing(cells[0])))
+    if draws := sorted({cell.draws for cell in cells if cell.draws}):
+        span = f"{draws[0]:,}" if len(draws) == 1 else f"{draws[0]:,} to {draws[-1]:,}"
+        sentences.append(f"{'The' if len(cells) == 1 else 'Each'} verdict rests on {span} draws.")
+    return [*sentences, f"The seed was {results.seed}.", conditions.false_alarms(results, "alpha")]
 
 
-def _faults(cells: Sequence[CellResult]) -> list[str]:
-    measured = [(cell.bias.cdf_error.low, cell) for cell in cells if cell.verdict in FAULTS and cell.bias]
-    if not measured:
-        return []
-    worst = max(measured, key=lambda pair: pair[0])[1]
-    opening = "In these draws" if len(cells) == 1 else f"In the clearest case, {_named(worst)},"
-    return [f"{opening} {sizes.size(worst)}"]
-
-
-def _passes(cells: Sequence[CellResult]) -> list[str]:
-    passed = [cell for cell in cells if cell.passed]
-    bounded = [(cell.guarantee.cdf_error, cell) for cell in passed if cell.guarantee]
+def _faults(results: Results, rows: Sequence[CellResult]) -> list[str]:
     sentences = []
-    if bounded:
-        weakest = max(bounded, key=lambda pair: pair[0])[1]
-        if len(cells) > 1:
-            which = "The pass with the widest bound" if len(bounded) > 1 else "The one pass with a bound"
-            sentences.append(f"{which} was {_named(weakest)}.")
-        sentences += map(_prose, wording.consequences(weakest))
-    if unbounded := [cell for cell in passed if not cell.guarantee]:
-        which = "This pass" if len(cells) == 1 else f"The pass of {_listed(map(_named, unbounded))}"
+    if measured := [(row.bias.cdf_error.low, row) for row in rows if row.verdict in BIASED and row.bias]:
+        worst = max(measured, key=lambda pair: pair[0])[1]
+        opening = "In these draws" if len(rows) == 1 else f"In the clearest case, {_named(worst, rows)},"
+        sentences.append(f"{opening} {sizes.size(worst)}")
+        if worst.pooled:
+            sentences.append("Those figures are averages over the levels, and a single level may be further off.")
+    faulty = [cell for cell in results.cells if cell.verdict in FAULTS and cell.cause]
+    if causes := [code(cell.cause.name) for cell in faulty if cell.cause and not citations.is_like_drs(cell)]:
+        sentences.append(f"Among the known mistakes, the draws fit {listed(causes)}.")
+    if alike := [cell for cell in faulty if citations.is_like_drs(cell) and not citations.is_drs(cell)]:
+        name = "DRS" if citations.uses_drs(results) else f"the Dirichlet-Rescale algorithm, DRS {_DRS}"
+        sentences.append(f"The bias of {listed(code(cell.sampler) for cell in alike)} is like that of {name}.")
+    return sentences
+
+
+def _passes(rows: Sequence[CellResult]) -> list[str]:
+    """Give the weakest bound of the pooled tests, and then that of the single ones."""
+    passed = [row for row in rows if row.passed]
+    bounded = [(row.guarantee.cdf_error, row) for row in passed if row.guarantee]
+    sentences = []
+    for is_pooled in (True, False):
+        if not (alike := [pair for pair in bounded if pair[1].pooled == is_pooled]):
+            continue
+        weakest = max(alike, key=lambda pair: pair[0])[1]
+        if is_pooled and max(bound for bound, _ in alike) >= wording.USELESS_BOUND:
+            continue
+        if len(rows) > 1 and not is_pooled:
+            which = "The pass with the widest bound" if len(alike) > 1 else "The one pass with a bound"
+            sentences.append(f"{which} of its own was {_named(weakest, rows)}, and the next figures are for it alone.")
+        elif len({row.sampler for row in rows}) > 1:
+            sentences.append(f"The widest bound on all levels together was that of {code(weakest.sampler)}.")
+        bound_only = replace(weakest, mixing=None, effective_draws=None, thinning=None)
+        sentences += map(prose, wording.consequences(bound_only))
+    if unbounded := [row for row in passed if not row.guarantee and not row.levels and not row.pooled]:
+        which = "This pass" if len(rows) == 1 else f"The pass of {listed(_named(row, rows) for row in unbounded)}"
         sentences.append(f"{which} comes with no bound on the marginal distributions.")
     if passed:
         sentences.append(
@@ -156,17 +158,69 @@ def _passes(cells: Sequence[CellResult]) -> list[str]:
     return sentences
 
 
-def methods(results: Results) -> str:
-    """Return the paragraph, and under it what a reader needs to repeat the run."""
-    cells = results.cells
-    lines = ["# Methods", "", " ".join([*_design(results), *_verdicts(results), *_faults(cells), *_passes(cells)])]
-    lines += ["", "## Provenance", ""]
+def _metrics(rows: Sequence[CellResult]) -> list[str]:
+    """Give each metric's figures or, if there are many, those of the largest difference that its limits allow."""
+    sentences, law = [], conditions.law_name(rows)
+    for name, found in metrics_by_name(rows):
+        found = [(row, metric) for row, metric in found if not (row.pooled or row.levels)] or found
+        compared = [(max(-gap.low, gap.high), row, metric) for row, metric in found if (gap := metric.difference)]
+        if len(found) == 1:
+            sentences.append(f"The metric {code(name)} {_figures(found[0][1], law)}.")
+        elif compared:
+            differing = [_named(row, rows) for _, row, metric in compared if sizes.differs(metric)]
+            where = f"{len(differing)} of {len(compared)} cases ({listed(differing)})" if differing else "no case"
+            widest, row, metric = max(compared, key=lambda entry: entry[0])
+            sentences.append(
+                f"The metric {code(name)} differs from that of the {law} beyond chance in {where}. None of its "
+                f"differences is over {sizes.at_most(widest, is_rate=metric.rate)}; that limit is for "
+                f"{_named(row, rows)}, where the metric {_figures(metric, law)}."
+            )
+    return sentences
+
+
+def _figures(metric: MetricResult, law: str) -> str:
+    seen, due, difference = sizes.metric_figures(metric)
+    clause = f"holds in {seen} of the draws" if metric.rate else f"averages {seen}"
+    if not due:
+        return f"{clause}, with no right draws to set against that"
+    return f"{clause}, against {due} under the {law}: a difference of {difference}"
+
+
+def _metric_tables(rows: Sequence[CellResult]) -> list[str]:
+    """Return a table for each metric that the paragraph does not give in full."""
+    lines = []
+    for name, found in metrics_by_name(rows):
+        if len(found) > 1:
+            names = name_columns([row for row, _ in found])
+            head = [*names, "In the draws", f"Under the {conditions.law_name(rows)}", "Difference (limits)"]
+            pairs = zip(found, *names.values(), strict=True)
+            body = [[*labels, *sizes.metric_figures(metric)] for (_, metric), *labels in pairs]
+            lines += ["", f"## Metric {code(name)}", "", *markdown.table(head, body)]
+    return lines
+
+
+def _provenance(results: Results) -> list[str]:
+    """List each cell with what is its own. What several cells share is said once, with their numbers."""
+    cells, shared = results.cells, _shared_keys(results.cells)
     facts = {"Begun": results.created, "Versions": identity.versions(results)} | identity.checksums(results)
-    lines += [f"- {_prose(label)}: {_code(value)}" for label, value in facts.items() if value]
-    for cell in cells:
-        lines.append(f"- {_named(cell)}: {cell.verdict}{_prose(wording.grounds(cell))}")
-        details = {"Region": _region(cell), "Replay": cell.replay}
-        lines += [f"  - {label}: {_code(value)}" for label, value in details.items() if value]
-        lines += [f"  - Mixing: {_prose(wording.mixing(cell))}"] if cell.mixing and len(cells) > 1 else []
-        lines += [f"  - Note: {_prose(note)}" for note in cell.notes]
-    return "\n".join([*lines, ""])
+    lines = [f"- {prose(label)}: {code(value)}" for label, value in facts.items() if value]
+    owners: dict[tuple[str, str], list[int]] = {}
+    for number, cell in enumerate(cells, 1):
+        keys = "; ".join(key for key in _region_keys(cell) if key not in shared and key != cell.scenario)
+        details = [("Region", "; ".join(shared)), ("Region", keys), ("Replay", cell.replay)]
+        details = [(label, code(text)) for label, text in details if text]
+        details += [("Mixing", prose(wording.mixing(cell)))] if cell.mixing and len(cells) > 1 else []
+        for detail in dict.fromkeys([*details, *(("Note", prose(note)) for note in cell.notes)]):
+            owners.setdefault(detail, []).append(number)
+    lines += [f"- {label}: {text}" for (label, text), numbers in owners.items() if len(numbers) == len(cells)]
+    lines.append("")
+    for number, cell in enumerate(cells, 1):
+        marker = f"{number}. "
+        lines.append(
+            f"{marker}{code(cell.sampler)} on {code(cell.scenario)}: {cell.verdict}{prose(wording.grounds(cell))}"
+        )
+        for (label, text), (first, *others) in owners.items():
+            if first == number and len(others) + 1 < len(cells):
+                also = f" (also for {listed(map(str, others), len(cells))})" if others else ""
+                lines.append(f"{' ' * len(marker)}- {label}{also}: {text}")
+    return lines

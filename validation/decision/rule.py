@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks.base import Check, Kind
 from ..evidence.base import Evidence
+from ..evidence.resolution import Resolution
 from ..evidence.trace import Trace
 from ..findings import Advice, Finding, Obstacle
 from ..laws.law import Law
@@ -54,7 +55,8 @@ def decide(
             decision = replace(
                 decision, verdict="inconclusive", finding=doubt.finding, obstacle=doubt.obstacle, guarantee=bound
             )
-    return replace(decision, notes=limits_of_the_verdict(evidence, law) + decision.notes, law=law)
+    notes = limits_of_the_verdict(evidence, law) + decision.notes
+    return replace(decision, notes=notes, law=law, rounding=evidence[Resolution].description)
 
 
 def _why_untestable(evidence: Evidence, law: Law, share: AlphaShare, checks: Sequence[Check]) -> Doubt | None:

@@ -33,5 +33,6 @@ class Decision:
     measurable: bool = True  # No interval holds where nothing shows what the draws are worth.
     has_charts: bool = False
     focus: tuple[int, ...] = ()  # The finding is about these tested rows.
+    rounding: str = ""  # The tests allowed for this rounding.
     law: Law | None = None  # The draws were judged by this law.
     candidate: int = 0  # This is the place of that law among the candidates.

@@ -49,6 +49,7 @@ class Record:
     mixing: Mixing | None = None
     cost: Cost | None = None
     replay: str = ""
+    rounding: str = ""
     measures: Measures = field(default_factory=Measures)
 
 

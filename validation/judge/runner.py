@@ -113,6 +113,7 @@ def _record(cell: Cell, outcome: _Outcome, cost: Cost | None) -> Record:
         mixing=decision.mixing,
         cost=cost,
         replay=cell.replay(progress.limit or cell.draws),
+        rounding=decision.rounding,
         measures=measures,
     )
 

@@ -66,7 +66,14 @@ def _of_a_cell(plan: Plan, scenario: Scenario, conclusion: Conclusion, suggestio
         residuals=measures.charts.residuals,
         timeline=measures.charts.timeline,
         replay=record.replay,
+        rounding=record.rounding,
+        own_bounds=_own_bounds(plan),
     )
+
+
+def _own_bounds(plan: Plan) -> dict[str, str]:
+    given = {"lower": plan.options.read.lower_value, "upper": plan.options.read.upper_value}
+    return {side: bound if isinstance(bound, str) else "" for side, bound in given.items() if bound is not None}
 
 
 def _parts(plan: Plan, conclusion: Conclusion, suggestions: Suggestions) -> tuple[list[CellResult], CellResult | None]:
