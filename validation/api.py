@@ -55,6 +55,9 @@ rounding : {"nearest", "down", "up"}, optional
     The direction of that rounding. Inferred by default.
 metrics : sequence of str or callable, optional
     Quantities to average under the sampler and under the law: ``"max(x1, x2)"``, ``"file.py:function"``.
+task_metrics : sequence of str or callable, optional
+    Functions of one task set, which is a list with a dictionary for each task. Each is averaged over the sets as
+    stored, and over the same tasks with utilisations redrawn from the law. The results join those of `metrics`.
 value : str, optional
     Where draws are records, such as tasks: the expression that gives each its coordinate, as in ``"C / T"``.
 group : str, optional
@@ -125,6 +128,7 @@ def certify(
     resolution: float | Sequence[float] | None = None,
     rounding: str | None = None,
     metrics: Iterable[str | Callable[..., Any]] = (),
+    task_metrics: Iterable[str | Callable[..., Any]] = (),
     value: str | None = None,
     group: str | None = None,
     lower_value: Any = None,
@@ -177,6 +181,7 @@ def certify(
         resolution=resolution,
         rounding=rounding,
         metrics=metrics,
+        task_metrics=task_metrics,
         jobs=jobs,
         scheduler=scheduler,
         checkpoint=checkpoint,
@@ -209,6 +214,7 @@ def compare(
     resolution: float | Sequence[float] | None = None,
     rounding: str | None = None,
     metrics: Iterable[str | Callable[..., Any]] = (),
+    task_metrics: Iterable[str | Callable[..., Any]] = (),
     value: str | None = None,
     group: str | None = None,
     lower_value: Any = None,
@@ -277,6 +283,7 @@ def compare(
         resolution=resolution,
         rounding=rounding,
         metrics=metrics,
+        task_metrics=task_metrics,
         jobs=jobs,
         scheduler=scheduler,
         checkpoint=checkpoint,
@@ -305,6 +312,7 @@ def check_sample(
     resolution: float | Sequence[float] | None = None,
     rounding: str | None = None,
     metrics: Iterable[str | Callable[..., Any]] = (),
+    task_metrics: Iterable[str | Callable[..., Any]] = (),
     value: str | None = None,
     group: str | None = None,
     lower_value: Any = None,
@@ -367,6 +375,7 @@ def check_sample(
         resolution=resolution,
         rounding=rounding,
         metrics=metrics,
+        task_metrics=task_metrics,
         jobs=jobs,
         scheduler=scheduler,
         checkpoint=checkpoint,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..samplers.saved import ReadOptions
-from .measures.quantities import Metric
+from .measures.quantities import FunctionMetric, Metric
 from .plan.replay import DEFAULT_ALPHA
 from .results import TruthSource
 
@@ -24,6 +24,7 @@ class Options:
     resolution: tuple[float, ...] | None = None
     rounding: str | None = None
     metrics: tuple[Metric, ...] = ()
+    task_metrics: tuple[FunctionMetric, ...] = ()
     read: ReadOptions = field(default_factory=ReadOptions)
     timeout: float | None = None
     isolate: bool = True
@@ -35,4 +36,4 @@ class Options:
         """Return those that a replay must repeat, and a resumed run match, beside the draws, alpha and seed."""
         names = ("sorted", "unordered", "allow_dependent", "reference", "resolution", "rounding")
         named = {name: getattr(self, name) for name in names}
-        return named | {"metrics": [metric.spec for metric in self.metrics]}
+        return named | {name: [metric.spec for metric in getattr(self, name)] for name in ("metrics", "task_metrics")}

@@ -34,6 +34,7 @@ from .resolve.scenarios import RegionLike, efforts
 from .resolve.variants import one_region, open_variants, refuse_file_options
 from .results import Results
 from .sources.seeds import digest
+from .tasks.stage import refuse_without_redraws
 from .word.results import worded
 
 
@@ -115,8 +116,11 @@ class Request:
     ) -> Results:
         """`code` identifies the samplers or the data, so that a run is not resumed with others."""
         execution, folder = self.execution, self.execution.folder
-        refuse_useless(self.options.metrics, [cell.scenario.region for plan in plans for cell in plan.cells()])
-        blank = blank_results(plans, code, [package for each in samplers for package in facts_about(each).packages])
+        cells = [cell for plan in plans for cell in plan.cells()]
+        refuse_useless(self.options.metrics, [cell.scenario.region for cell in cells])
+        refuse_without_redraws(cells)
+        packages = [package for each in samplers for package in facts_about(each).packages]
+        blank = blank_results(plans, code, packages, is_resumable=folder is not None)
         blank.checksums.update(data_checksums([*inputs, self.options.reference]))
         if reference and folder:
             blank.settings["reference (by checksum)"] = digest(reference.contents())[:16]

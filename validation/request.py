@@ -10,7 +10,7 @@ from ..regions.arrays import Seed
 from ..samplers.saved import ReadOptions
 from .arguments import choose_seed, direction, positive, probability, rounding_steps, switch
 from .execution.checkpoint import earlier_run
-from .measures.quantities import load_metrics
+from .measures.quantities import load_metrics, load_task_metrics
 from .options import Options
 from .pipeline import Execution, Request
 
@@ -32,6 +32,7 @@ def checked_request(
     resolution: float | Sequence[float] | None,
     rounding: str | None,
     metrics: Iterable[str | Callable[..., Any]],
+    task_metrics: Iterable[str | Callable[..., Any]],
     jobs: int,
     scheduler: str | None,
     checkpoint: str | os.PathLike[str] | None,
@@ -43,6 +44,7 @@ def checked_request(
     if resume and folder is None:
         raise InputError("there is no folder to resume from. Give --out (in Python, checkpoint).")
     earlier = earlier_run(folder) if folder and resume else None
+    of_vectors = load_metrics(metrics or ())
     options = Options(
         seed=earlier.seed if earlier and rng is None else choose_seed(rng),
         draws=draws,
@@ -54,7 +56,8 @@ def checked_request(
         reference=reference,
         resolution=rounding_steps(resolution),
         rounding=direction(rounding),
-        metrics=load_metrics(metrics or ()),
+        metrics=of_vectors,
+        task_metrics=load_task_metrics(task_metrics or (), of_vectors),
         read=read,
         timeout=None if timeout is None else positive(timeout, "timeout"),
         isolate=isolate,

@@ -40,9 +40,18 @@ class EvidenceFlags:
         list[str] | None,
         option("EXPR|file.py:function", "A quantity to average under the sampler and the law. Repeatable.", "--metric"),
     ] = None
+    task_metrics: Annotated[
+        list[str] | None,
+        option(
+            "file.py:function",
+            "Your analysis of a task set, to average as stored and with redrawn utilisations. Repeatable.",
+            "--task-metric",
+        ),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         keywords = vars(self) | {"draws": count(self.draws), "metrics": self.metrics or ()}
+        keywords["task_metrics"] = self.task_metrics or ()
         keywords["rng"] = keywords.pop("seed")
         return keywords
 

@@ -30,7 +30,7 @@ class Subject:
 
     def retried(self, opened: Opened, options: Options, share: float) -> Conclusion | None:
         """Return the conclusion on the same draws in this region and with these options, unless it has a bias."""
-        options = replace(options, metrics=(), verdict_only=True)
+        options = replace(options, metrics=(), task_metrics=(), verdict_only=True)
         are_many = min(opened.draws.count, options.draws or opened.draws.count) > _WORTH_A_GLANCE
         if are_many and not self._concluded(opened, replace(options, draws=FIRST_LOOK), share):
             return None

@@ -24,7 +24,7 @@ from ..judge.record import Judged, Record
 from ..plan.cell import Cell
 from ..results import Results
 from ..storage import RESULTS_FILE, decode, encode, load_results, results_json
-from .identity import LEVELS, PLANNED, USED_CODE
+from .identity import GROUPS, LEVELS, PLANNED, USED_CODE
 from .migration import record_of
 
 _SUBFOLDER = ".unfinished"
@@ -50,8 +50,8 @@ def discard_checkpoint(folder: Path) -> None:
 
 def _is_planned_alike(folder: Path, there: dict[str, str], here: dict[str, str]) -> bool:
     """Refuse a run with other settings. Return whether its cells are also the same, so that they can be kept."""
-    # The first release did not record the code that was used, and up to 0.3 none recorded the levels.
-    unrecorded = [key for key in (USED_CODE, LEVELS) if key not in there]
+    # The first release did not record the code that was used, and up to 0.3 none recorded the levels or chains.
+    unrecorded = [key for key in (USED_CODE, LEVELS, GROUPS) if key not in there]
     differing = [key for key in here | there if key not in unrecorded and there.get(key) != here.get(key)]
     # Those releases also pooled levels where that is not valid, so their sweeps may have had other cells.
     is_older_sweep = LEVELS in unrecorded and LEVELS in here

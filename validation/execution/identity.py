@@ -18,6 +18,7 @@ from ..results import Results
 from ..sources.seeds import digest
 
 USED_CODE = "scripts, helpers or callables (by checksum)"
+GROUPS = "chains or levels (by checksum)"
 LEVELS = "levels"
 PLANNED = ("scenarios", "regions (by checksum)", "draws")  # These settings list the cells of the plan.
 
@@ -45,7 +46,17 @@ def _is_timed(cell: Cell) -> bool:
     return bool(cell.seconds) and not cell.sized_by_tolerance
 
 
-def blank_results(plans: Sequence[Plan], code: object, packages: Iterable[str] = ()) -> Results:
+def _runs_of(plan: Plan) -> list[object]:
+    """Return what tells the same numbers apart when they are divided into other chains or levels."""
+    assert plan.opened
+    draws = plan.opened.draws
+    lengths = draws.run_lengths(files_are_chains=plan.options.allow_dependent)
+    return [lengths, draws.digest if plan.level else "", *map(_runs_of, plan.levels)]
+
+
+def blank_results(
+    plans: Sequence[Plan], code: object, packages: Iterable[str] = (), *, is_resumable: bool = False
+) -> Results:
     """Return a run with no cell done. `code` identifies the samplers' source, or a file's numbers."""
     cells = [cell for plan in plans for cell in plan.cells()]
 
@@ -62,9 +73,11 @@ def blank_results(plans: Sequence[Plan], code: object, packages: Iterable[str] =
         "tolerance": repr(plans[0].options.tolerance),
         "seed": str(plans[0].options.seed),
     }
+    if is_resumable and (runs := [_runs_of(plan) for plan in plans if plan.opened]):
+        settings[GROUPS] = digest(runs)[:16]
     if levels := sum(len(plan.levels) for plan in plans):
         settings[LEVELS] = str(levels)
-    if metrics := plans[0].options.metrics:
+    if metrics := plans[0].options.metrics + plans[0].options.task_metrics:
         settings["metrics"] = ", ".join(metric.name for metric in metrics)
         sources = repr([metric.source for metric in metrics])
         settings["metrics' code (by checksum)"] = hashlib.sha256(sources.encode()).hexdigest()[:16]

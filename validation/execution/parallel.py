@@ -12,6 +12,7 @@ from .checkpoint import Checkpoint
 from .workers import Workers
 
 _LARGE_CELL = 1 << 24  # A cell with more values than this is worth spreading over the workers.
+_ANALYSIS_SHARE = 0.8  # Task metrics are taken to need this share of a cell's time.
 _SAVE_SECONDS = 2.0
 _SAVE_SHARE = 0.02  # Saving takes at most this share of the time.
 
@@ -48,7 +49,10 @@ class _Run:
         self.show(len(self.done) / len(self.cells))
 
     def report(self, number: int, progress: Progress) -> None:
-        self.show((len(self.done) + progress.evidence.count / progress.limit) / len(self.cells))
+        share = progress.evidence.count / progress.limit
+        if self.cells[number].options.task_metrics:
+            share += _ANALYSIS_SHARE * (progress.analysed - share)
+        self.show((len(self.done) + share) / len(self.cells))
         if self.checkpoint and progress.reproducible and (began := clock.now()) >= self.next_save:
             self.checkpoint.save_progress(number, progress)
             self.next_save = began + max(_SAVE_SECONDS, (clock.now() - began) / _SAVE_SHARE)

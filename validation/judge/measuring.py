@@ -1,5 +1,6 @@
 """Once a cell has its verdict: the size of its bias, the user's metrics, a likely cause, and its charts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from ..evidence.base import Evidence
 from ..evidence.grids import PitGrid
 from ..evidence.resolution import Resolution
 from ..evidence.stretches import Stretches
+from ..execution.workers import Workers
 from ..findings import Obstacle
 from ..laws.law import Law
 from ..measures import chart_data, dependent_sizes, sizes
@@ -28,6 +30,7 @@ from ..measures.stored import StoredSample
 from ..plan.cell import Cell
 from ..records import Bias, Interval, LowerBound, MetricResult
 from ..results import BIASED, NEARLY_ALL
+from ..tasks.stage import TaskMeasurer
 from .kept_draws import KeptDraws
 from .record import Charts, Measures
 
@@ -132,14 +135,29 @@ class Measuring:
             residuals=chart_data.residual_map(*mapped, law, rows) if self.are_independent else None,
         )
 
+    @property
+    def _none_fits(self) -> bool:
+        return self.decision.verdict in BIASED and bool(self.law.if_none_fits)
+
+    @property
+    def _candidate_for_metrics(self) -> int:
+        """The least bad candidate is the one nearest to the fault, so it would understate a difference."""
+        return 0 if self._none_fits and not self.accumulated.candidates[0].outside else self.decision.candidate
+
+    def with_task_metrics(self, measures: Measures, workers: Workers, show: Callable[[float], None]) -> Measures:
+        if not self.cell.options.task_metrics:
+            return measures
+        law = self.judge.laws[self._candidate_for_metrics]
+        measurer = TaskMeasurer(self.cell, law, self.efficiency, workers, show)
+        metrics, notes = measurer.results(self.evidence.count, self.alpha)
+        return replace(measures, metrics=[*measures.metrics, *metrics], task_notes=notes)
+
     def _metrics(self) -> tuple[list[MetricResult], list[str]]:
-        law, evidence, notes = self.law, self.evidence, []
+        place, notes = self._candidate_for_metrics, []
+        law, evidence = self.judge.laws[place], self.accumulated.candidates[place]
         if MetricSums not in evidence:
             return [], []
-        if self.decision.verdict in BIASED and law.if_none_fits:
-            # The least bad candidate is the one nearest to the fault, so it would understate the difference.
-            if not self.accumulated.candidates[0].outside:
-                law, evidence = self.judge.laws[0], self.accumulated.candidates[0]
+        if self._none_fits:
             stored = f", {replace(law.rounding, is_sure=True).describe()}" if law.rounding else ""
             notes.append(f"No candidate law fits. The law of the metrics is the likeliest: {law.description}{stored}.")
         summariser = MetricSummariser(self.cell.options.metrics, self.cell.scenario.region, self.cell.key)

@@ -18,6 +18,7 @@ class Progress:
     cost: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     reproducible: bool = True
+    analysed: float = 0.0  # The task metrics have been worked out for this share of the sets.
 
     @property
     def pace(self) -> float:

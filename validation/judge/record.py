@@ -28,6 +28,7 @@ class Measures:
     stored_cdf_error: float | None = None  # This is the bound of a pass, for the values as they were stored.
     stored_finding: str = ""  # This describes a bias in the values as stored, where the checks saw other values.
     notes: list[str] = field(default_factory=list)
+    task_notes: list[str] = field(default_factory=list)  # These go with the task metrics wherever those are shown.
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -101,6 +101,7 @@ def _record(cell: Cell, outcome: _Outcome, cost: Cost | None) -> Record:
             *decision.notes,
             *budget_notes(cell, progress),
             *measures.notes,
+            *measures.task_notes,
             *arguments,
         ],
         checks=decision.checks,
@@ -148,10 +149,15 @@ def _run(cell: Cell, workers: Workers, progress: Progress, report: Report) -> _O
         if decision.verdict in BIASED and as_good_as_independent(decision, count):
             notes = _go_on(cell, Dispatcher(cell.source, call, judge, workers, progress), count, planned, report)
     alpha = cell.share.for_cell * _interval_share(count, progress)
+    measuring, measures = Measuring(cell, judge, decision, count, progress.evidence, alpha), Measures()
     try:
-        measures = Measuring(cell, judge, decision, count, progress.evidence, alpha).measures()
+        measures = measuring.measures()
+        measures = measuring.with_task_metrics(measures, workers, lambda done: report(replace(progress, analysed=done)))
+    except StoreError:
+        raise
     except Exception as error:  # A user's constraint may fail on the draws of a known mistake. The verdict stands.
-        measures = Measures(notes=[f"Nothing could be measured: {describe_exception(error)}."])
+        what = "No task metric" if measures.bias or measures.metrics else "Nothing"
+        measures = replace(measures, notes=[*measures.notes, f"{what} could be measured: {describe_exception(error)}."])
     kept = progress.evidence.candidates[decision.candidate].get(KeptDraws) if decision.verdict in BIASED else None
     return _Outcome(
         decision, decided, replace(measures, notes=[*notes, *measures.notes]), kept.vectors if kept else None

@@ -63,7 +63,7 @@ class FunctionMetric(Metric):
         try:
             inspect.signature(function).bind("vector")
         except TypeError:
-            raise InputError(f"the metric {name!r} must take one argument, a vector. Give the rest defaults.") from None
+            raise InputError(f"the metric {name!r} must take one argument. Give the rest defaults.") from None
         except ValueError:  # built-in functions may have no signature
             pass
 
@@ -107,9 +107,11 @@ def _attempt(call: Callable[[], Any], count: int) -> Array | None:
     return values if values.shape == (count,) else None
 
 
-def load_metrics(specs: Iterable[str | Callable[..., Any]] | str | Callable[..., Any]) -> tuple[Metric, ...]:
-    """Return a metric, with a name of its own, for each expression, ``file.py:function`` or callable."""
-    metrics: dict[str, Metric] = {}
+def load_metrics(
+    specs: Iterable[str | Callable[..., Any]] | str | Callable[..., Any], others: Sequence[Metric] = ()
+) -> tuple[Metric, ...]:
+    """Return a metric for each expression, ``file.py:function`` or callable, named unlike the rest and the `others`."""
+    metrics = {metric.name: metric for metric in others}
     for spec in [specs] if isinstance(specs, str) or not isinstance(specs, Iterable) else specs:
         metric = _as_metric(spec)
         metric.spec, name, copies = spec, metric.name, 1
@@ -117,7 +119,17 @@ def load_metrics(specs: Iterable[str | Callable[..., Any]] | str | Callable[...,
             copies += 1
             metric.name = f"{name} ({copies})"
         metrics[metric.name] = metric
-    return tuple(metrics.values())
+    return tuple(metrics.values())[len(others) :]
+
+
+def load_task_metrics(
+    specs: Iterable[str | Callable[..., Any]] | str | Callable[..., Any], others: Sequence[Metric]
+) -> tuple[FunctionMetric, ...]:
+    metrics = load_metrics(specs, others)
+    for metric in metrics:
+        if not isinstance(metric, FunctionMetric):
+            raise InputError(f"a task metric is a function, given as FILE.py:FUNCTION, not {metric.name!r:.60}.")
+    return tuple(metric for metric in metrics if isinstance(metric, FunctionMetric))
 
 
 def refuse_useless(metrics: Iterable[Metric], regions: Sequence[Region]) -> None:

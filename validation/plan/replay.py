@@ -18,7 +18,7 @@ from ...samplers.shell import join_names, quote_word, split_words
 
 DEFAULT_ALPHA = 0.001
 _LONGEST_REGION = 4000  # characters
-_REPEATED = {"metrics": "--metric"}  # options whose flag is given once for each entry
+_REPEATED = {"metrics": "--metric", "task_metrics": "--task-metric"}  # options whose flag is given once for each entry
 
 
 def _plain(value: Any) -> Any:

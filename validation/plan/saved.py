@@ -138,6 +138,7 @@ class _Division:
     def _pooled_cell(self, pool: Pool, share: float, name: str, options: Options) -> Cell:
         draws, region = pool.opened.draws, pool.opened.scenario.region
         source = SavedSource(draws, region)
+        options = replace(options, task_metrics=())  # The levels run the user's analysis, which may be slow.
         if not pool.reference or not pool.reference_profile:
             return replace(self._cell(pool.opened, pool.profile, Paired(source), share, name, options), is_pooled=True)
         # These are only some of the draws, and out of order. The levels have the metrics and the tests of dependence.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from ...regions import InputError
 from ...regions.arguments import whole_number
 from ...samplers.saved import SavedDraws
 from ..laws.refusals import refuse_unless_judgeable
@@ -51,6 +52,8 @@ class Examiner:
 
     def dataset(self, opened: Opened) -> Dataset:
         read = self.options.read
+        if self.options.allow_dependent and opened.draws.chain_doubt:
+            raise InputError(f"{opened.draws.name}: {opened.draws.chain_doubt}")
         if read.by is not None or read.total_value:
             opened = opened.of(numbered(opened.draws))
         parts, other = stated_levels(opened, read), None
@@ -80,7 +83,10 @@ class Examiner:
         if most is None or whole_number(most, "draws", 1) >= count:
             return opened
         note = f"Only the first {most:,} of {count:,} draws were judged, as asked."
-        return replace(opened.of(opened.draws.part(0, most)), notes=(*opened.notes, note))
+        are_chains = self.options.allow_dependent
+        if len(opened.draws.run_lengths(files_are_chains=are_chains)) > 1:
+            note = f"Only {most:,} of {count:,} draws were judged, as asked: the start of every chain."
+        return replace(opened.of(opened.draws.first(most, files_are_chains=are_chains)), notes=(*opened.notes, note))
 
     def _found(self, opened: Opened, saved: SavedDraws | None) -> list[Match]:
         """Return the levels that the draws' own totals show, if there are several that can be judged."""

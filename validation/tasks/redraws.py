@@ -75,9 +75,18 @@ class Redrawer:
             columns = regions.boxes.draw(rng).T
         rows = np.where(np.isnan(sets.rows), np.nan, columns.T)
         if law.transform.layout.is_sorted:
-            keys = self.order * rows if self.order else 0 * rows + rng.random(rows.shape)
-            rows = np.take_along_axis(rows, np.argsort(keys, axis=1), axis=1)
+            rows = np.take_along_axis(np.sort(rows, axis=1), self._ranks(sets, rng), axis=1)
         return flat(sets, rounding.apply(np.nan_to_num(rows.T)).T if rounding else rows)
+
+    def _ranks(self, sets: Vectors, rng: np.random.Generator) -> Array:
+        """Return which of the sorted new values each task gets. Padding stays last."""
+        keys = sets.rows
+        if self.order:
+            keys = 0 * keys + self.order * np.arange(keys.shape[1])
+        elif self.law.rounding and self.law.rounding.varies_by == "ticks":
+            # The ranks of values in ticks depend on the periods, so keeping them would distort the law.
+            keys = 0 * keys + rng.random(keys.shape)
+        return np.lexsort([rng.random(keys.shape), keys]).argsort(axis=1)
 
     def redrawn(self, sets: Vectors, tasks: Sequence[Task], utilisations: Array) -> list[Task]:
         """Return copies of the sets' tasks, in which every field that follows from the utilisation is worked out."""

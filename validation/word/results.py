@@ -118,6 +118,11 @@ def _one_verdict(plan: Plan, conclusion: Conclusion, suggestions: Suggestions) -
         if decisive.bias or decisive.mixing:
             notes.append(f"The figures and charts are those of the {decisive.draws:,} draws of that level.")
     has_every_draw = pooled and pooled.draws == plan.opened.draws.count and plan.options.reference is None
+    metrics = {metric.name: metric for metric in _averaged_metrics(levels)}
+    if pooled and has_every_draw:  # The pooled cell has no task metrics, so those stay as averaged.
+        metrics |= {metric.name: metric for metric in pooled.metrics}
+    task_notes = [note for level in sweep.levels for note in level.record.measures.task_notes]
+    notes += [note for note in dict.fromkeys(task_notes) if note not in notes]
     return replace(
         decisive,
         scenario=plan.scenario.name,
@@ -125,7 +130,7 @@ def _one_verdict(plan: Plan, conclusion: Conclusion, suggestions: Suggestions) -
         draws=plan.opened.draws.count,
         finding=finding,
         notes=[*notes, *sentences.on_pooling(plan)],
-        metrics=pooled.metrics if pooled and has_every_draw else _averaged_metrics(levels),
+        metrics=list(metrics.values()),
         cause=decisive.cause or (pooled.cause if pooled and pooled.verdict == decisive.verdict else None),
         effective_draws=decisive.effective_draws if place is None or decisive.mixing else None,
         replay=plan.replay,

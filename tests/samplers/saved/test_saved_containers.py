@@ -305,6 +305,33 @@ def test_coordinates_that_are_not_on_the_last_axis_are_refused(container, axes, 
         opened(CHAINS[container](x, tmp_path), names, total)
 
 
+@pytest.mark.parametrize("container", ["npy", "json"])
+def test_axes_in_doubt_are_refused_only_where_chains_matter(container, tmp_path, rng):
+    source = CHAINS[container](rng.dirichlet([1, 1, 1], (60, 8)), tmp_path)
+    with pytest.raises(InputError, match="60 lists of 8, which may be chains of draws, or steps"):
+        check_sample(source, allow_dependent=True, rng=1)
+    assert check_sample(source, rng=1).verdict == "pass"
+    assert check_sample(source, read=ReadOptions(orientation="rows"), allow_dependent=True, rng=1).cells[0].draws == 480
+
+
+@pytest.mark.parametrize("container", ["npy", "a file each"])
+def test_fewer_draws_still_show_a_stuck_chain(container, tmp_path, rng):
+    x = rng.dirichlet([1, 1, 1], (4, 400))
+    x[3] = x[3, 0]
+    for number, chain in enumerate(x):
+        np.save(tmp_path / f"{number}.npy", chain)
+    cell = check_sample(x if container == "npy" else tmp_path, allow_dependent=True, draws=800, rng=1).cells[0]
+    assert (cell.draws, cell.mixing.chains, cell.passed) == (800, 4, False)
+
+
+def test_a_run_is_not_resumed_with_the_same_numbers_in_other_chains(tmp_path, rng):
+    x, options = rng.dirichlet([1, 1, 1], (2, 200)), {"allow_dependent": True, "checkpoint": tmp_path, "rng": 1}
+    first = check_sample(x, **options)
+    assert check_sample(x.tolist(), resume=True, **options).cells[0].mixing == first.cells[0].mixing
+    with pytest.raises(InputError, match="other chains or levels"):
+        check_sample(x.reshape(4, 100, 3), resume=True, **options)
+
+
 def test_the_results_do_not_depend_on_the_container(tmp_path, rng):
     x = rng.dirichlet([1, 1, 1], (4, 150))
     sources = [CHAINS[name](x, tmp_path) for name in ("yaml", "arviz", "list of frames")]
