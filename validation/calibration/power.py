@@ -40,8 +40,14 @@ def _rejects(test: str, sample: Sample) -> bool:
     return not isinstance(outcome, str) and outcome.pvalue <= ALPHA
 
 
+def ladder(most_draws: int) -> list[int]:
+    """Return the sample sizes that are tried: four to a doubling."""
+    sizes = (int(float(f"{250 * 2 ** (k / 4):.2g}")) for k in itertools.count())
+    return [*itertools.takewhile(lambda size: size < most_draws, sizes), most_draws]
+
+
 def measure_power(name: str, scale: float, seeds: int, most_draws: int, seed: int) -> Power:
-    """Grow a sample for each seed, four sizes to a doubling, until each test rejects nine in ten."""
+    """Grow a sample for each seed until each test rejects nine in ten."""
     fault = FAULTY[name]
     region, strength = fault.region, min(fault.strength * scale, 1.0)
     rngs = np.random.default_rng([seed, *name.encode()]).spawn(seeds)
@@ -62,8 +68,7 @@ def measure_power(name: str, scale: float, seeds: int, most_draws: int, seed: in
     tests = TESTS[:1] if name in OTHER_LAWS or fault.is_dependence else TESTS
     needed: dict[str, int | None] = dict.fromkeys(TESTS)
     allowed = int(round(seeds * (1 - POWER), 6))
-    ladder = (int(float(f"{250 * 2 ** (k / 4):.2g}")) for k in itertools.count())
-    for size in [*itertools.takewhile(lambda size: size < most_draws, ladder), most_draws]:
+    for size in ladder(most_draws):
         for test in (test for test in tests if needed[test] is None):
             misses = (1 for number in range(seeds) if not _rejects(test, grown(number, size)))
             if sum(itertools.islice(misses, allowed + 1)) <= allowed:
