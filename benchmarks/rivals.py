@@ -88,6 +88,8 @@ def anderson_darling(draws: Draws) -> float:
 
 def spacings(draws: Draws) -> float:
     """Fisher's test of the largest spacing of each coordinate, and Moran's of the sum of their logarithms."""
+    if not draws.region.solid.marginals:  # An estimated CDF is too rough between neighbouring draws.
+        return 1.0
     gaps = np.diff(np.sort(draws.pit, axis=0), axis=0, prepend=0, append=1).clip(1e-300)
     count = len(gaps)
     z = (-np.log(count * gaps).sum(axis=0) - np.euler_gamma * count) / (count * (np.pi**2 / 6 - 1)) ** 0.5

@@ -64,8 +64,8 @@ def extent(law: Law, points: Array) -> str:
     """Say where some points lie, by the coordinates that they confine most."""
     low, high = points[law.rows].min(axis=1), points[law.rows].max(axis=1)
     rows = np.sort(np.argsort((high - low) / law.spreads)[: min(law.support.dimension, 3)])
-    return ", ".join(
-        f"{law.names[i]} {value(low[i], law.spreads[i])} to {value(high[i], law.spreads[i])}" for i in rows
+    return listed(
+        [f"{law.names[i]} from {value(low[i], law.spreads[i])} to {value(high[i], law.spreads[i])}" for i in rows]
     )
 
 
@@ -141,7 +141,7 @@ def describe_average(evidence: Evidence, law: Law) -> str:
     observed, expected = evidence[PitGrid].shares(_DESCRIBED_BINS)
     weights = evidence[PitGrid].counts[0] / evidence[PitGrid].counts[0].sum()
     low, high, seen, due = _clearest_range(weights @ observed, weights @ expected)
-    place = f"between its {low:.0%} and {high:.0%} points" if low else f"below its {high:.0%} point"
+    place = f"between its true {low:.0%} and {high:.0%} quantiles" if low else f"below its true {high:.0%} quantile"
     return (
         f"On average, each {law.transform.layout.noun} is {place} {shares(law, seen, due, exact=law.marginals.exact)}"
     )

@@ -11,7 +11,9 @@ from ...regions.arrays import Array
 from ..laws.law import Law
 from ..statistics.binning import bin_counts
 from ..statistics.correlation import spaced
+from ..statistics.hashing import row_hashes
 
+COARSE_GENERATOR = 2**15  # values of C's rand() on Windows, whose grid the checks of fine structure overlook
 _MOST_COORDINATES, _MOST_STICKS, _MOST_COMPARED = 24, 24, 64  # These limits keep the screening quick.
 _STEPS = 1 << 14  # of the table that takes a value to its rank
 
@@ -56,7 +58,11 @@ class RankedViews:
         if not self.sticks:
             return np.asarray(coordinates, np.float32)
         uniforms = self.stick_uniforms(columns)
-        return np.vstack([coordinates, uniforms[: len(self.sticks)], least_gaps(uniforms)], dtype=np.float32)
+        # A coarse generator's gaps are multiples of its step. Noise of that width, which depends on the point alone,
+        # makes them as smooth as a fine generator's.
+        noise = (row_hashes(columns[self.stick_rows[:3]]) / 2.0**64 - 0.5) / COARSE_GENERATOR
+        gaps = np.abs(least_gaps(uniforms) + noise)
+        return np.vstack([coordinates, uniforms[: len(self.sticks)], gaps], dtype=np.float32)
 
     def stick_uniforms(self, columns: Array) -> Array:
         """Return the random numbers from which UUniFast would have made the first coordinates of these points."""

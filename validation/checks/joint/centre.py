@@ -33,7 +33,7 @@ def _judge_flat(halved: Array, count: int, law: Law) -> Outcome:
     flat_radius = law.support.flat_radius
     finding = (
         f"{_event(flat_radius * chances[ball] ** (1 / law.support.dimension))} in {inside[ball]:,} of {count:,} draws. "
-        f"Going by the {inside[0]:,} within {flat_radius:.2g}, it should be in {due:.3g}."
+        f"Since {inside[0]:,} draws are within {flat_radius:.2g} standard deviations, it should be in about {due:.3g}."
     )
     return Outcome(float(inside[ball] / max(due, 1)), tails.least(pvalues), finding)
 

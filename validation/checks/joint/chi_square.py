@@ -42,7 +42,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     distance = (law.design(_pilot_bins) >> (full - depth)) ^ worst.bin
     inside = law.pilot[:, distance <= np.partition(distance, 1)[1]]
     share = shares(law, worst.observed, worst.expected, exact=summary.counts.ndim == 1)
-    finding = f"Of {2**depth:,} bins, the one around {extent(law, inside)} is hit {share}"
+    finding = f"With the region cut into {2**depth:,} bins, the bin around {extent(law, inside)} is reached {share}"
     return Outcome(worst.statistic, tails.least([test.pvalue for test in tests.values()]), finding)
 
 

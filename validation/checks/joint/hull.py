@@ -96,7 +96,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     ends = (np.argwhere(bins.whole)[worst][:, None] + np.array([0, 1])) / BINS_PER_AXIS
     corners = chart.from_simplex(np.vstack([ends, [[0, 1e3]]]))  # the last coordinate is not confined
     share = shares(law, counts[worst] / draws, counts.mean() / draws)
-    finding = f"Of {bins.size:,} equal bins, the one at {extent(law, corners)} is hit {share}"
+    finding = f"Among {bins.size:,} bins of equal volume, the bin with {extent(law, corners)} is reached {share}"
     return Outcome(float(statistic), float(pvalue), finding)
 
 

@@ -75,7 +75,9 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     inside = min(tests, key=lambda test: test[:2])[2]
     seen, due = inside[:count].sum() / count, inside[count:].sum() / partners
     among = f"Among the first {count:,} draws, the" if count < evidence.count else "The"
-    finding = f"{among} small part around {extent(law, points[:, inside])} is hit {shares(law, seen, due)}"
+    finding = (
+        f"{among} small part of the region with {extent(law, points[:, inside])} is reached {shares(law, seen, due)}"
+    )
     return Outcome(float(seen / max(due, 1 / count)), tails.least([test[0] for test in tests]), finding)
 
 

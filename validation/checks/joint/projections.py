@@ -15,7 +15,7 @@ from ...laws.law import Law
 from ...statistics.binning import binned, moves, open_ended
 from ..base import Check, Outcome
 from ..comparing import compare_bins
-from ..wording import between, shares
+from ..wording import between, listed, shares
 
 _DIRECTIONS, _BINS = 8, 8
 _MOST_WHITENED = 64
@@ -35,7 +35,7 @@ class _Views:
             self.whitener = (axes[:, variances > 1e-5] / np.sqrt(variances[variances > 1e-5])).T
             self.directions = self.directions[:, : len(self.whitener)] @ self.whitener
         self.names = [self._name(direction) for direction in self.directions] + [
-            "The standardised distance from the centre",
+            "The distance from the centre, in standard deviations,",
             f"The largest {law.transform.layout.noun}",
             f"The smallest {law.transform.layout.noun}",
             "The sum of products of neighbouring standardised coordinates",
@@ -51,7 +51,7 @@ class _Views:
     def _name(self, direction: Array) -> str:
         heaviest = np.sort(np.argsort(-np.abs(direction))[:3])
         terms = [f"{'high' if direction[i] > 0 else 'low'} {self.law.names[i]}" for i in heaviest]
-        return f"A standardised projection (mainly {', '.join(terms)})"
+        return f"A weighted sum of the standardised coordinates, which is large for {listed(terms)},"
 
     def values(self, columns: Array) -> Array:
         z, coordinates = self.law.standardised(columns), columns[self.compared]

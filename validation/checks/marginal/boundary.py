@@ -93,17 +93,25 @@ def _judge_exact(evidence: Evidence, law: Law) -> Outcome:
     return Outcome(share / depth, tails.least(pvalues), finding, (end % len(law.rows),))
 
 
+def _some_coordinate(law: Law, depth: float, *, upper: bool) -> str:
+    """Name the event that at least one coordinate is in a tail of its own law, with an example in the user's units."""
+    example = pit_range(law, 0, *((1 - depth, 1) if upper else (0, depth)))
+    return (
+        f"At least one coordinate is among the {'highest' if upper else 'lowest'} {percent(depth, 0)} of the values "
+        f"that it should take (for example, {example})"
+    )
+
+
 def _judge_paired(evidence: Evidence, law: Law) -> Outcome:
     found, height = compare_layers(evidence[FaceLayers].tables, law), len(law.rows)
     if found.which < 2:
-        side = ("lowest", "highest")[found.which]
-        finding = f"Some {law.transform.layout.noun} is in its {side} {percent(found.depth / height, 0)} {found.share}"
+        finding = f"{_some_coordinate(law, found.depth / height, upper=bool(found.which))} {found.share}"
     elif found.which < 2 + 2 * height:
         finding = _near_end(evidence, law, found.which - 2, found.depth, found.share)
     else:
         faces, i = law.design(_faces), found.which - 2 - 2 * height
         slack = found.depth * faces.scales[i]
-        finding = f"The constraint {faces.labels[i]!r} holds by under {value(slack, slack)} {found.share}"
+        finding = f"The constraint {faces.labels[i]!r} is within {value(slack, slack)} of its limit {found.share}"
     return Outcome(found.ratio, found.pvalue, finding)
 
 

@@ -1,4 +1,4 @@
-"""A stratified paired test, where each draw has a region of its own: for which totals, sizes or widths they are off.
+"""A stratified paired test, for draws that have regions of their own. It finds the totals or sizes that are biased.
 
 The statistic is the largest self-normalised sum (Efron, 1969) of a smooth feature, less its partner's, in any stratum.
 A fault in some regions only is diluted by the rest, or cancelled by an opposite fault. The strata depend on the
@@ -21,7 +21,7 @@ from ..base import Check, Outcome
 _PER_OCTAVE, _OCTAVES = 8, 80  # fine bins on a logarithmic scale around 1, which are grouped afterwards
 _BINS = _PER_OCTAVE * _OCTAVES
 _GROUPINGS = (2, 4, 8)
-_TOLD_GROUPS, _CLEAR = 4, 0.01
+_DESCRIBED_GROUPS, _CLEAR = 4, 0.01  # These choose only the words of a finding.
 
 
 def _contrasts(law: Law) -> Array:
@@ -96,7 +96,7 @@ def _span(groups: list[_Group]) -> str:
     return least if least == most else f"from {least} to {most}"
 
 
-def _told(name: str, groups: list[_Group]) -> str:
+def _where_it_shows(name: str, groups: list[_Group]) -> str:
     """Say in which groups a fault shows, joining neighbours."""
     runs: list[list[_Group]] = []
     for group, previous in zip(groups, [None, *groups], strict=False):
@@ -107,8 +107,8 @@ def _told(name: str, groups: list[_Group]) -> str:
     if not runs:
         return ""
     if sum(map(len, runs)) == len(groups):
-        return f"for every value of {name}"
-    return f"where {name} is {' or '.join(map(_span, runs))}, and not clearly elsewhere"
+        return f"whatever {name} is"
+    return f"clearly only where {name} is {' or '.join(map(_span, runs))}"
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
@@ -116,8 +116,8 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         return "draws that were kept for a second test no longer have their regions"
     summary = evidence[ByCondition]
     varying = [k for k, counts in enumerate(summary.counts) if np.count_nonzero(counts) > 1]
-    told = [text for k in varying if (text := _told(str(summary.names[k]), _groups(summary, k, _TOLD_GROUPS)))]
-    aside = f"They are off {'; '.join(told)}." if told else ""
+    places = [_where_it_shows(str(summary.names[k]), _groups(summary, k, _DESCRIBED_GROUPS)) for k in varying]
+    aside = f"The bias shows {', and '.join(filter(None, places))}." if any(places) else ""
     tests = [(_groups(summary, k, parts), k) for k in varying if summary.exact[k] for parts in _GROUPINGS]
     if not tests:
         return (

@@ -34,7 +34,7 @@ def _at_an_end(evidence: Evidence, law: Law) -> Outcome:
     if evidence[EndLayers].exact and gap > _VISIBLE * law.spreads[row]:
         event = f"{law.names[row]} is within {gap:.2g} of {end_words}"
     else:
-        event = f"{law.names[row]} is at {end_words} or all but there,"
+        event = f"{law.names[row]} is at or extremely near {end_words}"
     finding = (
         f"{event} in {percent(shares[place], 0)} of draws; it should be that close in at most {depth:.0e} of them."
     )
@@ -44,7 +44,7 @@ def _at_an_end(evidence: Evidence, law: Law) -> Outcome:
 def _at_the_centre(halved: Array, count: int) -> Outcome:
     if (share := halved[-1] / count) < _LEAST_SHARE:
         return Outcome(0.0, 1.0, "")
-    finding = f"The draw is at the centre of the region, or all but there, in {percent(share, 0)} of draws."
+    finding = f"The draw is at or extremely near the centre of the region in {percent(share, 0)} of draws."
     return Outcome(share, 0.5 ** (len(halved) - 1) / share, finding)
 
 

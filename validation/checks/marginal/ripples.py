@@ -1,8 +1,11 @@
 """Tests for fine structure in one coordinate, at every scale down to 1/4,000 of its probability.
 
-A gap or a spike is found by a scan statistic (Naus, 1965): exact binomial tests on windows of each width. A ripple is
+A gap or a spike is found by the largest spacing, and by a scan (Naus, 1965) with exact binomial tests. A ripple is
 found by Rayleigh's test at each period, in the user's units, and in the periodogram of the PIT (Fisher, 1929). Sums of
 the periodogram over ever wider bands suit a ripple that changes, and the widest is like a chi-square test on fine bins.
+
+Binning m evenly spaced values fakes a wave whose amplitude is at most its frequency over m. That much is deducted where
+the values show the grid of a coarse generator.
 """
 
 from collections.abc import Iterator
@@ -14,6 +17,7 @@ from ...evidence.base import Evidence
 from ...evidence.grids import PitGrid, grid_size
 from ...evidence.kept import FirstDraws
 from ...evidence.resolution import Resolution
+from ...evidence.views import COARSE_GENERATOR
 from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.binning import peak
@@ -28,7 +32,6 @@ _LEAST_DRAWS = 400
 _FIRST_FREQUENCY, _FIRST_STEADY = 4, 16  # waves over the PIT and over the range. Slower ones are left to `smooth`.
 _LEAST_STEPS = 4  # of the rounding, in a window or a period. Finer structure may be that of the rounding itself.
 _MOST_RESIDUAL = 4  # standard deviations. A bin beyond this is a spike, which would spread over all frequencies.
-_COARSE_GENERATOR = 2**15  # Binning so many evenly spaced values fakes a wave of at most its frequency over this.
 
 
 def _merged(grid: PitGrid, most: float) -> tuple[Array, Array, Array]:
@@ -70,6 +73,21 @@ def _scan(grid: PitGrid, law: Law, finest: Array) -> Outcome:
     return Outcome(float(observed - expected), min(pvalue * len({test[3] for test in tests}), 1.0), finding, (row,))
 
 
+def _largest_spacing(grid: PitGrid, law: Law, finest: Array) -> Outcome:
+    """Test the most probability that lies between two neighbouring draws, which the scan's windows may straddle."""
+    size = grid.draws.shape[1]
+    seen, due, edges = _merged(grid, size)
+    passed, places = np.cumsum(due, axis=1), np.arange(1, size + 1)
+    starts = np.maximum.accumulate(places * (seen > 0), axis=1)  # of the run of empty bins that ends at each bin
+    missed = (passed - np.maximum.accumulate(passed * (seen > 0), axis=1)) * ((places - starts) / size >= finest)
+    row, last = place = peak(missed)
+    # Each of the n + 1 spacings is this long with at most half of the two-sided chance.
+    pvalue = compare_counts(grid, row, 0, missed[place]) / 2 * (seen.sum() + len(seen))
+    share = missed[place] / max(passed[row, -1], 1)
+    finding = f"{pit_range(law, row, edges[starts[place]], edges[last + 1])} {shares(law, 0.0, share)}"
+    return Outcome(float(share), min(float(pvalue), 1.0), finding, (row,))
+
+
 def _periodogram(grid: PitGrid, law: Law, finest: Array, *, is_coarse: bool) -> Outcome:
     counts = np.minimum(*grid.counts)
     seen, due, edges = _merged(grid, min(counts.max() / _PER_BIN, _MOST_BINS))
@@ -78,7 +96,7 @@ def _periodogram(grid: PitGrid, law: Law, finest: Array, *, is_coarse: bool) -> 
     bins = seen.shape[1]
     frequencies = np.arange(_FIRST_FREQUENCY, bins // 3)
     waves = np.fft.rfft(residuals)[:, frequencies] / bins**0.5 * (frequencies * finest <= 1)
-    faked = is_coarse * frequencies / _COARSE_GENERATOR * grid.effective_counts()[:, None] ** 0.5
+    faked = is_coarse * frequencies / COARSE_GENERATOR * grid.effective_counts()[:, None] ** 0.5
     powers = 2 * np.maximum(np.abs(waves) - faked, 0) ** 2  # Each is at most chi-square with 2 degrees of freedom.
     tests = []
     for width, stride, sums in _windows(powers, bins / 4):
@@ -110,7 +128,7 @@ def _steady_wave(grid: PitGrid, law: Law, finest: Array, *, is_coarse: bool) -> 
     cdfs = (np.pad(np.cumsum(each, axis=1), ((0, 0), (1, 0))) for each in grid.shares())
     seen, due = (np.fft.rfft(np.diff(np.take_along_axis(cdf, places, axis=1))) for cdf in cdfs)
     frequencies, counts = np.arange(_FIRST_STEADY, seen.shape[1] // 2), grid.effective_counts()[:, None]
-    excess = np.abs(seen - due)[:, frequencies] - is_coarse * frequencies / _COARSE_GENERATOR
+    excess = np.abs(seen - due)[:, frequencies] - is_coarse * frequencies / COARSE_GENERATOR
     # A cosine's variance is at most half of 1 plus the law's own wave at twice the frequency.
     own_share = counts / grid.counts[1][:, None]  # of the two samples together; 0 if the marginals are exact
     variances = (1 + np.abs(own_share * seen + (1 - own_share) * due)[:, 2 * frequencies]) / 2
@@ -132,7 +150,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
         return f"it needs {_LEAST_DRAWS} draws"
     finest, note = _LEAST_STEPS * evidence[Resolution].largest_masses[:, None], grid_note(evidence, law)
     waves = [test(grid, law, finest, is_coarse=bool(note)) for test in (_steady_wave, _periodogram)]
-    return most_extreme([_scan(grid, law, finest), *waves])._replace(aside=note)
+    return most_extreme([_scan(grid, law, finest), _largest_spacing(grid, law, finest), *waves])._replace(aside=note)
 
 
 CHECK = Check("ripples", 0.015, judge, (PitGrid, Resolution, FirstDraws), unmet_need=needs_independent_samples)

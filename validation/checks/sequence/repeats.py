@@ -14,6 +14,7 @@ from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.hashing import WINDOW
 from ..base import Check, Kind, Outcome
+from ..granularity import grid_note
 
 _TIE_MARGIN = 1.1  # on the observed chance of a tie
 _MOST_AXES = 16
@@ -24,7 +25,10 @@ _LEAST_REJECTED = 0.02  # of its steps, for a chain
 
 
 def _tie_chance(evidence: Evidence, law: Law) -> float:
-    """On a grid, independent draws that crowd together tie more often than right ones. That is bias, not repetition."""
+    """Bound the chance that two independent draws are the same.
+
+    Biased draws that crowd on a grid tie more often than right ones, and must not be called repeats for that.
+    """
     steps = evidence[Resolution].steps
     if not steps.any() and law.spacing is None:
         return law.support.tie_chance(steps)
@@ -73,11 +77,11 @@ def judge(evidence: Evidence, law: Law) -> Outcome:
     if (first := evidence[FirstDraws].hashes).min() == first.max() and len(first) > 1:
         finding = f"The first {len(first):,} draws are all the same point."
     elif tallies.share < 1:
-        finding = (
-            f"Draws repeat earlier ones: {found:,} did, among the 1 in {1 / tallies.share:,.0f} that were followed."
-        )
+        finding = f"In a random sample of 1 in {1 / tallies.share:,.0f} of the draws, {found:,} repeat an earlier one."
     else:
         finding = f"{'At least ' if copies is run_copies else ''}{found:,} of {count:,} draws repeat an earlier one."
+    if found and (note := grid_note(evidence, law)):
+        finding += f" {note}"
     # A chain at rest repeats a run too, but at most one in `WINDOW` of the different runs is of that kind.
     replays = _typical(np.minimum(run_copies, np.quantile(run_copies, 1 - 2 / WINDOW))) if by_runs < _PLAIN else 1.0
     inflation = max(_typical(copies) - count * chance * (copies is row_copies), replays)  # chance ties cost nothing

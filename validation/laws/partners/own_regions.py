@@ -91,7 +91,7 @@ class FromOwnRegions:
         if vectors.lower is not None or vectors.upper is not None:
             widest = np.maximum(boxes.widths.max(axis=1), 1e-300)
             share = widest / np.maximum(boxes.widths.sum(axis=1), widest)
-            found["the widest range's share of all the room"] = Covariate(share, exact=not rounded)
+            found["the widest coordinate's range over the sum of all ranges"] = Covariate(share, exact=not rounded)
         return found
 
 
