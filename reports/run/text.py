@@ -116,9 +116,14 @@ def _levels(results: Results) -> list[str]:
     shown += [cell for cell in anomalies[_MOST_LEVELS_DESCRIBED:] if not cell.level][:_MOST_DESCRIBED]
     # The levels of a sweep with no fault often bound little alone, so the test of them all together leads.
     leading = [] if results.verdict in FAULTS else [cell for cell in results.pooled if cell.passed]
-    said = {note for cell in leading for note in cell.notes}
-    common = [note for note in cells[0].notes if note not in said and all(note in cell.notes for cell in cells)]
-    shared = [] if shown else [f"Note: {note}" for note in common]
+    # A level that lacks a metric has a note that says why.
+    asked = results.settings.get("metrics", "")
+    lacking = [cell for cell in cells if cell.level and ", ".join(metric.name for metric in cell.metrics) != asked]
+    shown += [] if any(cell in shown for cell in lacking) else lacking[:1]
+    said = {note for cell in [*leading, *shown] for note in cell.notes}
+    levels = [cell for cell in cells if cell.level]
+    common = [note for note in levels[0].notes if note not in said and all(note in cell.notes for cell in levels)]
+    shared = [f"Note: {note}" for note in common]
     shown = [*leading, *shown]
     tally = _indented("\n".join(_tally_lines(results)), shared)
     return [*map(describe_cell, shown), *map(_level_table, sweeps_in(cells)), tally]

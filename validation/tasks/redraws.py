@@ -16,6 +16,8 @@ from ..laws.limits import is_in_falling_order
 from ..rounding.periods import PeriodRounding
 from .fields import Rule, RuleFinder, column, ratio_of
 
+_ARITHMETIC = 1e-12  # Equal ratios of whole numbers differ by less than this as doubles.
+
 
 def tasks_of(sets: Vectors) -> list[Task]:
     """Return the tasks of all the sets, end to end."""
@@ -28,6 +30,10 @@ def flat(sets: Vectors, values: Array) -> Array:
     return np.asarray(values[~np.isnan(sets.rows)])
 
 
+def _is_in_ticks(law: Law) -> bool:
+    return law.rounding is not None and law.rounding.varies_by == "ticks"
+
+
 def _at_bound(sets: Vectors) -> Array:
     bounds = [bound for bound in (sets.lower, sets.upper) if bound is not None]
     return flat(sets, np.any([np.zeros(sets.rows.shape), *(sets.rows == bound for bound in bounds)], axis=0))
@@ -38,6 +44,9 @@ class Redrawer:
     law: Law
     rules: Sequence[Rule]
     order: int  # 1 or -1 if the sets are listed by rising or falling utilisation, and otherwise 0
+    # If the sets were sorted by their values in ticks, a task's place depends on its period. The redraws are then
+    # dealt at random, and sorted after rounding too.
+    is_sorted_late: bool
 
     @classmethod
     def for_sets(cls, first: Vectors, law: Law, *, is_sorted: bool) -> Self:
@@ -52,7 +61,9 @@ class Redrawer:
             period_follows = isinstance(law.rounding, PeriodRounding) or (is_period_exact and bool(errors.any()))
             errors = errors * (not (ratio.denominator and period_follows))
             rules = RuleFinder(tasks, utilisations, errors, _at_bound(first)).rules(ratio, period_follows)
-        return cls(law, rules, (-1 if is_in_falling_order(first) else 1) * is_sorted)
+        order = (-1 if is_in_falling_order(first) else 1) * is_sorted
+        is_in_order = bool(order) and not (order * np.diff(first.rows, axis=1) < -_ARITHMETIC).any()
+        return cls(law, rules, order, is_in_order and _is_in_ticks(law))
 
     def describe(self) -> str:
         names = [
@@ -81,9 +92,9 @@ class Redrawer:
     def _ranks(self, sets: Vectors, rng: np.random.Generator) -> Array:
         """Return which of the sorted new values each task gets. Padding stays last."""
         keys = sets.rows
-        if self.order:
+        if self.order and not self.is_sorted_late:
             keys = 0 * keys + self.order * np.arange(keys.shape[1])
-        elif self.law.rounding and self.law.rounding.varies_by == "ticks":
+        elif _is_in_ticks(self.law):
             # The ranks of values in ticks depend on the periods, so keeping them would distort the law.
             keys = 0 * keys + rng.random(keys.shape)
         return np.lexsort([rng.random(keys.shape), keys]).argsort(axis=1)
@@ -97,4 +108,7 @@ class Redrawer:
                 values = rule.values(column(tasks, rule.base)[chosen], utilisations[chosen])
                 for place, value in zip(chosen.tolist(), values.tolist(), strict=True):
                     copies[place][rule.field] = as_number(value)
-        return copies
+        if not self.is_sorted_late:
+            return copies
+        owners = np.nonzero(~np.isnan(sets.rows))[0]
+        return [copies[place] for place in np.lexsort([self.order * utilisations, owners])]

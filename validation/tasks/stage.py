@@ -10,7 +10,7 @@ import numpy as np
 
 from ...regions import InputError, TinyRegionError
 from ...samplers import SamplerError
-from ...samplers.saved.messages import counted, listed
+from ...samplers.saved.messages import listed
 from ...samplers.vectors import Vectors
 from ..execution.workers import Workers
 from ..laws.building import best_source
@@ -130,7 +130,7 @@ class TaskMeasurer:
     def _notes(self, first: Vectors, redrawer: Redrawer, count: int, judged: int) -> list[str]:
         which = "each set" if count == judged else f"each of the first {count:,} sets"
         notes = [
-            f"Task metrics compare {which} with {counted(_redraws(count), 'redraw')} of its utilisations, for which "
+            f"Task metrics compare {which} with redraws of its utilisations, for which "
             f"these fields were worked out again: {redrawer.describe()}. The others were kept."
         ]
         if fields := dependent_fields(first, redrawer, np.random.default_rng(self.cell.key)):

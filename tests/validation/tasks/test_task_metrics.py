@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from simplexcheck.regions import InputError
+from simplexcheck.reports import describe_run
 from simplexcheck.testing import assert_uniform
 from simplexcheck.validation import certify, check_sample, compare
 from simplexcheck.validation.tasks.analysis import Paired
@@ -130,6 +131,14 @@ def test_each_set_keeps_its_own_length_total_and_order(rng):
     assert redrawn.groupby("set").u.is_monotonic_decreasing.all()
 
 
+def test_sets_that_were_sorted_after_rounding_are_redrawn_alike(rng):
+    periods = rng.integers(5, 30, (128, N))
+    sets = table(wcet=np.ceil(shares(rng, 128) * periods), period=periods).eval("share = wcet / period")
+    _, stored, redrawn = seen_by_the_analysis(sets.sort_values(["set", "share"]), sorted=True)
+    assert (redrawn.share.round(9).groupby(redrawn["set"]).diff().dropna() >= 0).all()
+    assert np.array_equal(*(np.sort(each.period.to_numpy().reshape(-1, N)) for each in (stored, redrawn)))
+
+
 def test_a_kept_field_that_depends_on_the_wcet_is_named(rng):
     sets = plain_sets(rng, 300)
     for deadline, is_named in ((rng.uniform(sets.wcet, sets.period), True), (sets.period * rng.random(1200), False)):
@@ -230,6 +239,24 @@ def test_an_error_is_shown_with_its_set_and_leaves_the_rest(run, rng, tmp_path):
     assert flags.replace("--task-metric ", "--task-metric=") in cell["replay"].replace(
         "--task-metric ", "--task-metric="
     )
+
+
+def test_a_sweep_prints_the_fields_and_any_error(rng):
+    sets = pd.concat([plain_sets(rng, count).assign(cores=cores) for cores, count in ((0, 130), (1, 140))])
+    for analysis, words in (
+        (len, "worked out again: 'wcet'"),
+        (lambda tasks: 1 / tasks[0]["cores"], "set 1 as stored"),
+    ):
+        results = check_sample(sets, REGION, by="cores", task_metrics=[analysis], rng=1)
+        assert results.verdict == "pass" and words in describe_run(results)
+
+
+def test_levels_that_are_found_from_the_sums_give_one_result(rng):
+    sets = pd.concat([plain_sets(rng, 150).eval(f"wcet = wcet * {scale}") for scale in (0.5, 1)])
+    [cell] = check_sample(sets, {"total": "own"}, task_metrics=[largest_is_small], rng=1).cells
+    largest = (sets.wcet / sets.period).to_numpy().reshape(-1, N).max(axis=1)
+    assert (len(cell.levels), cell.metrics[0].sampler) == (2, pytest.approx((largest <= TOTAL / 2).mean()))
+    assert sum("worked out again" in note for note in cell.notes) == 1
 
 
 def never_called(tasks):
