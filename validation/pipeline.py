@@ -39,7 +39,13 @@ from .word.results import worded
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the results of the cells that had finished."""
+    """The `KeyboardInterrupt` that a run raises on Ctrl-C.
+
+    Attributes
+    ----------
+    results : Results
+        The cells that had finished. Its `unfinished` counts the others.
+    """
 
     def __init__(self, results: Results) -> None:
         super().__init__()

@@ -32,6 +32,22 @@ _LEVEL = DEFAULT_ALPHA / len(_STAGES)
 
 @dataclass(frozen=True, kw_only=True)
 class Reproduction:
+    """The results of the paper's experiments, which `write_paper` turns into a page.
+
+    Attributes
+    ----------
+    seed : int
+        Repeats the run, if given as `rng`.
+    scale, alpha, seconds : float
+        The multiple of the usual draws, the level of the tests, and the time that the run took.
+    tiling : Tiling
+        The exact tiling of the paper's three-dimensional example.
+    table : list of TiledRegion
+        Its regions, in the order of the paper's Table 1.
+    drs_cells : list of CellResult
+        The verdicts on DRS.
+    """
+
     seed: int
     scale: float
     alpha: float

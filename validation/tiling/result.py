@@ -10,7 +10,17 @@ from .boxes import Box, Point, under
 
 @dataclass(frozen=True)
 class ProjectedTile:
-    """A shape that tiles have when they land, and the mass that lands with that shape."""
+    """A shape that tiles have when they land in the feasible region.
+
+    Attributes
+    ----------
+    box : Box
+        The shape.
+    first_step : int
+        The first step at which a tile lands with this shape.
+    mass : Fraction
+        The share of the simplex that lands with this shape.
+    """
 
     box: Box
     first_step: int
@@ -19,14 +29,26 @@ class ProjectedTile:
 
 @dataclass(frozen=True)
 class TiledRegion:
-    """The feasible points that lie in the same projected tiles."""
+    """The feasible points that lie in the same projected tiles.
+
+    Attributes
+    ----------
+    number : int
+        What reports call the region.
+    pieces : tuple of Box
+        The disjoint boxes that make it up.
+    realised : Fraction
+        The mass that has landed in it.
+    target : Fraction
+        What it would hold now if the landed mass were spread uniformly.
+    share : Fraction
+        What it would hold in the end if the sampler were uniform: its share of the feasible area.
+    """
 
     number: int
     pieces: tuple[Box, ...]
     realised: Fraction
-    #: What it would hold now if the landed mass were spread uniformly.
     target: Fraction
-    #: What it would hold in the end if the sampler were uniform: its share of the feasible area.
     share: Fraction
 
     @property
@@ -39,6 +61,7 @@ class TiledRegion:
 
     @property
     def difference(self) -> Fraction:
+        """The realised mass less the target."""
         return self.realised - self.target
 
     @property
@@ -53,32 +76,46 @@ class TiledRegion:
 
 @dataclass(frozen=True)
 class Tiling:
-    """Where simplified DRS has put the mass after some steps."""
+    """Where simplified DRS has put the mass after some steps.
+
+    Attributes
+    ----------
+    upper : tuple of Fraction
+        The upper bounds.
+    landed_by_step : tuple of Fraction
+        The mass that has landed in the feasible region after 0, 1, 2, ... steps.
+    regions : tuple of TiledRegion
+        The regions, from the thinnest landed mass to the densest.
+    cutting_tiles : tuple of ProjectedTile
+        The projected tiles whose edges cut out the regions, by first step.
+    tile_count : int
+        How many distinct projected tiles there are. All count toward the masses, even if not all cut.
+    """
 
     upper: Point
-    #: The mass that has landed after 0, 1, 2, ... steps.
     landed_by_step: tuple[Fraction, ...]
-    #: From the thinnest landed mass to the densest.
     regions: tuple[TiledRegion, ...]
-    #: The projected tiles whose edges cut out the regions, by first step.
     cutting_tiles: tuple[ProjectedTile, ...]
-    #: How many distinct projected tiles there are. All count toward the masses, even if not all cut.
     tile_count: int
 
     @property
     def steps(self) -> int:
+        """The number of steps that were followed."""
         return len(self.landed_by_step) - 1
 
     @property
     def feasible(self) -> Box:
+        """The part of the simplex that is within the bounds."""
         return under(self.upper)
 
     @property
     def landed(self) -> Fraction:
+        """The mass that has landed in the feasible region."""
         return self.landed_by_step[-1]
 
     @property
     def residual(self) -> Fraction:
+        """The mass that has not landed yet."""
         return 1 - self.landed
 
     @property
