@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 
@@ -80,9 +81,8 @@ def described(name: str, thing: object, members: list[str]) -> Iterator[str]:
             yield f"#### {name}.{member}"
             yield signature(member, attribute)
             yield from documentation(attribute)
-        elif inspect.isdatadescriptor(attribute) or hasattr(attribute, "func"):
-            if attribute.__doc__ and not attribute.__doc__.startswith("Alias for field"):
-                yield f"`{name}.{member}`: {text(attribute.__doc__)}"
+        elif isinstance(attribute, property | cached_property) and attribute.__doc__:
+            yield f"`{name}.{member}`: {text(attribute.__doc__)}"
 
 
 def page() -> str:
