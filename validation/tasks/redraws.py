@@ -16,6 +16,7 @@ from ..laws.limits import is_in_falling_order
 from ..rounding.periods import PeriodRounding
 from .fields import Rule, RuleFinder, column, ratio_of
 
+_CANDIDATES = 16  # The nearest of so many sums misses by about a tenth of their spread.
 _ARITHMETIC = 1e-12  # Equal ratios of whole numbers differ by less than this as doubles.
 
 
@@ -76,7 +77,18 @@ class Redrawer:
 
     def utilisations(self, sets: Vectors, rng: np.random.Generator) -> Array:
         """Return a new utilisation for each task, drawn for its set's own total and bounds."""
-        law, sets = self.law, replace(sets, tasks=None)
+        sets = replace(sets, tasks=None)
+        if not self.law.rounding or sets.totals is not None or self.law.region.total != "own":
+            return flat(sets, self._rows(sets, rng))
+        # A total that is known only from rounded values is uncertain, and redraws for it would have sums that vary
+        # more than the stored ones. So each set takes, of several redraws, the one whose sum is nearest to its own.
+        repeated = sets[np.repeat(np.arange(len(sets)), _CANDIDATES)]
+        candidates = self._rows(repeated, rng)
+        misses = np.abs(np.nansum(candidates - repeated.rows, axis=1)).reshape(-1, _CANDIDATES)
+        return flat(sets, candidates[_CANDIDATES * np.arange(len(sets)) + misses.argmin(axis=1)])
+
+    def _rows(self, sets: Vectors, rng: np.random.Generator) -> Array:
+        law = self.law
         rounding = law.rounding and law.rounding.for_block(sets)
         columns = law.partners.draw(len(sets), rng)
         if columns is None:
@@ -87,7 +99,7 @@ class Redrawer:
         rows = np.where(np.isnan(sets.rows), np.nan, columns.T)
         if law.transform.layout.is_sorted:
             rows = np.take_along_axis(np.sort(rows, axis=1), self._ranks(sets, rng), axis=1)
-        return flat(sets, rounding.apply(np.nan_to_num(rows.T)).T if rounding else rows)
+        return np.where(np.isnan(rows), np.nan, rounding.apply(np.nan_to_num(rows.T)).T) if rounding else rows
 
     def _ranks(self, sets: Vectors, rng: np.random.Generator) -> Array:
         """Return which of the sorted new values each task gets. Padding stays last."""

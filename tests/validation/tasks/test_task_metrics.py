@@ -131,6 +131,13 @@ def test_each_set_keeps_its_own_length_total_and_order(rng):
     assert redrawn.groupby("set").u.is_monotonic_decreasing.all()
 
 
+def test_redraws_for_totals_that_ticks_leave_uncertain_keep_the_stored_sums(rng):
+    periods, x = rng.integers(20, 60, (128, N)), shares(rng, 128) * rng.uniform(0.5, 1, (128, 1))
+    _, stored, redrawn = seen_by_the_analysis(table(wcet=np.ceil(x * periods), period=periods), {"total": "own"})
+    own, new = (sums(each.wcet / each.period, each) for each in (stored, redrawn))
+    assert np.median(np.abs(new - own)) < np.std(own - x.sum(axis=1)) / 4
+
+
 def test_sets_that_were_sorted_after_rounding_are_redrawn_alike(rng):
     periods = rng.integers(5, 30, (128, N))
     sets = table(wcet=np.ceil(shares(rng, 128) * periods), period=periods).eval("share = wcet / period")
