@@ -24,6 +24,7 @@ _REMEMBERED = 8  # A process keeps the costly parts of this many solids.
 # Where only a loose box around the region is known, the region is taken to reach at most this many times as far as
 # a typical draw. Otherwise a bound that is never reached would loosen every tolerance.
 _LARGEST_EXTENT = 4
+_LEAST_RESOLVED = 1e-7  # A walk halves a chord up to 24 times, so it cannot move in a smaller share of the box.
 _SOLVER_MARGIN = 0.01  # The largest sum is raised by this share, to keep the slack clear of a linear program's error.
 
 
@@ -71,7 +72,14 @@ class Solid:
     def known_points(self) -> Array:
         """Some points, as columns. It is an `InputError` if the nonlinear constraints leave no volume."""
         with stage("Looking for a point of the region"):
-            return find_points(self.polytope, self.nonlinear)
+            points = find_points(self.polytope, self.nonlinear)
+        size, widths = np.abs(self.project(points)).sum(axis=0).max(), self.project(self.box.upper - self.box.lower)
+        if self.nonlinear and size < _LEAST_RESOLVED * widths.max():
+            raise InputError(
+                f"the nonlinear constraints keep the vectors to a size of about {size:.2g}, but their bounds span "
+                f"{widths.max():.2g}, and nothing shows where the region ends. Give bounds that are near to it."
+            )
+        return points
 
     def embed(self, columns: Array) -> Array:
         """Return the solid's points for the user's."""

@@ -44,7 +44,8 @@ def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:
         raise InputError(f"only vectors with zeros seem to meet the constraint {broken.label!r}. {NO_LAW_FOR_COUNTS}")
     raise InputError(
         f"no vector was found that meets the constraint {broken.label!r} with all the others: the region is "
-        "empty or has no volume. Loosen a constraint, or set ineq_tolerance."
+        "empty, has no volume, or is minute beside its bounds. Loosen a constraint, set ineq_tolerance, or give "
+        "bounds that are near to the region."
     )
 
 

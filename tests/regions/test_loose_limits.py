@@ -84,3 +84,9 @@ def test_a_curved_region_and_a_lattice_keep_their_shape(rng):
 def test_an_empty_region_is_not_taken_for_a_point():
     with pytest.raises(InputError, match="no vector"):
         Region(total="any", lower=-1e20, upper=1e20, A_ub=[[1, 1], [-1, -1], [1, -1], [-1, 1]], b_ub=[1, -2, 1, 1])
+
+
+@pytest.mark.parametrize("bound", [1e12, 1e30])
+def test_a_region_that_only_a_function_keeps_small_is_refused(bound):
+    with pytest.raises(InputError, match="bounds that are near"):
+        Region(2, total="any", upper=bound, constraints=lambda x: x[:, 0] + x[:, 1] - 1)
