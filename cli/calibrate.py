@@ -14,6 +14,9 @@ def calibrate(
     runs: Annotated[int, option("N", "Runs of right samplers at alpha 0.05, and again at 0.01.")] = 150,
     tail_runs: Annotated[int, option("N", "More of them, small and quick, at alpha 0.001.")] = 900,
     chain_runs: Annotated[int | None, option("N", "Runs of declared chains; by default half of --runs.")] = None,
+    combination_runs: Annotated[
+        int | None, option("N", "Right runs that cross all features, and a quarter as many faulty; by default --runs.")
+    ] = None,
     benchmark_runs: Annotated[int, option("N", "Runs on each of three published biases.")] = 50,
     measure_runs: Annotated[int, option("N", "Runs on each case of a known size or cause.")] = 3,
     seeds: Annotated[int, option("N", "Samples from each faulty sampler.")] = 10,
@@ -42,6 +45,7 @@ def calibrate(
             runs=runs,
             tail_runs=tail_runs,
             chain_runs=chain_runs,
+            combination_runs=runs if combination_runs is None else combination_runs,
             benchmark_runs=benchmark_runs,
             measure_runs=measure_runs,
             seeds=seeds,

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...regions.files import write_text
 from ...validation.calibration.power import Power
-from ...validation.calibration.study import Calibration, Rate
+from ...validation.calibration.rates import Rate
+from ...validation.calibration.study import Calibration
 from ..figures import INK, MUTED, WASH, data_uri, new_figure
 from ..ownership import PAGE, Openings, claim_folder
 from ..pages import render
@@ -17,6 +18,7 @@ CALIBRATION_FILES: Openings = {
     "false-alarms.csv": "subject,level,hits,runs,",
     "benchmarks.csv": "subject,level,hits,runs,",
     "runs.csv": r"scenario,form,draws,alpha,seed,",
+    "combinations.csv": "region,coordinates,draws,storage,",
     "power.csv": "fault,description,region,strength,",
 }
 
@@ -40,6 +42,13 @@ def _by_level(rates: list[Rate], subject: str, level: str) -> Rows:
     return list(rows.values())
 
 
+def _against_their_levels(rates: list[Rate]) -> Rows:
+    return [
+        {"outcome": rate.subject, "runs": _judged(rate), "allowed": f"{rate.level:.0%}" if rate.level < 1 else "-"}
+        for rate in rates
+    ]
+
+
 def _needed(power: Power) -> dict[str, str]:
     return {_TEST_NAMES[test]: f"{draws:,}" if draws else "-" for test, draws in power.needed.items()}
 
@@ -55,7 +64,7 @@ def tables(calibration: Calibration) -> dict[str, Rows]:
             calibration.chains, "draws", "alpha ="
         ),
         "False alarms of each check": _by_level(calibration.checks, "check", "p <="),
-        "False alarms of whole sweeps": _by_level(calibration.sweeps, "sweep", "alpha ="),
+        "Features in combination, at alpha = 0.01": _against_their_levels(calibration.combinations),
         "Published biases caught at alpha = 0.001": [
             {"sampler": rate.subject, "caught": _share(rate), "95% interval": f"{rate.low:.1%} to {rate.high:.1%}"}
             for rate in calibration.benchmarks
@@ -65,10 +74,7 @@ def tables(calibration: Calibration) -> dict[str, Rows]:
             for p in calibration.power
         ],
         "Intervals that missed the known value": _by_level(calibration.intervals, "interval", "alpha ="),
-        "Causes, with ample draws and in a small file": [
-            {"outcome": rate.subject, "runs": _judged(rate), "allowed": f"{rate.level:.0%}" if rate.level < 1 else "-"}
-            for rate in calibration.causes
-        ],
+        "Causes, with ample draws and in a small file": _against_their_levels(calibration.causes),
     }
     return {title: rows for title, rows in found.items() if rows}
 
@@ -127,6 +133,10 @@ def write_calibration(calibration: Calibration, folder: Path) -> Path:
         "false-alarms": [asdict(rate) for rate in calibration.rates],
         "runs": [
             {k: v for k, v in asdict(trial).items() if k != "pvalues"} | trial.pvalues for trial in calibration.trials
+        ],
+        "combinations": [
+            outcome.case._asdict() | {k: v for k, v in vars(outcome).items() if k != "case"}
+            for outcome in calibration.outcomes
         ],
         "benchmarks": [{k: v for k, v in asdict(rate).items() if k != "excessive"} for rate in calibration.benchmarks],
         "power": [

@@ -12,6 +12,8 @@ _MOST_DIGITS = 9
 _LARGEST_MULTIPLE = 2.0**40
 # With fewer different values than this, a common divisor may be chance.
 _ENOUGH_FOR_A_DIVISOR = 12
+# So many values are all within one unit of the multiples of a divisor this large once in 100,000 times by chance.
+_LEAST_NEAR_DIVISOR = 8
 
 
 class FieldStep:
@@ -21,6 +23,9 @@ class FieldStep:
         self._decimals = 0
         self._digits = 1
         self._divisor = 0  # of the values, counted in their last decimal
+        # Times that were converted to a finer unit may have lost a tick, as int(0.29 * 100) does. They are then only
+        # near the multiples of this divisor. It is None until there are values enough, and 0 if there is none.
+        self._near_divisor: int | None = None
         self._examples = np.empty(0)
 
     def add(self, values: Array) -> None:
@@ -29,18 +34,29 @@ class FieldStep:
             self._examples = np.union1d(self._examples, values[:1000])
         while self._decimals <= _MOST_DECIMALS and not _are_multiples(values, 10.0**-self._decimals):
             self._decimals, self._divisor = self._decimals + 1, 10 * self._divisor
+            self._near_divisor = self._near_divisor and 0
         if self._decimals <= _MOST_DECIMALS:
             units = np.rint(values[values < 2.0**53 / 10**self._decimals] * 10**self._decimals)
             self._divisor = math.gcd(self._divisor, int(np.gcd.reduce(units.astype(np.int64))))
+            self._follow_near_divisor(units.astype(np.int64))
         while self._digits <= _MOST_DIGITS and not _are_multiples(values, _last_digit(values, self._digits)):
             self._digits += 1
+
+    def _follow_near_divisor(self, units: Array) -> None:
+        if self._near_divisor is None and len(distinct := np.unique(units[:1000])) >= _ENOUGH_FOR_A_DIVISOR:
+            # Most values are exact multiples, so the divisor is the commonest one of three values.
+            triples = np.gcd(np.gcd(distinct[2:], distinct[1:-1]), distinct[:-2])
+            divisors, counts = np.unique(triples[triples >= _LEAST_NEAR_DIVISOR], return_counts=True)
+            self._near_divisor = int(divisors[counts.argmax()]) if len(divisors) else 0
+        if self._near_divisor and ((units + 1) % self._near_divisor > 2).any():
+            self._near_divisor = 0
 
     @property
     def decimal_step(self) -> float:
         """The step that all values share, or 0."""
         if self._decimals > _MOST_DECIMALS:
             return 0.0
-        divisor = self._divisor if len(self._examples) >= _ENOUGH_FOR_A_DIVISOR else 1
+        divisor = max(self._divisor, self._near_divisor or 0) if len(self._examples) >= _ENOUGH_FOR_A_DIVISOR else 1
         return (divisor or 1) / 10.0**self._decimals
 
     @property

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -18,12 +18,15 @@ from ..execution.identity import versions
 from ..execution.workers import start_workers
 from . import coverage, naming
 from .chains import ChainTrial, chain_trials
+from .combinations.demands import demands
+from .combinations.factors import design
+from .combinations.trials import Outcome, run_cases
 from .dependent import DECLARED, DEPENDENT
 from .faults import FAULTY
 from .faults.other_laws import OTHER_LAWS
 from .faults.untuned import UNTUNED
 from .power import ALPHA, Power, measure_power
-from .sweeps import SWEEPS, sweep_trials
+from .rates import Rate, rate_of
 from .trials import BENCHMARKS, KINDS, Trial, benchmark_catches, dependent_trials, law_trials, null_trials
 
 ALPHAS = (0.05, 0.01)
@@ -31,7 +34,8 @@ LEVELS = (0.05, 0.01, 0.001, 0.0001)
 SIZES, TAIL_SIZES = (200, 100_000), (200, 1_000)  # approximations are at their worst in small samples
 _RUNS_PER_TASK = 50
 _FEWER = 2  # the other laws share half as many runs as the plain one
-_RUNS_PER_SWEEP = 10  # a sweep has several cells, and takes as long as so many runs
+_CASES_PER_TASK = 10
+_RIGHT_FOR_EACH_FAULTY = 4  # The study of combinations has this many right runs for each faulty one.
 _PASSES = {  # of bent chains, with the effective draws that they stay below
     "a pass's bound is under the true error": np.inf,
     "the same, under 400 effective draws": 400,
@@ -39,23 +43,6 @@ _PASSES = {  # of bent chains, with the effective draws that they stay below
 _UNNAMED, _WRONGLY_NAMED = 0.1, 0.01  # the most that is allowed
 # Reported, but held to no level: draws cannot tell a Dirichlet law from every fault that is nearly one.
 _ANY = 1.0
-
-
-@dataclass(frozen=True)
-class Rate:
-    """How often something happened, with an exact 95% interval."""
-
-    subject: str
-    level: float
-    hits: int
-    runs: int
-    low: float
-    high: float
-    excessive: bool  # whether so many hits would have a chance under 0.001 at this level
-
-    @property
-    def rate(self) -> float:
-        return self.hits / self.runs
 
 
 @dataclass(frozen=True)
@@ -68,7 +55,8 @@ class Calibration:
     dependent: list[Rate]  # of right but dependent draws that were called non-uniform
     chains: list[Rate]  # the same for draws that are declared dependent, and of their bounds that were too low
     checks: list[Rate]
-    sweeps: list[Rate]  # of right sweeps in which any level, or all together, had a fault
+    combinations: list[Rate]  # of the breaches of each demand on the study of combinations
+    outcomes: list[Outcome]  # of that study's runs
     benchmarks: list[Rate]
     power: list[Power]
     intervals: list[Rate]  # of those that missed the known value
@@ -85,22 +73,12 @@ class Calibration:
             *self.checks,
             *self.intervals,
             *self.causes,
-            *self.sweeps,
+            *self.combinations,
         ]
 
     @property
     def holds(self) -> bool:
         return not any(rate.excessive for rate in self.rates)
-
-
-def rate_of(subject: str, level: float, outcomes: Iterable[bool]) -> Rate:
-    from statsmodels.stats.proportion import binom_test, proportion_confint
-
-    listed = list(outcomes)
-    hits, runs = sum(listed), len(listed)
-    low, high = proportion_confint(hits, runs, method="beta")
-    excessive = level < 1 and binom_test(hits, runs, level, alternative="larger") < 0.001
-    return Rate(subject, level, hits, runs, float(low), float(high), bool(excessive))
 
 
 def _whole_run_rates(trials: Sequence[Trial]) -> list[Rate]:
@@ -205,8 +183,14 @@ def _tasks(
         yield "chains", partial(chain_trials, list(DECLARED)[kind], size, alpha, next(seeds))
     for benchmark, (_, size) in itertools.product(BENCHMARKS, _portions(benchmark_runs)):
         yield benchmark, partial(benchmark_catches, benchmark, size, ALPHA, next(seeds))
-    for alpha, (kind, size) in itertools.product(ALPHAS, _portions(runs // _RUNS_PER_SWEEP, len(SWEEPS))):
-        yield "sweeps", partial(sweep_trials, list(SWEEPS)[kind], size, alpha, next(seeds))
+
+
+def _combination_tasks(runs: int, seed: int) -> Iterator[tuple[object, Callable[[], Any]]]:
+    for is_faulty, count in ((False, runs), (True, -(-runs // _RIGHT_FOR_EACH_FAULTY))):
+        rng = np.random.default_rng([seed, is_faulty])
+        cases = [(case, int(rng.integers(10**9))) for case in itertools.islice(design(rng), count)]
+        for start in range(0, count, _CASES_PER_TASK):
+            yield "combinations", partial(run_cases, cases[start : start + _CASES_PER_TASK], is_faulty)
 
 
 def calibrate(
@@ -217,6 +201,7 @@ def calibrate(
     seeds: int,
     most_draws: int,
     measure_runs: int = 0,
+    combination_runs: int = 0,
     chain_runs: int | None = None,
     faults: Sequence[str] | None = None,
     strength: float = 1.0,
@@ -226,7 +211,9 @@ def calibrate(
 ) -> Calibration:
     """Measure false alarms, power, the intervals' coverage and the naming of causes. A count of 0 leaves a part out."""
     counts = {"runs": runs, "tail runs": tail_runs, "benchmark runs": benchmark_runs, "measure runs": measure_runs}
-    for name, count in (counts | {"chain runs": chain_runs or 0, "seeds": seeds}).items():
+    for name, count in (
+        counts | {"chain runs": chain_runs or 0, "combination runs": combination_runs, "seeds": seeds}
+    ).items():
         whole_number(count, name, 0, 10**7)
     chain_runs = runs // _FEWER if chain_runs is None else chain_runs
     whole_number(most_draws, "draws", 250, 10**8)
@@ -241,6 +228,7 @@ def calibrate(
         ]
     task_seeds = (int(rng.integers(2**53)) for _ in itertools.count())
     tasks += _tasks(runs, tail_runs, chain_runs, benchmark_runs, measure_runs, task_seeds)
+    tasks += _combination_tasks(combination_runs, seed)
     if not tasks:
         raise InputError("every count is 0, so there is nothing to measure.")
     done = {}
@@ -262,7 +250,7 @@ def calibrate(
     return Calibration(
         seed=seed,
         versions=versions(),
-        trials=[*answers["null"], *answers["laws"], *answers["dependent"], *answers["sweeps"]],
+        trials=[*answers["null"], *answers["laws"], *answers["dependent"]],
         whole_runs=_whole_run_rates(answers["null"]),
         laws=_rates_by_scenario(answers["laws"], lambda verdict: verdict != "pass"),
         dependent=_rates_by_scenario(
@@ -270,7 +258,8 @@ def calibrate(
         ),
         chains=_chain_rates(answers["chains"]),
         checks=check_rates(answers["null"] + answers["laws"]),
-        sweeps=_rates_by_scenario(answers["sweeps"], lambda verdict: verdict not in ("pass", "inconclusive")),
+        combinations=demands(answers["combinations"]),
+        outcomes=answers["combinations"],
         benchmarks=benchmarks,
         power=answers["power"],
         intervals=_interval_rates(answers["intervals"]),

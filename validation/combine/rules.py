@@ -26,6 +26,7 @@ class Ruling(Enum):
     NOT_JUDGED = auto()
     SHORT_AND_DEPENDENT = auto()
     LEVELS_DIFFER = auto()
+    ROUNDINGS_DIFFER = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ class Sweep:
     in_pool: frozenset[int] = frozenset()  # The pooled test had the draws of the levels at these places.
     lists_levels: bool = False  # If so, each level is a result of its own.
     seem_serial: bool = False  # If so, each draw seems to resemble the one before it in its level.
+    rounds_alike: bool = False  # If so, the pooled test took all its levels to be rounded in one direction.
 
     def decisive(self) -> Conclusion:
         """Return the gravest conclusion that counts."""
@@ -91,6 +93,20 @@ def a_short_piece_of_a_chain_proves_no_bias(sweep: Sweep) -> Sweep:
         return replace(level, verdict="inconclusive", obstacle=Obstacle.UNPROVED, ruling=Ruling.SHORT_AND_DEPENDENT)
 
     return replace(sweep, levels=tuple(map(doubted, sweep.levels)))
+
+
+def a_pool_whose_rounding_the_levels_refute_is_void(sweep: Sweep) -> Sweep:
+    """Where the sums leave a level's rounding open, only the test of that level shows which rounding it has."""
+    pooled, members = sweep.pooled, [sweep.levels[place] for place in sweep.in_pool]
+    if not pooled or pooled.verdict == "pass":
+        return sweep
+    directions = [set(level.record.directions) for level in members if level.record.directions]
+    no_direction_fits_all = sweep.rounds_alike and bool(directions) and not set.intersection(*directions)
+    # Every pooled draw was screened in its own level too, under the rounding that fits there.
+    alone_infeasible = pooled.verdict == "infeasible" and all(level.verdict != "infeasible" for level in sweep.levels)
+    if not (no_direction_fits_all or alone_infeasible):
+        return sweep
+    return replace(sweep, pooled=replace(pooled, counts=False, ruling=Ruling.ROUNDINGS_DIFFER))
 
 
 def a_drift_between_independent_levels_is_a_bias(sweep: Sweep) -> Sweep:
@@ -135,6 +151,7 @@ RULES: tuple[Rule, ...] = (
     a_level_that_was_not_judged_is_no_pass,
     a_short_piece_of_a_chain_proves_no_bias,
     a_drift_between_independent_levels_is_a_bias,
+    a_pool_whose_rounding_the_levels_refute_is_void,
     a_pool_that_missed_dependence_proves_no_bias,
     a_pool_that_saw_too_little_leaves_it_to_the_levels,
     a_pool_that_passes_makes_up_for_small_levels,
@@ -159,4 +176,4 @@ def combine(plan: Plan, records: Mapping[Cell, Record]) -> Conclusion:
         assert own
         return own
     levels = tuple(combine(level, records) for level in plan.levels)
-    return conclude(Sweep(levels, own, plan.in_pool, plan.lists_levels, plan.seem_serial))
+    return conclude(Sweep(levels, own, plan.in_pool, plan.lists_levels, plan.seem_serial, plan.rounds_alike))

@@ -21,6 +21,7 @@ from .autocorrelation import Dependence
 from .averages import judge_averages
 from .battery import AlphaShare, Battery, skipped
 from .dependence import DEPENDENCES, SHUFFLED, as_a_check, reported
+from .distinct_points import why_more_cannot_help
 from .guarantee import guarantee
 from .mixing import LEAST_EFFECTIVE, MOST_RHAT, Chains
 from .thinning import retest_thinned, summarised_again
@@ -42,7 +43,9 @@ def judge_chains(
     """`suspects` are the checks of independence that reject, or nearly do, the clearest first."""
     dependence = Dependence.of(evidence, law, plain, suspects)
     if dependence.is_shuffled and plain.rejecting(*DEPENDENCES):
-        finding = Finding(plain.outcomes[suspects[0]].finding, remarks=[SHUFFLED])
+        finding = Finding(
+            plain.outcomes[suspects[0]].finding, remarks=[why_more_cannot_help(evidence, law) or SHUFFLED]
+        )
         return Decision(
             verdict="inconclusive", finding=finding, obstacle=Obstacle.UNJUDGED, checks=[ALL_FEASIBLE], measurable=False
         )
@@ -63,6 +66,8 @@ def judge_chains(
     if convictions:
         name, outcome = convictions[0]
         return decided(verdict=terms.rejection, finding=plain.finding_of_bias(name, outcome), focus=outcome.focus)
+    if not chains.have_mixed and (futile := why_more_cannot_help(evidence, law)):
+        return unsettled(finding=Finding(futile), obstacle=Obstacle.UNJUDGED, measurable=False)
     if name := dependence.times.sorted_by:
         advice = [Advice("If they were sorted, give them in the order drawn."), Advice(chains.advice(law))]
         finding = Finding(f"The draws rise or fall in {name} all along.", advice=advice)

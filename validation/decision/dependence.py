@@ -14,6 +14,7 @@ from ..results import CheckResult, Verdict
 from .autocorrelation import HARMLESS, Dependence, Signs, Times
 from .averages import judge_averages
 from .battery import AlphaShare, Battery, as_a_sentence, skipped
+from .distinct_points import why_more_cannot_help
 from .thinning import ANY_SPACING, retest_thinned
 from .verdict import ALL_FEASIBLE, Decision
 
@@ -52,7 +53,9 @@ def judge_dependent(
         checks = [ALL_FEASIBLE, *(reported(check, plain, None, ()) for check in plain.answers)]
         return Decision(
             verdict="dependent",
-            finding=Finding(_cause(dependence.signs, dependence.times), remarks=[SHUFFLED]),
+            finding=Finding(
+                _cause(dependence.signs, dependence.times), remarks=[why_more_cannot_help(evidence, law) or SHUFFLED]
+            ),
             checks=checks,
             measurable=False,
         )
@@ -68,16 +71,18 @@ def judge_dependent(
     cause = (
         dependence.signs[Kind.EVENNESS].finding if dependence.is_even else _cause(dependence.signs, dependence.times)
     )
-    thinning, advice = (
-        (None, []) if dependence.is_even or sure else _advice(dependence.signs, dependence.times, evidence.count)
-    )
+    thinning, advice = None, []
+    if futile := why_more_cannot_help(evidence, law):
+        advice = [futile]
+    elif not (dependence.is_even or sure):
+        thinning, advice = _advice(dependence.signs, dependence.times, evidence.count)
     verdict: Verdict
     if convictions:
         verdict, finding = law.partners.terms.rejection, plain.finding_of_bias(*convictions[0])
         notes = [f"The draws {'are also' if is_proved else 'may also be'} dependent. {cause}", *advice]
     elif is_proved:
         seen = _seen(averages.visible if averages else math.inf, even=dependence.is_even)
-        by_design = [] if dependence.times.sorted_by else [Advice(_BY_DESIGN, "--allow-dependent")]
+        by_design = [] if dependence.times.sorted_by or futile else [Advice(_BY_DESIGN, "--allow-dependent")]
         verdict, finding, notes = "dependent", Finding(cause, remarks=[seen], advice=by_design), advice
     else:
         bias = plain.finding_of_bias(biased[0].name, plain.outcomes[biased[0]])

@@ -13,9 +13,10 @@ from ..checks import CHECKS
 from ..checks.base import Check
 from ..evidence.accumulated import Accumulated
 from ..evidence.trace import Trace
+from ..findings import Obstacle
 from ..laws.candidates import candidate_laws
 from ..laws.law import Law
-from ..laws.partners.reference import references_of
+from ..laws.partners.reference import UsersReference, references_of
 from ..laws.reference_candidates import laws_of_a_reference
 from ..laws.refusals import refuse_unless_judgeable
 from ..laws.unordered import without_order
@@ -97,10 +98,13 @@ class Judge:
 
     def decide(self, accumulated: Accumulated, share: AlphaShare, tolerance: float | None = None) -> Decision:
         """Return the decision under the candidate that fits best."""
-        decision = min(self._decisions(accumulated, share, tolerance), key=_fit)
+        decisions = self._decisions(accumulated, share, tolerance)
+        decision = min(decisions, key=_fit)
+        fitting = [each for each in decisions if not _rejects_the_law(each) and each.obstacle is not Obstacle.UNPROVED]
+        directions = sorted({_direction(self.laws[each.candidate]) for each in fitting})
         law = self.laws[decision.candidate]
         note = law.if_none_fits if _rejects_the_law(decision) else law.if_it_fits
-        return replace(decision, notes=[*decision.notes, note]) if note else decision
+        return replace(decision, notes=[*decision.notes, note] if note else decision.notes, directions=directions)
 
     def _decisions(self, accumulated: Accumulated, share: AlphaShare, tolerance: float | None) -> list[Decision]:
         rng = self.stream(Purpose.DECIDING, accumulated.count)
@@ -111,6 +115,13 @@ class Judge:
             for number, (law, evidence) in enumerate(zip(self.laws, accumulated.candidates, strict=True))
             if fits[number] is not False or not any(fits)
         ]
+
+
+def _direction(law: Law) -> str:
+    """Name the direction in which a candidate takes the draws to be rounded, and that of any reference."""
+    if isinstance(law.partners, UsersReference):
+        return " and ".join(each.rounding.mode if each else "alike" for each in (law.partners.own, law.partners.other))
+    return law.rounding.mode if law.rounding else "none"
 
 
 def _rejects_the_law(decision: Decision) -> bool:

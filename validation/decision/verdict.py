@@ -36,3 +36,4 @@ class Decision:
     rounding: str = ""  # The tests allowed for this rounding.
     law: Law | None = None  # The draws were judged by this law.
     candidate: int = 0  # This is the place of that law among the candidates.
+    directions: list[str] = field(default_factory=list)  # The candidates that were not rejected round in these ways.

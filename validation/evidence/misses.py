@@ -8,6 +8,7 @@ import numpy as np
 
 from ...regions.arrays import Array
 from ..laws.batch import Batch
+from ..laws.partners.reference import UsersReference, references_of
 from ..rounding.base import Rounding
 from ..rounding.inference import SINGLE_SUMS, known_totals, size_of
 from .base import Summary
@@ -46,7 +47,13 @@ class Misses(Summary):
         if min(spread, step) < SINGLE_SUMS * size_of(draws):
             return None
         alike = rounding.like(partners, draws)
-        if not np.array_equal(points.draws[:, : len(vectors)], draws):  # or else both are compared as stored
+        reference = batch.law.partners
+        if isinstance(reference, UsersReference) and not reference.other:
+            # The partners have been through the draws' rounding already, so the reference's own draws are taken.
+            stored = references_of(batch.vectors)[: len(vectors)]
+            alike = alike if reference.own else rounding.for_block(stored)
+            partners = alike.apply(stored.columns) if reference.own else stored.columns
+        elif not np.array_equal(points.draws[:, : len(vectors)], draws):
             partners = np.where(np.isnan(vectors.columns), 0, alike.apply(partners))
         (own, steps), (other, _) = _standardised(draws, rounding, totals), _standardised(partners, alike, totals)
         z = np.array([own, other])

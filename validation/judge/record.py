@@ -33,7 +33,7 @@ class Measures:
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """The fields mean what those of `CellResult` do."""
+    """Most fields mean what those of `CellResult` do."""
 
     verdict: Verdict
     finding: Finding
@@ -51,6 +51,7 @@ class Record:
     cost: Cost | None = None
     replay: str = ""
     rounding: str = ""
+    directions: list[str] = field(default_factory=list)  # The draws fit rounding in these directions.
     measures: Measures = field(default_factory=Measures)
 
 

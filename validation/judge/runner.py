@@ -115,6 +115,7 @@ def _record(cell: Cell, outcome: _Outcome, cost: Cost | None) -> Record:
         cost=cost,
         replay=cell.replay(progress.limit or cell.draws),
         rounding=decision.rounding,
+        directions=decision.directions,
         measures=measures,
     )
 

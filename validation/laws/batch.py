@@ -147,11 +147,8 @@ class Batch:
             partners = spelled_alike(partners, draws, 0.0 if steps is None else _PRINTED_OFF * float(np.min(steps)))
         if self.points.regions:
             partners = np.where(np.isnan(self.vectors.columns), np.nan, partners)
-        if self.law.transform.layout.is_sorted:
-            return in_same_order(partners, draws)
-        if self.as_given.places is not None:  # The draws were shuffled together with their own bounds.
-            return in_given_order(Vectors(partners.T, places=self.as_given.places)).columns
-        return partners
+        is_rearranged = self.law.transform.layout.is_sorted or self.as_given.places is not None
+        return in_same_order(partners, draws) if is_rearranged else partners
 
     @property
     def _is_on_a_grid(self) -> bool:

@@ -15,7 +15,7 @@ from ...samplers.vectors import Vectors
 from ..options import Options
 from ..profile.profile import Profile
 from ..rounding.base import Rounding
-from ..rounding.inference import sums_are_exact
+from ..rounding.inference import ON_THE_GRID, sums_are_exact
 from . import building
 from .feasibility import screen
 from .law import Law
@@ -26,7 +26,6 @@ from .unordered import are_judged_sorted, have_own_bounds
 # With a step under this share of a coordinate's spread, the ways of keeping the sum differ by less than 100,000,000
 # draws could show.
 _FINE = 1e-4
-_ON_THE_GRID = 0.01  # A sum within this share of a step of the total is exact but for how it was printed.
 _LEAST_BALANCED = 20  # Rounding leaves at most three sums in four exact, so 20 exact sums are no accident.
 _LEAST_STEPS = 3  # With fewer steps to share out, values on a grid are not taken for a lattice unless the user says so.
 
@@ -69,7 +68,7 @@ def may_be_a_lattice(profile: Profile, region: Region) -> bool:
         return True
     # Printing may have cut a value such as a third, so the values are put back on the grid first.
     on_the_grid = Vectors(_dividing_the_total(rounding, region).to_nearest().apply(head.columns).T)
-    return sums_are_exact(on_the_grid, region, _ON_THE_GRID * step) and len(head) >= _LEAST_BALANCED
+    return sums_are_exact(on_the_grid, region, ON_THE_GRID * step) and len(head) >= _LEAST_BALANCED
 
 
 def _in_one_region(region: Region, options: Options, own_code: bool) -> Law:
@@ -97,7 +96,7 @@ def _dividing_the_total(rounding: Rounding, region: Region) -> Rounding:
     with np.errstate(all="ignore"):
         exact = total / np.rint(total / rounding.grid)
     misfit = np.abs(exact - rounding.grid)
-    is_near = (misfit > 1e-12 * rounding.grid) & (misfit * total < _ON_THE_GRID * rounding.grid**2)
+    is_near = (misfit > 1e-12 * rounding.grid) & (misfit * total < ON_THE_GRID * rounding.grid**2)
     return replace(rounding, grid=np.where(is_near, exact, rounding.grid))
 
 

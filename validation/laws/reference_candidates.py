@@ -15,7 +15,7 @@ from ..rounding.base import Rounding
 from ..statistics.hashing import row_hashes
 from . import building
 from .law import Law
-from .limits import in_rising_order, limits_of
+from .limits import in_rising_order, limits_of, rearranged
 from .partners.reference import Stored, UsersReference, references_of
 from .unordered import are_judged_sorted
 
@@ -55,7 +55,10 @@ def _stored(rounding: Rounding | None, profile: Profile, is_sorted: bool) -> Sto
         return None
     survey = profile.survey()
     lenders = survey[:: -(-len(survey) // _LENT)]
-    if is_sorted:
+    if is_sorted and lenders.ticks is not None:
+        # The order of the stored values depends on their ticks, so the ticks are lent in a random order.
+        lenders = rearranged(lenders, np.random.default_rng(0).random(lenders.rows.shape))
+    elif is_sorted:
         lenders, rounding = in_rising_order(lenders, rounding)
     assert rounding
     return Stored(rounding, lenders)
@@ -71,18 +74,18 @@ def _ways_to_compare(own: Profile, other: Profile, region: Region) -> list[Way]:
         return first.varies_by == "columns" or (first.varies_by == "ticks" and same_ticks)
 
     ways: list[Way] = list(itertools.product(own.roundings or [None], other.roundings or [None]))
+    # A sample on a grid with exact sums may be a lattice, or rounded so as to keep its sum.
+    own_ways, other_ways = (each.ways_to_keep_the_sum(region) if region.n > 2 else [] for each in (own, other))
     unlike = [way for way in ways if not are_alike(*way)]
-    if len(unlike) < len(ways):
+    if len(unlike) < len(ways) and bool(own_ways) == bool(other_ways):
         if own.likeliest and are_alike(*ways[0]) and _sums_agree(*surveys, own.likeliest):
             return [(None, None)]
         return [(None, None), *unlike]
-    if region.n > 2:
-        # A sample on a grid with exact sums may be a lattice, or rounded so as to keep its sum.
-        if balanced := own.ways_to_keep_the_sum(region):
-            return [(None, None), *((rounding, None) for rounding in balanced)]
-        if balanced := other.ways_to_keep_the_sum(region):
-            return [(None, None), *((None, rounding) for rounding in balanced)]
-    return ways
+    if not own_ways and not other_ways:
+        return ways
+    balanced: list[Way] = [(way, None) for way in own_ways] or [(None, way) for way in other_ways]
+    # The balanced ways take the other sample to have all its digits. If it has not, both are only roughly known.
+    return [(None, None), *balanced, *(ways if own.roundings and other.roundings else [])]
 
 
 def _have_the_same_ticks(first: Vectors, second: Vectors) -> bool:

@@ -1,6 +1,6 @@
 """The means of the user's metrics, under the sampler and under the law."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -16,6 +16,7 @@ from .quantities import Metric
 from .sample import affordable
 
 _STREAM = 0x3E791C
+_PROBED = 256  # So many draws show whether a metric depends on their order.
 _ARITHMETIC = 1e-12
 _LARGEST = 1e100  # whose squares can still be added up
 
@@ -70,6 +71,11 @@ def _values(metric: Metric, rows: Array, region: Region) -> Array:
     return values
 
 
+def _depends_on_order(metric: Metric, rows: Array, region: Region) -> bool:
+    rising, falling = np.sort(rows, axis=1), -np.sort(-rows, axis=1)
+    return not np.allclose(_values(metric, rising, region), _values(metric, falling, region))
+
+
 @dataclass
 class MetricSums(Summary):
     """For each metric, the moments of the draws' values, of their partners', and of the differences.
@@ -80,6 +86,7 @@ class MetricSums(Summary):
     needs_pairs = False
     moments: Array
     problems: Array  # for each metric, why it could not be worked out
+    positional: Array  # for each metric, whether it changes with the order of draws that are said to be unordered
 
     @classmethod
     def of(cls, batch: Batch) -> None:
@@ -89,6 +96,7 @@ class MetricSums(Summary):
         for index in np.ndindex(self.moments.shape[:2]):
             self.moments[index] = Moments(*self.moments[index]).merged(Moments(*later.moments[index]))
         self.problems = np.where(self.problems == "", later.problems, self.problems)
+        self.positional = self.positional | later.positional
 
 
 @dataclass(frozen=True)
@@ -103,15 +111,18 @@ class MetricSummariser:
         draws, partners = batch.stored
         partners = np.hstack([partners, *self._further_partners(batch)])
         moments, problems = np.zeros((len(self.metrics), 3, len(Moments._fields))), [""] * len(self.metrics)
+        positional = np.zeros(len(self.metrics), bool)
         for place, metric in enumerate(self.metrics):
             try:
                 values, right_values = _values(metric, draws.T, self.region), _values(metric, partners.T, self.region)
+                if batch.as_given.places is not None and batch.vectors.partners is None and not batch.start:
+                    positional[place] = _depends_on_order(metric, draws.T[:_PROBED], self.region)
             except InputError as error:  # The verdict is worth having without the metric.
                 problems[place] = str(error)
                 continue
             differences = values - right_values if batch.points.regions else np.empty(0)
             moments[place] = [Moments.of(each) for each in (values, right_values, differences)]
-        return MetricSums(moments, np.array(problems))
+        return MetricSums(moments, np.array(problems), positional)
 
     def _further_partners(self, batch: Batch) -> list[Array]:
         """Where few draws needed partners, make more, so that the law's mean is not what widens the interval."""
@@ -128,15 +139,27 @@ class MetricSummariser:
     ) -> tuple[list[MetricResult], list[str]]:
         """Return the metrics that could be worked out, and a note for each of the others."""
         results, notes = [], []
-        for metric, moments, problem in zip(self.metrics, sums.moments.tolist(), sums.problems, strict=True):
-            if problem:
+        for place, metric in enumerate(self.metrics):
+            if problem := sums.problems[place]:
                 notes.append(f"The metric {metric.name} was left out: {problem}")
-            else:
-                seen, right, differences = (Moments(*each) for each in moments)
-                results.append(
-                    _result(metric.name, seen, right, differences, law, efficiency, alpha / len(self.metrics))
-                )
+                continue
+            seen, right, differences = (Moments(*each) for each in sums.moments[place].tolist())
+            result = _result(metric.name, seen, right, differences, law, efficiency, alpha / len(self.metrics))
+            if sums.positional[place]:
+                note = f"The metric {metric.name} depends on the order within a vector, which the law leaves open"
+                if _treats_positions_alike(law):
+                    notes.append(f"{note}. Right draws were listed in the same order of size as these.")
+                else:
+                    notes.append(f"{note}. The bounds differ by position, so it has no value under the law.")
+                    result = replace(result, law=None, difference=None)
+            results.append(result)
         return results, notes
+
+
+def _treats_positions_alike(law: Law) -> bool:
+    """Whether a draw's order of size is independent of its values, so that a right draw can be given the same order."""
+    are_even = all(len(np.unique(bound)) == 1 for bound in (law.region.lower, law.region.upper))
+    return are_even and law.transform.layout.is_sorted
 
 
 def _result(

@@ -59,6 +59,7 @@ class Plan:
     in_pool: frozenset[int] = field(default_factory=frozenset)  # The pooled cell holds the levels at these places.
     unpooled: Unpooled | None = None  # This is why the other levels are not in it.
     seem_serial: bool = False  # If so, each draw seems to resemble the one before it in its level.
+    rounds_alike: bool = False  # If so, the pooled cell takes all its levels to be rounded in one direction.
     share: float = 1.0  # Its cells together may spend this share of the run's alpha.
     replay: str = ""  # This repeats a sweep.
 

@@ -5,7 +5,7 @@ level, and nothing is inferred afresh.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -134,14 +134,18 @@ def _can_vary_by_level(rounding: Rounding) -> bool:
 
 
 def _by_level(profiles: Sequence[Profile]) -> list[Rounding]:
-    """Return a candidate for each way of rounding that some level leaves open. The others keep their likeliest."""
-    ways = dict.fromkeys((type(each), each.mode) for profile in profiles for each in profile.roundings)
-    choices = [tuple(profile.likeliest for profile in profiles)]
-    for way in ways:
-        choices.append(
-            tuple(
-                next((each for each in profile.roundings if (type(each), each.mode) == way), profile.likeliest)
-                for profile in profiles
-            )
+    """Return a candidate for each kind of rounding that some level leaves open, and for each direction of that kind.
+
+    A level that leaves no such rounding open keeps its likeliest.
+    """
+
+    def choice(kind: type[Rounding], modes: Container[str]) -> tuple[Rounding | None, ...]:
+        return tuple(
+            next((each for each in profile.roundings if type(each) is kind and each.mode in modes), profile.likeliest)
+            for profile in profiles
         )
+
+    ways = dict.fromkeys((type(each), each.mode) for profile in profiles for each in profile.roundings)
+    any_mode = {mode for _, mode in ways}
+    choices = [*(choice(kind, any_mode) for kind, _ in ways), *(choice(kind, {mode}) for kind, mode in ways)]
     return [RoundingByLevel(np.zeros((1, 1)), varies_by="levels", roundings=each) for each in dict.fromkeys(choices)]

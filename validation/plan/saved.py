@@ -10,6 +10,7 @@ from ..profile.dataset import Dataset
 from ..profile.profile import Profile
 from ..resolve.opening import Opened
 from ..resolve.reference import Reference
+from ..rounding.by_level import RoundingByLevel
 from ..sources.saved import SavedSource
 from ..sources.seeds import stream_key
 from .alpha import shares_in_a_sweep
@@ -101,6 +102,7 @@ class _Division:
             lists_levels=stated,
             in_pool=frozenset(place for place, is_pooled in enumerate(in_pool) if is_pooled),
             unpooled=None if all(in_pool) or len(levels) == 1 else unpooled,
+            rounds_alike=pool is not None and not isinstance(pool.profile.likeliest, RoundingByLevel),
             seem_serial=dataset.independence.seem_serial,
             replay=self.replay(opened.draws.count),
         )

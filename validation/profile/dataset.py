@@ -61,7 +61,7 @@ class Examiner:
             other = self.reference.opened(opened.given if parts else opened.scenario, read)
         if not parts:
             return self._with_found_levels(opened, other.draws if other else None)
-        matches = matched(parts, stated_levels(other, read, however_small=True) if other else [])
+        matches = matched(parts, stated_levels(other, read, however_small=True) if other else [], self.profile_of)
         levels = [replace(self._with_found_levels(part.opened, saved), level=part.level) for part, saved in matches]
         return Dataset(opened, None, levels=tuple(levels), has_stated_levels=True, independence=_independence(levels))
 
@@ -95,7 +95,7 @@ class Examiner:
             return []
         if self.reference:
             others = found_levels(opened.of(saved), self.profile_of) if saved and parts else []
-            return matched(parts, others) if len(parts) > 1 else []
+            return matched(parts, others, self.profile_of) if len(parts) > 1 else []
         large = [part for part in parts if part.opened.draws.count >= LEAST_IN_A_LEVEL]
         if len(large) < 2:
             return []

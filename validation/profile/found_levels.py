@@ -42,7 +42,7 @@ def _by_total(opened: Opened, profile_of: Profiler) -> list[Part]:
     split, parts = draws.split(key), []
     for number, (cluster, total) in enumerate(zip(sums_by_level, _intended_totals(sums_by_level), strict=True)):
         guessed = None if total is None else at_total(opened, split[number], total)
-        if guessed and _all_lie_inside(guessed.opened, profile_of):
+        if guessed and all_lie_inside(guessed.opened, profile_of):
             parts.append(guessed)
         else:
             middle = float(cluster.sums.mean())
@@ -100,7 +100,7 @@ def _shared_sum(sums: Array) -> float | None:
     return next(each for each in rounded if abs(each - middle) <= spread + 1e-14 * abs(middle))
 
 
-def _all_lie_inside(opened: Opened, profile_of: Profiler) -> bool:
+def all_lie_inside(opened: Opened, profile_of: Profiler) -> bool:
     """Whether every draw lies in the region of a total that was worked out from the sums, so that no guess convicts."""
     try:
         region, profile = opened.scenario.region, profile_of(opened)

@@ -1,7 +1,7 @@
 """What the values of one input or level show about their rounding. Nothing else infers a rounding."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
@@ -14,7 +14,7 @@ from ..laws.unordered import are_judged_sorted, without_order
 from ..options import Options
 from ..resolve.opening import Opened
 from ..rounding.base import Rounding
-from ..rounding.inference import possible_roundings, sums_are_exact
+from ..rounding.inference import ON_THE_GRID, possible_roundings, sums_are_exact
 from ..sources.saved import survey_of
 
 
@@ -41,7 +41,11 @@ class Profile:
         rounding = self.likeliest
         if not rounding or not rounding.is_regular or not rounding.grid.all() or np.ptp(rounding.grid):
             return []
-        return rounding.keeping_the_sum() if sums_are_exact(self.survey(), region) else []
+        survey = self.survey()
+        on_the_grid = replace(survey, rows=rounding.to_nearest().apply(survey.columns).T)
+        return (
+            rounding.keeping_the_sum() if sums_are_exact(on_the_grid, region, ON_THE_GRID * rounding.grid.min()) else []
+        )
 
     def screened(self, region: Region, options: Options) -> tuple[Rounding | None, Screening]:
         """Return the first rounding that puts the survey in the region, or else the likeliest, with its screening."""

@@ -16,6 +16,7 @@ from ..statistics.correlation import standard_ranks
 _MOST_COMPARED = 256  # This many draws of each level show a rank correlation of 0.4.
 _CLEAR = 6.5  # Among 500 independent levels, one run in 100,000 has a pair with Fisher's z this many standard errors.
 _MOST_POINTS, _MOST_COORDINATES = 8192, 8  # A search for neighbours among no more than these takes a moment.
+_LEAST_COORDINATES = 4  # With two digits each, so many tell a few hundred draws apart.
 _CLOSE = 0.02  # Two draws are close if only this share of the draws have so near a neighbour within their own level.
 _BY_CHANCE = 1e-6  # Independent levels have so many close pairs this seldom.
 _LAGS = 64  # Values of one draw are correlated up to its length, and this covers the lengths that are followed.
@@ -34,7 +35,7 @@ def share_a_seed(levels: Sequence[SavedDraws], lower: Array) -> bool:
         floors = np.nan_to_num(np.resize(lower, length), neginf=0.0)
         # A generator may share out the whole total, or only what the floors leave.
         for origin in [floors, 0 * floors] if floors.any() else [floors]:
-            if len(alike) > 1 and _have_close_pairs([_shares(rows - origin) for rows in alike]):
+            if len(alike) > 1 and length > 1 and _have_close_pairs([_shares(rows - origin) for rows in alike]):
                 return True
     return len(by_length) > 1 and _have_one_stream([_shares(rows) for rows in firsts], rng)
 
@@ -67,7 +68,10 @@ def _have_close_pairs(levels: list[Array]) -> bool:
     from scipy.spatial import KDTree
     from scipy.stats import binom
 
-    levels = [np.nan_to_num(rows[: max(_MOST_POINTS // len(levels), 20), :_MOST_COORDINATES]) for rows in levels]
+    levels = [_windows(np.nan_to_num(rows))[: max(_MOST_POINTS // len(levels), 20)] for rows in levels]
+    levels = [rows for rows in levels if len(rows) > 1]
+    if len(levels) < 2:
+        return False
     nearest = np.concatenate([KDTree(rows).query(rows, 2)[0][:, 1] for rows in levels])
     sizes = np.array([len(rows) for rows in levels])
     owners = np.repeat(np.arange(len(levels)), sizes)
@@ -86,6 +90,13 @@ def _have_close_pairs(levels: list[Array]) -> bool:
     across, inside, ways_across, ways_inside = np.array(tests).T
     pvalues = binom.sf(across - 1, across + inside, ways_across / (ways_across + ways_inside))
     return bool(pvalues.min() * len(levels) ** 2 < _BY_CHANCE)
+
+
+def _windows(shares: Array) -> Array:
+    """Return runs of successive draws as points, since one short rounded vector is close to many others by chance."""
+    moves = shares[np.append(True, np.diff(shares, axis=0).any(axis=1)), :-1][:, :_MOST_COORDINATES]
+    length = -(-_LEAST_COORDINATES // max(moves.shape[1], 1))
+    return np.hstack([moves[start : max(len(moves) - length + 1, 0) + start] for start in range(length)])
 
 
 def _have_one_stream(levels: list[Array], rng: np.random.Generator) -> bool:

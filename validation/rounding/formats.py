@@ -42,6 +42,10 @@ def shown_formats(columns: Array, scale: float, *, exact_sums: bool) -> list[Rou
     if vague.any():
         shared = _step_from_zero(columns.ravel(), noise.max()) if vague.all() else grid[~vague].min()
         grid[vague] = np.maximum(grid[vague], shared)
+    has_one_sum = len(columns) > 1 and np.ptp(columns.sum(axis=0)) <= noise.sum()
+    if has_one_sum and (common := _step_from_zero(columns.ravel(), noise.max())) > grid.min():
+        # A column of few values, as when the draws are sorted, may not show a lattice that all of them together do.
+        grid, printed = np.maximum(grid, common), replace(printed, digits=np.full_like(printed.digits, np.inf))
     bits = _telling_bits(columns, replace(printed, grid=grid), bits)
     plain = Rounding(grid, printed.digits, origin, bits)
     found = [_by_rows(columns, plain) or plain] if plain.steps(columns).max() > residue else []

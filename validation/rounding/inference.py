@@ -16,11 +16,13 @@ from .periods import PeriodRounding
 
 MODES = ("nearest", "down", "up")
 _EXACT = 1e-9  # of the scale: a sum this close is the total
+ON_THE_GRID = 0.01  # A sum within this share of a step of the total is exact but for how it was printed.
 SINGLE_SUMS, _WITHIN_NOISE = 2.0**-21, 2  # of the scale: what adding up in single precision may lose
 # A wrong mode multiplies the squared miss by about 1 + 3 n, but by less where the steps are as large as the values.
 _ABOUT_AS_WELL = 4
 _MOSTLY = 0.75  # of the sums: a later step, such as a lost tick, may take the rest a little further
 _NEGLIGIBLE = 1e-5  # of a spread: with a finer step the direction of rounding makes no difference
+_FEW_DIGITS = 4  # Cutting more digits than this moves a CDF by under 0.0002, so they are taken to be printed ones.
 _LEAST_ROUNDED = 8  # distinct draws, to show a format of their own
 _LEAST_VARIETY = 3  # distinct draws, below which round values are more likely a stuck sampler's
 
@@ -59,9 +61,8 @@ def possible_roundings(
     if not formats:
         return []
     if totals is None:
-        only_nearest = _is_negligible(formats[0], head) or not (
-            formats[0].grid.any() or formats[0].varies_by == "ticks"
-        )
+        may_be_cut = formats[0].grid.any() or formats[0].varies_by == "ticks" or formats[0].digits.min() <= _FEW_DIGITS
+        only_nearest = _is_negligible(formats[0], head) or not may_be_cut
         modes = [mode] if mode else ["nearest"] if only_nearest else MODES
         return [replace(formats[0], mode=each) for each in modes] if resolution or _are_varied(head) else []
     if not (mode or resolution or _are_varied(head)):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from .schedule import FIRST_LOOK
 
 POOLED_LEVEL = "pooled level"  # This tag numbers the level of each draw in a pool.
 _SURVEYED = 64  # A survey takes this many draws in a row.
+_READ_AT_ONCE = 4 * FIRST_LOOK  # Reading so many draws takes less time than reading the runs one by one.
+_REMEMBERED = 4  # Each stage asks for a level's survey several times, but a sweep cannot hold those of all its levels.
+_SURVEYS: WeakKeyDictionary[SavedDraws, Vectors] = WeakKeyDictionary()
 
 
 class SavedSource:
@@ -53,10 +57,20 @@ def labelled_vectors(draws: SavedDraws, start: int, stop: int) -> Vectors:
 
 def survey_of(draws: SavedDraws) -> Vectors:
     """Return short runs from all over the draws, since a file may be sorted, or joined from several."""
+    if (survey := _SURVEYS.get(draws)) is None:
+        if len(_SURVEYS) >= _REMEMBERED:
+            _SURVEYS.clear()
+        survey = _SURVEYS[draws] = _read_survey(draws)
+    return survey
+
+
+def _read_survey(draws: SavedDraws) -> Vectors:
     if draws.count <= FIRST_LOOK:
         return labelled_vectors(draws, 0, draws.count)
-    starts = np.linspace(0, draws.count - _SURVEYED, FIRST_LOOK // _SURVEYED).astype(int).tolist()
-    return Vectors.joined([labelled_vectors(draws, start, start + _SURVEYED) for start in starts])
+    starts = np.linspace(0, draws.count - _SURVEYED, FIRST_LOOK // _SURVEYED).astype(int)
+    if draws.count <= _READ_AT_ONCE:
+        return labelled_vectors(draws, 0, draws.count)[(starts[:, None] + np.arange(_SURVEYED)).ravel()]
+    return Vectors.joined([labelled_vectors(draws, start, start + _SURVEYED) for start in starts.tolist()])
 
 
 def in_memory(vectors: Vectors, name: str) -> SavedDraws:

@@ -91,13 +91,13 @@ def _listed(plan: Plan, conclusion: Conclusion, suggestions: Suggestions) -> tup
     levels, pooled = _parts(plan, conclusion, suggestions)
     cells = []
     for place, level in enumerate(levels):
-        notes = sentences.on_pooling(plan)
+        notes = sentences.on_pooling(plan, conclusion)
         if pooled and pooled.passed and level.verdict == "inconclusive" and place in plan.in_pool:
             notes.append(f"No fault was found in the {pooled.draws:,} draws of all levels together.")
         cells.append(_with_suggestions(_noted(level, notes), plan, suggestions))
     if pooled is None:
         return cells, []
-    pooled = _with_suggestions(_noted(pooled, sentences.on_pooling(plan)), plan, suggestions)
+    pooled = _with_suggestions(_noted(pooled, sentences.on_pooling(plan, conclusion)), plan, suggestions)
     if all(GRAVEST_FIRST.index(pooled.verdict) < GRAVEST_FIRST.index(level.verdict) for level in levels):
         return [*cells, _noted(pooled, ["No level shows this alone."])], []
     return cells, [pooled]
@@ -129,8 +129,8 @@ def _one_verdict(plan: Plan, conclusion: Conclusion, suggestions: Suggestions) -
         region=plan.scenario.region.summary(),
         draws=plan.opened.draws.count,
         finding=finding,
-        notes=[*notes, *sentences.on_pooling(plan)],
         metrics=list(metrics.values()),
+        notes=[*notes, *sentences.on_pooling(plan, conclusion)],
         cause=decisive.cause or (pooled.cause if pooled and pooled.verdict == decisive.verdict else None),
         effective_draws=decisive.effective_draws if place is None or decisive.mixing else None,
         replay=plan.replay,

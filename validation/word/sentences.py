@@ -55,7 +55,11 @@ def on_order(result: CellResult, plan: Plan, suggestions: Suggestions) -> list[s
     ]
 
 
-def on_pooling(plan: Plan) -> list[str]:
+def on_pooling(plan: Plan, conclusion: Conclusion) -> list[str]:
+    """Return the note, if one is needed, on why a sweep's levels were not all tested together."""
+    pooled = conclusion.sweep.pooled if conclusion.sweep else None
+    if pooled and pooled.ruling is Ruling.ROUNDINGS_DIFFER:
+        return [f"No one way of rounding fits all the levels. {_ONE_BY_ONE}"]
     return [_UNPOOLED[plan.unpooled]] if plan.unpooled else []
 
 

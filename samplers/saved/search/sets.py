@@ -19,7 +19,7 @@ from ..stored import StoredSet, TaskLayout, text_cells
 from ..table import NEW_BLOCK, NEW_FILE, Column, Job, Table, array_grid, file_grid
 from ..tags import label_column
 from ..task_fields import Formula
-from ..ticks import FieldStep
+from ..ticks import FieldStep, step_of
 from .bounds import refuse_copied_bounds
 from .grouping import SAMPLE_TASKS, SAY_WHICH_SET, Grouping, groupings, in_runs
 from .task_names import NameField, find_name_field, task_names
@@ -202,7 +202,8 @@ def _check_uneven(found: Found, job: Job) -> None:
     """Among sets of differing length, one that misses the total is likelier to be split or cut than infeasible."""
     for start, stop in found.spans():
         block = found.vectors(start, stop)
-        sums, rounding = np.nansum(block.rows, axis=1), 0 if block.ticks is None else np.nansum(block.ticks, axis=1)
+        steps = step_of(block.rows.ravel()).reshape(block.rows.shape) if block.ticks is None else block.ticks
+        sums, rounding = np.nansum(block.rows, axis=1), np.nansum(steps + 0 * block.rows, axis=1)
         misses = (np.abs(sums - job.total) > rounding + CLOSE * abs(job.total)) & np.isfinite(sums)
         if misses.any():
             odd = int(misses.argmax())

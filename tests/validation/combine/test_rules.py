@@ -25,6 +25,7 @@ CHAIN = cell("dependent", rejected=["serial"], effective_draws=90)
 DRIFT = cell("dependent", rejected=["drift", "serial"], effective_draws=300)
 REPEATS = cell("dependent", rejected=["drift", "repeats"], effective_draws=300)
 TOO_FEW, BLIND, IMPRECISE, UNPROVED, UNJUDGED = (cell("inconclusive", obstacle) for obstacle in Obstacle)
+DOWN, UP, EITHER_WAY = (cell("pass", directions=each) for each in (["down"], ["up"], ["down", "up"]))
 
 TABLE = {
     "all pass": (sweep([PASS, PASS], PASS), "pass"),
@@ -51,6 +52,10 @@ TABLE = {
     "more than a drift": (sweep([PASS, PASS], REPEATS), "dependent"),
     "the pool missed a level's dependence": (sweep([PASS, CHAIN], BIASED), "dependent"),
     "the pool allowed for it": (sweep([PASS, CHAIN], BIASED_CHAIN), "non-uniform"),
+    "levels round in different directions": (sweep([DOWN, UP], BIASED, rounds_alike=True), "pass"),
+    "the pool rounded each its own way": (sweep([DOWN, UP], BIASED), "non-uniform"),
+    "one direction fits all levels": (sweep([DOWN, EITHER_WAY], BIASED, rounds_alike=True), "non-uniform"),
+    "only the pool is infeasible": (sweep([PASS, PASS], INFEASIBLE), "pass"),
     "the pool is blind": (sweep([PASS, PASS], BLIND), "pass"),
     "the pool has too few": (sweep([PASS, PASS], TOO_FEW), "pass"),
     "small levels, one verdict": (sweep([TOO_FEW, BLIND], PASS), "pass"),

@@ -13,6 +13,7 @@ from ....samplers.vectors import Vectors
 from ...rounding.base import Rounding
 from ..limits import rearranged
 from ..pairs import Pairs
+from ..storing import as_decimals
 from .base import Terms
 
 _GIVEN = Terms(
@@ -60,6 +61,7 @@ class UsersReference:
         columns = sample.columns
         if not len(sample):
             return columns
+        columns = as_decimals(columns)  # A grid is the same in single precision as in double.
         if own and not own.rounding.keeps_the_sum:
             columns = self._spread(columns, own.rounding.for_block(sample), rng)
         if not other:
