@@ -116,6 +116,22 @@ def consequences(cell: CellResult) -> list[str]:
     return sentences
 
 
+def right_draws(cell: CellResult) -> str:
+    """Return the call that draws what a biased cell should have, if its region has nothing but bounds."""
+    keys, total = cell.region, cell.region.get("total", 1)
+    has_only_bounds = keys.keys() <= {"n", "names", "total", "lower", "upper", "upper_sum"}
+    if cell.verdict != "non-uniform" or not has_only_bounds or not (total == "own" or isinstance(total, int | float)):
+        return ""
+    arguments = [str(keys.get("n") or "n"), "total" if total == "own" else _item(total)]
+    for side in ("lower", "upper"):
+        bound = keys.get(side)
+        if side in cell.own_bounds or (side == "upper" and "upper_sum" in keys) or isinstance(bound, list | tuple):
+            arguments.append(f"{side}={side}")
+        elif bound is not None and math.isfinite(bound):
+            arguments.append(f"{side}={_item(bound)}")
+    return f"simplexcheck.draw_uniform({', '.join(arguments)})"
+
+
 def _ruled_out(guarantee: Guarantee, truth: str, *, is_pooled: bool) -> list[str]:
     """Say what a pass bounds. Each figure is rounded in the direction that weakens the claim."""
     confidence = f"at {rounded(100 * guarantee.confidence, 6, ROUND_FLOOR):g}% confidence"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 __all__ = ["Region", "__version__", "certify", "check_sample", "compare", "draw_uniform", "hunt"]
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _HOMES = {"Region": "regions", "draw_uniform": "regions.drawing"}
 _HOMES |= dict.fromkeys(("certify", "check_sample", "compare", "hunt"), "validation")

@@ -5,7 +5,7 @@ from collections import Counter
 from ...validation.measures.ranking import Standing, ranking
 from ...validation.results import FAULTS, CellResult, Results
 from ..escaping import plain, plain_lines
-from ..wording import by_gravity, consequences, counted, coverage, grounds, is_anomaly, progress, tallies
+from ..wording import by_gravity, consequences, counted, coverage, grounds, is_anomaly, progress, right_draws, tallies
 from . import sizes
 from .sweep import Sweep, sweeps_in
 
@@ -53,6 +53,8 @@ def describe_cell(cell: CellResult) -> str:
     'exact on paper-3d: PASS after 1,000 draws'
     """
     lines = [*_findings(cell), *(f"Note: {note}" for note in cell.notes)]
+    if call := right_draws(cell):
+        lines.append(f"For right draws: {call}")
     if cell.replay and cell.verdict != "pass":
         lines.append(f"Replay: {cell.replay}")
     return _indented(headline(cell), lines)

@@ -47,6 +47,6 @@ class Clipped(Cause):
         return LikelyCause(
             name=self.name,
             description=f"About {100 * parameter:.3g}% of the draws lie right on a bound, as if clipped to it.",
-            advice="Discard a draw that breaks a bound and draw again, or use simplexcheck's 'exact' sampler.",
+            advice="Discard a draw that breaks a bound and draw again, or use simplexcheck.draw_uniform.",
             parameter=parameter,
         )

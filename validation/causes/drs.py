@@ -22,7 +22,7 @@ _SIMPLIFIED_ACCEPTANCE = 0.03  # the share of the simplex that is inside the cap
 class DRS(Cause):
     name = "drs"
     description = "The draws are like those of Dirichlet-Rescale (DRS), which is not uniform under upper bounds."
-    advice = "Discard a draw that breaks a bound instead of rescaling it, or use simplexcheck's 'exact' sampler."
+    advice = "Discard a draw that breaks a bound instead of rescaling it, or use simplexcheck.draw_uniform."
 
     def draw(self, region: Region, count: int, rng: np.random.Generator, parameter: Form | None = None) -> Array | None:
         sampler = SimplifiedDRS() if parameter == "simplified" else FastDRS()

@@ -97,6 +97,8 @@ def _second_rounding(batch: Batch) -> Rounding | None:
     partners = batch.law.partners
     if not isinstance(partners, UsersReference) or not partners.other:
         return None
+    if batch.vectors.partners is None:  # A batch that is made again of working columns has no stored values.
+        return None
     return partners.other.lent(np.arange(min(len(batch.vectors), _SHOWN)))[0]
 
 

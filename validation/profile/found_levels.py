@@ -81,13 +81,19 @@ def _intended_totals(clusters: list[Sums]) -> list[float | None]:
     largest = 10.0 ** np.ceil(np.log10(np.abs(sums).max()))
     for unit in np.outer(largest * 10.0 ** -np.arange(7.0), [1, 0.5, 0.25, 0.2]).ravel():
         chances = 2 * error / unit
-        for estimates in (sums, sums + steps / 2, sums - steps / 2):  # rounded to the nearest, down and up
-            totals = np.rint(estimates / unit) * unit
-            telling = chances < 0.5
-            hits = telling & (np.abs(totals - estimates) <= error) & (totals != 0)
-            chance = math.comb(telling.sum(), hits.sum()) * np.prod(chances[hits])
-            if hits.mean() > _MOSTLY and chance <= _BY_CHANCE:
-                return [float(f"{total:.12g}") if hit else None for total, hit in zip(totals, hits, strict=True)]
+        # The values may have been rounded to the nearest, down or up.
+        estimates = np.array([sums, sums + steps / 2, sums - steps / 2])
+        totals = np.rint(estimates / unit) * unit
+        telling = chances < 0.5
+        hits = telling & (np.abs(totals - estimates) <= error) & (totals != 0)
+        for own_totals, own_hits in zip(totals, hits, strict=True):
+            chance = math.comb(telling.sum(), own_hits.sum()) * np.prod(chances[own_hits])
+            if own_hits.mean() > _MOSTLY and chance <= _BY_CHANCE:
+                # A level stays in doubt if another direction gives it another round total.
+                is_sure = own_hits & ~(hits & (totals != own_totals)).any(axis=0)
+                return [
+                    float(f"{total:.12g}") if sure else None for total, sure in zip(own_totals, is_sure, strict=True)
+                ]
     return exact
 
 

@@ -47,16 +47,22 @@ def _shares(rows: Array) -> Array:
 def _rise_together(levels: list[Array], rng: np.random.Generator) -> bool:
     """Go by Spearman's correlation of any two levels, draw for draw (Fieller, Hartley and Pearson, 1957)."""
     count = min(map(len, levels))
-    return _are_correlated(standard_ranks(np.array([rows[:count, 0] for rows in levels]), rng), lags=1)
+    firsts = [rows[:count, 0] for rows in levels]
+    # The first value of a sorted draw may hardly vary, but the spread of its shares does.
+    spreads = [np.nanvar(_shares(rows[:count]), axis=1) for rows in levels]
+    return any(_are_correlated(standard_ranks(np.array(each), rng), lags=1) for each in (firsts, spreads))
 
 
 def _are_correlated(ranks: Array, lags: int) -> bool:
-    """Whether any two rows are, given that serial correlation makes unrelated ones seem so (Bartlett, 1935)."""
+    """Whether rows are correlated, given that serial correlation makes unrelated ones seem so (Bartlett, 1935)."""
     count = ranks.shape[1]
     serial = [np.vecdot(ranks[:, lag:], ranks[:, :-lag]).mean() / count for lag in range(1, min(lags, count // 4) + 1)]
     first = min(serial[0] ** 2, 0.999)
     variance = 1.06 / (count - 3) * max((1 + first) / (1 - first), 1 + 2 * float(np.square(serial).sum()))
-    return bool(np.triu(ranks @ ranks.T / count, 1).max() > np.tanh(_CLEAR * variance**0.5))
+    correlations = (ranks @ ranks.T / count)[np.triu_indices(len(ranks), 1)]
+    # The correlations of unrelated pairs are not correlated themselves, so many faint ones add up.
+    in_all = correlations.sum() / (len(correlations) * variance) ** 0.5
+    return bool(correlations.max() > np.tanh(_CLEAR * variance**0.5) or in_all > _CLEAR)
 
 
 def _have_close_pairs(levels: list[Array]) -> bool:
@@ -68,7 +74,10 @@ def _have_close_pairs(levels: list[Array]) -> bool:
     from scipy.spatial import KDTree
     from scipy.stats import binom
 
-    levels = [_windows(np.nan_to_num(rows))[: max(_MOST_POINTS // len(levels), 20)] for rows in levels]
+    levels = list(map(np.nan_to_num, levels))
+    # The sum settles one coordinate, and those that vary most tell the draws apart best.
+    followed = np.argsort(-levels[0].var(axis=0))[: min(levels[0].shape[1] - 1, _MOST_COORDINATES)]
+    levels = [_windows(rows[:, followed])[: max(_MOST_POINTS // len(levels), 20)] for rows in levels]
     levels = [rows for rows in levels if len(rows) > 1]
     if len(levels) < 2:
         return False
@@ -94,8 +103,8 @@ def _have_close_pairs(levels: list[Array]) -> bool:
 
 def _windows(shares: Array) -> Array:
     """Return runs of successive draws as points, since one short rounded vector is close to many others by chance."""
-    moves = shares[np.append(True, np.diff(shares, axis=0).any(axis=1)), :-1][:, :_MOST_COORDINATES]
-    length = -(-_LEAST_COORDINATES // max(moves.shape[1], 1))
+    moves = shares[np.append(True, np.diff(shares, axis=0).any(axis=1))]
+    length = -(-_LEAST_COORDINATES // moves.shape[1])
     return np.hstack([moves[start : max(len(moves) - length + 1, 0) + start] for start in range(length)])
 
 
@@ -105,9 +114,14 @@ def _have_one_stream(levels: list[Array], rng: np.random.Generator) -> bool:
     A generator that normalises uses a number for each value, and one that breaks a stick a number for each split.
     """
     complete = [rows for rows in levels if rows.shape[1] > 1 and not np.isnan(rows).any()]
+    if len(complete) < 2:
+        return False
     splits = [(rows / np.maximum(rows[:, ::-1].cumsum(axis=1)[:, ::-1], 1e-300))[:, :-1] for rows in complete]
-    for numbers in (complete, splits) if len(complete) > 1 else ():
+    for numbers, is_sorted in itertools.product((complete, splits), (False, True)):
         streams = [standard_ranks(rows.T, rng).T.ravel() for rows in numbers]
+        if is_sorted:  # Sorting hides the place of each number, but a draw's spread still shows which it had.
+            spreads = [standard_ranks(rows.var(axis=1)[None], rng)[0] for rows in complete]
+            streams = [np.repeat(spread, rows.shape[1]) for spread, rows in zip(spreads, numbers, strict=True)]
         count = min(map(len, streams))
         if _are_correlated(np.array([stream[:count] for stream in streams]), _LAGS):
             return True

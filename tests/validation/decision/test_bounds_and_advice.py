@@ -8,6 +8,7 @@ import pytest
 from independent import flat
 
 from simplexcheck.regions import Region
+from simplexcheck.reports import describe_run
 from simplexcheck.validation import certify, check_sample
 from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.decision.battery import AlphaShare
@@ -65,3 +66,13 @@ def test_a_list_of_every_lattice_point_is_called_that(allow_dependent):
 def test_a_key_of_the_region_as_a_keyword_is_shown_its_place(rng):
     with pytest.raises(TypeError, match=r"second argument: \{'step': 0.1\}"):
         check_sample(flat(10, 3, rng), step=0.1)
+
+
+def test_a_bias_under_bounds_alone_is_followed_by_a_call_that_draws_rightly(rng):
+    x = 0.1 + 0.5 * rng.dirichlet([2] * 3, 500)
+    call = (
+        describe_run(check_sample(x, {"total": 0.8, "lower": 0.1}, rng=1)).split("For right draws: ")[1].split("\n")[0]
+    )
+    assert call == "simplexcheck.draw_uniform(3, 0.8, lower=0.1)"
+    constrained = check_sample(x, {"total": 0.8, "lower": 0.1, "constraints": ["x1 + x2 <= 0.7"]}, rng=1)
+    assert (constrained.verdict, "draw_uniform(" in describe_run(constrained)) == ("non-uniform", False)

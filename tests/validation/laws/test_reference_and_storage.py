@@ -63,3 +63,13 @@ def test_significant_digits_may_be_rounded_up_under_own_totals(rng):
     x = flat(4000, 5, rng) * rng.uniform(0.5, 1, (4000, 1))
     scales = 10.0 ** (1 - np.floor(np.log10(x)))
     assert check_sample(np.ceil(x * scales) / scales, {"total": "own"}, rng=1).verdict in ("pass", "inconclusive")
+
+
+def test_thinned_chains_in_a_sweep_against_a_rounded_reference(rng):
+    """A lump makes the checks look again at thinned draws, which have more rows than the rounding has."""
+    levels = [total * flat(2500, 6, rng) for total in (0.6, 1)]
+    for x in levels:
+        x[::20, :2] = x[::20, :2].mean(axis=1, keepdims=True)
+    old = np.vstack([total * flat(5000, 6, rng) for total in (0.6, 1)]).round(4)
+    new = np.repeat(np.vstack(levels), 2, axis=0)
+    assert check_sample(new, {"total": "own"}, reference=old, allow_dependent=True, rng=1).verdict != "error"

@@ -43,7 +43,9 @@ def test_position_has_no_law_in_unordered_draws_under_unequal_bounds(rng):
 def test_a_threshold_on_the_grid_treats_right_draws_as_it_does_the_stored_ones(store, region, rng):
     x, limits = store(rng), (0.05, 0.15, 0.3)
     [cell] = check_sample(x, region, metrics=[f"x1 <= {limit}" for limit in limits], rng=1).cells
-    assert [metric.sampler for metric in cell.metrics] == [pytest.approx(np.mean(x[:, 0] <= each + 1e-7)) for each in limits]
+    assert [metric.sampler for metric in cell.metrics] == [
+        pytest.approx(np.mean(x[:, 0] <= each + 1e-7)) for each in limits
+    ]
     assert all(covers(metric.difference, 0) for metric in cell.metrics)
 
 
