@@ -19,7 +19,8 @@ from .pairs import Pairs
 from .partners.reference import references_of
 from .storing import as_decimals, in_given_order, in_same_order, spelled_alike
 
-# With exact marginals, partners serve only the checks of joint structure, so after the first draws few get one.
+# With exact marginals, partners serve only the checks of joint structure. To save time, only the first 32,768 draws
+# all get one (fewer if the vectors are long, but at least 2,048), and then one draw in 16.
 _ALL_PAIRED, _ALL_PAIRED_VALUES, _LEAST_PAIRED, _PAIRED_SHARE = 1 << 15, 1 << 21, 1 << 11, 16
 # Where right draws stand in for the marginals and are cheap, the first draws get several each. With eight, their
 # noise adds an eighth to the variance of a comparison, where one doubles it.
@@ -30,13 +31,13 @@ _PRINTED_OFF = 0.03  # A feasible point of a lattice was printed within this sha
 @dataclass(frozen=True, eq=False)
 class Batch:
     law: Law
-    start: int  # the number of the first draw, from 0
-    vectors: Vectors  # as they came
-    rounding: Rounding | None  # the law's, with the steps of these draws
-    points: Pairs  # in the user's coordinates, with rounding allowed for
-    working: Pairs  # the same, transformed
-    given: Array  # columns that tell the draws apart as they came
-    as_given: Vectors  # before the law put their values in rising order
+    start: int  # This is the number of the block's first draw, counted from 0.
+    vectors: Vectors  # These are the draws with their stored values, sorted if the law is of sorted vectors.
+    rounding: Rounding | None  # This is the law's rounding, with the steps of these draws filled in.
+    points: Pairs  # These are the draws and partners in the user's coordinates, with rounding allowed for.
+    working: Pairs  # These are the same pairs as working columns.
+    given: Array  # These columns hold the stored values, by which repeated draws are recognised.
+    as_given: Vectors  # These are the draws before the law put their values in rising order.
 
     @classmethod
     def of(cls, law: Law, vectors: Vectors, start: int, rounding: Rounding | None, rng: np.random.Generator) -> Self:
@@ -48,9 +49,10 @@ class Batch:
             # Partners borrow these ticks, and the order of the stored values depends on them. Sorting comes later.
             vectors = rearranged(vectors, rng.random(vectors.rows.shape))
             rounding = rounding.for_block(vectors)
-        points = law.partners.pair(vectors, rounding, _wanted(law, start, len(vectors)), rng)
+        points = law.partners.pair(vectors, rounding, _partners_needed(law, start, len(vectors)), rng)
         working = law.transform.apply(points, rng)
-        if points.regions:  # a region that is a point or a segment may well give a draw twice
+        if points.regions:
+            # A region that is a point or a segment may rightly give a draw twice, so noise keeps such draws distinct.
             given, narrow = np.nan_to_num(given), points.regions.free < 3
             given[0, narrow] = rng.random(np.count_nonzero(narrow))
         return cls(law, start, vectors, rounding, points, working, given, as_given)
@@ -75,7 +77,7 @@ class Batch:
 
     @property
     def partners(self) -> Array:
-        """Those that are paired with a draw. An independent sample may have more."""
+        """The partners that are paired with a draw. An independent second sample may hold more points than these."""
         return self.working.partners[:, : self.draws.shape[1]]
 
     @property
@@ -104,11 +106,14 @@ class Batch:
 
     @property
     def compared_pit(self) -> Array:
-        """That of the draws that are compared with the law: all if it is exact, or else those with partners."""
+        """The PIT of the draws that are compared: all of them under exact marginals, or else those with partners."""
         return self.pit if self.law.marginals.exact else self.paired_pit
 
     def excess(self, features: Callable[[Array], Array], chosen: slice = slice(None)) -> Array:
-        """Return features of the compared draws, less what right ones give. They have mean 0 for a uniform PIT."""
+        """Return the features of the compared draws, less those of their partners unless the marginals are exact.
+
+        Each feature must have the mean 0 under a uniform PIT, so that the result has the mean 0 for right draws.
+        """
         values = features(self.compared_pit[:, chosen])
         if not self.law.marginals.exact:
             values -= features(self.partner_pit[:, chosen])
@@ -116,7 +121,7 @@ class Batch:
 
     @cached_property
     def present(self) -> Array | None:
-        """Where lengths differ: for each tested row and draw, whether the draw has that coordinate."""
+        """Whether each draw has each tested row, or None if all draws have the same length."""
         regions = self.working.regions
         if not regions or regions.lengths is None:
             return None
@@ -163,11 +168,12 @@ class Batch:
         return made
 
 
-def _wanted(law: Law, start: int, count: int) -> int:
+def _partners_needed(law: Law, start: int, count: int) -> int:
     """Return how many partners a block needs."""
     if not law.marginals.exact:
         is_cheap = law.partners.independent and law.partners.cost <= _CHEAP * len(law.pilot)
-        several = is_cheap and not (law.rounding and law.rounding.keeps_the_sum)  # those are ten candidates already
+        # Rounding that keeps the sum makes ten candidate laws, each of which draws partners of its own.
+        several = is_cheap and not (law.rounding and law.rounding.keeps_the_sum)
         return _SEVERAL * count if several and (start + count) * len(law.pilot) <= _SEVERAL_VALUES else count
     all_paired = max(min(_ALL_PAIRED, _ALL_PAIRED_VALUES // len(law.pilot)), _LEAST_PAIRED)
     if start + count <= all_paired:

@@ -29,16 +29,24 @@ from .transforms.slack import WithSum, sum_varies
 from .transforms.sorting import Sorting
 from .transforms.views import Views
 
-_REMEMBERED = 6
+_REMEMBERED = 6  # A process keeps so many laws of each kind.
 _AS_DRAWN = "Give the coordinates in the order drawn."
-_MOST_DRAWING_COST = 100_000  # random numbers for one partner
-_PILOT_SIZES, _PILOT_VALUES, _PILOT_COST, _VIEWS_PILOT = (1024, 10_000), 2**20, 5e7, 4096
-_COUNTABLE = 1e15  # points, beyond which a float no longer holds their exact number
-_TIE_CHANCE = 1e-12  # of two unrounded draws with at least two degrees of freedom
+_MOST_DRAWING_COST = 100_000  # If an exact partner takes more random numbers, about a millisecond, a walk is used.
+# A pilot has 1,024 to 10,000 points, within these limits on its values and its random numbers. It only chooses bins
+# and features, so its size bears on power and time, and not on false alarms.
+_PILOT_SIZES, _PILOT_VALUES, _PILOT_COST = (1024, 10_000), 2**20, 5e7
+_VIEWS_PILOT = 4096
+_COUNTABLE = 1e15  # A float holds a lattice's exact number of points up to about here.
+# Two unrounded draws with two or more degrees of freedom are equal with a far smaller chance than this.
+_TIE_CHANCE = 1e-12
 
 
 def best_source(region: Region, *, own_code: bool = False) -> TruthSource:
-    """With `own_code`, the sampler is what would draw the partners, so they alone may not supply the truth."""
+    """Return the best way to know the law on this region.
+
+    `own_code` says that the sampler under test uses the code that draws exact partners. Those may then not be the only
+    source of the truth.
+    """
     if lattice := region.lattice:
         if lattice.marginals is not None and not sum_varies(region):
             return "exact"
@@ -99,10 +107,10 @@ def on_a_solid(region: Region, source: TruthSource) -> Law:
     marginals: Marginals
     if source == "exact":
         marginals = BoxMarginals(solid)
-    else:  # equalities may pin a coordinate that its bounds leave free
+    else:  # Equalities may pin a coordinate that its bounds leave free.
         rows = free[pilot[free].std(axis=1) > 1e-9 * solid.box.widths + 1e-14 * np.abs(pilot[free, 0])]
         marginals = EstimatedMarginals(pilot, rows, ends_of(solid, rows))
-    sums = points[: region.n].sum(axis=0)  # equalities may fix what the total leaves free
+    sums = points[: region.n].sum(axis=0)  # Equalities may fix a sum that the total leaves free.
     sum_varies = solid.has_slack and np.ptp(sums) > 1e-9 * solid.scale
     return Law(
         transform=transform,
@@ -128,7 +136,7 @@ def on_a_lattice(region: Region, source: TruthSource) -> Law:
         partners = IndependentDraws(lattice.draw, lattice.cost)
         points = lattice.draw(_pilot_size(region.n, lattice.cost), np.random.default_rng(0))
     varies = np.ptp(transform.columns(points, None), axis=1) > 1e-3 * transform.layout.spacing
-    if lattice.is_box:  # a coordinate may vary too seldom for the pilot to show it
+    if lattice.is_box:  # A coordinate may vary too seldom for the pilot to show it.
         varies[[i for i in lattice.grid.free if i < region.n]] = True
     pilot, rows = transform.columns(points, np.random.default_rng(1)), np.flatnonzero(varies)
     marginals = CountedMarginals(lattice, pilot, rows) if source == "exact" else EstimatedMarginals(pilot, rows)
@@ -170,7 +178,7 @@ def then_sorted(region: Region, source: TruthSource) -> Law:
         chance = unsorted.support.tie_chance(np.full(len(steps), steps.max()))
         if steps.any() or region.lattice:
             return min(orders * chance, 1.0)
-        return chance * min(orders, 1e3)  # beyond that, the bound on the unsorted chance is far too high
+        return chance * min(orders, 1e3)  # The unsorted bound has room to spare for any further orders.
 
     return Law(
         transform=transform,
@@ -204,7 +212,10 @@ def _refuse_unless_sortable(unsorted: Law, points: Array, rng: np.random.Generat
 
 @lru_cache(maxsize=_REMEMBERED)
 def in_own_regions(region: Region, *, longest: int, widths_vary: bool, is_sorted: bool, walked: bool) -> Law:
-    """`longest` is the most coordinates that a draw has, or 0 if all have the region's."""
+    """Return the law of draws that each have a region of their own.
+
+    `longest` is the most coordinates that a draw has, or 0 if all draws have as many as the region.
+    """
     lengths_vary = longest > 0
     transform = Transform(Layout(numbered_names(longest) if lengths_vary else region.labels, longest or region.n))
     if is_sorted:
@@ -229,9 +240,9 @@ def in_own_regions(region: Region, *, longest: int, widths_vary: bool, is_sorted
 class TwoSamples:
     """What the first draws of a sample and of its reference settle."""
 
-    identity: str  # equal ones share their law
-    # Draws and partners together, in an order that does not show which were which. Swapping a draw with its partner
-    # leaves it the same, so bins that are fitted to it keep the tests exact.
+    identity: str  # Samples with the same identity share a cached law.
+    # The pool holds draws and partners together, in an order that does not show which were which. Swapping a draw
+    # with its partner leaves the pool the same, so bins that are fitted to it keep the tests exact.
     pool: Array = field(compare=False)
     reference: UsersReference = field(compare=False)
 
@@ -243,7 +254,7 @@ def of_a_reference(region: Region, samples: TwoSamples, is_sorted: bool) -> Law:
         transform = transform.then(WithShares(region.n))
     transform = transform.then(TieBreaking.for_columns(transform.columns(samples.pool, None)))
     pilot = transform.columns(samples.pool, np.random.default_rng(0))
-    rows = np.arange(len(pilot))  # one that is constant so far may yet vary in one of the samples
+    rows = np.arange(len(pilot))  # A row that is constant so far may yet vary in one of the samples.
     return Law(
         transform=transform,
         marginals=EstimatedMarginals(pilot, rows),

@@ -31,7 +31,10 @@ _LEAST_STEPS = 3  # With fewer steps to share out, values on a grid are not take
 
 
 def candidate_laws(profile: Profile, region: Region, options: Options, *, own_code: bool = False) -> list[Law]:
-    """Return the candidates, the likeliest first. With `own_code`, the sampler is what would draw the partners."""
+    """Return the candidates, the likeliest first.
+
+    `own_code` says that the sampler under test uses the code that would otherwise draw the partners.
+    """
     head, roundings = profile.survey(), list(profile.roundings)
     options = replace(options, sorted=are_judged_sorted(options, head))
     if have_own_regions(region, head):
@@ -45,7 +48,7 @@ def candidate_laws(profile: Profile, region: Region, options: Options, *, own_co
         )
         return _with_each(law, roundings)
     law = _in_one_region(region, options, own_code)
-    if roundings and roundings[0].earlier_step:  # it cannot be undone exactly, so the partners get it too
+    if roundings and roundings[0].earlier_step:  # Two roundings cannot be undone, so the partners get both.
         return _with_each(_with_drawn_partners(law) if law.marginals.exact else law, roundings)
     plain = _with_each(law, roundings)
     if not may_be_a_lattice(profile, region):
@@ -79,6 +82,7 @@ def _in_one_region(region: Region, options: Options, own_code: bool) -> Law:
 
 
 def _with_each(law: Law, roundings: list[Rounding]) -> list[Law]:
+    """Return the law under each possible rounding."""
     if len(roundings) < 2:
         return [replace(law, rounding=next(iter(roundings), None))]
     note = "The sums allow several ways of rounding, and the best fit was taken. --rounding settles its direction."
@@ -91,7 +95,7 @@ def _with_drawn_partners(law: Law) -> Law:
 
 
 def _dividing_the_total(rounding: Rounding, region: Region) -> Rounding:
-    """A step that was fitted to printed values, such as 8.33, is taken to be a whole fraction of the total."""
+    """Return the rounding with a step such as 8.33, which was fitted to printed values, made to divide the total."""
     total = abs(region.total_range[0])
     with np.errstate(all="ignore"):
         exact = total / np.rint(total / rounding.grid)
@@ -109,7 +113,7 @@ def _common_step(rounding: Rounding, region: Region) -> float:
 
 
 def _with_exact_sums(plain: Law, lattice: list[Law], step: float) -> list[Law]:
-    """Draws on a grid whose sums are exact may be a lattice, or rounding that keeps the sum."""
+    """Return the laws for draws on a grid with exact sums: a lattice, and each rounding that keeps the sum."""
     rounding = plain.rounding
     assert rounding
     settle = (
@@ -141,12 +145,13 @@ def _step_flag(rounding: Rounding) -> str:
 
 
 def _as_a_lattice(head: Vectors, region: Region, options: Options, rounding: Rounding, own_code: bool) -> list[Law]:
+    """Return the uniform law on the draws' grid, unless the user's options or the draws rule it out."""
     steps = np.broadcast_to(rounding.grid[:, 0], region.n)
     if options.resolution or options.rounding or not steps.all() or region.solid.box.span < _LEAST_STEPS * steps.min():
         return []
     if sum_varies(region) and (steps < _FINE * head.rows.std(axis=0)).all():
         return []
-    with suppress(InputError):  # there is no such lattice, or it cannot be judged
+    with suppress(InputError):  # The lattice may be empty, or impossible to judge.
         keys: dict[str, Any] = region.to_dict() | {"constraints": region.constraints, "step": steps}
         law = _in_one_region(labelled(Region(**keys), region.labels), options, own_code)
         if len(law.rows) and not screen(law.region, head, None, 0, is_sorted=options.sorted).outside:

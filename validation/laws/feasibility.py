@@ -15,17 +15,22 @@ from ..rounding.base import Rounding
 from ..rounding.inference import size_of
 from .limits import in_rising_order, limits_of
 
-_DOUBLE, _SINGLE = 2.0**-52, 2.0**-23
-_LAST_DIGITS = 64 * _DOUBLE  # of the scale: what any arithmetic may lose
-_USUAL_SLACK = 1e-9  # of the scale
-_REAL_PART = 1e-3  # of a range, which no slack may exceed
-_WILD = 1e100
-# Repeated rescaling multiplies rounding errors, so the sums of a few draws may drift this far.
+# Tolerances are shares of the scale, which is about the sum of a draw's absolute values.
+_DOUBLE, _SINGLE = 2.0**-52, 2.0**-23  # These are the relative spacings of float64 and float32.
+_LAST_DIGITS = 64 * _DOUBLE  # A few dozen operations can lose this much, so it is always allowed.
+_USUAL_SLACK = 1e-9  # This is allowed past a limit, as in `Region.contains`, unless the range is very thin.
+_MOST_OF_A_RANGE = 1e-3  # No allowance for arithmetic exceeds this share of a range, so a thin range is still checked.
+_LARGEST_VALUE = 1e100  # Larger values could overflow when they are multiplied, and no region reaches them.
+# Repeated rescaling multiplies rounding errors, and the drs package accepts a sum that is off by 1e-4. So up to a
+# quarter of the sums may drift that far, and one more in a block of under 64 draws.
 _RARE_DRIFT, _RARE_SHARE, _FEW_DRAWS = 1.01e-4, 0.25, 64
-_LOST_STEPS = 2.01  # that such a sum may lose besides: int(0.29 * 100) is 28, and a draw may have two such values
-_CURVATURE = 1.5  # how much more than its first-order estimate a draw's error may explain
+_LOST_STEPS = 2.01  # Such a sum may also lose two steps: int(0.29 * 100) is 28, and a draw may have two such values.
+_CURVATURE = 1.5  # As a heuristic margin for curvature, errors may explain this multiple of their first-order effect.
+# So many random points near a draw are tried for one that meets a constraint, and more if the draws are rounded.
+# With over 1,000 unrounded draws outside, arithmetic is not the cause, and the search is skipped.
 _SEARCHES, _ROUNDED_SEARCHES, _MOST_SEARCHED = 10, 200, 1000
-# How far from a multiple, in steps, a point of a lattice may be printed. A step such as 1/3 cannot be written in full.
+# A point of a lattice may be printed this many steps from a multiple. A step such as 1/3 has no exact decimal, and the
+# second figure lets it be printed as 0.33.
 _OFF_GRID, _OFF_ENDLESS_GRID = 1e-4, 0.02
 
 
@@ -41,9 +46,9 @@ class Screening:
     """Whether some draws lie in the region."""
 
     outside: int = 0
-    first_outside: str = ""  # what the first such draw does
-    drift: str = ""  # a note, if a few sums miss the total by more than usual
-    advice_on_total: str = ""  # what to do, if the draws as a whole have another total
+    first_outside: str = ""  # This sentence says what is wrong with the first draw that is outside.
+    drift: str = ""  # This is a note, if a few sums miss the total by more than usual.
+    advice_on_total: str = ""  # This says what to do, if the draws as a whole have another total.
 
     def absorb(self, later: "Screening") -> None:
         self.outside += later.outside
@@ -53,8 +58,8 @@ class Screening:
 
 
 class Breach(NamedTuple):
-    broken: Array  # which draws break a condition
-    what: str  # the first of them does
+    broken: Array  # This marks the draws that break a condition.
+    what: str  # This finishes a sentence about the first of them.
 
 
 class _Screen:
@@ -69,12 +74,14 @@ class _Screen:
             self.widths = np.minimum(np.resize(region.upper - region.lower, len(columns)), self.scale)
         else:
             self.widths = (region.solid.box.upper - region.solid.box.lower)[: len(columns)]
-        # Rounded values may have been computed in single precision, and an equality always may have been.
+        # Any sum or equality is allowed the error of single precision, which grows like the root of n. Rounded draws
+        # are allowed that error at every limit, since their digits cannot show how they were computed.
         self.single = _SINGLE * (4 + len(columns) ** 0.5) * self.scale
         self.loose = self.single if rounding else _USUAL_SLACK * self.scale
         self.rare = _RARE_DRIFT * self.scale
-        if not rounding and self.widths.any():  # neither may be a real part of a region that is small for its size
-            most = _REAL_PART * self.widths.sum() + _LAST_DIGITS * len(columns) ** 0.5 * self.scale
+        if not rounding and self.widths.any():
+            # A region can be tiny beside its numbers, and no allowance may then cover a real part of it.
+            most = _MOST_OF_A_RANGE * self.widths.sum() + _LAST_DIGITS * len(columns) ** 0.5 * self.scale
             self.single, self.rare = min(self.single, most), min(self.rare, most)
         self.drift = 0.0
 
@@ -82,7 +89,7 @@ class _Screen:
         """Return how far arithmetic may take a value past a limit: never a real part of a thin range."""
         last_digits = _LAST_DIGITS * self.scale * weight + (4 * _SINGLE * np.abs(limit) if self.rounding else 0)
         return np.asarray(
-            np.minimum(self.loose * weight, np.where(width > 0, _REAL_PART * width, np.inf)) + last_digits
+            np.minimum(self.loose * weight, np.where(width > 0, _MOST_OF_A_RANGE * width, np.inf)) + last_digits
         )
 
     def breaches(self) -> Iterator[Breach]:
@@ -141,7 +148,7 @@ class _Screen:
             least, most = rising @ lows + falling @ highs, rising @ highs + falling @ lows
             weight = float(np.abs(row).max())
             slack = self.slack(max(np.abs(row) @ np.abs(columns[:, 0]), abs(high)), np.abs(row) @ self.widths, weight)
-            if low == high or np.ptp(row @ columns) <= 2 * self.single * weight:  # in effect an equality
+            if low == high or np.ptp(row @ columns) <= 2 * self.single * weight:  # The row is in effect an equality.
                 slack = np.maximum(slack, self.single * weight)
             miss = np.maximum(least - high, low - most)
             if (broken := miss > slack).any():
@@ -217,7 +224,7 @@ def _out_of_order(columns: Array, rounding: Rounding | None) -> Iterator[Breach]
 
 def screen(region: Region, vectors: Vectors, rounding: Rounding | None, start: int, *, is_sorted: bool) -> Screening:
     """Find the draws that are outside. `start` is the number of the first."""
-    if wild := _wild(region, vectors, start):
+    if wild := _unusable_values(region, vectors, start):
         return wild
     breaches: list[Breach] = []
     if is_sorted:
@@ -242,12 +249,12 @@ def screen(region: Region, vectors: Vectors, rounding: Rounding | None, start: i
     return Screening(int(outside.sum()), remark, advice_on_total=advice)
 
 
-def _wild(region: Region, vectors: Vectors, start: int) -> Screening | None:
-    """Find values that no arithmetic can be done on."""
+def _unusable_values(region: Region, vectors: Vectors, start: int) -> Screening | None:
+    """Find the draws with a value that is NaN, infinite or too large for arithmetic."""
     columns = vectors.columns
-    if vectors.lengths is None and columns.min() > -_WILD and columns.max() < _WILD:
+    if vectors.lengths is None and columns.min() > -_LARGEST_VALUE and columns.max() < _LARGEST_VALUE:
         return None
-    wild = ~(np.abs(columns) < _WILD)
+    wild = ~(np.abs(columns) < _LARGEST_VALUE)
     if vectors.lengths is not None:
         wild &= np.arange(len(columns))[:, None] < vectors.lengths
     if not wild.any():

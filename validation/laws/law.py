@@ -21,16 +21,16 @@ from .transforms.base import Transform
 
 Design = TypeVar("Design")
 
-_CHECKS_COST = 80  # of summarising one value, in the units of a partner's cost
-_VIEWS_COST = 4  # times that, since each view takes a region to be set up and drawn from
+_CHECKS_COST = 80  # Summarising one value takes about as long as generating this many random numbers.
+_VIEWS_COST = 4  # A value costs this many times more if each draw's own region must be set up and drawn from.
 
 
 class Comparison(Enum):
     """What the draws' marginals are set against."""
 
-    EXACT = auto()  # known probabilities
-    INDEPENDENT = auto()  # a second sample
-    EXCHANGEABLE = auto()  # a partner for each draw
+    EXACT = auto()  # The marginal probabilities are known.
+    INDEPENDENT = auto()  # An independent second sample stands for the law.
+    EXCHANGEABLE = auto()  # Each draw has a partner, which may depend on it.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,11 +51,12 @@ class Law:
     support: Support
     pilot: Array
     description: str
-    # A law is large, so a worker is sent this, which builds it there once.
+    # A law is too large to send to workers. They are sent this function instead, and each builds the law once.
     recipe: Callable[[], Law]
-    if_it_fits: str = ""  # notes on the choice, where the draws left several laws open
+    # Where several laws were candidates, the result gets the first note if this law fits, and the second if none does.
+    if_it_fits: str = ""
     if_none_fits: str = ""
-    _designs: dict[object, Any] = field(default_factory=dict)  # shared by the laws that differ only in their rounding
+    _designs: dict[object, Any] = field(default_factory=dict)  # Laws that differ only in rounding share this cache.
 
     def __reduce__(self) -> tuple[Callable[..., Law], tuple[Any, ...]]:
         return _rebuilt, (self.recipe, self.rounding, self.if_it_fits, self.if_none_fits)
@@ -72,14 +73,14 @@ class Law:
 
     @property
     def cost(self) -> float:
-        """Of judging one draw."""
+        """The work of judging one draw, in random numbers that could be generated in the same time."""
         if self.transform.layout.is_relative:
             return _VIEWS_COST * _CHECKS_COST * len(self.rows)
         return _CHECKS_COST * self.region.n + (0 if self.marginals.exact else self.partners.cost)
 
     @property
     def rows(self) -> Array:
-        """Those of the working columns that are not constant. A region that is a single point has none."""
+        """The indices of the working rows that are not constant. A region that is a single point has none."""
         return self.marginals.rows
 
     @cached_property
@@ -102,7 +103,7 @@ class Law:
 
     @property
     def trends(self) -> tuple[Array, ...]:
-        """Numbers over the tested rows along which a fault is likely to run."""
+        """Scores of the tested rows, such as their positions, with which a bias is likely to rise or fall."""
         return self.transform.layout.trends or (np.log(self.spreads), np.arange(len(self.rows)) / len(self.rows))
 
     def standardised(self, columns: Array) -> Array:

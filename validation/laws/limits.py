@@ -21,10 +21,10 @@ class Limits(NamedTuple):
 
 
 def limits_of(region: Region, vectors: Vectors, rounding: Rounding | None = None, *, is_sorted: bool = False) -> Limits:
-    """With `rounding`, a draw's own bounds are widened by a step, since they may have been rounded too."""
+    """Return each draw's limits. With `rounding`, its own bounds are widened by a step, as they may be rounded too."""
     n = vectors.rows.shape[1]
     lower, upper = np.resize(region.lower, n), np.resize(region.upper, n)
-    if is_sorted:  # the k-th smallest value can meet no tighter bounds than the k-th smallest
+    if is_sorted:  # The k-th smallest value lies between the k-th smallest lower and upper bounds.
         lower, upper = np.sort(lower), np.sort(upper)
     lower, upper = lower[:, None], upper[:, None]
     if vectors.lower is not None:

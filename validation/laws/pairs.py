@@ -13,7 +13,7 @@ from ...regions.uniform.row_boxes import RowBoxes
 
 class Covariate(NamedTuple):
     values: Array
-    exact: bool = True  # otherwise their errors are linked to the draws, and groups by them must not be tested
+    exact: bool = True  # If not, the values share the draws' rounding errors, so no test may group by them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,16 +22,16 @@ class OwnRegions:
 
     boxes: RowBoxes
     lengths: Array | None
-    covariates: Mapping[str, Covariate]  # by name: its total, its size or its room
+    covariates: Mapping[str, Covariate]  # Under their names, these describe each region: its total, say.
 
     @cached_property
     def free(self) -> Array:
-        """How many coordinates can vary in each."""
+        """How many coordinates can vary in each region."""
         return np.asarray((self.boxes.widths > 0).sum(axis=1))
 
     @property
     def informative(self) -> Array | slice:
-        """Those that are more than a point."""
+        """An index for the draws whose regions are more than a single point."""
         return slice(None) if self.free.min() > 1 else self.free > 1
 
     def first(self, count: int) -> "OwnRegions":
@@ -43,4 +43,4 @@ class Pairs(NamedTuple):
 
     draws: Array
     partners: Array
-    regions: OwnRegions | None = None  # None where all draws share one
+    regions: OwnRegions | None = None  # This is None if all draws share one region.

@@ -19,7 +19,10 @@ def have_own_regions(region: Region, first: Vectors | None) -> bool:
 
 
 def refuse_unless_judgeable(region: Region, options: Options, first: Vectors | None = None) -> None:
-    """Refuse, by name, a combination that no law here judges validly. `first` are a few draws, if there are any yet."""
+    """Refuse, by name, a combination that no law here judges validly.
+
+    `first` holds the first few draws, if there are any yet.
+    """
     if options.resolution and len(options.resolution) not in (1, region.n):
         raise InputError(f"resolution has {len(options.resolution)} entries. Give one, or one for each coordinate.")
     if region.lattice and (options.resolution or options.rounding):

@@ -25,14 +25,14 @@ class Faces(NamedTuple):
     labels: list[str]
     # Given columns and the rising numbers of some sides, it returns by how much each side holds at each column.
     slacks: Callable[[Array, Array], Array]
-    noise: Array  # a slack this small is only rounding error
+    noise: Array  # For each side, a slack this small is only rounding error.
 
 
 class Listing(NamedTuple):
     """All the points that right draws can be, each as likely as any other."""
 
-    points: Array  # as columns, in the user's coordinates
-    places: Callable[[Array], Array]  # of working columns among them
+    points: Array  # These are columns in the user's coordinates.
+    places: Callable[[Array], Array]  # This returns the index among the points of each working column.
 
 
 @dataclass(frozen=True)
@@ -58,18 +58,19 @@ NO_FACES = Faces([], lambda columns, faces: np.empty((0, columns.shape[1])), np.
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """The defaults claim nothing."""
+    """Facts about the shape of a law's support. A check that needs a fact is skipped if it has its default."""
 
     dimension: int
     faces: Faces = NO_FACES
-    tie_chance: Callable[[Array], float] = lambda steps: 1.0  # bounds that of two right draws, rounded to these steps
+    # This bounds the chance that two right draws are equal once they are rounded to these steps.
+    tie_chance: Callable[[Array], float] = lambda steps: 1.0
     chart: FlatChart | None = None
-    convex_ends: tuple[Array, Array] | None = None  # of each row, if the law is flat on a convex region
-    flat_radius: float = 0.0  # the density is flat this far from the means, in standardised distance
-    to_cube: Callable[[Array], Array] | None = None  # takes right draws to uniform points of a cube
+    convex_ends: tuple[Array, Array] | None = None  # A flat law on a convex region gives each row's range.
+    flat_radius: float = 0.0  # The density is flat within this standardised distance of the means.
+    to_cube: Callable[[Array], Array] | None = None  # This maps right draws to uniform points of a cube.
     listing: Listing | None = None
-    triangle: tuple[Array, Array] | None = None  # the ends of three rows that have a fixed sum
-    gauge: Gauge | None = None  # if the law is flat on a polytope
+    triangle: tuple[Array, Array] | None = None  # Three rows with a fixed sum lie in the triangle of these ends.
+    gauge: Gauge | None = None  # There is a gauge if the law is flat on a polytope.
 
 
 def dimension_of(region: Region, rows: Array) -> int:
@@ -114,7 +115,7 @@ def solid_support(region: Region, transform: Transform, pilot: Array, marginals:
     return Support(
         dimension=dimension,
         gauge=None if region.nonlinear else Gauge(solid.polytope, centre, slack),
-        faces=NO_FACES if marginals.exact else faces_of(region, transform, pilot),  # those of a box are its ends
+        faces=NO_FACES if marginals.exact else faces_of(region, transform, pilot),  # A box's faces are its rows' ends.
         tie_chance=tie_chance,
         chart=FlatChart(solid) if is_flat else None,
         convex_ends=None if region.nonlinear else (least, most),
@@ -141,7 +142,7 @@ def lattice_support(region: Region, transform: Transform, pilot: Array, marginal
 
 def _listing(points: Array, transform: Transform) -> Listing:
     def hashes(columns: Array) -> Array:
-        return row_hashes(transform.points(columns) + 0.0)  # adding turns -0 into 0
+        return row_hashes(transform.points(columns) + 0.0)  # Adding 0 turns -0 into 0.
 
     known = hashes(transform.columns(points, None))
     order = np.argsort(known)

@@ -13,7 +13,9 @@ from ..options import Options
 from ..statistics import tails
 from .limits import rearranged
 
-_PLAIN = 1e-4  # a p-value under which the positions are taken to differ
+_CLEAR_PVALUE = (
+    1e-4  # The positions are taken to differ under this p-value, which right draws give once in 10,000 times.
+)
 
 
 def have_own_bounds(first: Vectors | None) -> bool:
@@ -36,4 +38,4 @@ def positions_differ(vectors: Vectors) -> bool:
     steps = np.nan_to_num(np.sign(np.diff(rows, axis=1)))
     leads = np.nan_to_num(np.sign(rows - np.nanmedian(rows, axis=1, keepdims=True)))
     signs = np.column_stack([steps, leads, np.sign(steps.sum(axis=1))])
-    return tails.least(tails.binomial((signs > 0).sum(axis=0), (signs != 0).sum(axis=0), 0.5)) < _PLAIN
+    return tails.least(tails.binomial((signs > 0).sum(axis=0), (signs != 0).sum(axis=0), 0.5)) < _CLEAR_PVALUE

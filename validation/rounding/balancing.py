@@ -1,4 +1,7 @@
-"""Ways of rounding columns to whole numbers that keep their sums. `cut` is the rounding that each starts from."""
+"""Ways of rounding vectors to whole numbers that keep their sums.
+
+Each function takes the vectors as columns, in units of the step, and a plain rounding function, `cut`, to start from.
+"""
 
 from collections.abc import Callable
 
@@ -9,14 +12,15 @@ from ...regions.arrays import Array
 Cut = Callable[[Array], Array]
 
 
-def _owed(units: Array, whole: Array) -> Array:
+def _shortfall(units: Array, whole: Array) -> Array:
+    """Return the whole steps that each rounded vector lacks of its sum."""
     return np.asarray(np.rint(units.sum(axis=0) - whole.sum(axis=0)))
 
 
 def _largest_remainders(units: Array, cut: Cut) -> Array:
     whole = np.floor(units)
     ranks = np.argsort(np.argsort(whole - units, axis=0), axis=0)
-    return np.asarray(whole + (ranks < _owed(units, whole)))
+    return np.asarray(whole + (ranks < _shortfall(units, whole)))
 
 
 def _running_sums(units: Array, cut: Cut) -> Array:
@@ -26,13 +30,13 @@ def _running_sums(units: Array, cut: Cut) -> Array:
 
 def _last_takes_the_rest(units: Array, cut: Cut) -> Array:
     whole = cut(units)
-    whole[-1] += _owed(units, whole)
+    whole[-1] += _shortfall(units, whole)
     return whole
 
 
 def _largest_takes_the_rest(units: Array, cut: Cut) -> Array:
     whole = cut(units)
-    whole[units.argmax(axis=0), np.arange(units.shape[1])] += _owed(units, whole)
+    whole[units.argmax(axis=0), np.arange(units.shape[1])] += _shortfall(units, whole)
     return whole
 
 
@@ -43,7 +47,8 @@ BALANCINGS: dict[str, Callable[[Array, Cut], Array]] = {
     "with the last coordinate taking the rest": _last_takes_the_rest,
     "with the largest coordinate taking the rest": _largest_takes_the_rest,
 }
-# Each with each direction, the commonest first. Largest remainders come to the same from any.
+# These are the pairs of a balancing and a direction, the commonest first. Rounding by largest remainders gives the
+# same result in every direction, so it is listed once.
 WAYS = [(name, "nearest") for name in BALANCINGS] + [
     (name, mode) for mode in ("down", "up") for name in list(BALANCINGS)[1:]
 ]

@@ -13,10 +13,10 @@ from .balancing import BALANCINGS, WAYS, Cut
 from .digits import row_formats
 
 _BINARY_NAMES = {24: "single precision (float32)", 11: "half precision (float16)", 8: "half precision (bfloat16)"}
-_LEAST_EXPONENT = {24: -125, 11: -13, 8: -125}  # below it the numbers are subnormal, and evenly spaced
+_LEAST_EXPONENT = {24: -125, 11: -13, 8: -125}  # Below these exponents of IEEE 754, numbers are evenly spaced.
 _VERBS = {"down": "truncated", "zero": "truncated", "up": "rounded up"}
 _CUTS: dict[str, Cut] = {"nearest": np.rint, "down": np.floor, "up": np.ceil, "zero": np.trunc}
-_ALMOST_A_STEP = 0.999
+_ALMOST_A_STEP = 0.999  # Rounding by largest remainders or running sums moves a value by less than a whole step.
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,19 +26,20 @@ class Rounding:
     The arrays broadcast against columns of draws.
     """
 
-    grid: Array  # the step; 0 where there is none
+    grid: Array  # This is the step of each coordinate's grid, or 0 where there is no grid.
     digits: Array = field(default_factory=lambda: np.full((1, 1), np.inf))
-    origin: Array = field(default_factory=lambda: np.zeros((1, 1)))  # a point of the grid
+    origin: Array = field(default_factory=lambda: np.zeros((1, 1)))  # The grid passes through this point.
     bits: int = 0
-    mode: str = "nearest"  # or down, up, or zero (towards it)
-    balancing: str = ""  # one of the `BALANCINGS`, if the sum was kept
-    is_sure: bool = True  # of the mode and the balancing
-    has_floor: bool = False  # no value is under one tick
-    # The values show that they were on a grid of this step before, and were then rescaled by up to this share.
+    mode: str = "nearest"  # The direction is "nearest", "down", "up", or "zero" for truncation towards zero.
+    balancing: str = ""  # If the rounding kept the sum, this names the way among `BALANCINGS`.
+    is_sure: bool = True  # If not, the mode and the balancing are guesses, and descriptions leave them out.
+    has_floor: bool = False  # If so, a value that would round to 0 was raised to one tick.
+    # The values were first rounded to multiples of `earlier_step`, and then rescaled by up to the share `rescaling`.
     earlier_step: float = 0.0
     rescaling: float = 0.0
-    # "rows": a display chose the digits of each draw, no fewer than those here. "ticks": the draws bring their steps.
-    # "levels": each level of a sweep has a rounding of its own.
+    # With "columns", each coordinate has one format. With "rows", a display chose the digits of each draw, and `grid`
+    # and `digits` are the coarsest format of any draw. With "ticks", each value's step comes from its task's period.
+    # With "levels", each level of a sweep has a rounding of its own.
     varies_by: Literal["columns", "rows", "ticks", "levels"] = "columns"
 
     @property
@@ -68,6 +69,7 @@ class Rounding:
         return replace(self, grid=self.grid[:, chosen], digits=digits)
 
     def steps(self, columns: Array) -> Array:
+        """Return the spacing of the representable numbers at each value."""
         steps: Array = np.broadcast_to(self.grid, columns.shape)
         if np.isfinite(self.digits).any():
             with np.errstate(divide="ignore"):
@@ -80,10 +82,10 @@ class Rounding:
     def intervals(self, columns: Array) -> tuple[Array, Array]:
         """Return the least and the greatest values that round to these."""
         below = above = self.steps(columns)
-        if self.bits or np.isfinite(self.digits).any():  # steps are finer just below a power of the base
+        if self.bits or np.isfinite(self.digits).any():  # Steps are finer just below a power of the base.
             inward = self.steps(columns * (1 - 1e-9))
             below, above = np.where(columns > 0, inward, below), np.where(columns > 0, above, inward)
-        # Many generators raise a WCET of 0 to one tick. One interval for both values is right whether or not they do.
+        # Many generators raise a WCET of 0 to one tick. So 0 and one tick share an interval, which is right either way.
         floored = (columns >= 0) & (columns < 1.5 * above) if self.varies_by == "ticks" else None
         centres = columns if floored is None else np.where(floored, above, columns)
         if self.keeps_the_sum or self.mode == "nearest":
@@ -102,17 +104,21 @@ class Rounding:
         return low, high
 
     def reach(self, columns: Array) -> tuple[Array, Array]:
-        """Return how far the values may have been before rounding, which can be beyond the intervals."""
+        """Return the least and the greatest that each value can have been before rounding.
+
+        These limits are wider than `intervals` if the sum was kept, or if the values were rounded twice.
+        """
         if self.keeps_the_sum:
             moved = _ALMOST_A_STEP * self.steps(columns)
             return columns - moved, columns + moved
         low, high = self.intervals(columns)
-        if self.bits and (self.grid.any() or np.isfinite(self.digits).any()):  # they were rounded twice
+        if self.bits and (self.grid.any() or np.isfinite(self.digits).any()):  # The values were rounded twice.
             moved = binary_steps(columns, self.bits) / 2
             return low - moved, high + moved
         return low, high
 
     def apply(self, columns: Array) -> Array:
+        """Return the values rounded in this way."""
         if self.earlier_step:
             columns = np.rint(columns / self.earlier_step) * self.earlier_step
         steps, cut = self.steps(columns), _CUTS[self.mode]
@@ -129,19 +135,20 @@ class Rounding:
         """Return the rounding that the partners would have had, given that this is the draws'."""
         if self.varies_by != "rows":
             return self.among(np.arange(partners.shape[1]) % max(draws.shape[1], 1))
-        # A display goes by the smallest value, so follow the draw nearest in that.
+        # A display picks a row's digits from its smallest value. So each partner takes the format of the draw whose
+        # smallest value is nearest to its own.
         smallest = np.abs(draws).min(axis=0)
         order = np.argsort(smallest)
         nearest = np.searchsorted(smallest[order], np.abs(partners).min(axis=0))
         return self.among(order[np.minimum(nearest, len(order) - 1)])
 
     def blur(self, partners: Array, draws: Array, rng: np.random.Generator) -> Array:
-        """Round and dither the partners as the draws were. What is done to both keeps them exchangeable."""
+        """Round and dither the partners as the draws were. Treating both alike keeps each pair exchangeable."""
         alike = self.like(partners, draws)
         return alike.dither(alike.apply(partners), rng)
 
     def is_like(self, other: Rounding) -> bool:
-        """Whether the two follow one rule. Where draws bring steps of their own, those may still differ."""
+        """Whether two roundings follow the same rule. Steps that come with each draw are not compared."""
         facts = [(type(each), each.varies_by, each.mode, each.bits, each.earlier_step) for each in (self, other)]
         if facts[0] != facts[1] or self.grid.shape != other.grid.shape:
             return False
@@ -153,9 +160,11 @@ class Rounding:
         return replace(self, mode="nearest", balancing="")
 
     def keeping_the_sum(self) -> list[Rounding]:
+        """Return this format under each way of rounding that keeps the sum."""
         return [replace(self, balancing=name, mode=mode) for name, mode in WAYS]
 
     def describe(self) -> str:
+        """Return words that finish the sentence "The draws are ..."."""
         if self.earlier_step:
             later = "rescaled" if self.rescaling else replace(self, earlier_step=0.0).describe()
             return f"rounded to multiples of {self.earlier_step:.6g}, and then {later}"

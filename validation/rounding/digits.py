@@ -4,15 +4,16 @@ import numpy as np
 
 from ...regions.arrays import Array
 
-MOST_DIGITS = 13  # a value with more cannot be told from a double that was never rounded
-DOUBLE_NOISE = 2e-15
-_OF_ZERO = -60.0  # the decimals of 0: fewer than those of any other value
+# A double has nearly 16 digits. With noise in the last of them, a value of more than 13 may never have been rounded.
+MOST_DIGITS = 13
+DOUBLE_NOISE = 2e-15  # This is about ten units in the last place, which parsing and scaling a decimal can lose.
+_DECIMALS_OF_ZERO = -60.0  # Zero is given fewer decimals than any other value, so that it never decides a format.
 
 
 def needed(values: Array, noise: float = DOUBLE_NOISE) -> tuple[Array, Array]:
     """Return the decimals and the digits of each value, to within a relative `noise`.
 
-    Both are infinite if it has too many. A multiple of 1,000 has -3 decimals.
+    Both are infinite for a value of more than `MOST_DIGITS` digits. A multiple of 1,000 has -3 decimals.
     """
     size = np.abs(values)
     written = size > 1e-290
@@ -26,7 +27,7 @@ def needed(values: Array, noise: float = DOUBLE_NOISE) -> tuple[Array, Array]:
         digits += longer
         scaled *= 10
     digits[digits > MOST_DIGITS] = np.inf
-    return np.where(written, digits - 1 - exponents, _OF_ZERO), digits
+    return np.where(written, digits - 1 - exponents, _DECIMALS_OF_ZERO), digits
 
 
 def row_formats(columns: Array) -> tuple[Array, Array]:

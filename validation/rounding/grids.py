@@ -7,14 +7,16 @@ import numpy as np
 
 from ...regions.arrays import Array
 
-_CLEAR = 8  # a step must be this many times its own error
-_MOST_ROUNDS = 12
+_LEAST_STEP_IN_ERRORS = (
+    8  # A value may be 4 noises to either side of its point, so a step under 8 errors would fit any values.
+)
+_MOST_ROUNDS = 12  # Each round makes the step finer or more precise. The search gives up after so many.
 
 
 class EvenSpacing(NamedTuple):
     step: float
     origin: float
-    evidence: float  # minus the logarithm of the chance that arbitrary values would fit so well
+    evidence: float  # Arbitrary values would fit so well with a chance of exp(-evidence).
 
 
 def distinct(values: Array, noise: float) -> Array:
@@ -32,19 +34,21 @@ def common_grid(values: Array, noise: float) -> EvenSpacing | None:
     gaps = np.diff(points)
     step, error = float(gaps.min()), 2 * noise
     for _ in range(_MOST_ROUNDS):
-        if step < _CLEAR * error:
+        if step < _LEAST_STEP_IN_ERRORS * error:
             return None
         multiples = np.rint(gaps / step)
         allowed = 2 * noise + multiples * error
-        sure = allowed < step / 2.5
-        misfits = sure & (np.abs(gaps - multiples * step) > allowed)
+        countable = allowed < step / 2.5
+        misfits = countable & (np.abs(gaps - multiples * step) > allowed)
         if misfits.any():
             step, error = _divisor(float(gaps[misfits].min()), 2 * noise, step, error)
-        elif sure.all():
+        elif countable.all():
             return _fitted(points, np.append(0, np.cumsum(multiples)), noise)
-        else:  # the longest run of gaps that can be counted pins the step down, so that longer ones can be too
-            counts = np.cumsum(multiples * sure)
-            starts = np.maximum.accumulate(np.where(sure, 0, np.arange(1, len(points))))
+        else:
+            # Some gaps are too long to count in steps yet. The longest run of countable gaps gives the step more
+            # precisely, so that the next round can count longer ones.
+            counts = np.cumsum(multiples * countable)
+            starts = np.maximum.accumulate(np.where(countable, 0, np.arange(1, len(points))))
             lengths = counts - np.append(0, counts)[starts]
             last = int(lengths.argmax())
             if 2 * noise / max(lengths[last], 1e-300) >= error:
@@ -54,7 +58,7 @@ def common_grid(values: Array, noise: float) -> EvenSpacing | None:
 
 
 def _divisor(first: float, first_error: float, second: float, second_error: float) -> tuple[float, float]:
-    """Euclid's algorithm, on numbers with errors."""
+    """Return the greatest common divisor of two inexact numbers, and its error, by Euclid's algorithm."""
     while second > second_error:
         times = round(first / second)
         rest, rest_error = abs(first - times * second), first_error + times * second_error
@@ -63,6 +67,7 @@ def _divisor(first: float, first_error: float, second: float, second_error: floa
 
 
 def _fitted(points: Array, places: Array, noise: float) -> EvenSpacing | None:
+    """Return the grid on which the points stand at these whole-number places, if one fits them all."""
     step = float(points[-1] - points[0]) / places[-1]
     if np.abs(points - points[0] - places * step).max() > 4 * noise:
         return None

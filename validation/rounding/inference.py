@@ -15,16 +15,18 @@ from .formats import shown_formats
 from .periods import PeriodRounding
 
 MODES = ("nearest", "down", "up")
-_EXACT = 1e-9  # of the scale: a sum this close is the total
-ON_THE_GRID = 0.01  # A sum within this share of a step of the total is exact but for how it was printed.
-SINGLE_SUMS, _WITHIN_NOISE = 2.0**-21, 2  # of the scale: what adding up in single precision may lose
+_EXACT = 1e-9  # A sum counts as the total within this share of a draw's size, which is far above a double's error.
+SINGLE_SUMS = 2.0**-21  # Adding up in single precision may lose this share of a draw's size: four units of float32.
+_WITHIN_NOISE = 2  # Sums are centred if their squared miss, with the noise added, is within twice the noise.
 # A wrong mode multiplies the squared miss by about 1 + 3 n, but by less where the steps are as large as the values.
 _ABOUT_AS_WELL = 4
-_MOSTLY = 0.75  # of the sums: a later step, such as a lost tick, may take the rest a little further
-_NEGLIGIBLE = 1e-5  # of a spread: with a finer step the direction of rounding makes no difference
+# A direction must explain this share of the sums. A later step, such as a lost tick, may move the others further.
+_LEAST_EXPLAINED = 0.75
+_NEGLIGIBLE = 1e-5  # With a step under this share of the spread, it takes some 1e10 draws to see the direction.
+_LEAST_ROUNDED = 8  # Among draws with all their digits, so many distinct short ones show a format of their own.
+_LEAST_VARIETY = 3  # With fewer distinct draws, round values more likely come from a sampler that is stuck.
+ON_THE_GRID = 0.01  # A sum within this share of a step of the total is exact but for how it was printed.
 _FEW_DIGITS = 4  # Cutting more digits than this moves a CDF by under 0.0002, so they are taken to be printed ones.
-_LEAST_ROUNDED = 8  # distinct draws, to show a format of their own
-_LEAST_VARIETY = 3  # distinct draws, below which round values are more likely a stuck sampler's
 
 
 def known_totals(head: Vectors, region: Region) -> Array | None:
@@ -36,10 +38,12 @@ def known_totals(head: Vectors, region: Region) -> Array | None:
 
 
 def size_of(columns: Array) -> float:
+    """Return the typical sum of a draw's absolute values, to which tolerances are relative."""
     return float(np.median(np.nansum(np.abs(columns[:, :64]), axis=0))) or 1.0
 
 
 def sums_are_exact(head: Vectors, region: Region, allowed: float = 0.0) -> bool:
+    """Whether every draw sums to its known total, to within arithmetic or the `allowed` miss."""
     totals = known_totals(head, region)
     limit = max(allowed, _EXACT * size_of(head.columns))
     return totals is not None and bool(np.abs(np.nansum(head.rows, axis=1) - totals).max() <= limit)
@@ -50,9 +54,9 @@ def possible_roundings(
 ) -> list[Rounding]:
     """Return the roundings that the first draws leave open: none if they have all their digits, and mostly one.
 
-    `resolution` and `mode` are what the user said.
+    `resolution` and `mode` are the steps and the direction, if the user stated them.
     """
-    formats = _given(resolution) if resolution is not None else _shown(head, region)
+    formats = _stated_formats(resolution) if resolution is not None else _visible_formats(head, region)
     totals = known_totals(head, region)
     if resolution is None:
         one_total = float(totals[0]) if totals is not None and not np.ptp(totals) else None
@@ -66,35 +70,39 @@ def possible_roundings(
         modes = [mode] if mode else ["nearest"] if only_nearest else MODES
         return [replace(formats[0], mode=each) for each in modes] if resolution or _are_varied(head) else []
     if not (mode or resolution or _are_varied(head)):
-        mode = "nearest"  # a stuck sampler's sums say nothing of a direction
+        mode = "nearest"  # The sums of a stuck sampler say nothing of a direction.
     fits = filter(None, (_fitting_modes(each, head, region, totals, mode) for each in formats))
-    # Formats that the values show are tried in turn. They cannot show which field of a task was rounded.
+    # The first format that fits the sums is taken. For tasks every fit is kept, since the values cannot show whether
+    # the WCET or the period was rounded.
     in_ticks = formats[0].varies_by == "ticks"
     fitting = list(chain.from_iterable(fits)) if in_ticks else next(fits, [])
     if resolution is not None or _are_varied(head) or (fitting and not sums_are_exact(head, region)):
         fallback = formats[-1] if in_ticks else formats[0]
         ways = [replace(fallback, mode=each) for each in ([mode] if mode else MODES)]
-        return fitting or [max(ways, key=lambda way: _reached(way, head, region, totals)[0])]
+        return fitting or [max(ways, key=lambda way: _fit_to_the_sums(way, head, region, totals)[0])]
     return []
 
 
-def _given(resolution: Sequence[float]) -> list[Rounding]:
+def _stated_formats(resolution: Sequence[float]) -> list[Rounding]:
     return [Rounding(np.array(resolution, float)[:, None])] if any(resolution) else []
 
 
-def _shown(head: Vectors, region: Region) -> list[Rounding]:
+def _visible_formats(head: Vectors, region: Region) -> list[Rounding]:
     exact = sums_are_exact(head, region)
-    if head.ticks is not None and np.nansum(head.ticks) and not exact:  # exact sums mean that nothing was rounded
+    if head.ticks is not None and np.nansum(head.ticks) and not exact:  # With exact sums, nothing was rounded.
         return _in_ticks(head, region)
     columns = head.columns if head.lengths is None else head.rows[~np.isnan(head.rows)][None]
     if not columns.size or not (np.abs(columns) < 1e100).all():
         return []
     formats = shown_formats(columns, size_of(head.columns), exact_sums=exact)
-    return formats if formats or exact else _shown_by_some(head, region)
+    return formats if formats or exact else _visible_in_some_draws(head, region)
 
 
 def _in_ticks(head: Vectors, region: Region) -> list[Rounding]:
-    """Rounded periods move the sums less than rounded WCETs do, so they are the likelier where they fit."""
+    """Return the ways in which tasks may have been rounded to ticks, the likeliest first.
+
+    Rounding the periods moves the sums less than rounding the WCETs does, so it is the likelier where it fits.
+    """
     assert head.ticks is not None
     wcets = Rounding(np.zeros((1, 1)), varies_by="ticks", has_floor=not (head.rows <= 0).any())
     periods = PeriodRounding(np.zeros((1, 1)), varies_by="ticks")
@@ -103,7 +111,7 @@ def _in_ticks(head: Vectors, region: Region) -> list[Rounding]:
     return [periods, wcets] if sums_can_tell else [wcets]
 
 
-def _shown_by_some(head: Vectors, region: Region) -> list[Rounding]:
+def _visible_in_some_draws(head: Vectors, region: Region) -> list[Rounding]:
     """Return a rounding for each draw, if those that miss the total have few digits and the others have all theirs."""
     if (totals := known_totals(head, region)) is None or head.lengths is not None:
         return []
@@ -120,7 +128,7 @@ def _shown_by_some(head: Vectors, region: Region) -> list[Rounding]:
 
 
 def _are_varied(head: Vectors) -> bool:
-    """Round values are evidence of rounding only if there are several."""
+    """Whether there are several distinct draws, without which round values are no evidence of rounding."""
     rows = np.nan_to_num(head.rows)
     for _ in range(min(_LEAST_VARIETY, len(head), rows.shape[1]) - 1):
         rows = rows[(rows != rows[0]).any(axis=1)]
@@ -130,6 +138,7 @@ def _are_varied(head: Vectors) -> bool:
 
 
 def _is_negligible(rounding: Rounding, head: Vectors) -> bool:
+    """Whether the steps are so fine that the direction of rounding makes no difference."""
     columns = np.nan_to_num(head.columns)
     steps, spreads = rounding.for_block(head).steps(columns).mean(axis=1), columns.std(axis=1)
     return bool((steps <= _NEGLIGIBLE * spreads)[spreads > 0].all())
@@ -138,12 +147,12 @@ def _is_negligible(rounding: Rounding, head: Vectors) -> bool:
 def _fitting_modes(
     rounding: Rounding, head: Vectors, region: Region, totals: Array, given: str | None
 ) -> list[Rounding]:
-    """Return it with each mode that explains the sums and centres them about as well as any, the best first."""
+    """Return the rounding in each direction that explains the sums and centres them about best, the best first."""
     modes = [*MODES, "zero"] if (head.columns < 0).any() else MODES
     noise, misses = SINGLE_SUMS * size_of(head.columns), {}
     for mode in [given] if given else modes:
-        share, miss = _reached(replace(rounding, mode=mode), head, region, totals)
-        if share >= _MOSTLY:
+        share, miss = _fit_to_the_sums(replace(rounding, mode=mode), head, region, totals)
+        if share >= _LEAST_EXPLAINED:
             misses[mode] = miss + noise**2
     if misses.get("nearest", np.inf) <= _WITHIN_NOISE * noise**2 or (rounding.bits and "nearest" in misses):
         return [rounding]
@@ -151,7 +160,7 @@ def _fitting_modes(
     return [replace(rounding, mode=mode) for mode in sorted(close, key=misses.__getitem__)]
 
 
-def _reached(rounding: Rounding, head: Vectors, region: Region, totals: Array) -> tuple[float, float]:
+def _fit_to_the_sums(rounding: Rounding, head: Vectors, region: Region, totals: Array) -> tuple[float, float]:
     """Return the share of the sums that the rounding explains, and how far it leaves them off centre, squared."""
     columns, real = np.nan_to_num(head.columns), ~np.isnan(head.columns)
     lower, upper = (np.resize(bound, len(columns))[:, None] for bound in (region.lower, region.upper))

@@ -10,9 +10,11 @@ from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
 from .base import Rounding
 
-# By the direction in which the utilisation moved: how much longer and shorter the period may have been, in ticks.
+# For each direction in which the utilisation moved, the period may have been so many ticks longer, and shorter.
 _PERIOD_WAS = {"down": (0.0, 1.0), "up": (1.0, 0.0), "nearest": (0.5, 0.5)}
-_SHORTEST = 0.5  # of the rounded period, since a period of one tick that was rounded up could have been any
+# A period that was rounded up to one tick could have been any length. To keep its interval finite, a period is taken
+# to have been at least this share of the rounded one.
+_SHORTEST = 0.5
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,20 +15,22 @@ from ...regions.uniform.reference import worst_excess
 from ...regions.uniform.row_boxes import RowBoxes
 from .base import Rounding
 
-_MOST_TRIES, _PLAIN_TRIES = 4096, 6
-_HOPELESS = 2**22  # random numbers without one success, as under hundreds of equalities
-_ROUGH_ROUNDS = 50
+_MOST_TRIES = 4096  # A draw is given up after so many candidates. The limit bounds the cost; a caller drops the pair.
+_PLAIN_TRIES = 6  # In a box, a draw that plain rejection has failed on so often goes to the slower, tilted method.
+_HOPELESS = 2**22  # Rejection stops after so many random numbers with no success, as under hundreds of equalities.
+_ROUGH_ROUNDS = 50  # Projections on the equalities and on the intervals take turns so many times.
 _Settle = Callable[[Array, Array, Array], Array]
 
 
 class Intervals(NamedTuple):
-    """The ends of what rounds to each value."""
+    """The least and the greatest number that rounds to each value."""
 
     low: Array
     high: Array
 
 
 def intervals_in(solid: Solid, columns: Array, rounding: Rounding) -> Intervals:
+    """Return the interval of each value within the solid's box, with one for the slack if the solid has one."""
     low, high = rounding.intervals(columns)
     if solid.has_slack:
         low, high = solid.embed(low), solid.embed(high)
@@ -62,7 +64,8 @@ def unround_in_box(intervals: Intervals, total: float, rng: np.random.Generator)
     """Return a uniform point of each interval that has this sum."""
     low, high = intervals
     points: Array = low + (high - low) * rng.random(low.shape)
-    # The sampler's own arithmetic can leave an interval with no point of the right sum. It is tiny: any will do.
+    # The sampler's arithmetic can leave a draw's intervals with no point of the right sum. Such a draw is at the very
+    # edge of what rounding allows, and keeps the random point above.
     waiting = np.flatnonzero((low.sum(axis=0) < total) & (total < high.sum(axis=0)))
 
     def settle(candidates: Array, start: Array, end: Array) -> Array:
@@ -70,7 +73,7 @@ def unround_in_box(intervals: Intervals, total: float, rng: np.random.Generator)
         candidates[widest] += total - candidates.sum(axis=0)
         return np.asarray((start[widest] <= candidates[widest]) & (candidates[widest] <= end[widest]))
 
-    # Plain rejection is quickest for most intervals. Those that the sum barely touches need a tilt.
+    # Plain rejection is quickest for most intervals. Where few points have the right sum, tilting is needed.
     solved, found = _reject(Intervals(low[:, waiting], high[:, waiting]), settle, _PLAIN_TRIES, rng)
     points[:, waiting[found]] = solved[:, found]
     if len(left := waiting[~found]):
@@ -103,7 +106,7 @@ def unround(intervals: Intervals, solid: Solid, rng: np.random.Generator) -> tup
 def unround_roughly(intervals: Intervals, solid: Solid, rng: np.random.Generator) -> Array:
     """Return a point of each interval that meets the equalities, when there are too many for rejection.
 
-    A random point is moved the least distance that it takes. Its law is off only within its own interval.
+    A random point is projected on the equalities. The result is not exactly uniform, but stays within its intervals.
     """
     (low, high), box, rows, equal = intervals, solid.box, solid.polytope.rows, solid.polytope.equalities
     points: Array = low + (high - low) * rng.random(low.shape)

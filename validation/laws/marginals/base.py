@@ -6,9 +6,9 @@ from ....regions.arrays import Array
 
 
 class Marginals(Protocol):
-    """Only the `rows` of the working columns that are not constant have one. Checks number those from 0."""
+    """The CDFs of the working rows that are not constant. `rows` lists those, and checks number them from 0."""
 
-    exact: bool  # the PIT of a right draw is uniform. Otherwise errors in it cost only power.
+    exact: bool  # If so, the PIT of a right draw is uniform. If not, errors in the CDFs cost only power.
     rows: Array
     means: Array
 

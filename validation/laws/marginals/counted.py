@@ -16,7 +16,7 @@ class CountedMarginals:
         counted = [lattice.marginals[i] for i in rows]
         self._least = [least for least, _ in counted]
         # A last step with no mass takes the values beyond the end.
-        distinct = {id(masses): masses for _, masses in counted}  # coordinates that are alike share their tables
+        distinct = {id(masses): masses for _, masses in counted}  # Coordinates that are alike share a table.
         padded = {key: np.append(masses, 0.0) for key, masses in distinct.items()}
         below = {key: np.minimum(np.cumsum(masses) - masses, 1) for key, masses in padded.items()}
         self._masses = [padded[id(masses)] for _, masses in counted]

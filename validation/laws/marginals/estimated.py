@@ -4,9 +4,10 @@ import numpy as np
 
 from ....regions.arrays import Array
 
+# These levels only choose the bins, which draws and partners share. So they bear on power, and not on false alarms.
 _EVEN_LEVELS = 64
-_TAIL_LEVELS = 4.0 ** -np.arange(4, 7)  # these set an outlying island apart
-_LEAST_BEYOND = 2  # pilot points, for a tail level to be used
+_TAIL_LEVELS = 4.0 ** -np.arange(4, 7)  # Knots in the tails keep a small, outlying part of the region apart.
+_LEAST_BEYOND = 2  # A knot in the tail is used only if so many points of the pilot lie beyond it.
 
 
 class EstimatedMarginals:
@@ -33,7 +34,7 @@ class EstimatedMarginals:
 
 
 class RoughlyUniform:
-    """For rows that a transform has already made about uniform."""
+    """The marginals of rows that a transform has already made about uniform."""
 
     exact = False
 

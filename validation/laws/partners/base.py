@@ -14,10 +14,12 @@ from ..pairs import Pairs
 
 @dataclass(frozen=True)
 class Terms:
+    """The words and the verdict that go with one kind of partners."""
+
     source: TruthSource = "reference"
     title: str = "the uniform law"
-    rejection: Verdict = "non-uniform"  # the verdict on draws that differ from their partners
-    contrast: str = "; it should be in {about}{share}."  # finishes "... in 3% of draws"
+    rejection: Verdict = "non-uniform"  # Draws that differ from their partners get this verdict.
+    contrast: str = "; it should be in {about}{share}."  # This finishes a sentence after "in 3% of draws".
     why_unpaired: str = "the rest could not be placed in the region precisely enough to be walked"
     caveats: tuple[str, ...] = ()
 
@@ -30,11 +32,11 @@ WALKED = Terms(
 
 
 class Partners(Protocol):
-    """Points are columns, in the user's coordinates."""
+    """A source of right points to compare the draws with. Points are columns, in the user's coordinates."""
 
     terms: Terms
-    independent: bool  # all draws and partners are independent, and not only exchangeable in pairs
-    cost: float  # of one partner, in random numbers generated or in work that takes as long
+    independent: bool  # If so, all draws and partners are independent, and not only exchangeable in pairs.
+    cost: float  # One partner takes as long as generating this many random numbers.
 
     def pair(self, vectors: Vectors, rounding: Rounding | None, wanted: int, rng: np.random.Generator) -> Pairs:
         """Return feasible draws with about `wanted` partners, such that rounding does not tell the two apart."""

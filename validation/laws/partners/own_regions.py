@@ -15,7 +15,7 @@ from ..pairs import Covariate, OwnRegions, Pairs
 from ..transforms.sorting import in_order
 from .base import WALKED, Terms
 
-_MOST_REDRAWS = 1000  # of a partner that breaks a constraint
+_MOST_REDRAWS = 1000  # A partner that breaks a constraint is redrawn so often at most. The limit costs only power.
 _QUANTILES = "The draws' regions differ, so each value was judged by its quantile, from 0 to 1, in its own."
 
 
@@ -37,7 +37,8 @@ class FromOwnRegions:
         if rounding and self._totals_are_known(vectors):
             partners = rounding.blur(self._partners(rows, boxes, vectors.lengths, rng), rows.T, rng)
             rows = rounding.dither(rows.T, rng).T
-            # Views must not depend on where the bounds were placed, since only the partner was drawn under that.
+            # Rounded bounds were placed at random in their intervals, and only the partner was drawn under that
+            # placing. So they are placed afresh for the quantiles, which then treat draw and partner alike.
             boxes = self._boxes(vectors, rounding, rng)
         else:
             if rounding:

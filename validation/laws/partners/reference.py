@@ -28,17 +28,17 @@ class Stored(NamedTuple):
     head: Vectors
 
     def lent(self, chosen: Array) -> tuple[Rounding, Array]:
-        """Return the rounding of some of those draws, and their columns."""
+        """Return the rounding of the chosen draws of `head`, and their columns."""
         some = self.head[chosen % len(self.head)]
         return self.rounding.for_block(some), some.columns
 
 
 @dataclass(eq=False)
 class UsersReference:
-    bounds: tuple[Array, Array]  # as columns: no value was beyond them before it was rounded
-    own: Stored | None = None  # how the draws were rounded, if not as the reference was
-    other: Stored | None = None  # and likewise the reference
-    is_sorted: bool = False  # whether the draws are in rising order
+    bounds: tuple[Array, Array]  # No value was beyond these columns of bounds before it was rounded.
+    own: Stored | None = None  # This is how the draws were rounded, if not as the reference was.
+    other: Stored | None = None  # This is how the reference was rounded, if not as the draws were.
+    is_sorted: bool = False  # If so, the draws are in rising order.
     independent: bool = True
     cost: float = 0.0
 
@@ -73,6 +73,7 @@ class UsersReference:
         return self._spread(rounding.apply(columns), rounding, rng)
 
     def _spread(self, columns: Array, rounding: Rounding, rng: np.random.Generator) -> Array:
+        """Move each value to a uniform point of its rounding interval, within the bounds."""
         low, high = (np.clip(ends, *self.bounds) for ends in rounding.intervals(columns))
         return np.asarray(low + (high - low) * rng.random(columns.shape))
 

@@ -15,11 +15,12 @@ from ...rounding.undoing import intervals_in, unround, unround_roughly
 from ..pairs import Pairs
 from .base import WALKED
 
-_WALK_COST = 100  # for each coordinate
-_KEPT_STAGES = 4  # the pilot is the last few stages of a crowd's walk
-# Rounding this fine, relative to the spreads, may be ignored, or undone only roughly.
-_NEGLIGIBLE, _FINE = 1e-4, 0.3
-_MOSTLY_PLACED = 0.9
+_WALK_COST = 100  # For each coordinate, a walk takes about as long as generating this many random numbers.
+_KEPT_STAGES = 4  # Many points walk in stages to make the pilot, and only their last stages are kept.
+_NEGLIGIBLE = 1e-4  # Steps under this share of every spread are ignored: it takes some 1e8 draws to see them.
+# Exact unrounding can fail under many equalities. If it places under this share of the draws, and the steps are under
+# the second share of every spread, rough unrounding is used. Both figures are heuristic.
+_MOSTLY_PLACED, _FINE = 0.9, 0.3
 _PARTS = "If the region is in separate parts, a walk cannot tell whether each gets its share."
 
 
@@ -62,7 +63,7 @@ class ContinuousWalk:
         columns, solid = vectors.columns, self.solid
         if rounding and (coarseness := self._coarseness(columns, rounding)) > _NEGLIGIBLE:
             return self._walk_rounded(columns, rounding, coarseness, rng)
-        # Both go through the same clipping, so that only the walk tells them apart.
+        # The draws are clipped to the bounds as their partners are, so that only the walk tells the two apart.
         starts = self.walk.clipped(solid.embed(columns))
         return Pairs(solid.project(starts), solid.project(self.walk(solid.embed(columns), rng)))
 

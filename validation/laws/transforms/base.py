@@ -14,22 +14,22 @@ class Layout:
     """What the rows of the working columns are."""
 
     names: tuple[str, ...]
-    coordinates: int  # so many of the first rows are the user's coordinates; the rest are derived from them
+    coordinates: int  # So many first rows are the user's coordinates. The others are derived from them.
     noun: str = "coordinate"
-    spacing: Array | None = None  # of each row's values, if they are discrete
-    trends: tuple[Array, ...] = ()  # numbers over the rows along which a fault is likely to run, if it has its own
+    spacing: Array | None = None  # If the values are discrete, this is the step of each row.
+    trends: tuple[Array, ...] = ()  # These take the place of the usual `Law.trends`, if there are any.
     is_sorted: bool = False
-    is_relative: bool = False  # the rows say where each draw lies in a region of its own
+    is_relative: bool = False  # If so, the rows say where each draw lies in a region of its own.
 
 
 class Step(Protocol):
     def layout(self, before: Layout) -> Layout: ...
 
     def apply(self, pairs: Pairs, rng: np.random.Generator | None) -> Pairs:
-        """Without `rng`, add no noise."""
+        """Transform draws and partners alike. Without `rng`, a step that adds noise leaves it out."""
 
     def undo(self, columns: Array) -> Array:
-        """Return the columns as they were before, as far as they show that."""
+        """Return the columns as they were before this step, as far as that can be recovered."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,14 +9,15 @@ from ....regions.arrays import Array
 from ..pairs import Pairs
 from .base import Layout
 
-_TIE_BREAK = 1e-6  # of a spread: enough to hide the last bits of arithmetic, and too little to hide a fault
+# Noise of this share of a spread hides the last bits of arithmetic, and is far too small to hide a fault.
+_TIE_BREAK = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class LatticeJitter:
     """Spreads each value evenly over the step around it, which loses nothing."""
 
-    steps: Array  # of each row
+    steps: Array  # There is one for each row.
 
     def layout(self, before: Layout) -> Layout:
         return replace(before, spacing=self.steps)
@@ -34,9 +35,9 @@ class LatticeJitter:
 
 @dataclass(frozen=True, eq=False)
 class TieBreaking:
-    """Breaks ties at random, in a law that may have any."""
+    """Breaks ties at random, since the law of a user's reference may have atoms."""
 
-    sizes: Array  # of each row's noise
+    sizes: Array  # Each row gets uniform noise of this width.
 
     @classmethod
     def for_columns(cls, columns: Array) -> Self:

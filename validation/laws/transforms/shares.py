@@ -1,4 +1,4 @@
-"""Where each draw has a total of its own, the totals drown a difference in shape. Shares of the total show it."""
+"""Rows for each draw's shares of its own total, which show differences in shape that varying totals would hide."""
 
 from dataclasses import dataclass, replace
 
@@ -19,7 +19,7 @@ _NAMES = (
 
 @dataclass(frozen=True)
 class WithShares:
-    n: int  # coordinates, which are the first rows
+    n: int  # So many first rows are the coordinates.
 
     def layout(self, before: Layout) -> Layout:
         return replace(before, names=(*before.names, *_NAMES))

@@ -1,4 +1,4 @@
-"""Where the sum may vary, it is a row of its own. A solid has the slack, what the sum leaves, in its place."""
+"""A row for the sum, where that may vary. In its place a `Solid` has the slack: its largest total less the sum."""
 
 from dataclasses import replace
 

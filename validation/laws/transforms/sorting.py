@@ -10,7 +10,7 @@ from .base import Layout
 
 
 class Sorting:
-    """It comes after rounding, which treats draws and partners alike whichever of the two the user did first."""
+    """Sorts after rounding is allowed for. That is right whether the user sorted or rounded first."""
 
     def layout(self, before: Layout) -> Layout:
         inner = (f"coordinate {k} in rising order" for k in range(2, len(before.names)))

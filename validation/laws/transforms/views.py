@@ -17,12 +17,12 @@ _PLACES = {"first-quartile": 0.25, "middle": 0.5, "third-quartile": 0.75, "last"
 _WIDTH_RANKS = {"narrowest": 0.0, "lower-quartile": 0.25, "median": 0.5, "upper-quartile": 0.75, "widest": 1.0}
 _OVERALL = ["an index of how alike the coordinates are", "an index of how extreme the coordinates are"]
 
-_JITTER = 1e-5
+_JITTER = 1e-5  # Noise of this width hides arithmetic errors in a view, and is far too small to hide a fault.
 
 
 @dataclass(frozen=True, eq=False)
 class Views:
-    positions: Array  # of the coordinates that can vary
+    positions: Array  # These are the indices of the coordinates that can vary.
     lengths_vary: bool
     widths_vary: bool
 
@@ -35,7 +35,7 @@ class Views:
         if self.widths_vary:
             trends.append(np.append(np.zeros(len(names)), np.linspace(-1, 1, len(_WIDTH_RANKS))))
             names += [f"the quantile of the coordinate of {rank} range" for rank in _WIDTH_RANKS]
-        if self.lengths_vary:  # these pool all of a draw's coordinates, however many it has
+        if self.lengths_vary:  # Two more views pool all of a draw's coordinates, however many it has.
             names += _OVERALL
         padded = tuple(np.pad(trend, (0, len(names) - len(trend))) for trend in trends)
         return replace(
@@ -52,7 +52,7 @@ class Views:
         assert regions
         places = self._places(regions)
         draws, partners = (self._viewed(points, regions, places, rng) for points in (pairs.draws, pairs.partners))
-        if self.lengths_vary:  # a position that a draw lacks gets the same noise in both, which cancels
+        if self.lengths_vary:  # Where a draw lacks a position, it and its partner get the same noise.
             count = len(self.positions)
             absent = self.positions[:, None] >= _lengths(regions)
             filler = rng.random(absent.shape) * (1 - _JITTER) if rng else 0.5
@@ -62,7 +62,7 @@ class Views:
         return Pairs(draws[:, regions.informative], partners[:, regions.informative], regions)
 
     def undo(self, columns: Array) -> Array:
-        raise TypeError("views do not hold the points")
+        raise TypeError("the points cannot be recovered from their views")
 
     def _places(self, regions: OwnRegions) -> Array:
         """Return where each view's coordinate is, in the flattened rows."""
@@ -72,7 +72,7 @@ class Views:
         if self.lengths_vary:
             picks.append(_at_shares(list(_PLACES.values()), _lengths(regions)))
         if self.widths_vary:
-            # Tight widths often tie, at the span. Those that were given tell the coordinates apart.
+            # Widths that the total has tightened are often equal, so coordinates are ranked by the widths as given.
             given = np.where(boxes.widths > 0, boxes.upper_given - boxes.lower_given, -1.0)
             ranks = n - sizes + _at_shares(list(_WIDTH_RANKS.values()), sizes)
             picks.append(np.argsort(given, axis=1).take(ranks + n * np.arange(count)))
@@ -80,7 +80,7 @@ class Views:
 
     def _viewed(self, points: Array, regions: OwnRegions, places: Array, rng: np.random.Generator | None) -> Array:
         pit, free = regions.boxes.scores(points.T), regions.boxes.widths > 0
-        if rng and not free.all():  # a fixed coordinate's is noise, so that it is like the others
+        if rng and not free.all():  # A fixed coordinate has no quantile, so it is given a uniform one.
             pit = np.where(free, pit, rng.random(pit.shape))
         views = [np.ascontiguousarray(pit).take(places)]
         if self.lengths_vary:
