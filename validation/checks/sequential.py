@@ -17,9 +17,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...regions.arrays import Array
-from ..evidence.kept import FirstPairs
+from ..evidence.base import Evidence
+from ..evidence.kept import FirstDraws, FirstPairs
 from ..laws.law import Law
-from ..statistics.hashing import row_hashes
+from ..statistics.hashing import row_hashes, seen_before
 
 # The p-value of a screen under which the test is run. Right draws then pay for the test in about one run in ten.
 SUSPICIOUS = 0.1
@@ -33,24 +34,33 @@ _ENOUGH = math.log(1e18)  # More evidence would change no verdict.
 Learner = Callable[[Array], Array]
 
 
-def sequential_pvalues(first: FirstPairs, law: Law, learner: Learner) -> Array:
+def sequential_pvalues(evidence: Evidence, law: Law, learner: Learner) -> Array:
     """Return a p-value for each of the learner's hypotheses, from the mean likelihood ratio over its priors."""
     from scipy.special import logsumexp
 
+    first = evidence[FirstPairs]
     count, further = first.draws.shape[1], partners_per_draw(first, law) - 1
     rng = np.random.default_rng(row_hashes(first.partners[:, :4]))  # The partners come from the run's own seed.
-    log_ratios, best = np.zeros((1, 1)), np.zeros(1)
+    log_ratios, best, is_copy = np.zeros((1, 1)), np.zeros(1), _copies(evidence)
     for fold in np.array_split(np.arange(count), _FOLDS):
         members = [first.draws[:, fold], first.partners[:, fold]]
         if further:
             members += np.split(_right_columns(law, further * len(fold), rng), further, axis=1)
         scores = learner(np.stack(members, axis=1))
         scores -= scores.max(axis=2, keepdims=True)
-        log_ratios = log_ratios + (scores[:, :, 0] - np.log(np.exp(scores).mean(axis=2))).sum(axis=2)
+        terms = scores[:, :, 0] - np.log(np.exp(scores).mean(axis=2))
+        # An exact copy may show dependence instead of bias, so it never counts against the law.
+        log_ratios = log_ratios + np.where(is_copy[fold], np.minimum(terms, 0), terms).sum(axis=2)
         best = np.maximum(best, logsumexp(log_ratios, axis=1) - math.log(log_ratios.shape[1]))
         if best.max() > _ENOUGH:
             break
     return np.asarray(np.exp(-np.minimum(best, _ENOUGH)))
+
+
+def _copies(evidence: Evidence) -> Array:
+    """Return which of the first draws repeat an earlier one as stored, if the law has paired them in their places."""
+    hashes = evidence[FirstDraws].hashes
+    return seen_before(hashes) if evidence.used == evidence.count else np.zeros(len(hashes), bool)
 
 
 def partners_per_draw(first: FirstPairs, law: Law) -> int:

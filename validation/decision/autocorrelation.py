@@ -14,7 +14,7 @@ from ..evidence.lags import LagProducts, first_series
 from ..evidence.stretches import MOST_JOINT, Stretches
 from ..laws.law import Law
 from ..statistics.correlation import autocorrelation_time, centred, spaced
-from ..statistics.hashing import WINDOW, window_hashes
+from ..statistics.hashing import WINDOW, seen_before, window_hashes
 from ..statistics.spectra import cosine_coefficients, long_run_variances
 from .battery import Battery
 
@@ -119,12 +119,6 @@ def _overall(stretches: Stretches) -> float:
     coefficients = cosine_coefficients(stretches.sums[rows], stretches.counts, FREQUENCIES)
     variances = stretches.variances[rows]
     return float((long_run_variances(coefficients, variances, only_if_plain=True) / variances).max())
-
-
-def seen_before(hashes: Array) -> Array:
-    again = np.ones(len(hashes), bool)
-    again[np.unique(hashes, return_index=True)[1]] = False
-    return again
 
 
 def _replayed(hashes: Array) -> Array:

@@ -12,8 +12,8 @@ from ..evidence.kept import Subsample
 from ..evidence.resolution import Resolution
 from ..laws.batch import Batch
 from ..laws.law import Law
-from ..statistics.hashing import scattered
-from .autocorrelation import Dependence, seen_before
+from ..statistics.hashing import scattered, seen_before
+from .autocorrelation import Dependence
 from .battery import Battery
 from .summarise import summaries_of
 

@@ -31,6 +31,13 @@ def window_hashes(hashes: Array) -> Array:
     return hashes
 
 
+def seen_before(hashes: Array) -> Array:
+    """Return which hashes are copies of an earlier one."""
+    again = np.ones(len(hashes), bool)
+    again[np.unique(hashes, return_index=True)[1]] = False
+    return again
+
+
 def scattered(numbers: Array) -> Array:
     """Return hashes of whole numbers that show no trace of their order (the finaliser of SplitMix64)."""
     mixed = (numbers.astype(np.uint64) + np.uint64(1)) * _MIXER

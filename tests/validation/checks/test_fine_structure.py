@@ -176,6 +176,12 @@ def test_fine_bins_do_not_convict_dependent_draws(case, rng):
     assert check_sample(x, Region(4), rng=rng).verdict == "dependent"
 
 
+def test_a_few_copies_among_rounded_draws_are_not_called_a_bias(rng):
+    x = flat(12_000, 4, rng).round(3)
+    x[-200:] = x[rng.choice(6000, 200)]
+    assert check_sample(x, Region(4), rng=rng).verdict in ("pass", "dependent")
+
+
 @pytest.mark.parametrize(("method", "clue"), [("UUniFast", r"x1 takes only about 3\d,000"), ("exponentials", "ratios")])
 def test_a_conviction_of_a_15_bit_generator_names_its_grid(method, clue, rng):
     numbers = rng.integers(1, 2**15 + 1, size=(20_000, 16)) / 2**15  # Exactly 1 puts a draw on the boundary.

@@ -14,7 +14,7 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ...evidence.base import Evidence
-from ...evidence.kept import FirstPairs
+from ...evidence.kept import FirstDraws, FirstPairs
 from ...evidence.views import RankedViews, least_gaps
 from ...laws.law import Law
 from ...statistics import tails
@@ -119,7 +119,7 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     suspects = [k for k in np.lexsort((-z, screened))[:_MOST_TESTED] if screened[k] < SUSPICIOUS]
     if not suspects:
         return Outcome(1.0, 1.0, "")
-    pvalues = sequential_pvalues(first, law, _BinRatios(views, [grids[k] for k in suspects])) / weights[suspects]
+    pvalues = sequential_pvalues(evidence, law, _BinRatios(views, [grids[k] for k in suspects])) / weights[suspects]
     worst = suspects[int(pvalues.argmin())]
     grid, draws = grids[worst], f"the first {count:,} draws" if count < evidence.count else "the draws"
     if grid.views[0] == views.least_gap:
@@ -157,4 +157,4 @@ def _describe_gaps(first: FirstPairs, law: Law, draws: str) -> tuple[str, tuple[
     return finding, tuple(rows)
 
 
-CHECK = Check("collisions", 0.02, judge, (FirstPairs,))
+CHECK = Check("collisions", 0.02, judge, (FirstPairs, FirstDraws))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ....regions.arrays import Array
 from ...evidence.base import Evidence, Summary
-from ...evidence.kept import FirstPairs
+from ...evidence.kept import FirstDraws, FirstPairs
 from ...laws.batch import Batch
 from ...laws.law import Law
 from ...statistics import tails
@@ -109,7 +109,7 @@ def _judge_all(evidence: Evidence, law: Law, z: Array) -> Outcome:
     """Test all the rank correlations together, given the z-score of each."""
     if tails.chi_square_tail(z @ z, len(z)) > SUSPICIOUS:
         return Outcome(0.0, 1.0, "")
-    [pvalue] = sequential_pvalues(evidence[FirstPairs], law, _Correlations(evidence, law))
+    [pvalue] = sequential_pvalues(evidence, law, _Correlations(evidence, law))
     rows = law.design(_features).rows
     errors = evidence[PairProducts].differences[0, : len(rows), : len(rows)] / evidence.pairs
     np.fill_diagonal(errors, 0)
@@ -148,4 +148,4 @@ def _unmet_need(law: Law) -> str:
     return "" if min(law.support.dimension, len(law.rows)) > 1 else "the region is a line"
 
 
-CHECK = Check("pairs", 0.04, judge, (PairProducts, FirstPairs), unmet_need=_unmet_need)
+CHECK = Check("pairs", 0.04, judge, (PairProducts, FirstPairs, FirstDraws), unmet_need=_unmet_need)
