@@ -2,6 +2,7 @@
 independent sample, or a partner for each draw.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -53,25 +54,48 @@ def needs_independent_samples(law: Law) -> str:
     return "it needs independent right draws" if law.comparison is Comparison.EXCHANGEABLE else ""
 
 
-def count_residuals(grid: PitGrid, seen: Array, due: Array, least_share: float) -> Array:
-    """Return the excess of draws in bins of each row, with a variance of at most 1.
+class BinnedSamples:
+    """The counts of each row's PIT in equal bins, beside those of a second sample or else the expected counts."""
 
-    `due` has the counts of the second sample, or else the expected counts. Two samples are scaled by the share that a
-    bin has of both together, or by `least_share` if that is more, which keeps a nearly empty bin from standing out.
-    """
-    if grid.partners is None:
-        return np.asarray((seen - due) / np.sqrt(due))
-    own, other = (count[:, None] for count in grid.counts)
-    pooled = np.maximum((seen + due) / (own + other), max(least_share, 1e-300))
-    return np.asarray((seen / own - due / other) / np.sqrt(pooled * (1 / own + 1 / other)))
+    def __init__(self, grid: PitGrid) -> None:
+        self.grid, self.size = grid, grid.draws.shape[1]
+        self.own, self.other = (count[:, None] for count in grid.counts)
+        self.effective, self.least = 1 / (1 / self.own + 1 / self.other), np.minimum(self.own, self.other)
+        self.below = np.zeros((2, len(grid.draws), self.size + 1))
+        np.cumsum(grid.draws, axis=1, out=self.below[0, :, 1:])
+        if grid.partners is None:
+            np.multiply(self.own, np.arange(self.size + 1) / self.size, out=self.below[1])
+        else:
+            np.cumsum(grid.partners, axis=1, out=self.below[1, :, 1:])
+        self.totals = self.below[:, :, -1:]
 
+    def between(self, places: Array) -> Array:
+        """Return the counts of both samples between places on the grid: the same for all rows, or a row each."""
+        rows = np.arange(len(self.own))[:, None] * (self.size + 1)
+        return np.asarray(np.diff(self.below.reshape(2, -1).take(rows + places, axis=1)))
 
-def compare_counts(grid: PitGrid, row: int, seen: float, due: float) -> float:
-    """Return the p-value of one of those bins. For two samples, the binomial's tails bound the hypergeometric's."""
-    own, other = (count[row] for count in grid.counts)
-    if grid.partners is None:
-        return float(tails.binomial(seen, own, due / own))
-    return float(tails.binomial(seen, seen + due, own / (own + other)))
+    def merged(self, most: float) -> tuple[Array, Array]:
+        """Return the counts of both samples in at most so many bins, and the PIT at the edges of those bins."""
+        places = np.append(np.arange(0, self.size, math.ceil(self.size / most)), self.size)
+        return self.between(places), places / self.size
+
+    def residuals(self, seen: Array, due: Array, least_share: float) -> Array:
+        """Return the excess of draws in each bin, with a variance of at most 1.
+
+        Two samples are scaled by the share that a bin has of both together, or by `least_share` if that is more,
+        which keeps a nearly empty bin from standing out.
+        """
+        if self.grid.partners is None:
+            return np.asarray((seen - due) / np.sqrt(due))
+        pooled = np.maximum((seen + due) / (self.own + self.other), max(least_share, 1e-300))
+        return np.asarray((seen / self.own - due / self.other) * np.sqrt(self.effective / pooled))
+
+    def pvalue(self, row: int, seen: float, due: float) -> float:
+        """Test one bin. For two samples, the binomial's tails bound the hypergeometric's."""
+        own, other = self.own[row, 0], self.other[row, 0]
+        if self.grid.partners is None:
+            return float(tails.binomial(seen, own, due / own))
+        return float(tails.binomial(seen, seen + due, own / (own + other)))
 
 
 def compared_count(evidence: Evidence, law: Law) -> float:

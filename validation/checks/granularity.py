@@ -10,6 +10,7 @@ from ..evidence.base import Evidence
 from ..evidence.kept import FirstDraws
 from ..evidence.resolution import Resolution
 from ..laws.law import Law
+from ..statistics.hashing import seen_before
 
 _MOST_ROWS, _MOST_RATIOS = 8, 1 << 18
 _LEAST_RECAPTURED = 5  # Continuous values give under 0.1 by chance, at the precision that is compared.
@@ -33,8 +34,7 @@ def grid_note(evidence: Evidence, law: Law) -> str:
     if law.spacing is not None or evidence[Resolution].description or law.transform.layout.is_relative:
         return ""
     first, rows = evidence[FirstDraws], law.coordinates[:_MOST_ROWS]
-    distinct = np.sort(np.unique(first.hashes, return_index=True)[1])
-    columns = first.columns[law.rows[rows]][:, distinct]
+    columns = first.columns[law.rows[rows]].compress(~seen_before(first.hashes), axis=1)
     lead = "The values lie on a grid, as when a random number generator has few bits:"
     for row, values in zip(rows[:2], columns, strict=False):
         if (levels := _levels(values)) <= _MOST_LEVELS:

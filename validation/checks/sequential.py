@@ -22,8 +22,8 @@ from ..evidence.kept import FirstDraws, FirstPairs
 from ..laws.law import Law
 from ..statistics.hashing import row_hashes, seen_before
 
-# The p-value of a screen under which the test is run. Right draws then pay for the test in about one run in ten.
-SUSPICIOUS = 0.1
+# The p-value of a screen under which the test is run. Right draws then pay for the test in about one run in 30.
+SUSPICIOUS = 0.03
 _FOLDS = 24  # A fold is scored by what the earlier folds taught, which loses 1/24 of the couples of draws.
 _MOST_PARTNERS = 8
 _MOST_COST = 2**25  # random numbers for all the further partners: a fraction of a second

@@ -33,6 +33,8 @@ def window_hashes(hashes: Array) -> Array:
 
 def seen_before(hashes: Array) -> Array:
     """Return which hashes are copies of an earlier one."""
+    if np.diff(np.sort(hashes)).all():  # Sorting alone is ten times as quick as finding the places.
+        return np.zeros(len(hashes), bool)
     again = np.ones(len(hashes), bool)
     again[np.unique(hashes, return_index=True)[1]] = False
     return again

@@ -17,6 +17,7 @@ from ...evidence.resolution import Resolution
 from ...laws.batch import Batch
 from ...laws.law import Law
 from ...statistics import tails
+from ...statistics.hashing import seen_before
 from ..base import Check, Kind, Outcome
 from ..wording import MOST_SHOWN, point
 
@@ -89,7 +90,7 @@ def _has_atoms(found: Recurrences, count: int) -> bool:
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
     first, count = evidence[FirstDraws], evidence.count
-    if len(np.unique(first.hashes)) == len(first.hashes) and not len(evidence[Recurrences].hashes):
+    if not seen_before(first.hashes).any() and not len(evidence[Recurrences].hashes):
         return Outcome(0.0, 1.0, "")
     if (chance := law.support.tie_chance(evidence[Resolution].steps)) * count > 1:
         return "right draws may well be the same here"

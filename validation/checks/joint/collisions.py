@@ -19,12 +19,13 @@ from ...evidence.views import RankedViews, least_gaps
 from ...laws.law import Law
 from ...statistics import tails
 from ..base import Check, Outcome
+from ..comparing import needs_independent_samples
 from ..sequential import SUSPICIOUS, sequential_pvalues
 from ..wording import listed, shares
 
 _LEAST_DRAWS = 200
 _SINGLE_SIDES = (32, 256, 2048)  # Finer bins would convict a generator of 15 bits.
-_COUPLE_SIDE, _MOST_COUPLED = 16, 12
+_COUPLE_SIDE, _COUPLED_STICKS, _COUPLED_COORDINATES = 16, 12, 8
 _WINDOW_BINS, _LONGEST_WINDOW = (2**12, 2**15, 2**18, 2**21), 8  # The kept draws would hardly collide in more bins.
 _MOST_TESTED = 3
 _CLOSEST = 0.01  # the share of the least gaps by which a finding names two coordinates
@@ -52,11 +53,12 @@ class _Grid(NamedTuple):
 def _grids(law: Law) -> list[_Grid]:
     """Single views, couples of views and windows of consecutive views each get an equal share of alpha."""
     views = law.design(RankedViews)
-    singles = [_Grid((view,), side) for view in range(views.count) for side in _SINGLE_SIDES]
+    first = views.sticks.start if views.sticks and not needs_independent_samples(law) else 0  # `ripples` has the rest
+    singles = [_Grid((view,), side) for view in range(first, views.count) for side in _SINGLE_SIDES]
     couples = [
         _Grid(couple, _COUPLE_SIDE)
-        for kind in (views.sticks, views.coordinates)
-        for couple in itertools.combinations(kind[:_MOST_COUPLED], 2)
+        for kind in (views.sticks[:_COUPLED_STICKS], views.coordinates[:_COUPLED_COORDINATES])
+        for couple in itertools.combinations(kind, 2)
     ]
     # A generator's consecutive numbers have the same flaw wherever they start, so one window of each length will do.
     ordered = views.sticks or views.coordinates
@@ -73,11 +75,16 @@ def _couples_sharing(bins: Array, size: int) -> Array:
     """Count the couples that share a bin: among the draws, among the partners, and among both."""
     if size <= bins.size:
         own, other = (np.bincount(row, minlength=size) for row in bins)
-        counts = [own, other, own + other]
-    else:
-        starts = (np.flatnonzero(np.diff(np.sort(each), prepend=-1, append=-1)) for each in (*bins, bins.ravel()))
-        counts = [np.diff(each) for each in starts]
-    return np.array([(each @ each - each.sum()) // 2 for each in counts])
+        own_couples, other_couples = ((each @ each - bins.shape[1]) // 2 for each in (own, other))
+        return np.array([own_couples, other_couples, own_couples + other_couples + own @ other])
+    return np.array([_equal_couples(np.sort(each)) for each in (*bins, bins.ravel())])
+
+
+def _equal_couples(ordered: Array) -> int:
+    """Count the couples of equal values in a sorted array, quickly if they are few."""
+    repeats = np.flatnonzero(ordered[1:] == ordered[:-1])
+    runs = np.diff(np.flatnonzero(repeats[1:] != repeats[:-1] + 1), prepend=-1, append=len(repeats) - 1)
+    return int(runs @ (runs + 1)) // 2
 
 
 def _screen(grid: _Grid, ranks: Array) -> tuple[float, int, int]:

@@ -22,7 +22,7 @@ from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.binning import peak
 from ..base import Check, Outcome
-from ..comparing import compare_counts, count_residuals, most_extreme, needs_independent_samples
+from ..comparing import BinnedSamples, most_extreme, needs_independent_samples
 from ..granularity import grid_note
 from ..wording import pit_range, shares, value
 
@@ -32,17 +32,6 @@ _LEAST_DRAWS = 400
 _FIRST_FREQUENCY, _FIRST_STEADY = 4, 16  # waves over the PIT and over the range. Slower ones are left to `smooth`.
 _LEAST_STEPS = 4  # of the rounding, in a window or a period. Finer structure may be that of the rounding itself.
 _MOST_RESIDUAL = 4  # standard deviations. A bin beyond this is a spike, which would spread over all frequencies.
-
-
-def _merged(grid: PitGrid, most: float) -> tuple[Array, Array, Array]:
-    """Return the counts of the draws and of right draws in at most so many bins, and the PIT at the edges."""
-    size = grid.draws.shape[1]
-    starts = np.arange(0, size, int(np.ceil(size / most)))
-    edges = np.append(starts, size) / size
-    seen = np.add.reduceat(grid.draws, starts, axis=1)
-    if grid.partners is None:
-        return seen, np.diff(edges) * grid.counts[0][:, None], edges
-    return seen, np.add.reduceat(grid.partners, starts, axis=1), edges
 
 
 def _windows(values: Array, widest: float) -> Iterator[tuple[int, int, Array]]:
@@ -55,48 +44,50 @@ def _windows(values: Array, widest: float) -> Iterator[tuple[int, int, Array]]:
         values, width = sums[..., ::2], 2 * width
 
 
-def _scan(grid: PitGrid, law: Law, finest: Array) -> Outcome:
-    seen, due, edges = _merged(grid, _MOST_BINS)
+def _scan(samples: BinnedSamples, law: Law, finest: Array) -> Outcome:
+    counts, edges = samples.merged(_MOST_BINS)
     tests = []
-    for width, stride, (own, other) in _windows(np.stack([seen, due]), seen.shape[1] / _LEAST_WINDOWS):
-        residuals = count_residuals(grid, own, other, 0.0) * (edges[width] >= finest)
+    for width, stride, (own, other) in _windows(counts, len(edges) / _LEAST_WINDOWS):
+        residuals = samples.residuals(own, other, 0.0) * (edges[width] >= finest)
         for row, window in (peak(residuals), peak(-residuals)):
             if residuals[row, window]:
-                pvalue = compare_counts(grid, row, own[row, window], other[row, window]) * own.size
+                pvalue = samples.pvalue(row, own[row, window], other[row, window]) * own.size
                 tests.append((pvalue, row, window * stride, width))
     if not tests:
         return Outcome(0.0, 1.0, "")
     pvalue, row, start, width = min(tests)
-    observed, expected = (each[row, start : start + width].sum() / each[row].sum() for each in (seen, due))
+    observed, expected = (each[row, start : start + width].sum() / each[row].sum() for each in counts)
     event = pit_range(law, row, edges[start], edges[start + width])
     finding = f"{event} {shares(law, observed, expected)}"
     return Outcome(float(observed - expected), min(pvalue * len({test[3] for test in tests}), 1.0), finding, (row,))
 
 
-def _largest_spacing(grid: PitGrid, law: Law, finest: Array) -> Outcome:
+def _largest_spacing(samples: BinnedSamples, law: Law, finest: Array) -> Outcome:
     """Test the most probability that lies between two neighbouring draws, which the scan's windows may straddle."""
-    size = grid.draws.shape[1]
-    seen, due, edges = _merged(grid, size)
-    passed, places = np.cumsum(due, axis=1), np.arange(1, size + 1)
-    starts = np.maximum.accumulate(places * (seen > 0), axis=1)  # of the run of empty bins that ends at each bin
-    missed = (passed - np.maximum.accumulate(passed * (seen > 0), axis=1)) * ((places - starts) / size >= finest)
-    row, last = place = peak(missed)
-    # Each of the n + 1 spacings is this long with at most half of the two-sided chance.
-    pvalue = compare_counts(grid, row, 0, missed[place]) / 2 * (seen.sum() + len(seen))
-    share = missed[place] / max(passed[row, -1], 1)
-    finding = f"{pit_range(law, row, edges[starts[place]], edges[last + 1])} {shares(law, 0.0, share)}"
-    return Outcome(float(share), min(float(pvalue), 1.0), finding, (row,))
+    is_empty = np.zeros((len(finest), samples.size + 2), bool)
+    is_empty[:, 1:-1] = samples.grid.draws == 0
+    rows, places = np.divmod(np.flatnonzero(is_empty[:, 1:] != is_empty[:, :-1]), samples.size + 1)
+    rows, starts, stops = rows[::2], places[::2], places[1::2]  # of the runs of empty bins
+    missed = samples.below[1, rows, stops] - samples.below[1, rows, starts]
+    missed *= (stops - starts) / samples.size >= finest[rows, 0]
+    if not missed.any():
+        return Outcome(0.0, 1.0, "")
+    run = missed.argmax()
+    row, share = int(rows[run]), float(missed[run] / samples.totals[1, rows[run], 0])
+    # Each of a row's n + 1 spacings is this long with at most half of the two-sided chance.
+    pvalue = samples.pvalue(row, 0, missed[run]) / 2 * float((samples.own + 1).sum())
+    finding = f"{pit_range(law, row, starts[run] / samples.size, stops[run] / samples.size)} {shares(law, 0.0, share)}"
+    return Outcome(share, min(pvalue, 1.0), finding, (row,))
 
 
-def _periodogram(grid: PitGrid, law: Law, finest: Array, *, is_coarse: bool) -> Outcome:
-    counts = np.minimum(*grid.counts)
-    seen, due, edges = _merged(grid, min(counts.max() / _PER_BIN, _MOST_BINS))
-    residuals = count_residuals(grid, seen, due, edges[1]).clip(-_MOST_RESIDUAL, _MOST_RESIDUAL)
-    residuals[counts < counts.max() / 2] = 0  # Where lengths differ, too few draws have the last coordinates.
+def _periodogram(samples: BinnedSamples, law: Law, finest: Array, *, is_coarse: bool) -> Outcome:
+    (seen, due), edges = samples.merged(min(samples.least.max() / _PER_BIN, _MOST_BINS))
+    residuals = samples.residuals(seen, due, edges[1]).clip(-_MOST_RESIDUAL, _MOST_RESIDUAL)
+    residuals *= samples.least >= samples.least.max() / 2  # Where lengths differ, few draws have the last coordinates.
     bins = seen.shape[1]
     frequencies = np.arange(_FIRST_FREQUENCY, bins // 3)
     waves = np.fft.rfft(residuals)[:, frequencies] / bins**0.5 * (frequencies * finest <= 1)
-    faked = is_coarse * frequencies / COARSE_GENERATOR * grid.effective_counts()[:, None] ** 0.5
+    faked = is_coarse * frequencies / COARSE_GENERATOR * samples.effective**0.5
     powers = 2 * np.maximum(np.abs(waves) - faked, 0) ** 2  # Each is at most chi-square with 2 degrees of freedom.
     tests = []
     for width, stride, sums in _windows(powers, bins / 4):
@@ -123,17 +114,16 @@ def _even_steps(law: Law) -> tuple[Array, Array]:
     return np.ptp(law.pilot[law.rows], axis=1), np.rint(law.marginals.pit(columns) * size).clip(0, size).astype(np.intp)
 
 
-def _steady_wave(grid: PitGrid, law: Law, finest: Array, *, is_coarse: bool) -> Outcome:
+def _steady_wave(samples: BinnedSamples, law: Law, finest: Array, *, is_coarse: bool) -> Outcome:
     ranges, places = law.design(_even_steps)
-    cdfs = (np.pad(np.cumsum(each, axis=1), ((0, 0), (1, 0))) for each in grid.shares())
-    seen, due = (np.fft.rfft(np.diff(np.take_along_axis(cdf, places, axis=1))) for cdf in cdfs)
-    frequencies, counts = np.arange(_FIRST_STEADY, seen.shape[1] // 2), grid.effective_counts()[:, None]
-    excess = np.abs(seen - due)[:, frequencies] - is_coarse * frequencies / COARSE_GENERATOR
+    seen, due = np.fft.rfft(samples.between(places) / np.maximum(samples.totals, 1))
+    frequencies, counts = np.arange(_FIRST_STEADY, seen.shape[1] // 2), samples.effective
+    excess = np.abs(seen[:, frequencies] - due[:, frequencies]) - is_coarse * frequencies / COARSE_GENERATOR
     # A cosine's variance is at most half of 1 plus the law's own wave at twice the frequency.
-    own_share = counts / grid.counts[1][:, None]  # of the two samples together; 0 if the marginals are exact
-    variances = (1 + np.abs(own_share * seen + (1 - own_share) * due)[:, 2 * frequencies]) / 2
+    own_share = counts / samples.other  # of the two samples together; 0 if the marginals are exact
+    variances = (1 + np.abs((own_share * seen + (1 - own_share) * due)[:, 2 * frequencies])) / 2
     powers = counts * np.maximum(excess, 0) ** 2 / variances * (frequencies * finest <= 1)
-    powers[np.minimum(*grid.counts) < _LEAST_DRAWS] = 0
+    powers *= samples.least >= _LEAST_DRAWS
     row, best = place = peak(powers)
     period = ranges[row] / frequencies[best]
     finding = (
@@ -145,12 +135,14 @@ def _steady_wave(grid: PitGrid, law: Law, finest: Array, *, is_coarse: bool) -> 
 
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
-    grid = evidence[PitGrid]
-    if np.minimum(*grid.counts).max() < _LEAST_DRAWS:
+    samples = BinnedSamples(evidence[PitGrid])
+    if samples.least.max() < _LEAST_DRAWS:
         return f"it needs {_LEAST_DRAWS} draws"
     finest, note = _LEAST_STEPS * evidence[Resolution].largest_masses[:, None], grid_note(evidence, law)
-    waves = [test(grid, law, finest, is_coarse=bool(note)) for test in (_steady_wave, _periodogram)]
-    return most_extreme([_scan(grid, law, finest), _largest_spacing(grid, law, finest), *waves])._replace(aside=note)
+    waves = [test(samples, law, finest, is_coarse=bool(note)) for test in (_steady_wave, _periodogram)]
+    return most_extreme([_scan(samples, law, finest), _largest_spacing(samples, law, finest), *waves])._replace(
+        aside=note
+    )
 
 
 CHECK = Check("ripples", 0.015, judge, (PitGrid, Resolution, FirstDraws), unmet_need=needs_independent_samples)

@@ -31,10 +31,10 @@ class _Closeness(NamedTuple):
 
 
 def _closeness(values: Array) -> _Closeness:
-    order = np.argsort(values, kind="stable")
-    is_new = np.diff(values[order], prepend=np.nan) != 0
+    is_new = np.diff(np.sort(values), prepend=np.nan) != 0
     if is_new.all():
         return _Closeness(0.0, 1.0, 0, 0.0)
+    order = np.argsort(values, kind="stable")
     starts = np.flatnonzero(is_new)
     copies = np.diff(starts, append=len(values))
     first, several = starts[copies > 1], copies[copies > 1]

@@ -16,7 +16,7 @@ from ...laws.law import Law
 from ...statistics import tails
 from ...statistics.collisions import collision_chance
 from ...statistics.correlation import spaced
-from ...statistics.hashing import row_hashes
+from ...statistics.hashing import row_hashes, seen_before
 from ..base import Check, Kind, Outcome
 
 _PART_SIZES, _PARTS = (1, 2, 4), 3  # larger parts show through coarser rounding, and smaller ones through more steps
@@ -43,7 +43,7 @@ def _recurring(part: Array, steps: Array) -> tuple[float, int]:
 
 def judge(evidence: Evidence, law: Law) -> Outcome | str:
     first, rows = evidence[FirstDraws], law.rows[law.coordinates]
-    distinct = np.sort(np.unique(first.hashes, return_index=True)[1])
+    distinct = np.flatnonzero(~seen_before(first.hashes))
     if len(distinct) < _LEAST_DRAWS:
         return f"it needs {_LEAST_DRAWS} different draws"
     steps, tests = evidence[Resolution].steps, []
