@@ -1,5 +1,6 @@
 """What users stored with a release opens in every later one. `tests/reports` covers ``results.json``."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -46,6 +47,35 @@ def test_a_sweep_that_was_begun_as_one_cell_is_finished_as_one(tmp_path):
     [cell] = check_sample(DATA / "sweep.csv", {"total": "own"}, checkpoint=tmp_path, resume=True).cells
     assert (cell.verdict, cell.draws, cell.levels) == ("pass", 200, [])
     assert len(check_sample(DATA / "sweep.csv", {"total": "own"}, rng=1).cells[0].levels) == 2
+
+
+def test_a_sweep_stored_with_schema_3_keeps_its_finished_level(tmp_path):
+    finished = first_cell_of("unfinished-sweep-schema-3", tmp_path)
+    [cell] = check_sample(DATA / "sweep.csv", {"total": "own"}, checkpoint=tmp_path, resume=True).cells
+    assert (cell.verdict, cell.draws, cell.levels[0].checks) == ("pass", 200, [finished.strongest])
+
+
+def test_a_sweep_whose_levels_are_no_longer_pooled_resumes(tmp_path):
+    first_cell_of("unfinished-lattices-schema-3", tmp_path)
+    with pytest.raises(InputError, match="other alpha"):
+        check_sample(DATA / "lattices.csv", total_value="U", alpha=0.01, checkpoint=tmp_path, resume=True)
+    results = check_sample(DATA / "lattices.csv", total_value="U", checkpoint=tmp_path, resume=True)
+    assert (results.seed, [cell.verdict for cell in results.cells]) == (1, ["pass", "pass"])
+
+
+def test_a_run_stored_as_records_resumes(tmp_path):
+    folder = shutil.copytree(DATA / "unfinished-records", tmp_path / ".unfinished")
+    record = json.loads((folder / "cell-0.json").read_text())["record"]
+    results = compare(
+        ["drs-simplified", "exact"], {"upper": [0.2, 0.2, 1]}, draws=600, checkpoint=tmp_path, resume=True
+    )
+    assert (results.cells[0].cost.seconds, results.cells[0].verdict) == (record["cost"]["seconds"], record["verdict"])
+    assert results.cells[1].verdict == "pass"
+
+
+def test_results_with_a_pooled_test_open():
+    results = load_results(DATA / "results-schema-3-pooled.json")
+    assert [(cell.pooled, cell.draws) for cell in [*results.cells, *results.pooled]] == [(0, 100), (0, 100), (1, 200)]
 
 
 def test_a_suite_that_has_grown_is_finished_as_it_was(tmp_path):

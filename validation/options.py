@@ -28,9 +28,10 @@ class Options:
     read: ReadOptions = field(default_factory=ReadOptions)
     timeout: float | None = None
     isolate: bool = True
-    after_rejection: Literal["none", "brief", "all"] = "brief"  # how many more draws to take, to measure the fault
-    verdict_only: bool = False  # with no charts or measures
-    truth: TruthSource | None = None  # the best, unless calibration wants another
+    # This says how many more draws to take, to measure a fault.
+    after_rejection: Literal["none", "brief", "all"] = "brief"
+    verdict_only: bool = False  # If so, no charts, measures or advice are made.
+    truth: TruthSource | None = None  # The best source of truth is used unless calibration asks for another.
 
     def replayed(self) -> dict[str, Any]:
         """Return those that a replay must repeat, and a resumed run match, beside the draws, alpha and seed."""

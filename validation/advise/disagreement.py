@@ -15,11 +15,11 @@ from ...samplers.saved import SavedDraws
 from ...samplers.shell import as_operand, join_words
 from ..resolve.opening import Opened
 
-_MOST_GROUPS = 12  # more files or folders are the parts of one run
+_MOST_GROUPS = 12  # More files or folders than this are taken for the parts of one run.
 _BATCHES = 24
-_MOST_VALUES = 1 << 14  # that are read of each batch
+_MOST_VALUES = 1 << 14  # No more values than this are read of each batch.
 _MOST_COORDINATES = 50
-_LEAST_GAP = 0.02  # of a mean. A smaller one may come from rounding.
+_LEAST_GAP = 0.02  # Rounding alone may move a mean by up to this share of itself.
 
 
 def disagreement(opened: Opened, alpha: float) -> str:
@@ -35,7 +35,7 @@ def disagreement(opened: Opened, alpha: float) -> str:
         one, other = means[first].mean(axis=0), means[second].mean(axis=0)
         is_wide = np.abs(one - other) > _LEAST_GAP * np.maximum(np.abs(one), np.abs(other))
         if is_wide[0] and region.total == "own":
-            continue  # these are two levels of a sweep
+            continue  # The two files are levels of a sweep.
         for k in np.flatnonzero(is_wide):
             pvalue = _welch(means[first][:, k], means[second][:, k])
             tests.append((pvalue, first, second, quantities[k], one[k], other[k]))

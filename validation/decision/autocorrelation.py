@@ -18,25 +18,29 @@ from ..statistics.hashing import WINDOW, seen_before, window_hashes
 from ..statistics.spectra import cosine_coefficients, long_run_variances
 from .battery import Battery
 
-FREQUENCIES = 32  # the lowest quarter of 128 stretches, from which the variance of an average is estimated
-_CLEAR_LAG = 6  # standard errors by which some lag must beat lag 1, which none of 16,000 lags does by chance
-_RESOLVED = 4  # autocorrelation times that a chain must be seen to run; an estimate from less is far too low
-_BEYOND_NOISE = 3  # times the short estimate: the largest of 18 noisy ones from stretches is seldom so far above it
-_SORTED = 0.98  # the correlation of a PIT with the draw's number, which sorting makes 1 but for ties and bias
-# On an estimated time. That of merged chains is long, and the run may show only part of it.
+# The variance of an average is estimated from these frequencies, the lowest quarter of those of 128 stretches.
+FREQUENCIES = 32
+# Chains take turns if some lag beats lag 1 by this many standard errors, which none of 16,000 does by chance.
+_CLEAR_LAG = 6
+_RESOLVED = 4  # A chain must run for this many autocorrelation times, or the estimate of its time is far too low.
+# The largest of 18 noisy estimates from long stretches is seldom this many times the estimate from short lags.
+_BEYOND_NOISE = 3
+_SORTED = 0.98  # Sorting makes a PIT correlate with the draw's number by at least this much, even with ties or a bias.
+# An estimated variance is raised by the first margin for one chain. Merged chains get the second, since their
+# autocorrelation time is long and the run may show only part of it.
 _CHAIN_MARGIN, _MARGIN = 1.2, 2.0
-_IN_ORDER = 0.3  # a correlation at lag 1 that more than three chains do not keep when they are merged
-HARMLESS = 1.05  # an autocorrelation time that raises a standard error by under 3%
+_IN_ORDER = 0.3  # When more than three chains are merged, the correlation at lag 1 stays under this.
+HARMLESS = 1.05  # An autocorrelation time under this raises a standard error by less than 3%.
 
 Signs = dict[Kind, Outcome]
 
 
 class Times(NamedTuple):
-    short: float  # as the correlations at short lags show it, within each chain if several take turns
-    overall: float  # as the averages over long stretches do, which is noisier but sees every scale
-    next_draw: float  # the highest correlation at lag 1
-    chains: int  # that take turns
-    sorted_by: str  # the tested row that the draws are in order of, if any
+    short: float  # The correlations at short lags show this time, within each chain if several take turns.
+    overall: float  # The averages over long stretches show this time, which is noisier but takes in every scale.
+    next_draw: float  # This is the highest correlation at lag 1.
+    chains: int  # So many chains take turns.
+    sorted_by: str  # The draws are in order of this tested row, if of any.
 
     @property
     def is_long_and_faint(self) -> bool:
@@ -48,13 +52,13 @@ class Times(NamedTuple):
 class Dependence:
     """How the draws depend on one another."""
 
-    signs: Signs  # the clearest of each kind
-    is_even: bool  # they are quasi-random, whose correlations are by design and shrink the variance of averages
+    signs: Signs  # These are the clearest signs of each kind of dependence.
+    is_even: bool  # Quasi-random draws are correlated by design, in a way that shrinks the variance of averages.
     is_correlated: bool
-    is_shuffled: bool  # they recur as a chain's do, but their order shows nothing, so no time can be estimated
+    is_shuffled: bool  # Shuffled draws recur as a chain's do, but their order shows no autocorrelation time.
     times: Times
-    inflation: float  # the least factor by which it multiplies the variance of an average
-    copies: float  # the least such factor that any one check claims
+    inflation: float  # Dependence multiplies the variance of an average by at least this factor.
+    copies: float  # This is the least such factor that any one check claims.
 
     @classmethod
     def of(cls, evidence: Evidence, law: Law, plain: Battery, suspects: Sequence[Check]) -> Self:
@@ -128,7 +132,7 @@ def _replayed(hashes: Array) -> Array:
         return np.zeros(len(hashes), bool)
     replayed = np.convolve(seen_before(window_hashes(hashes[moved])), np.ones(WINDOW)) > 0
     runs = np.count_nonzero(np.diff(replayed, prepend=False)[replayed])
-    if replayed.sum() < 2 * WINDOW * runs:  # short ones are chains side by side that all stayed put
+    if replayed.sum() < 2 * WINDOW * runs:  # Short repeated runs come from chains side by side that all stayed put.
         return np.zeros(len(hashes), bool)
     return np.asarray(replayed[np.cumsum(moved) - 1])
 

@@ -17,17 +17,20 @@ from ..statistics.correlation import spaced
 from ..statistics.spectra import cosine_coefficients, long_run_variances
 from .autocorrelation import FREQUENCIES
 
-_MOST_SINGLES = 64  # features: each costs a fit of its spectrum
-_LEAST_FREQUENCIES = 8  # to fit a height and a corner, and leave some freedom
-_FREEDOM = 0.75  # degrees for each frequency: fitting the spectrum's shape uses up the rest
-_LEAST_EFFECTIVE = 50  # draws, for an average to be near normal
-_NINETY_PERCENT = 1.2816  # standard deviations
-_TILT = 1.5 / 12**0.5  # the largest error of a CDF that is tilted so that its PIT's feature has mean 1
+_MOST_SINGLES = 64  # Each single feature costs a fit of its spectrum, so no more than these are tested.
+# Fitting the height and the corner of a spectrum leaves too little freedom with fewer frequencies.
+_LEAST_FREQUENCIES = 8
+# Each frequency gives this many degrees of freedom, since fitting the spectrum's shape uses up the rest.
+_FREEDOM = 0.75
+_LEAST_EFFECTIVE = 50  # An average of this many effective draws is near enough to normal.
+_NINETY_PERCENT = 1.2816  # This is the 90% point of the standard normal law.
+# A linear tilt that moves the mean of a standardised PIT by 1 moves its CDF by at most this much.
+_TILT = 1.5 / 12**0.5
 
 
 class Averages(NamedTuple):
     outcome: Outcome
-    visible: float  # the error of a tilted marginal CDF that it catches nine times in ten
+    visible: float  # A tilt that puts a marginal CDF off by this much is caught nine times in ten.
 
 
 def judge_averages(
@@ -56,9 +59,8 @@ def judge_averages(
     if np.median(effective) < _LEAST_EFFECTIVE:
         return None
     t = np.where(usable, means / np.sqrt(variances / count), 0.0)
-    pvalues = (
-        tails.student_tail(t / np.sqrt(1 + np.abs(t) / np.sqrt(effective)), freedom) / weights
-    )  # less for skewness
+    # The statistic is shrunk to allow for the skewness of an average of few effective draws.
+    pvalues = tails.student_tail(t / np.sqrt(1 + np.abs(t) / np.sqrt(effective)), freedom) / weights
     worst = int(pvalues.argmin())
     if worst < len(singles):
         row = features.rows[singles[worst]]

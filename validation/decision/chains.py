@@ -29,10 +29,11 @@ from .verdict import ALL_FEASIBLE, Decision
 
 # Shares of alpha. The thinned draws have 0.3, and the checks that need no independence keep their small weights.
 _SHARES = {"averages": 0.4, "chain-ks": 0.15, "chain-radial": 0.1}
-# A chain may start anywhere, even at a vertex. So many autocorrelation times from there are kept from the checks that
-# a few draws can sway, but never over this share of it.
+# A chain may start anywhere, even at a vertex. Checks that a few draws can sway therefore skip its first five
+# autocorrelation times, after which under 1% of the start remains, but never more than half of the chain.
 _BURN_IN, _MOST_BURN_IN = 5, 0.5
-_SWAY = 0.1  # standard errors, for each standard deviation by which the starts are off
+# The starts matter if one standard deviation of error in them moves an average by this many standard errors.
+_SWAY = 0.1
 
 Conviction = tuple[str, Outcome]  # A test that convicts is known by its name and its outcome.
 
@@ -92,7 +93,7 @@ def judge_chains(
 def _test_the_law(
     evidence: Evidence, law: Law, plain: Battery, dependence: Dependence, chains: Chains, rng: np.random.Generator
 ) -> tuple[list[CheckResult], list[Conviction]]:
-    """Return the checks as they are reported, and the outcomes that convict. Those must show in all the draws too."""
+    """Return the checks as they are reported, and the tests that convict. The plain checks must reject too."""
     share, biased, sure = plain.share, plain.rejecting(Kind.BIAS), plain.rejecting(Kind.SURE_BIAS)
     settled = _past_the_burn_in(evidence, chains.time, dependence.times.chains)
     outcomes = _on_all_draws(evidence, law, dependence, chains, share)
@@ -111,7 +112,8 @@ def _test_the_law(
     ]
     clearest_first = sorted(extra, key=lambda check: check.adjusted_pvalue or 0.0)
     convictions = [(check.name, outcomes[check.name]) for check in clearest_first if check.rejected]
-    if not biased and not sure:  # dependence makes the checks stricter, so draws that meet them need no second try
+    # Dependence makes the checks reject more often, so draws that pass them need no second test.
+    if not biased and not sure:
         return [*(plain.result(check) for check in plain.answers if check.kind.is_about_the_law), *extra], []
 
     thinned = retest_thinned(evidence, law, plain, dependence, rng, settled) if biased and not convictions else None
@@ -149,7 +151,7 @@ def _on_all_draws(
 
 
 def _past_the_burn_in(evidence: Evidence, time: float, turns: int) -> Array:
-    """Return the places of those kept draws. If `turns` is over 1, so many chains take turns."""
+    """Return the places of the kept draws that come after the burn-in. So many chains take `turns`."""
     trace, numbers = evidence[Trace], evidence[Subsample].numbers
     steps, chains = (numbers // turns, turns) if turns > 1 else (trace.steps_taken(numbers), len(trace.starts))
     return np.flatnonzero(steps >= math.floor(min(_BURN_IN * time, _MOST_BURN_IN * evidence.count / chains)))
@@ -161,7 +163,8 @@ def _may_be_the_start(evidence: Evidence, chains: Chains, turns: int) -> bool:
     Each start weighs as much as one effective draw, and they add up, while noise grows only as the root.
     """
     kept, number = evidence[Subsample], max(chains.record.chains, turns)
-    cover_the_run = len(kept.numbers) << kept.halved > evidence.count / 2  # not so beside a small reference
+    # Beside a small reference, only the first draws are kept.
+    cover_the_run = len(kept.numbers) << kept.halved > evidence.count / 2
     return cover_the_run and number > max(_SWAY * chains.effective_draws**0.5, 1)
 
 

@@ -19,14 +19,17 @@ from .thinning import ANY_SPACING, retest_thinned
 from .verdict import ALL_FEASIBLE, Decision
 
 DEPENDENCES = (Kind.REPETITION, Kind.CORRELATION, Kind.DRIFT, Kind.EVENNESS)
-_AVERAGES = 0.6  # its share of alpha: the largest, since it alone sees a gentle bias in all the draws
-_ADVISED_SPACING = 2.5  # autocorrelation times, for a correlation of exp(-5) in a first-order chain
-_LEAST_EFFECTIVE = 5  # draws: thinning as advised would leave under two
-# The rest choose only which findings are named, and never a verdict.
-_STRONG = 0.1  # a correlation: a drift that is just detectable causes far less
-_CHAINLIKE = 1.5  # an autocorrelation time: that of a first-order chain whose correlation is twice `_STRONG`
-_CRAWLING = 0.9  # a correlation at lag 1, beyond which a chain wanders as a drift does
-_BEYOND_CHAIN = 40  # z squared over the autocorrelation time: six of a chain's own standard errors
+# The test of averages gets the largest share of alpha, since it alone sees a gentle bias in all the draws.
+_AVERAGES = 0.6
+# Draws this many autocorrelation times apart have a correlation of exp(-5) in a first-order chain.
+_ADVISED_SPACING = 2.5
+_LEAST_EFFECTIVE = 5  # With fewer effective draws than this, thinning as advised would leave under two.
+# The constants below choose only which findings are given, and never a verdict.
+_STRONG = 0.1  # A drift that is just detectable causes a far weaker correlation than this.
+_CHAINLIKE = 1.5  # This is the autocorrelation time of a first-order chain whose correlation is twice `_STRONG`.
+_CRAWLING = 0.9  # With a correlation at lag 1 above this, a chain wanders as a drift does.
+# A drift's z squared over the autocorrelation time is beyond a chain's own from here, six standard errors.
+_BEYOND_CHAIN = 40
 
 _EITHER = (
     "That is a bias if the draws are independent, but a faint sign of dependence may account for it. Neither is "
@@ -44,7 +47,7 @@ def judge_dependent(
 ) -> Decision:
     """`suspects` are the checks of independence that reject, or nearly do, the clearest first.
 
-    Whatever convicts must show in all the draws too, and the figures that are quoted are theirs.
+    A test convicts only if a plain check rejects all the draws too, and the finding quotes figures of all the draws.
     """
     dependence = Dependence.of(evidence, law, plain, suspects)
     sure, biased = plain.rejecting(Kind.SURE_BIAS), plain.rejecting(Kind.BIAS)
@@ -159,6 +162,6 @@ def _advice(signs: Signs, times: Times, count: int) -> tuple[int | None, list[st
     time = times.overall if times.is_long_and_faint else times.short
     if count / time < _LEAST_EFFECTIVE and times.next_draw > _STRONG:
         return None, ["The draws hardly move in all the run, so thinning them would leave next to nothing."]
-    if times.next_draw * ANY_SPACING < 1 - 1 / time:  # long but faint, which no thinning in reason would cure
+    if times.next_draw * ANY_SPACING < 1 - 1 / time:  # No reasonable thinning cures a long but faint correlation.
         return None, []
     return math.ceil(_ADVISED_SPACING * time), []

@@ -17,38 +17,40 @@ from ..records import Mixing
 from ..statistics import convergence, tails
 from .autocorrelation import Dependence
 
-LEAST_EFFECTIVE = 100  # draws, for a pass: as many as it takes of independent ones
-MOST_RHAT = 1.05  # four right chains with that many effective draws have about 1.04
+LEAST_EFFECTIVE = 100  # A pass takes as many effective draws as it takes independent ones.
+MOST_RHAT = 1.05  # Four right chains with that many effective draws have an R-hat of about 1.04.
 # Chains that still drift away from their starts have a larger R-hat than this, or seem to be worth fewer draws.
 _SETTLED_RHAT, _SETTLED_DRAWS = 1.2, 20
-_ADVISED_EFFECTIVE, _ADVISED_RHAT = 400, 1.01  # what Vehtari and others ask for
+_ADVISED_EFFECTIVE, _ADVISED_RHAT = 400, 1.01  # Vehtari and others (2021) recommend this effective size and this R-hat.
 # An estimated time is off by about 3 / sqrt(effective draws) of itself, and is more often too short than too long.
 _ESTIMATION = 5
-_UNSEEN = 2  # times the trace's own estimate, beyond which the other signs of dependence must know better
-_RESOLVED = 2  # strides: a shorter time than that is lost between the draws of a thinned trace
-_LEAST_VISITS = 20  # effective ones to a layer, for its own time to be estimated
-_FAINT = 1.25  # a margin on that for the slow changes, which show too faintly there to be summed
-_SLOWER_AT_THE_BOUNDARY = 2  # a margin where it cannot be, because the chain seldom went there
-_STUCK = 0.1  # an error in its CDF, beyond which a constant coordinate is not just one that seldom varies
-_LONGER_STAY = 20  # times the longest of a typical chain
-_LEAST_COMPARED = 20  # steps: fewer do not show how far a chain's mean may stray by chance
-_DRAWS_PER_FREEDOM = 10  # effective ones, for each degree of freedom of an estimated time
+# If other signs of dependence show this many times the trace's own estimate, the trace has missed some of it.
+_UNSEEN = 2
+_RESOLVED = 2  # An autocorrelation time of fewer strides than this is lost between the draws of a thinned trace.
+_LEAST_VISITS = 20  # A layer's own autocorrelation time is estimated only from this many effective visits to it.
+_FAINT = 1.25  # Thinning hides slow, weak correlation, so the estimated time of a layer is raised by this factor.
+# A layer that the chain seldom visited is taken to be this many times as slow as the radius.
+_SLOWER_AT_THE_BOUNDARY = 2
+_STUCK = 0.1  # A constant coordinate whose CDF is off by more than this is stuck, and not one that seldom varies.
+_LONGER_STAY = 20  # A chain is called stuck if it stays put this many times as long as a typical chain ever does.
+_LEAST_COMPARED = 20  # Fewer steps than this do not show how far a chain's mean may stray by chance.
+_DRAWS_PER_FREEDOM = 10  # An estimated autocorrelation time has one degree of freedom for so many effective draws.
 
 
 @dataclass(frozen=True)
 class Chains:
-    """Times are autocorrelation times: so many draws are worth one independent draw."""
+    """Each time is an autocorrelation time: the number of draws that are worth one independent draw."""
 
     count: int
-    values: Array  # of the trace's tested rows: by row, piece of a chain and step
-    owners: Array  # the chain of each piece
+    values: Array  # These are the traced values, by tested row, piece of a chain and step.
+    owners: Array  # This gives the chain that each piece belongs to.
     stride: int
     record: Mixing
     time: float
-    safe_time: float  # which allows for the error of that estimate, and for slow changes of spread
+    safe_time: float  # This allows for the error in the estimate of `time`, and for slow changes of spread.
     radial_time: float
-    layer_times: Array  # of the counts in the radial test's outer layers
-    are_settled: bool  # whether they have forgotten their starts, so that a departure is one of their law
+    layer_times: Array  # These are the times of the counts in the radial test's outer layers.
+    are_settled: bool  # Settled chains have forgotten their starts, so that a departure is one of their law.
 
     @classmethod
     def of(cls, evidence: Evidence, law: Law, dependence: Dependence) -> Self:
@@ -155,7 +157,7 @@ class Chains:
         crawl = 4 * law.spreads[jumps > 0] ** 2 / jumps[jumps > 0] - 1
         time = max(self.time, self.stride * crawl.max(initial=0))
         factor = max(_ADVISED_EFFECTIVE * time / self.count, 2)
-        if self.effective_draws >= LEAST_EFFECTIVE:  # the excess of R-hat squared falls as one over the length
+        if self.effective_draws >= LEAST_EFFECTIVE:  # The excess of R-hat squared over 1 falls as one over the length.
             factor = max(factor, (min(self.record.rhat, 10) ** 2 - 1) / (_ADVISED_RHAT**2 - 1))
         whom = "each chain" if self.record.chains > 1 else "it"
         length = f"at least {_roughly(factor)} times as long, for {_roughly(factor * self.count)} draws in all"

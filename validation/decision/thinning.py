@@ -17,13 +17,15 @@ from .autocorrelation import Dependence
 from .battery import Battery
 from .summarise import summaries_of
 
-_SHARE = 0.3  # of alpha. With 0.6 for the averages, that leaves a tenth for the checks that need no independence.
-_LEAST_THINNED = 100  # as many as a pass takes
-# Draws are thinned to one in so many autocorrelation times. If it fades as a chain's does, the first leaves 2% too
-# much variance. However it fades, the second leaves at most 4%.
+# The thinned draws get this share of alpha, the averages 0.6, and the checks that need no independence the rest.
+_SHARE = 0.3
+_LEAST_THINNED = 100  # The thinned draws must be as many as a pass takes.
+# Draws are thinned to one in so many autocorrelation times. If the correlation fades as a chain's does, the first
+# spacing leaves 2% too much variance. However the correlation fades, the second leaves at most 4%.
 _CHAIN_SPACING, ANY_SPACING = 5, 25
-_STILL_DEPENDENT = 0.01  # the p-value at which the unthinned draws are suspect, too
-_WHOLE_COPIES = 1 / 8  # of the inflation, that the kept draws must show as whole copies for dropping those to do
+_STILL_DEPENDENT = 0.01  # Thinned draws are still suspect at this p-value, as unthinned ones are.
+# Dropping exact copies is enough if they account for at least this share of the inflation of the variance.
+_WHOLE_COPIES = 1 / 8
 
 
 def retest_thinned(
@@ -46,9 +48,8 @@ def retest_thinned(
         stride = min(stride, _CHAIN_SPACING * max(time, (time - 1) / times.next_draw))
     elif not correlated and law.support.tie_chance(evidence[Resolution].steps) * len(usable) < 0.1:
         copies = seen_before(kept.hashes[usable])
-        if (
-            len(usable) / (len(usable) - copies.sum()) > 1 + (time - 1) * _WHOLE_COPIES
-        ):  # whole draws are what is copied
+        are_exact_copies = len(usable) / (len(usable) - copies.sum()) > 1 + (time - 1) * _WHOLE_COPIES
+        if are_exact_copies:
             usable, stride = usable[~copies], 1
     share = plain.share.part(_SHARE)
     while len(chosen := _one_from_each_stride(kept.numbers[usable], stride, kept.halved)) >= _LEAST_THINNED:
@@ -77,6 +78,7 @@ def _one_from_each_stride(numbers: Array, stride: float, halved: int) -> Array:
     """Return the places of a random one of the kept draws in each stride."""
     if stride <= 1:
         return np.arange(len(numbers))
-    groups = numbers // math.ceil(max(stride, 2 * (2**halved - 1)))  # most strides must hold a kept draw
+    # A stride is long enough for most strides to hold a kept draw.
+    groups = numbers // math.ceil(max(stride, 2 * (2**halved - 1)))
     order = np.lexsort((scattered(numbers), groups))
     return np.asarray(order[np.diff(groups[order], prepend=-1) > 0])

@@ -41,7 +41,7 @@ def earlier_run(folder: Path) -> Results | None:
 def discard_checkpoint(folder: Path) -> None:
     # Without run.json the rest means nothing, so a kill half-way through does no harm.
     (folder / _SUBFOLDER / "run.json").unlink(missing_ok=True)
-    with suppress(OSError):  # anything else in the folder is the user's, and stays
+    with suppress(OSError):  # Anything else in the folder is the user's, and stays.
         for path in list((folder / _SUBFOLDER).iterdir()):
             if re.fullmatch(r"(cell|draws)-\d+\.(json|npz)|\.((cell|draws)-\d+|run)\.(json|npz)\.\d+\.part", path.name):
                 path.unlink()

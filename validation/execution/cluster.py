@@ -18,7 +18,7 @@ from ...regions import InputError
 
 Result = TypeVar("Result")
 
-_WAIT_SECONDS = 20.0  # without a scheduler, or without a worker
+_WAIT_SECONDS = 20.0  # A run waits this long for a scheduler or a worker.
 _POLL_SECONDS = 1.0
 
 

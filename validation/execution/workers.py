@@ -25,8 +25,8 @@ Result = TypeVar("Result")
 
 _ATTEMPTS = 3
 _EVERY_CORE, _MOST_JOBS = -1, 4096
-_TASKS_PER_WORKER = 2  # sent ahead, so that none waits for its next
-_LARGEST_REUSED = 31 << 20  # bytes: just under the most that glibc will learn to keep
+_TASKS_PER_WORKER = 2  # Tasks are sent ahead, so that no worker waits for its next.
+_LARGEST_REUSED = 31 << 20  # This many bytes is just under the largest block that glibc learns to keep.
 _log = logging.getLogger("simplexcheck")
 
 
@@ -60,7 +60,7 @@ def _answer_in_file(task: _Numbered[Result], folder: Path) -> Path | bytes:
     file = folder / str(task.number)
     try:
         file.write_bytes(packed)
-    except OSError:  # a full disk should not stop the run
+    except OSError:  # A full disk should not stop the run.
         return packed
     return file
 
@@ -159,7 +159,7 @@ class Workers:
                     yield _collected(answer)
             finally:
                 with warnings.catch_warnings():
-                    warnings.simplefilter("ignore")  # that tasks were cancelled
+                    warnings.simplefilter("ignore")  # joblib warns that tasks were cancelled.
                     answers.close()
 
     def in_order(self, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
@@ -182,7 +182,7 @@ def start_workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
         _keep_freed_memory()
         if scheduler is not None:
             client = stack.enter_context(connect(scheduler))
-            yield Workers(max(sum(client.nthreads().values()), 2), client)  # more may yet join
+            yield Workers(max(sum(client.nthreads().values()), 2), client)  # More workers may yet join the cluster.
         else:
             workers = Workers(jobs)
             stack.callback(workers.wait_until_started)

@@ -15,10 +15,10 @@ from ..sources.sampled import Source
 from ..sources.schedule import blocks, bundles
 from .progress import Progress
 
-_BLOCKS_PER_WORKER = 64  # in one wave, which bounds the results that wait to be merged
-_SAVED_BLOCKS_PER_WORKER = 6  # the rows of a file travel with their tasks, so few of those may wait
-_TASK_SECONDS = 0.5  # of work in one task, beside which sending it costs little
-_WORTH_SPREADING = 0.6  # seconds of work: less would not pay for starting the workers
+_BLOCKS_PER_WORKER = 64  # A wave has this many blocks for each worker, which bounds the results that wait to be merged.
+_SAVED_BLOCKS_PER_WORKER = 6  # The rows of a file travel with their tasks, so only a few of those may wait.
+_TASK_SECONDS = 0.5  # Beside a task of this length, sending it costs little.
+_WORTH_SPREADING = 0.6  # Less work than this, in seconds, would not pay for starting the workers.
 
 Summarised = tuple[Accumulated, Fetched] | Exception
 
@@ -41,7 +41,7 @@ class Dispatcher:
 
     def __init__(self, source: Source, call: Any, judge: Judge, workers: Workers, progress: Progress) -> None:
         self.source, self.call, self.judge, self.workers, self.progress = source, call, judge, workers, progress
-        self.wall_pace = progress.pace  # seconds for a draw, checks included
+        self.wall_pace = progress.pace  # This is the time that a draw takes, checks included.
 
     def summaries(self, stop: int) -> Generator[Summarised, None, None]:
         """Yield the blocks from where the cell stands up to `stop`, in order."""
@@ -68,7 +68,8 @@ class Dispatcher:
             for results in self.workers.in_order(self._tasks(wave)):
                 for summarised in results:
                     if (sampled := self.source.sampled) and not isinstance(summarised, Exception):
-                        sampled.breaks_untold = summarised[1].breaks_untold  # the worker had only a copy
+                        # The worker set this only on its own copy of the source.
+                        sampled.breaks_untold = summarised[1].breaks_untold
                     yield summarised
 
     def _tasks(self, wave: list[tuple[int, int]]) -> list[Callable[[], list[Summarised]]]:

@@ -9,10 +9,11 @@ from ..sources.sampled import SamplerSource
 from ..sources.schedule import FIRST_LOOK, call_ends, power_of_two_below
 from .progress import Progress
 
-_MOST_PLANNED = 10**10
-_WORK_PER_SECOND = 5e7
-_LEAST_PACE = 1e-12  # seconds
-_LEAST_STARTS = 16  # that a program is allowed, however long each takes: enough for the quick suite's draws
+_MOST_PLANNED = 10**10  # A tolerance that would take more draws than this is out of reach.
+_WORK_PER_SECOND = 5e7  # One core does about this much in a second, in the units of `Law.cost`.
+_LEAST_PACE = 1e-12  # This many seconds for a draw stands in for a pace of zero.
+# A program may be started this often however slow it is, which is enough for the quick suite's draws.
+_LEAST_STARTS = 16
 
 
 def planned_draws(cell: Cell, law: Law) -> int:
@@ -38,7 +39,7 @@ def affordable_draws(cell: Cell, progress: Progress, planned: int, look: int) ->
     count = progress.evidence.count
     if not cell.seconds or count >= progress.limit or progress.evidence.outside:
         return progress.limit
-    if count < look:  # the time ran out within the first block
+    if count < look:  # The time ran out within the first block.
         return count
     if cell.source and (sampled := cell.source.sampled) and sampled.start_seconds:
         affordable = _affordable_from_program(sampled, cell.seconds, progress, planned)

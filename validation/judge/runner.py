@@ -28,7 +28,7 @@ from .record import Judged, Measures, Record
 
 Report = Callable[[Progress], None]
 
-# To go on briefly is to take this many more draws for each that the verdict took, but no more than so many.
+# To measure a fault briefly, three more draws are taken for each that the verdict took, which halves an interval.
 _BRIEF_MULTIPLE, _MOST_BRIEF = 3, 1 << 20
 _FULL_RUN_SHARE = 0.8  # A full run gets this share of an interval's alpha. The early stops share the rest.
 
@@ -185,7 +185,7 @@ def _look_until_decided(cell: Cell, dispatcher: Dispatcher, planned: int, report
     # A file is judged whole: its first rows need not be typical, and a later one may be infeasible.
     stages = [(progress.limit, 1.0, 1.0)] if dispatcher.source.saved else looks()
     for look, early_share, last_share in stages:
-        if look < progress.evidence.count:  # it was passed before a resume
+        if look < progress.evidence.count:  # The cell passed this look before it was resumed.
             continue
         if look > FIRST_LOOK:
             _fill(dispatcher, min(look, progress.limit), report)

@@ -17,8 +17,9 @@ from ...samplers.search_path import folders_for
 from ...samplers.shell import join_names, quote_word, split_words
 
 DEFAULT_ALPHA = 0.001
-_LONGEST_REGION = 4000  # characters
-_REPEATED = {"metrics": "--metric", "task_metrics": "--task-metric"}  # options whose flag is given once for each entry
+_LONGEST_REGION = 4000  # A region is written out only if it takes no more characters than this.
+# The flags of these options are given once for each entry.
+_REPEATED = {"metrics": "--metric", "task_metrics": "--task-metric"}
 
 
 def _plain(value: Any) -> Any:
@@ -93,17 +94,17 @@ class Replay:
     """Called with a cell's draws, it returns a command line, or else a Python call in which to fill in the names."""
 
     verb: str
-    words: str  # that name the sampler or the file on a command line, if it has such a name
+    words: str  # These name the sampler or the file on a command line, if it has such a name.
     name: str
     scenario: Scenario
-    alpha: float  # this cell's part
+    alpha: float  # This is the cell's part of the run's alpha.
     seed: int
     tolerance: float | None
-    options: Mapping[str, Any] = field(default_factory=dict)  # further keywords, such as sorted or metrics
-    read: Mapping[str, Any] = field(default_factory=dict)  # those that turn a sampler's records into vectors
-    timeout: float | None = None  # which a resumed run may change, so it is not among the options
-    keys: Mapping[str, Any] | None = None  # of the region as it was given, if the scenario is only one level's
-    draws: int | Literal["all"] | None = None  # of each cell, if they are not just this one's
+    options: Mapping[str, Any] = field(default_factory=dict)  # These are further keywords, such as sorted.
+    read: Mapping[str, Any] = field(default_factory=dict)  # These keywords turn a sampler's records into vectors.
+    timeout: float | None = None  # A resumed run may change this, so it is not among the options.
+    keys: Mapping[str, Any] | None = None  # These are the region's keys as given, if the scenario is that of one level.
+    draws: int | Literal["all"] | None = None  # This is the limit for every cell, if it is not just this one's count.
 
     def with_draws(self, draws: int | None) -> Self:
         return replace(self, draws=draws or "all")

@@ -29,7 +29,7 @@ class Sums:
 
     numbers: Array
     sums: Array
-    steps: Array  # the sum of the steps that a draw's values were rounded to
+    steps: Array  # This is the sum of the steps that each draw's values were rounded to.
     lengths: Array
 
     @classmethod

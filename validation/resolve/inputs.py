@@ -18,7 +18,7 @@ from ...samplers.saved.reading import paths_in
 @dataclass(frozen=True)
 class Variant:
     given: Any
-    name: str = ""  # if the user gave one
+    name: str = ""  # This is empty unless the user gave a name.
 
     @property
     def is_saved(self) -> bool:
@@ -46,7 +46,7 @@ def listed_variants(given: Any, read: ReadOptions) -> list[Variant]:
         return [Variant(given)]
     items = list(given)
     if read.by is not None and items and all(isinstance(item, Mapping) for item in items):
-        return [Variant(items)]  # the records of one table
+        return [Variant(items)]  # These are the records of one table.
     # A field tells the variants apart, so the files are parts of one table.
     files = [item for item in items if read.by is not None and is_saved(item) and paths_in(item)]
     others = [Variant(item) for item in items if not any(item is file for file in files)]

@@ -27,10 +27,10 @@ OpenRegion: TypeAlias = RegionLike | Outline | None
 class Opened:
     draws: SavedDraws
     given: Scenario | Outline
-    notes: tuple[str, ...]  # on how they were read
-    words: str  # that name them, and how to read them, on a command line; empty for an array
-    total: float | None = None  # of a level, in place of the region's
-    labels: tuple[str, ...] = ()  # what the input calls the coordinates
+    notes: tuple[str, ...]  # These say how the draws were read.
+    words: str  # These name the draws and their reading on a command line. An array has none.
+    total: float | None = None  # A level has this total in place of the region's.
+    labels: tuple[str, ...] = ()  # The input calls its coordinates by these names.
 
     def of(self, draws: SavedDraws, total: float | None = None) -> "Opened":
         """Return some of the draws, and the total that they share if that is known."""
@@ -50,7 +50,7 @@ class Opened:
         if self.total is not None:
             try:
                 return _completed(_with_keys(self.given, total=self.total), self.draws)
-            except InputError:  # if no vector has this total, the draws miss it, and that is their verdict
+            except InputError:  # If no vector has this total, the draws miss it, and that is their verdict.
                 if _with_keys(self.given).keys.get("step") is not None:
                     raise
         return _completed(self.given, self.draws) if isinstance(self.given, Outline) else self.given
@@ -148,7 +148,7 @@ def _completed(outline: Outline, saved: SavedDraws) -> Scenario:
                 "no constraints or range of totals. Judge each length alone, or pass --total own and bounds only."
             )
     if saved.names:
-        with suppress(InputError):  # the constraints may go by x1, x2, ... where the header has those in another order
+        with suppress(InputError):  # The constraints may go by x1, x2, ... while the header has those in another order.
             return outline.build(names=saved.names)
     return outline.build(n=saved.n)
 

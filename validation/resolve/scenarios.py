@@ -17,7 +17,7 @@ RegionLike: TypeAlias = Mapping[str, Any] | Region | Scenario | str | os.PathLik
 
 
 DEFAULT_DRAWS, DEFAULT_SECONDS = 100_000, 60.0
-_FULL_EFFORT_N = 8  # above this, suites draw fewer vectors, so that cells take about equally long
+_FULL_EFFORT_N = 8  # With more coordinates, suites draw fewer vectors, so that cells take about equally long.
 MOST_DRAWS = 10**12
 
 
@@ -26,7 +26,7 @@ class Effort:
     scenario: Scenario
     draws: int
     seconds: float | None
-    named: bool = True  # by the user, and not just brought by a suite
+    named: bool = True  # If so, the user named the scenario, and no suite brought it.
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ NO_VECTORS = Vectors(np.empty((0, 0)))
 @dataclass
 class Fetched:
     vectors: Vectors
-    cost: Counter[str] = field(default_factory=Counter)  # seconds, and whatever the sampler counts
+    cost: Counter[str] = field(default_factory=Counter)  # This has the seconds, and whatever the sampler counts.
     notes: list[str] = field(default_factory=list)
     reproducible: bool = True
-    breaks_untold: bool = False  # whether the draws break a limit that the sampler could not be told
+    breaks_untold: bool = False  # If so, the draws break a limit that the sampler could not be told.

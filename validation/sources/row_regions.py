@@ -6,8 +6,8 @@ from ...regions import Region
 from ...regions.uniform.row_boxes import RowBoxes
 from .schedule import FIRST_LOOK
 
-_CHUNK = FIRST_LOOK  # draws whose bounds come from one stream
-_PURPOSE = 0xB0C5  # sets these streams apart from any other that the seed gives
+_CHUNK = FIRST_LOOK  # The bounds of this many draws come from one stream.
+_PURPOSE = 0xB0C5  # This sets these streams apart from any other that the seed gives.
 
 
 def boxes_between(region: Region, seed: int, start: int, stop: int) -> RowBoxes:

@@ -25,19 +25,21 @@ from .row_regions import boxes_between
 from .schedule import FIRST_CALL, call_size, power_of_two_below
 from .seeds import stream_key
 
-LEAST_BUDGETED = 256  # draws that a slow sampler makes, however small its budget
-_MOST_OVERRUN = 10  # times the budget that those may take, if a program must be started for each
-_PATIENCE, _PATIENCE_IN_PACES = 60.0, 20  # without --timeout, a call may take these seconds beyond so many usual times
-_MOST_PRINTED = 99_999  # values in one call of a program, since R cuts what it prints there
-_STARTS_IN_A_CALL = 4  # of a program that is given new bounds for each draw
+LEAST_BUDGETED = 256  # A slow sampler makes this many draws, however small its budget.
+_MOST_OVERRUN = 10  # A program that is started for each draw may overrun its budget this many times to make those.
+# Without --timeout, a call may take these seconds plus so many times its usual length.
+_PATIENCE, _PATIENCE_IN_PACES = 60.0, 20
+_MOST_PRINTED = 99_999  # A program is asked for no more values in one call, since R cuts its output there.
+_STARTS_IN_A_CALL = 4  # A program that gets new bounds for each draw is started this often in one call.
 
 
-Call = Callable[[int, int, RowBoxes | None, float], tuple[ReadDraws, float]]  # count, first, boxes and timeout
+# A call takes the count, the number of the first draw, their bounds and a timeout.
+Call = Callable[[int, int, RowBoxes | None, float], tuple[ReadDraws, float]]
 
 
 class Source(Protocol):
-    portable: bool  # whether a worker can get its blocks
-    saved: bool  # whether the draws are already made, and only this process can read them
+    portable: bool  # A worker can get the blocks of a portable source.
+    saved: bool  # Saved draws are already made, and only this process can read them.
 
     @property
     def sampled(self) -> SamplerSource | None:
@@ -64,12 +66,12 @@ class SamplerSource:
         facts = facts_about(sampler)
         self.region, self.key, self.seed, self.timeout = region, key, seed, timeout
         self.batch, self.trusted, self.is_program = sampler.batch, facts.trusted, facts.starts_anew
-        self.own_code = facts.shares_reference  # whether it is what would otherwise draw the partners
+        self.own_code = facts.shares_reference  # If so, the sampler is the code that would otherwise draw the partners.
         self.notes, self.code = list(facts.notes), facts.code
         self.argument_notes = argument_notes(sampler, region)
         self.untold = untold_limits(sampler, region)
-        self.breaks_untold = False  # whether the latest block does
-        self.start_seconds = 0.0  # of each call, that a program takes to start
+        self.breaks_untold = False  # If so, the latest block breaks a limit that the sampler was not told.
+        self.start_seconds = 0.0  # A program takes this long to start, in each call.
         if self.untold:
             self.notes.append(f"It was tried although {sampler.unsupported(region)}.")
         if self.is_program:
@@ -82,7 +84,7 @@ class SamplerSource:
         self.portable = (self.trusted or bool(self.parcel)) and (region.is_text or bool(pack(region, [])))
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"code": []}  # only a guest process may unpack the user's objects
+        return vars(self) | {"code": []}  # Only a guest process may unpack the user's objects.
 
     @property
     def sampled(self) -> SamplerSource:
@@ -165,12 +167,12 @@ class SamplerSource:
                 "budget. Set --draws to lift it."
             )
         if not self.trusted:
-            rows = draws.points.copy()  # a second call may fill the same buffer
+            rows = draws.points.copy()  # A second call may fill the same buffer.
             again, seconds_again = ask()
             fetched.reproducible = np.array_equal(again.points, rows, equal_nan=True)
             seconds = min(seconds, seconds_again)
         if self.is_program and not self._starts_each_draw:
-            self.start_seconds = seconds  # the first calls are small, so nearly all of the quickest is start-up
+            self.start_seconds = seconds  # The first calls are small, so nearly all of the quickest is start-up.
             self._limit_calls(draws.printed / count)
 
     def _seed_notes(self, fetched: Fetched) -> list[str]:

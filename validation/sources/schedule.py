@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 from ...regions import Region
 
-FIRST_LOOK = 2048
+FIRST_LOOK = 2048  # So many draws show a gross fault and any usual rounding, and take a moment to judge.
 FIRST_CALL = 64
 _BLOCK_VALUES, _LARGEST_BLOCK = 1 << 20, 1 << 17
-_USUAL_LENGTH = 32  # of vectors whose lengths the region leaves open
-_OWN_REGION_VALUES = 8  # times as many are held for a draw that has a region of its own, with its ticks
-_EARLY_ALPHA = 0.1  # the share of alpha that all looks before the last may spend
+_USUAL_LENGTH = 32  # Vectors whose lengths the region leaves open are taken to be this long.
+_OWN_REGION_VALUES = 8  # A draw with a region and ticks of its own takes this many times the memory.
+_EARLY_ALPHA = 0.1  # The looks before the last share this much of alpha, which costs the last one little power.
 
 
 def looks() -> Iterator[tuple[int, float, float]]:
@@ -29,7 +29,8 @@ def power_of_two_below(number: float) -> int:
 
 def blocks(start: int, stop: int, region: Region) -> Iterator[tuple[int, int]]:
     """Yield the ranges of draws that are summarised together, each of a bounded size."""
-    values = max(region.n or _USUAL_LENGTH, len(region.constraints) + region.matrices.count)  # for each draw
+    # This many values are held for each draw.
+    values = max(region.n or _USUAL_LENGTH, len(region.constraints) + region.matrices.count)
     if region.total == "own":
         values *= _OWN_REGION_VALUES
     largest = min(max(power_of_two_below(_BLOCK_VALUES / values), FIRST_LOOK), _LARGEST_BLOCK)

@@ -168,7 +168,9 @@ def test_a_finished_sweep_is_resumed_without_judging_anything(rng, tmp_path, mon
 
 def test_a_total_is_not_guessed_where_another_direction_gives_another_round_one(rng):
     """Twenty values that are cut to two decimals lose a tenth, so the sums of each level look like a round total."""
-    x = np.vstack([np.floor(100 * total * flat(150, 20, rng)) / 100 for total in (2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5)])
+    x = np.vstack(
+        [np.floor(100 * total * flat(150, 20, rng)) / 100 for total in (2.3, 2.9, 3.4, 4.1, 4.7, 5.2, 5.8, 6.3)]
+    )
     [cell] = check_sample(x, OWN, rng=1).cells
     assert (cell.verdict in ("pass", "inconclusive"), {level.region["total"] for level in cell.levels}) == (
         True,
