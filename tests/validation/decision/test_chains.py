@@ -12,8 +12,9 @@ from scipy.stats import beta
 
 from simplexcheck.regions import Region
 from simplexcheck.reports import describe_cell, load_results, write_reports
+from simplexcheck.reports.export.citations import bibtex
 from simplexcheck.reports.export.latex import tables
-from simplexcheck.reports.export.methods import bibtex, methods
+from simplexcheck.reports.export.methods import methods
 from simplexcheck.reports.run.sweep import sweeps_in
 from simplexcheck.samplers.saved import draws_from_array
 from simplexcheck.testing import assert_uniform
