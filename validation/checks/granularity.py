@@ -15,16 +15,19 @@ from ..statistics.hashing import seen_before
 _MOST_ROWS, _MOST_RATIOS = 8, 1 << 18
 _LEAST_RECAPTURED = 5  # Continuous values give under 0.1 by chance, at the precision that is compared.
 _NOISY_BITS = 10  # of a double, which arithmetic may have changed
+_LEAST_SPREAD = 1e-3  # A ratio that varies less is constant but for the errors of a solver.
 _MOST_LEVELS = 2**17  # A finer generator is not convicted by as many draws as people make.
 
 
-def _levels(values: Array) -> float:
+def _levels(values: Array, *, most_copies: float = np.inf) -> float:
     """Estimate how many values are possible, by capture and recapture between the halves (Lincoln and Petersen).
 
-    A chain repeats a value only for a while, and an atom is only one value, so neither looks like a grid.
+    A chain repeats a value only for a while, and an atom is only one value, so neither looks like a grid. Values
+    that have more than `most_copies` in a half are left out.
     """
-    halves = [np.sort(half.view(np.int64).ravel() >> _NOISY_BITS) for half in np.array_split(values.T.copy(), 2)]
-    first, second = (half[np.diff(half, prepend=half[:1] - 1) != 0] for half in halves)
+    halves = np.array_split(values.T.copy().view(np.int64) >> _NOISY_BITS, 2)
+    tallies = (np.unique(half, return_counts=True) for half in halves)
+    first, second = (distinct[copies <= most_copies] for distinct, copies in tallies)
     recaptured = len(np.intersect1d(first, second, assume_unique=True))
     return len(first) * len(second) / recaptured if recaptured >= _LEAST_RECAPTURED else np.inf
 
@@ -43,4 +46,6 @@ def grid_note(evidence: Evidence, law: Law) -> str:
     upper, lower = np.triu_indices(len(columns), 1)
     some = np.abs(columns[:, : _MOST_RATIOS // max(len(upper), 1)]) + 1e-300
     ratios = np.minimum(some[upper], some[lower]) / np.maximum(some[upper], some[lower])
-    return f"{lead} the same ratios of two coordinates recur." if _levels(ratios) <= _MOST_LEVELS**2 else ""
+    # An equality fixes some ratios, and clipping makes a few common. On a grid many ratios recur, each of them rarely.
+    levels = _levels(ratios[ratios.std(axis=1) > _LEAST_SPREAD], most_copies=1)
+    return f"{lead} the same ratios of two coordinates recur." if levels <= _MOST_LEVELS**2 else ""

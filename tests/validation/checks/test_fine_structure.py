@@ -191,6 +191,13 @@ def test_a_conviction_of_a_15_bit_generator_names_its_grid(method, clue, rng):
     assert re.search(f"The values lie on a grid, .*{clue}", cell.finding)
 
 
-def test_no_grid_is_claimed_for_fine_random_numbers(rng):
-    [cell] = check_sample(rng.dirichlet([1.2] * 8, 6000), Region(8), rng=rng).cells
-    assert (cell.verdict, "grid" in cell.finding) == ("non-uniform", False)
+@pytest.mark.parametrize("case", ["Dirichlet", "proportional", "clipped"])
+def test_no_grid_is_claimed_for_fine_random_numbers(case, rng):
+    x, region = rng.dirichlet([1.2] * 8, 6000), Region(8)
+    if case == "proportional":
+        x[:, 0] = 0.5 * x[:, 1] * (1 + 1e-11 * rng.standard_normal(len(x)))
+        region = Region(total="any", upper=1, A_eq=[[2, -1, 0, 0, 0, 0, 0, 0]], b_eq=[0])
+    elif case == "clipped":
+        region = Region(total=(0, 1), upper=np.linspace(0.11, 0.19, 8) ** 1.1)
+        x = np.minimum(x, region.upper)
+    assert outcome(ripples.CHECK, x, region).aside == ""
