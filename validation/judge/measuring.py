@@ -148,7 +148,13 @@ class Measuring:
         if not self.cell.options.task_metrics:
             return measures
         law = self.judge.laws[self._candidate_for_metrics]
-        measurer = TaskMeasurer(self.cell, law, self.efficiency, workers, show)
+        # The checks can hardly tell directions of rounding apart, least of all in biased draws.
+        feasible = [
+            each for each, seen in zip(self.judge.laws, self.accumulated.candidates, strict=True) if not seen.outside
+        ]
+        others = [each for each in feasible if each is not law and type(each.rounding) is type(law.rounding)]
+        others = [each for each in others if each.rounding and not each.rounding.is_sure]
+        measurer = TaskMeasurer(self.cell, [law, *others], self.efficiency, workers, show)
         metrics, notes = measurer.results(self.evidence.count, self.alpha)
         return replace(measures, metrics=[*measures.metrics, *metrics], task_notes=notes)
 

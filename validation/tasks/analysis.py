@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -58,26 +58,31 @@ class Paired(NamedTuple):
         return MetricResult(name=name, sampler=stored.mean, law=redrawn.mean, difference=difference, rate=is_rate)
 
 
+Answer: TypeAlias = list[Paired] | str
+"""A metric's sums under each candidate law, or why there are none."""
+
+
 @dataclass(frozen=True)
 class Block:
-    """The work on a run of sets, which a worker can do. It gives each metric's sums, or why there are none."""
+    """The work on a run of sets, which a worker can do."""
 
     metrics: Sequence[FunctionMetric]
-    redrawer: Redrawer
+    redrawers: Sequence[Redrawer]
     sets: Vectors
     start: int
     redraws: int
     key: int
 
-    def __call__(self) -> list[Paired | str]:
+    def __call__(self) -> list[Answer]:
         rng, stored = np.random.default_rng([self.key, self.start]), tasks_of(self.sets)
         versions = [stored]
-        for _ in range(self.redraws):
-            versions.append(self.redrawer.redrawn(self.sets, stored, self.redrawer.utilisations(self.sets, rng)))
+        for redrawer in self.redrawers:
+            for _ in range(self.redraws):
+                versions.append(redrawer.redrawn(self.sets, stored, redrawer.utilisations(self.sets, rng)))
         with redirect_stdout(sys.stderr):
             return [self._sums(metric, versions) for metric in self.metrics]
 
-    def _sums(self, metric: FunctionMetric, versions: Sequence[list[Task]]) -> Paired | str:
+    def _sums(self, metric: FunctionMetric, versions: Sequence[list[Task]]) -> Answer:
         assert self.sets.tasks is not None
         values = np.empty((len(versions), len(self.sets)))
         ends = np.append(0, np.cumsum((~np.isnan(self.sets.rows)).sum(axis=1))).tolist()
@@ -90,7 +95,7 @@ class Block:
                 except InputError as error:
                     which = f"set {self.start + place + 1:,} {'with new utilisations' if version else 'as stored'}"
                     return f"{error} It was given {which}: {list(map(as_stored, tasks[first:end]))!r:.{_LONGEST_SHOWN}}"
-        return Paired.of(values)
+        return [Paired.of(np.vstack([values[0], redrawn])) for redrawn in np.split(values[1:], len(self.redrawers))]
 
 
 def _value(metric: FunctionMetric, tasks: list[Task]) -> float:

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..plan.cell import Cell
 from ..records import MetricResult
 from ..sources.saved import SavedSource
 from ..sources.schedule import FIRST_CALL, FIRST_LOOK, blocks
-from .analysis import Block, Paired
+from .analysis import Answer, Block, Paired
 from .fields import ratio_of
 from .kept import dependent_fields
 from .redraws import Redrawer
@@ -29,6 +29,9 @@ from .redraws import Redrawer
 # than eight gain little, and a large sample is precise enough with one.
 _MOST_REDRAWS, _REDRAWN_SETS = 8, 16_384
 _MOST_GENERATED = 16_384  # sets from a generator. They bound a difference in rates to about a hundredth.
+# Where ticks were 0.15 of the mean utilisation, the direction of rounding moved an acceptance ratio by about 0.01. So
+# under this share it is taken to make no difference.
+_FINE_TICK = 0.005
 _SETS_IN_A_BLOCK = 64  # At a millisecond a call, a block then takes up to half a second.
 _BLOCKS_PER_WORKER = 8  # in one wave, which bounds the sets that are held at once
 
@@ -82,7 +85,7 @@ class TaskMeasurer:
     """`efficiency` is what a set is worth as a share of an independent one, and `show` is told the share done."""
 
     cell: Cell
-    law: Law
+    laws: Sequence[Law]  # The likeliest comes first, and then any others that the draws leave open.
     efficiency: float
     workers: Workers
     show: Callable[[float], None]
@@ -95,28 +98,31 @@ class TaskMeasurer:
             with closing(_runs(self.cell, count)) as runs:
                 first = next(runs)
                 _check(self.cell, first)
-                redrawer = Redrawer.for_sets(first, self.law, is_sorted=self.cell.options.sorted)
-                sums = self._sums(chain([first], runs), redrawer, count)
+                laws = self.laws if _are_ticks_coarse(first) else self.laws[:1]
+                redrawers = [Redrawer.for_sets(first, law, is_sorted=self.cell.options.sorted) for law in laws]
+                sums = self._sums(chain([first], runs), redrawers, count)
         except (InputError, SamplerError, TinyRegionError) as error:
             return [], [f"The task metrics were left out: {error}"]
-        results, notes = [], []
+        results, notes, share = [], [], alpha / len(metrics)
         for metric, found in zip(metrics, sums, strict=True):
             if isinstance(found, str):
                 notes.append(f"The task metric {metric.name} was left out: {found}")
             else:
-                results.append(found.result(metric.name, self.efficiency, alpha / len(metrics)))
-        return results, notes + (self._notes(first, redrawer, count, judged) if results else [])
+                results.append(_covering([each.result(metric.name, self.efficiency, share) for each in found]))
+        if results and len(laws) > 1:
+            notes.append("The task metrics allow for each direction of rounding. --rounding narrows their intervals.")
+        return results, (self._notes(first, redrawers[0], count, judged) if results else []) + notes
 
-    def _sums(self, runs: Iterator[Vectors], redrawer: Redrawer, count: int) -> list[Paired | str]:
+    def _sums(self, runs: Iterator[Vectors], redrawers: Sequence[Redrawer], count: int) -> list[Answer]:
         """Add up the blocks in order, so that the first error is the one shown, whatever the number of workers."""
         metrics, waiting = self.cell.options.task_metrics, _small_runs(runs)
-        sums: dict[int, Paired | str] = {}
+        sums: dict[int, Answer] = {}
         # Sets can go to other processes only if the region and the functions can.
         workers = self.workers if self.cell.source and self.cell.source.portable else Workers()
         while live := [place for place in range(len(metrics)) if not isinstance(sums.get(place), str)]:
             # The first block runs alone and here, so that a function that always fails does so at once.
             wave = [
-                Block([metrics[place] for place in live], redrawer, sets, start, _redraws(count), self.cell.key)
+                Block([metrics[place] for place in live], redrawers, sets, start, _redraws(count), self.cell.key)
                 for start, sets in islice(waiting, _BLOCKS_PER_WORKER * workers.count if sums else 1)
             ]
             if not wave:
@@ -154,7 +160,18 @@ def _small_runs(runs: Iterator[Vectors]) -> Iterator[tuple[int, Vectors]]:
         done += len(run)
 
 
-def _added(earlier: Paired | str | None, later: Paired | str) -> Paired | str:
-    if isinstance(earlier, Paired):
-        return later if isinstance(later, str) else earlier.merged(later)
+def _are_ticks_coarse(sets: Vectors) -> bool:
+    return sets.ticks is not None and bool(np.nanmean(sets.ticks) > _FINE_TICK * np.nanmean(sets.rows))
+
+
+def _covering(results: Sequence[MetricResult]) -> MetricResult:
+    """Return the first result, with an interval that holds under whichever of the laws is the true one."""
+    intervals = [result.difference for result in results if result.difference]
+    low, high = min(each.low for each in intervals), max(each.high for each in intervals)
+    return replace(results[0], difference=replace(intervals[0], low=low, high=high))
+
+
+def _added(earlier: Answer | None, later: Answer) -> Answer:
+    if isinstance(earlier, list):
+        return later if isinstance(later, str) else list(map(Paired.merged, earlier, later))
     return earlier or later

@@ -19,6 +19,7 @@ from .grouping import SAMPLE_TASKS, Grouping, by_field, groupings
 MOST_FIELDS = 256
 _MOST_TRIED_FIELDS = 16
 _MOST_LISTED = 40
+_FEW_ALONE = 0.2  # Fewer than this share of sets have a single task.
 _TRIED_TASKS = 4000
 _SINGLE_PRECISION = 1e-6  # A relative error that covers a few roundings to 24 bits.
 
@@ -84,7 +85,8 @@ def _stated_value(table: Table, job: Job) -> Formula:
     rows, usual = table.first_rows(SAMPLE_TASKS), fields_of(table)
     utilisation, wcet, period = (None if column in table.text_columns else column for column in usual[:3])
     ratio = None if wcet is None or period is None else _ratio(table, wcet, period)
-    if utilisation is not None and not _is_that_of_the_set(rows[:, utilisation], ratio, rows):
+    is_alone = {*table.numeric_columns()} <= {utilisation, period, usual.set_id, usual.task_id}
+    if utilisation is not None and (is_alone or not _is_that_of_the_set(rows[:, utilisation], ratio, rows)):
         stated = Formula(utilisation, table.field_name(utilisation))
         return ratio if ratio and _restates(rows[:, utilisation], ratio.of(rows)) else stated
     if ratio:
@@ -110,7 +112,9 @@ def _ratio(table: Table, wcet: int, period: int) -> Formula:
 
 def _is_that_of_the_set(stated: Array, ratio: Formula | None, rows: Array) -> bool:
     """Tell whether a field repeats its set's total for each task. Equal shares would show in the ratio too."""
-    repeats = len(stated) > 1 and (stated[1:] == stated[:-1]).mean() >= 0.5
+    runs = np.diff(np.flatnonzero(np.diff(stated, prepend=np.nan, append=np.nan)))
+    # Sorted values of few digits repeat too. But a total is not 0, and is seldom stated for one task alone.
+    repeats = 2 * len(runs) <= len(stated) + 1 and len(stated) > 1 and stated.all() and (runs == 1).mean() < _FEW_ALONE
     return bool(repeats and (ratio is None or not _restates(stated, ratio.of(rows))))
 
 

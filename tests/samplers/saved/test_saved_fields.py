@@ -85,6 +85,13 @@ def test_a_wcet_that_was_worked_out_from_a_rounded_field_does_not_replace_it(rng
     assert read(frame.assign(work=(frame.U0 * frame.gap).round(2)), value="U0").ticks is None
 
 
+@pytest.mark.parametrize("cut", [np.floor, np.ceil])
+@pytest.mark.parametrize("others", [{}, {"period": 10, "core": 1}])
+def test_a_utilisation_that_repeats_since_it_is_coarse_and_sorted_is_still_the_value(cut, others, rng):
+    x = cut(1000 * np.sort(0.1 * rng.dirichlet([1] * 60, 40))) / 1000
+    assert np.array_equal(read([[{"u": u} | others for u in row] for row in x], np.nan).rows, x)
+
+
 def mixed(rng, count=60):
     """Two of a set's four tasks, in any places, are of high criticality."""
     periods = rng.integers(100, 1000, 4 * count)

@@ -133,9 +133,26 @@ def test_each_set_keeps_its_own_length_total_and_order(rng):
 
 def test_redraws_for_totals_that_ticks_leave_uncertain_keep_the_stored_sums(rng):
     periods, x = rng.integers(20, 60, (128, N)), shares(rng, 128) * rng.uniform(0.5, 1, (128, 1))
-    _, stored, redrawn = seen_by_the_analysis(table(wcet=np.ceil(x * periods), period=periods), {"total": "own"})
+    sets = table(wcet=np.ceil(x * periods), period=periods)
+    _, stored, redrawn = seen_by_the_analysis(sets, {"total": "own"}, rounding="up")
     own, new = (sums(each.wcet / each.period, each) for each in (stored, redrawn))
     assert np.median(np.abs(new - own)) < np.std(own - x.sum(axis=1)) / 4
+
+
+def test_an_unknown_direction_of_rounding_widens_the_interval(rng):
+    """Truncating leaves far more tasks at one tick than rounding up does, whatever the sums are."""
+
+    def at_one_tick(tasks):
+        return sum(task["wcet"] == 1 for task in tasks)
+
+    periods, x = rng.integers(20, 60, (300, N)), shares(rng, 300, 4) * rng.uniform(0.5, 1, (300, 1))
+    sets = table(wcet=np.ceil(x * periods), period=periods)
+    unknown, up, down = (
+        check_sample(sets, {"total": "own"}, task_metrics=[at_one_tick], rounding=way, rng=1).cells[0].metrics[0]
+        for way in (None, "up", "down")
+    )
+    assert down.difference.high < up.difference.estimate
+    assert unknown.difference.low < down.difference.estimate < up.difference.estimate < unknown.difference.high
 
 
 def test_sets_that_were_sorted_after_rounding_are_redrawn_alike(rng):
