@@ -29,6 +29,8 @@ _CLEARLY_MISSING = 15  # So many draws should have gone beyond the most extreme 
 _HARDLY_MISSING = 5  # So many draws may be missing between that value and a round limit, as they are once in 150.
 _MOST_VALUES = 1 << 17  # Right draws with this many values show how many those should be.
 _FITS = 0.03  # This is the alpha of the trial, since a bound that was fitted to the draws must fit them well.
+_IN_A_STRIP = (30, 120)  # Strips under a bound that should hold so many draws show whether the draws thin out there.
+_THIN = 0.005  # A bound is dropped if draws that keep to it would leave a strip so empty this seldom.
 _MOST_SHOWN = 3
 _SIGNS = {"lower": -1.0, "upper": 1.0}
 
@@ -65,6 +67,7 @@ def _guesses(subject: Subject, efficiency: float) -> Iterator[Bounds]:
     """Yield bounds that are the same for all coordinates first. `efficiency` is the worth of a dependent draw."""
     draws, options = subject.opened.draws, subject.options
     some, extremes, unrounded = _extremes(subject)
+    step = float((extremes["upper"] - unrounded["upper"]).max())
     if (right := _right_draws(subject.opened.scenario.region, some, np.random.default_rng(options.seed))) is None:
         return
     count = draws.count * efficiency
@@ -79,9 +82,32 @@ def _guesses(subject: Subject, efficiency: float) -> Iterator[Bounds]:
             if np.isfinite(limits).any() and (limits != limit).any():
                 separate[side] = sign * limits
     for guess in (common, separate):
-        yield from ({side: bound} for side, bound in guess.items())
-        if len(guess) > 1:
-            yield guess
+        simplest_first = [*({side: bound} for side, bound in guess.items()), *[guess] * (len(guess) > 1)]
+        yield from (bounds for bounds in simplest_first if _fill_up_to(bounds, some.rows, right, step, efficiency))
+
+
+def _fill_up_to(bounds: Bounds, draws: Array, right: Array, step: float, efficiency: float) -> bool:
+    """Whether the draws reach the bounds and the corners as right ones would, and do not merely thin out before them.
+
+    A bound can be fitted to any draws that thin out, and the trial alone has too little power to refute it.
+    """
+    from scipy.stats import poisson
+
+    def room(rows: Array) -> Array:
+        return np.asarray(np.nanmin([_SIGNS[side] * (bound - rows) for side, bound in bounds.items()], axis=(0, 2)))
+
+    def radius(rows: Array) -> Array:
+        return np.asarray(np.nanvar(rows / np.nansum(np.abs(rows), axis=1, keepdims=True), axis=1))
+
+    if not len(right := right[room(right) >= 0]):
+        return False
+    count = efficiency / (1 / len(draws) + 1 / len(right))  # The right draws have noise of their own.
+    for expected in _IN_A_STRIP:
+        width = np.quantile(room(right), min(expected / count, 0.5))
+        seen, due = (count * np.mean(room(rows) <= width) for rows in (draws, right))
+        if width > 2 * step and poisson.cdf(seen, due) < _THIN:
+            return False
+    return bool(count * np.mean(radius(right) > radius(draws).max()) < -math.log(_THIN))
 
 
 def _extremes(subject: Subject) -> tuple[Vectors, Bounds, Bounds]:

@@ -166,3 +166,8 @@ def test_a_lost_remainder_is_named_and_no_flag_is_offered_that_would_hide_it(key
 def test_sums_that_vary_in_another_way_are_not_a_lost_remainder(rng):
     cell = check_sample(flat(rng, 6) * rng.uniform(0.7, 1, (COUNT, 1)), Region(6), rng=1).cells[0]
     assert (cell.verdict, cell.cause) == ("infeasible", None) and "--total own" in cell.finding
+
+
+def test_draws_inside_a_ball_have_no_hidden_cap(rng):
+    samples = [flat(rng, 4, 2500) for _ in range(3)]
+    assert [cause_of(x[np.square(x).sum(axis=1) < 0.5], Region(4)) for x in samples] == [None] * 3

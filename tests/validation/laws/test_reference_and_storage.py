@@ -65,11 +65,9 @@ def test_significant_digits_may_be_rounded_up_under_own_totals(rng):
     assert check_sample(np.ceil(x * scales) / scales, {"total": "own"}, rng=1).verdict in ("pass", "inconclusive")
 
 
-def test_thinned_chains_in_a_sweep_against_a_rounded_reference(rng):
-    """A lump makes the checks look again at thinned draws, which have more rows than the rounding has."""
-    levels = [total * flat(2500, 6, rng) for total in (0.6, 1)]
-    for x in levels:
-        x[::20, :2] = x[::20, :2].mean(axis=1, keepdims=True)
-    old = np.vstack([total * flat(5000, 6, rng) for total in (0.6, 1)]).round(4)
-    new = np.repeat(np.vstack(levels), 2, axis=0)
-    assert check_sample(new, {"total": "own"}, reference=old, allow_dependent=True, rng=1).verdict != "error"
+def test_a_thinned_chain_with_its_own_totals_against_a_rounded_reference(rng):
+    """Ties make the checks look again at thinned draws, which have more rows than the rounding has."""
+    new, old = (flat(count, 4, rng) * rng.uniform(0.5, 1, (count, 1)) for count in (1500, 3000))
+    new[::8, :2] = new[::8, :2].mean(axis=1, keepdims=True)
+    options = {"reference": old.round(4), "allow_dependent": True, "rounding": "nearest", "rng": 1}
+    assert check_sample(np.repeat(new, 2, axis=0), {"total": "own"}, **options).verdict != "error"

@@ -212,7 +212,11 @@ CONTINUOUS = {
         lambda region, count, rng, s: s / 20 / region.n + (1 - s / 20) * uniform(region, count, rng),
     ),
     "shy-polytope": Fault(
-        "the outer share s/10 of a slanted polytope's volume is never reached", _SLANTED, 0.5, _shy_of_the_boundary
+        "the outer share s/10 of a slanted polytope's volume is never reached",
+        _SLANTED,
+        0.5,
+        _shy_of_the_boundary,
+        cause="hidden-floor",
     ),
     "cornered": Fault("a share s is all but in one corner", {"n": 4}, 0.2, sometimes(_cornered)),
     "parity": Fault(
