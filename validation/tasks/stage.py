@@ -117,7 +117,7 @@ class TaskMeasurer:
         """Add up the blocks in order, so that the first error is the one shown, whatever the number of workers."""
         metrics, waiting = self.cell.options.task_metrics, _small_runs(runs)
         sums: dict[int, Answer] = {}
-        # Sets can go to other processes only if the region and the functions can.
+        # Sets can go to other processes only if the region, which their law is built from, can.
         workers = self.workers if self.cell.source and self.cell.source.portable else Workers()
         while live := [place for place in range(len(metrics)) if not isinstance(sums.get(place), str)]:
             # The first block runs alone and here, so that a function that always fails does so at once.
