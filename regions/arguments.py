@@ -146,7 +146,7 @@ def bounds(value: Any, what: str, n: int, *, default: float, infinity: float | N
         entries = [number(entry, f"entry {i} of {what}", infinity=infinity) for i, entry in enumerate(given, 1)]
     else:
         entries = [number(value, what, infinity=infinity)] * n
-    array: Array = np.array(entries) + 0.0  # no negative zeros, so that equal regions look equal
+    array: Array = np.array(entries) + 0.0  # Adding 0 turns -0 into 0, so that equal regions look equal.
     array.setflags(write=False)
     return array
 

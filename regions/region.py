@@ -104,7 +104,7 @@ class Region:
         self.step = arguments.steps(step, self.n or 1)
         self.upper_sum = None if upper_sum is None else arguments.number(upper_sum, "upper_sum")
         self.names = arguments.coordinate_names(names, self.n)
-        self.labels = self.names  # what findings call the coordinates
+        self.labels = self.names  # Findings call the coordinates by these names.
         self.constraints: tuple[Constraint, ...] = tuple(c for c in given if not arguments.is_linear_constraint(c))
         self.ineq_tolerance = arguments.tolerance(ineq_tolerance, "ineq_tolerance")
         self.eq_tolerance = arguments.tolerance(eq_tolerance, "eq_tolerance")
@@ -130,7 +130,7 @@ class Region:
                 grid = make_grid(self.lower, self.upper, self.step, self.total_range[0], self._solid)
                 self.lattice = Lattice(self._identity, grid, self.nonlinear)
             elif self.nonlinear:
-                _ = self._solid.known_points  # finding some proves that the region is not empty
+                _ = self._solid.known_points  # Finding a point proves that the region is not empty.
         self._seal()
 
     def _make_solid(self) -> Solid:
@@ -140,7 +140,7 @@ class Region:
         except InputError as error:
             if self.total != 1 or not self.matrices.parts:
                 raise
-            try:  # those who hold matrices often expect no other constraint
+            try:  # Users who give matrices often do not expect the default total of 1.
                 make((-np.inf, np.inf), self.linear, self.nonlinear, self.names)
             except InputError:
                 raise error from None
@@ -346,7 +346,7 @@ class Region:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"labels": state["names"]} | state)
-        self._seal()  # pickling and copying make arrays writable
+        self._seal()  # Pickling and copying make the arrays writable again.
 
     def _seal(self) -> None:
         for array in (self.lower, self.upper, self.step, self.linear.matrix, self.linear.low, self.linear.high):

@@ -20,12 +20,12 @@ FEATURE_NAMES = {
 }
 EVERY_FEATURE = frozenset(FEATURE_NAMES)
 BOUNDS_ONLY = frozenset({"total", "lower", "upper"})
-ONE_TOTAL = BOUNDS_ONLY | {"linear", "nonlinear"}  # any continuous region with a fixed sum
+ONE_TOTAL = BOUNDS_ONLY | {"linear", "nonlinear"}  # These features make any continuous region with a fixed sum.
 
-_LAST_DIGITS = 1e-15  # a bound this near to what the total implies cuts nothing off
-_ARITHMETIC = 1e-12  # a relative miss that double precision explains
-_DWARFED = 0.1  # a miss this much smaller than the worst is not why the draws are outside
-_PLAIN_MISS, _PLAIN_MISS_OF_SUM = 1e-4, 0.02  # beyond single precision, and beyond the rounding of each term
+_LAST_DIGITS = 1e-15  # A bound this near to what the total implies cuts nothing off.
+_ARITHMETIC = 1e-12  # Double precision explains a relative miss of this size.
+_DWARFED = 0.1  # A miss this much smaller than the worst is not why the draws are outside.
+_PLAIN_MISS, _PLAIN_MISS_OF_SUM = 1e-4, 0.02  # Single precision and rounded terms explain no more.
 
 
 def features(region: Region) -> list[str]:
@@ -85,7 +85,7 @@ def plainly_break(limits: Set[str], region: Region, vectors: Vectors) -> bool:
 
 def _misses(region: Region, vectors: Vectors) -> dict[str, float]:
     """Return the worst miss of each limit, relative to the size of the draws, or for a step to the step."""
-    rows = np.where(np.isfinite(vectors.rows), vectors.rows, np.nan)  # padding and garbage break no limit
+    rows = np.where(np.isfinite(vectors.rows), vectors.rows, np.nan)  # A value that is not finite breaks no limit.
     sizes = np.nansum(np.abs(rows), axis=1)
     scale = float(np.median(sizes)) or 1.0
     least, most = region.total_range
@@ -100,7 +100,7 @@ def _misses(region: Region, vectors: Vectors) -> dict[str, float]:
         excesses["step"] = np.abs(rows / region.step - np.rint(rows / region.step))
     if len(region.linear):
         excesses["linear"] = region.linear.worst_miss(rows.T) / scale
-    if region.nonlinear:  # an excess has units of its own, so any counts in full
+    if region.nonlinear:  # A curved constraint's excess has its own units, so any breach counts in full.
         columns = rows[np.isfinite(sums)].T
         excesses["nonlinear"] = np.array([(each.excess(columns) > 0).any() for each in region.nonlinear], float)
     return {limit: float(np.nanmax(excess, initial=0)) for limit, excess in excesses.items()}

@@ -156,7 +156,7 @@ def _refuse_namesakes(path: Path, root: Path, names: set[str]) -> None:
         if own:
             clashes = path not in own and _origin(name) not in own
             needed, other = own[0], _origin(name)
-        else:  # a package with no __init__.py is known by the modules that were loaded from it
+        else:  # A package with no __init__.py is known by the modules that were loaded from it.
             needed = root / name
             loaded = (_origin(module) for module in list(sys.modules) if module.startswith(f"{name}."))
             other = next((file for file in loaded if file and not file.is_relative_to(needed)), None)

@@ -136,7 +136,7 @@ def _judge(subject: Any, region: RegionLike | None, options: dict[str, Any], con
         raise InputError(f"text names a sampler. To judge the draws in a file, pass Path({subject!r}).")
     if "suite" in options:
         raise TypeError("assert_uniform takes one region. For a suite, use parametrize_scenarios(suite=...).")
-    if options.get("tolerance") is None:  # a tolerance sets the draws itself, and has no time budget either
+    if options.get("tolerance") is None:  # A tolerance sets the draws itself, and has no time budget either.
         asked = options.get("draws")
         draws = DEFAULT_DRAWS if asked is None else whole_number(asked, "draws", 1)
         options["draws"] = max(round(draws * context.effort), min(draws, _LEAST_SCALED_DRAWS))

@@ -25,7 +25,7 @@ class LinearRows:
     low: Array
     high: Array
     labels: Sequence[str] = ()
-    strict: Sequence[bool] = ()  # whether `high` itself is left out, which matters only on a lattice
+    strict: Sequence[bool] = ()  # A strict row leaves out `high` itself, which matters only on a lattice.
 
     def __len__(self) -> int:
         return len(self.matrix)
@@ -245,6 +245,6 @@ def implied_rows(nonlinear: Sequence[Nonlinear], lower: Array, upper: Array) -> 
             difference, equality, _ = formula.comparison
             allowed = Interval(-formula.tolerance if equality else -np.inf, formula.tolerance)
             for form, (low, high) in implied_limits(difference, allowed, lower, upper):
-                if low <= high and low < np.inf and high > -np.inf:  # the search for a point reports what is empty
+                if low <= high and low < np.inf and high > -np.inf:  # The search for a point reports an empty one.
                     rows.append(_Row(form, low, high, formula.label, False))
     return _assembled(rows, len(lower))

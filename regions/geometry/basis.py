@@ -13,7 +13,7 @@ from .linear_programs import null_space
 from .polytope import Polytope
 
 _MANY_ROWS = 200
-_SPARSE = 0.05  # of the entries, below which a sparse product is quicker
+_SPARSE = 0.05  # With a smaller share of non-zero entries, a sparse product is quicker.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,8 @@ class Basis:
     pivots: Array
     slopes: Array
     constant: Array
-    rates: Array  # of the independent exponentials that best resemble the polytope
-    spreads: Array  # their standard deviations
+    rates: Array  # These are the rates of the independent exponentials that best resemble the polytope.
+    spreads: Array  # These are the standard deviations of those exponentials.
 
     def typical_point(self) -> Array:
         """Return the variables at the means of those exponentials, with the pivots solved for. It may be outside."""

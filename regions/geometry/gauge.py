@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import Array, slices
 from .polytope import Polytope
 
-_ARITHMETIC = 1e-9  # of the largest coordinate: how far a sampler's own arithmetic may move a draw
-_MOST_BLUR = 1e-3  # of the volume, that this error may move across a level
+_ARITHMETIC = 1e-9  # A sampler's arithmetic may move a draw by this share of its largest coordinate.
+_MOST_BLUR = 1e-3  # A side is left out if that error could change a point's share of the volume by more.
 
 
 class Gauge:
@@ -33,7 +33,7 @@ class Gauge:
         blurs = self.dimension * _ARITHMETIC * largest * sizes / np.maximum(room, 1e-200)
         clear = (blurs <= _MOST_BLUR) & (room > 0)
         self.is_exact, self.has_sides = bool(clear.all()), bool((clear & np.isfinite(room)).any())
-        self.blur = float(blurs.max(initial=0, where=clear))  # the most that arithmetic changes a share
+        self.blur = float(blurs.max(initial=0, where=clear))  # Arithmetic changes a share by at most this.
         self.rising, self.falling = (np.array([[1], [-1]]) / np.where(clear, room, np.inf))[:, :, None]
 
     def __call__(self, columns: Array) -> Array:

@@ -123,7 +123,7 @@ def _reduce_at_once(box: SumBox, total: float, linear: LinearRows, free_sum: boo
     if not len(box.free):
         return None
     units = power_of_two(box.upper - box.lower)
-    sums = np.array([[-np.inf], [np.inf]] if free_sum else [[total], [total]])  # a dense row slows the solver tenfold
+    sums = np.array([[-np.inf], [np.inf]] if free_sum else [[total], [total]])  # A dense row slows HiGHS tenfold.
     rows = stack_rows(linear, LinearRows(np.ones((1, len(units))), *sums))
     matrix = rows.matrix * units
     sizes = power_of_two(np.abs(matrix).max(axis=1))
@@ -256,7 +256,7 @@ def _independent(rows: LinearRows) -> LinearRows:
     equalities = np.flatnonzero(rows.low == rows.high)
     if len(equalities) > _FEW_EQUALITIES:
         matrix = rows.matrix[equalities]
-        matrix[0] *= 2 * np.sqrt(matrix.shape[1])  # the longest row is always chosen
+        matrix[0] *= 2 * np.sqrt(matrix.shape[1])  # Pivoting takes the longest row first, so the sum is kept.
         keep[equalities] = False
         keep[equalities[independent_rows(matrix)]] = True
         return LinearRows(rows.matrix[keep], rows.low[keep], rows.high[keep])

@@ -53,7 +53,7 @@ def _mat_arrays(data: bytes) -> dict[str, Any]:
 
     if data.startswith((b"# Created by Octave", b"# name:", b"MATLAB 7.3")):
         raise InputError("this kind of .mat file is not read. Save it again with -v7.")
-    if 0 not in data[:4]:  # version 4 has no header, and no such framing
+    if 0 not in data[:4]:  # Version 4 of the format has no header and no framing to check.
         check_framing(data, MAX_BYTES)
     with warnings.catch_warnings(action="ignore"):
         for name, shape, _ in whosmat(io.BytesIO(data)):

@@ -19,8 +19,8 @@ _PILOT_VALUES = 1 << 21
 _ROWS_PER_NUMBER = 20  # About this many rows are tested in the time that it takes to make one coordinate.
 # The methods for special shapes are tried where the others are costly: below this acceptance rate, or above this size.
 _POOR, _MANY_COORDINATES = 0.005, 100
-_WORTHWHILE = 2  # times the acceptance rate; a smaller gain may be the pilot's luck
-_ENOUGH_HITS = 30  # in one block, for a fair estimate of the acceptance rate
+_WORTHWHILE = 2  # A special method must raise the acceptance rate this many times. Less may be the pilot's luck.
+_ENOUGH_HITS = 30  # So many accepted candidates give the acceptance rate to within about a fifth.
 
 
 class Proposal(Protocol):
@@ -74,7 +74,7 @@ class Reference:
         return options[int(np.argmax(rates))], max(rates)
 
     def _pilot(self, propose: Callable[[int, np.random.Generator], Array], values: int) -> float:
-        rng = np.random.default_rng(0)  # the pilot picks among exact methods; it affects only their cost
+        rng = np.random.default_rng(0)  # The pilot picks among exact methods, so it affects only the cost.
         blocks = max(values // (self.block * self.work), 1)
         return sum(propose(self.block, rng).shape[1] for _ in range(blocks)) / (blocks * self.block)
 

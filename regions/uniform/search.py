@@ -12,10 +12,10 @@ from ..geometry.polytope import Polytope
 from .reference import Reference, worst_excess
 from .walk import Walk
 
-CROWD = 128  # points that a search moves at once
-_SURVIVORS = 8  # of each round of the descent
+CROWD = 128  # A search moves so many points at once.
+_SURVIVORS = 8  # Each round of the descent keeps so many of its best points.
 _SAMPLED_BLOCKS, _MOST_ROUNDS = 32, 400
-_PATIENCE, _LEAST_GAIN = 6, 0.02  # the descent ends if this many rounds close less than this share of the gap
+_PATIENCE, _LEAST_GAIN = 6, 0.02  # The descent ends if this many rounds close less than this share of the gap.
 
 
 def find_points(polytope: Polytope, nonlinear: Sequence[Nonlinear]) -> Array:

@@ -11,10 +11,10 @@ from ..geometry.polytope import Polytope
 from .reference import worst_excess
 
 _MOST_SHRINKS = 24
-_WORK = 10_000  # about the number of variable updates in half a walk
+_WORK = 10_000  # Half a walk updates about so many variables.
 _LEAST_MOVES, _MOVES_BEFORE_STOPPING = 12, 24
-_PAIRED_SHARE = 0.7  # of the moves, which go along two edges
-_NEGLIGIBLE = 1e-13  # an entry of a direction that is rounding error
+_PAIRED_SHARE = 0.7  # This share of the moves goes along two edges at once.
+_NEGLIGIBLE = 1e-13  # An entry of a direction that is this much smaller than the largest is rounding error.
 
 
 class Walk:

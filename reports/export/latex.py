@@ -21,7 +21,7 @@ _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "|": r"\textbar{}",
     '"': "''",
     "`": r"\`{}",
-    "[": "{[}",  # after the end of a row, this and the star would be its arguments
+    "[": "{[}",  # After the end of a row, a bare bracket or star would be read as its argument.
     "*": "{*}",
     "…": r"\dots{}",
     "\N{MICRO SIGN}": r"$\mu$",
@@ -30,7 +30,7 @@ _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_GREEK = re.compile("[\u03b1-\u03be\u03c0\u03c1\u03c3-\u03c9]")  # the small letters that TeX has a name for
+_GREEK = re.compile("[\u03b1-\u03be\u03c0\u03c1\u03c3-\u03c9]")  # TeX has a name for each of these small letters.
 _LONGEST_WORD = 32
 _RAGGED_BREAK = r"\hspace{0pt plus 9em}\penalty500\hspace{0pt plus -9em}"  # A line that ends here may stay short.
 _ROWS_A_TABLE, _LONGEST_NAME, _LONGEST_UNWRAPPED = 30, 60, 24

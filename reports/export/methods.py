@@ -75,7 +75,7 @@ def _verdicts(results: Results) -> list[str]:
     tallies = wording.tallies(results)
     if len(tallies) == 1 and len({cell.verdict for cell in cells}) > 1:
         gravest = [_named(cell, cells) for cell in cells if cell.verdict == results.verdict]
-        named = "" if results.passed else f" The run's is that of {listed(gravest)}."
+        named = "" if results.passed else f" The gravest was for {listed(gravest)}."
         sentences.append(f"One by one, the verdicts were {tallies[cells[0].sampler]}.{named}")
     elif len(tallies) > 1:
         if len(tallies) == len(cells):

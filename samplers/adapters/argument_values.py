@@ -118,7 +118,7 @@ def misfits(slots: list[Slot], region: Region, told: frozenset[str]) -> dict[str
         elif role == "step" and region.step is not None:
             if np.ptp(region.step) and wants_number(parameter):
                 found[role] = f"its parameter {name!r} is one number, but the steps differ"
-            elif isinstance(parameter.default, numbers.Real) and not stated:  # a random walk has a step too
+            elif isinstance(parameter.default, numbers.Real) and not stated:  # It may be a walk's step.
                 found[role] = (
                     f"its parameter {name}={parameter.default} may not be the step of a lattice. "
                     f"If it is, set the option {name}={{step}}"

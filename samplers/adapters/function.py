@@ -45,9 +45,9 @@ _RETURNED_NOTHING = (
     "it returned None. If it keeps its draws somewhere or fills in an argument, wrap it in a function that returns "
     "them. If it prints them, run it with --command; if it saves them, give the file to 'simplexcheck check'."
 )
-_SINGLE_CALLS = 256  # in one batch, of a function with no parameter for the count
+_SINGLE_CALLS = 256  # A function with no parameter for the count is called so often for one batch.
 _MOST_TRIAL_DRAWS = 16
-_MOST_SHOWN = 4  # entries of an argument
+_MOST_SHOWN = 4  # A note shows so many entries of an argument.
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ class Habits:
     """What a function's signature leaves open, and only calling it shows."""
 
     form: Form
-    counted_by: str | None  # the role that says how many draws to make, if one does
-    batch: int = 1  # the draws that a call makes, if none does
+    counted_by: str | None  # This role says how many draws to make, if any does.
+    batch: int = 1  # Otherwise each call makes so many draws.
 
 
 class FunctionSampler(OutsideCode):
@@ -179,7 +179,7 @@ class FunctionSampler(OutsideCode):
             values["rng"] = np.random.Generator(rng.bit_generator)
 
         def call(varying: dict[str, int]) -> Any:
-            varying = {"count": region.n} | varying  # a size that does not count the draws is the dimension
+            varying = {"count": region.n} | varying  # A size that counts no draws is the dimension.
             keywords = {name: fresh(value) for name, value in arguments.items()}
             keywords |= {slot.parameter.name: varying[slot.role] for slot in self.slots if slot.role in varying}
             keywords |= generators | self.options
@@ -237,7 +237,7 @@ class FunctionSampler(OutsideCode):
         try:
             result = self._trial(region, form, n=region.n + 1)
             return len(read_results([result], region, self.read, [])) == region.n + 1
-        except Exception:  # the other arguments did not go with that dimension
+        except Exception:  # The other arguments did not go with that dimension, so n is no count.
             return False
 
 

@@ -34,9 +34,9 @@ def carried(roles: Set[str]) -> frozenset[str]:
 class OutsideCode(Sampler):
     """A user's function or program."""
 
-    slot: str  # what it is told things through, for messages
-    told: frozenset[str]  # the roles that it has a slot for
-    read = ReadOptions()  # how its records become vectors
+    slot: str  # Messages call its inputs by this word, such as "parameter".
+    told: frozenset[str]  # It has an input for each of these roles.
+    read = ReadOptions()  # These options turn its records into vectors.
 
     @abstractmethod
     def obstacle(self, region: Region) -> str:
@@ -46,7 +46,7 @@ class OutsideCode(Sampler):
         """Return each feature of the region that it cannot be told, with the reason."""
         missing = [feature for feature in features(region) if feature not in self.takes]
         if "range" in missing and "max_total" in self.told and region.total_range[0] <= finite_lower(region).sum():
-            missing.remove("range")  # the least total cuts nothing off
+            missing.remove("range")  # The least total cuts nothing off, so it need not be passed.
         doubts = {feature: self._doubt_about(feature, region) for feature in missing}
         absent = [FEATURE_NAMES[feature] for feature, doubt in doubts.items() if doubt is None]
         reason = f"it has no {self.slot} for {' or '.join(absent)}"

@@ -18,7 +18,7 @@ from .placeholders import MATRIX_NAMES, PLACEHOLDERS, placeholders_in
 Roles: TypeAlias = dict[str, Parameter]
 
 _OPTION_PLACEHOLDERS = (*PLACEHOLDERS, *MATRIX_NAMES, "rng")
-_NEUTRAL = (0, 1, math.inf)  # defaults that say "the plain simplex"
+_NEUTRAL = (0, 1, math.inf)  # These defaults describe the plain simplex, so replacing one needs no note.
 _MEANINGS = {"total": "the total", "lower": "the lower bound", "upper": "the upper bound"}
 _OTHER_MEANINGS = {
     "n": "the dimension",
@@ -28,7 +28,7 @@ _OTHER_MEANINGS = {
     "contains": "the region's test",
     **{name: f"the region's {name}" for name in MATRIX_NAMES},
 }
-_TYPO = 0.8  # how alike a word in braces must be to a placeholder, to be taken for a slip
+_TYPO = 0.8  # A word in braces that is this much like a placeholder is taken for a slip.
 
 
 class Slot(NamedTuple):
@@ -36,7 +36,7 @@ class Slot(NamedTuple):
 
     parameter: Parameter
     role: str
-    stated: bool = False  # by an option, so not guessed
+    stated: bool = False  # If so, an option stated the role, and it was not guessed from the name.
 
 
 def read_parameters(function: Callable[..., Any], options: Collection[str]) -> list[Parameter]:
@@ -131,9 +131,9 @@ def _clear_role(parameter: Parameter, roles: Roles, parameters: list[Parameter])
 
 def _loose_role(parameter: Parameter, roles: Roles, parameters: list[Parameter]) -> str | None:
     role = loose_meaning(parameter)
-    if role == "dimension" and {"n", "count"} <= roles.keys():  # so this d is something else
+    if role == "dimension" and {"n", "count"} <= roles.keys():  # The dimension has a parameter already.
         return None
-    if role == "total_tolerance" and not {"total", "step"} <= roles.keys():  # elsewhere it is a solver's
+    if role == "total_tolerance" and not {"total", "step"} <= roles.keys():  # It is likelier a solver's tolerance.
         return None
     return role if role and _default_fits(role, parameter) else None
 

@@ -14,12 +14,12 @@ from ..limits import finite_lower, finite_upper
 from ..options import read_value
 
 _PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
-_REGION_KEYS = [key.name for key in KEYS if key.name != "upper_sum"]  # a sampler sees only the bounds that it makes
+_REGION_KEYS = [key.name for key in KEYS if key.name != "upper_sum"]  # A sampler gets each draw's bounds instead.
 RANGE_NAMES = ("min_total", "max_total", "total_range", "total_tolerance")
 MATRIX_NAMES = ("A_ub", "b_ub", "A_eq", "b_eq")
 PLACEHOLDERS = ("count", "seed", *_REGION_KEYS, *RANGE_NAMES, "region")
 _EXACT_INTEGERS = 2**53
-_SUM_ERROR = 1e-9  # of a step: more than adding steps up can lose, and too little to admit another point
+_SUM_ERROR = 1e-9  # This share of a step is more than adding steps can lose, and too little to admit another point.
 
 
 def placeholders_in(text: str) -> set[str]:
@@ -76,7 +76,7 @@ def region_values(region: Region, told: frozenset[str]) -> dict[str, Any]:
     values |= {"names": list(region.names), "constraints": list(region.constraints)}
     if "constraints" in told:
         values["constraints"] += region.matrices.texts(region.names)
-    if not region.n:  # the same bounds hold for however many coordinates
+    if not region.n:  # The same bounds hold for any number of coordinates.
         values |= {"n": None, "names": None, "lower": float(region.lower[0]), "upper": float(region.upper[0])}
     if region.step is not None and not np.ptp(region.step):
         values["step"] = float(region.step[0])
