@@ -67,7 +67,7 @@ def test_a_finding_quotes_totals_that_occur(rng):
     table = with_whole_wcets(0.8 * rng.dirichlet([3] * 5, 2000), np.floor, rng)
     sums = (table.wcet / table.period).groupby(table.set).sum()
     [cell] = check_sample(table, {"total": "own"}, rng=rng).cells
-    least, most = map(float, re.search(r"total is from (\S+) to ([\d.]+)", cell.finding).groups())
+    least, most = map(float, re.search(r"total is from (\S+) to ([\d.]*\d)", cell.finding).groups())
     assert sums.min() - 0.001 < least < most < sums.max() + 0.001
     assert "--rounding settles it" in cell.notes[-1]
 
