@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from ... import __version__
 from ...samplers import Sampler
 from ...samplers.base import facts_about
 from ...samplers.fingerprint import code_checksum, file_checksums
@@ -25,7 +26,8 @@ PLANNED = ("scenarios", "regions (by checksum)", "draws")  # These settings list
 
 def versions(packages: Iterable[str] = ()) -> dict[str, str]:
     found = {"python": platform.python_version()}
-    for package in ("simplexcheck", "numpy", "scipy", *packages):
+    found["simplexcheck"] = __version__  # The metadata of an editable install can be out of date.
+    for package in ("numpy", "scipy", *packages):
         with suppress(PackageNotFoundError, ValueError):
             found[package] = version(package)
     return found
