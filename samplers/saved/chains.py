@@ -9,6 +9,7 @@ from ...regions.arrays import Array
 from .found import Found
 from .names import words
 from .table import Column, Job, Table, spans
+from .task_fields import task_evidence
 
 # For independent draws, the mean squared steps along two axes have a ratio near 1. The ratio is 1 minus the lag-one
 # correlation for the axis along which a chain moves, so this asks for a correlation of over a half.
@@ -24,11 +25,23 @@ _IN_DOUBT = (
 
 @lru_cache(maxsize=256)
 def names_chains(field: str) -> bool:
-    return words(field) in (["chain"], ["chain", "id"])
+    return words(field) in (["chain"], ["chain", "id"], ["walker"])
 
 
 def chain_column(table: Table) -> int | None:
     return next((column for column, name in enumerate(table.header) if names_chains(name)), None)
+
+
+def with_outer_index(table: Table, job: Job) -> Table:
+    """Take the first column, the outer level of an index without names, as the lists that `pd.concat` joined."""
+    if task_evidence(tuple(table.header), job.options.value):
+        return table
+
+    def nesting(start: int, stop: int) -> Array:
+        keys = table.grid.column(0, max(start - 1, 0), stop)
+        return np.append([1] * (start == 0), np.diff(keys) != 0)
+
+    return replace(table, tags=table.tags | {"nesting": nesting})
 
 
 def with_nested_chains(found: Found, job: Job) -> Found:

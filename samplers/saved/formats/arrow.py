@@ -8,6 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..chains import with_outer_index
 from ..messages import NoDraws, listed
 from ..nested.arrays import column_cells
 from ..nested.trees import stream_table
@@ -61,4 +62,5 @@ def _read(batches: Iterator[Any], job: Job) -> Table:
         writer.add(cells, np.zeros(len(cells)))
     job.notes.append(f"columns {listed(schema.names)}")
     index_columns = range(sum(name in indices for name in schema.names))
-    return replace(writer.table(), header=header, text_columns=texts, tag_columns=index_columns)
+    table = replace(writer.table(), header=header, text_columns=texts, tag_columns=index_columns)
+    return with_outer_index(table, job) if len(index_columns) > 1 and not header[0] else table

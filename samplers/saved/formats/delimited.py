@@ -49,7 +49,8 @@ def read_delimited_text(text: Text, job: Job) -> Table:
     ):
         with suppress(Refusal):  # vectors of differing length may be padded with empty cells
             return read_uneven(text.again(), job, delimiter, Refusal("the rows are of one length"))
-    return table
+    # A header that comes again shows files that were joined end to end, and each file may be a chain.
+    return table.nested() if text.source.skipped["repeated header"] and not _expects_tasks(text, job) else table
 
 
 def _expects_tasks(text: Text, job: Job) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....regions.arrays import Array
+from ..chains import with_outer_index
 from ..messages import NoDraws, Refusal, quoted
 from ..table import Grid, Job, Table, array_grid, breaks_every, most_labels, widened
 from ..tags import label_column, label_text
@@ -97,6 +98,8 @@ def frame_records(frame: Any) -> list[dict[str, Any]]:
 
 
 def frame_table(frame: Any, job: Job) -> Table:
+    if frame.index.nlevels > 1 and frame.index.names[0] is None:
+        return with_outer_index(frame_table(frame.reset_index(allow_duplicates=True), job), job)
     if frame.index.nlevels > 1 or _is_grouped_by_index(frame, job):
         frame = frame.reset_index(allow_duplicates=True)
     height, width = frame.shape

@@ -12,7 +12,7 @@ from ..messages import DEEPEST, NoDraws, Refusal, listed, quoted, too_deep
 from ..names import named_count
 from ..table import FieldPath, Job, Table, array_grid, file_grid, most_labels, offer
 from ..tags import label_text
-from ..task_fields import find_field, goes_by_position, holds_tasks, names_in, usual_fields
+from ..task_fields import find_field, goes_by_position, holds_tasks, names_in, task_evidence, usual_fields
 from ..text.cells import Dialect
 from ..text.uneven import uneven_table
 from .arrays import array_table, frame_records, frame_table, is_frame, is_whole_table
@@ -48,10 +48,7 @@ def tree_table(tree: Any, job: Job) -> Table:
     if is_whole_table(tree):
         table = frame_table(tree, job) if is_frame(tree) else array_table(tree, job)
     elif isinstance(tree, dict) and _is_split(tree) and not walk.wanted:
-        records = (Record(*row) for row in enumerate(tree["data"], 1))
-        table = records_table(records, job, header=[shown(name) for name in tree["columns"]])
-        if is_flat(index := tree.get("index", ())) and len(index) == table.grid.height <= most_labels(job.n):
-            table.labels = [shown(label) for label in index]
+        table = _from_split(tree, job)
     else:
         table = walk.table([(0, tree)], "record")
     for key, item in beside.items():
@@ -81,6 +78,18 @@ def _has_posterior(groups: dict[str, Any], job: Job) -> bool:
 def _is_split(node: dict[str, Any]) -> bool:
     """Tell the "split" form of pandas."""
     return isinstance(node.get("data"), list) and is_flat(node.get("columns"))
+
+
+def _from_split(node: dict[str, Any], job: Job) -> Table:
+    rows = node["data"]
+    index = node["index"] if isinstance(node.get("index"), list) and len(node["index"]) == len(rows) else []
+    # An index of several levels is saved as lists, without the levels' names. The outer level may be the chain.
+    outer = [label[:1] if isinstance(label, list) else None for label in index] or [None] * len(rows)
+    records = (Record(k + 1, row, k > 0 and outer[k] != outer[k - 1]) for k, row in enumerate(rows))
+    table = records_table(records, job, header=[shown(name) for name in node["columns"]])
+    if is_flat(index) and len(index) <= most_labels(job.n):
+        table.labels = [shown(label) for label in index]
+    return table if task_evidence(tuple(table.header), job.options.value) else table.nested()
 
 
 def _size(node: Any) -> int:

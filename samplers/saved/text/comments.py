@@ -24,8 +24,8 @@ class RowShapes:
 
     def __init__(self, head: Sequence[Line], comments: Iterable[Line], job: Job) -> None:
         self._lines, self._job = [text for _, text in head], job
-        if len(head) == 1:  # A lone line may be the header of rows whose labels all start with a mark.
-            self._lines += [text for number, text in comments if number > head[0][0]]
+        if len(head) < 2:  # Every label may start with a mark, which leaves at most a header.
+            self._lines += [text for number, text in comments if not head or number > head[0][0]]
 
     def __contains__(self, comment: Any) -> bool:
         """Tell whether a line that starts as a comment has the shape of a row, with its mark or without it."""

@@ -164,6 +164,10 @@ class Lines:
         return [f"{counted(count, kind)} skipped" for kind, count in self.skipped.items() if count]
 
 
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text))
+
+
 def reworded(line: Line, text: str) -> Line:
     return Opener(line[0], text) if isinstance(line, Opener) else (line[0], text)
 

@@ -17,7 +17,7 @@ from ..tags import label_column
 from .cells import ELLIPSES, Dialect
 from .dialect import detect_dialect
 from .heading import Heading, Shape, find_heading, find_shape, no_numbers
-from .lines import Line, Lines, Opener, take, take_head
+from .lines import Line, Lines, Opener, is_comment, take, take_head
 
 _ONLY_SEPARATORS = re.compile(r'[\s,;|"]*+')
 _SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average|median|std|min|max", re.IGNORECASE)
@@ -182,6 +182,11 @@ class _Body:
             if value is not None and (math.isfinite(value) or not self.job.finite_only):
                 row[column] = value
                 self.has_percent = self.has_percent or "%" in cell
+            elif column == 0 and is_comment(text):
+                raise Refusal(
+                    f"{self.unit} {number}: {quoted(text)} starts as a comment, but has the shape of a row",
+                    "Remove the line, or only its mark; no row is dropped unasked.",
+                )
             elif column not in self.faults and (len(self.faults) < 10_000):
                 problem = f"{quoted(cell)} is not a finite number" if cell else "a cell is empty"
                 self.faults[column] = self._refusal(number, f"{problem} (cell {column + 1} of {quoted(text)})")

@@ -209,6 +209,12 @@ def test_a_damaged_row_whose_label_starts_as_a_comment_is_refused(cell, tmp_path
         opened(tmp_path / "draws", by="kind")
 
 
+def test_a_comment_with_the_shape_of_a_row_is_refused_even_if_its_mark_is_in_an_unused_column(tmp_path):
+    (tmp_path / "draws").write_text("lp,a,b,c\n# 0.5, 0.6, 0.7, 0.2\n" + "-3.1,0.1,0.2,0.7\n" * 9)
+    with pytest.raises(InputError, match=r"line 2: .* starts as a comment, but has the shape of a row"):
+        opened(tmp_path / "draws")
+
+
 def test_files_whose_names_differ_after_a_dot_are_different_levels(tmp_path, rng):
     for name in ("run.a.csv", "run.b.csv"):
         np.savetxt(tmp_path / name, rng.dirichlet([1, 1, 1], 9))
@@ -237,6 +243,14 @@ def tidy(x):
     return labelled(x).to_series().rename("value").reset_index().eval("set = chain * 1000 + draw")
 
 
+def frames(x):
+    return [pd.DataFrame(chain[:, ::-1], columns=NAMES[::-1]) for chain in x]
+
+
+def joined(x):
+    return pd.concat(frames(x), keys=range(len(x)))
+
+
 CHAINS = {
     "npy": binary(lambda x, stream: np.save(stream, x)),
     "mat": binary(lambda x, stream: savemat(stream, {"x": x})),
@@ -252,7 +266,11 @@ CHAINS = {
     "printed": text(lambda x: np.array2string(x, precision=17, threshold=x.size)),
     "two files": a_file_for_two_chains,
     "list of arrays": in_memory(list),
-    "list of frames": in_memory(lambda x: [pd.DataFrame(chain[:, ::-1], columns=NAMES[::-1]) for chain in x]),
+    "list of frames": in_memory(frames),
+    "joined frames": in_memory(joined),
+    "joined frames in parquet": saved(lambda x, path: joined(x).to_parquet(path)),
+    "joined frames in json": text(lambda x: joined(x).to_json(orient="split", double_precision=15)),
+    "joined files": text(lambda x: "".join(frame.to_csv(index=False) for frame in frames(x))),
     "tidy": in_memory(lambda x: tidy(x)[["chain", "set", "part", "value"]]),
     "xarray": in_memory(labelled),
     "xarray, draws last": in_memory(lambda x: labelled(x).transpose("part", "chain", "draw")),
