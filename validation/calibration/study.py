@@ -188,9 +188,12 @@ def _tasks(
 def _combination_tasks(runs: int, seed: int) -> Iterator[tuple[object, Callable[[], Any]]]:
     for is_faulty, count in ((False, runs), (True, -(-runs // _RIGHT_FOR_EACH_FAULTY))):
         rng = np.random.default_rng([seed, is_faulty])
-        cases = [(case, int(rng.integers(10**9))) for case in itertools.islice(design(rng), count)]
+        cases = ((case, int(rng.integers(10**9))) for case in design(rng))
         for start in range(0, count, _CASES_PER_TASK):
-            yield "combinations", partial(run_cases, cases[start : start + _CASES_PER_TASK], is_faulty)
+            size = min(_CASES_PER_TASK, count - start)
+            # Some cases have too few draws for KS to see any fault, so a faulty task has as many again in reserve.
+            some = list(itertools.islice(cases, 2 * size if is_faulty else size))
+            yield "combinations", partial(run_cases, size, some, is_faulty)
 
 
 def calibrate(

@@ -27,16 +27,18 @@ class Independence:
         samples = [draws for draws in levels if draws.count >= LEAST_IN_A_LEVEL]
         if len(samples) < 2:
             return cls()
-        return cls(share_a_seed(samples, lower), _serial_pvalue(samples) < SUSPECT)
+        is_shared = share_a_seed(samples, lower)
+        # Levels from one seed repeat each other's chance correlations, so they are worth only one level.
+        return cls(is_shared, _serial_pvalue(samples, copies=len(samples) if is_shared else 1) < SUSPECT)
 
     def __or__(self, other: "Independence") -> "Independence":
         return Independence(self.share_a_seed or other.share_a_seed, self.seem_serial or other.seem_serial)
 
 
-def _serial_pvalue(levels: Sequence[SavedDraws]) -> float:
+def _serial_pvalue(levels: Sequence[SavedDraws], copies: int) -> float:
     """Add up the serial rank statistics of the levels (Wald and Wolfowitz, 1943). Each has the mean -1."""
     rng, width = np.random.default_rng(0), min(_MOST_COORDINATES, *(draws.shortest for draws in levels))
     ranks = [standard_ranks(draws.rows(0, _MOST_DRAWS)[:, :width].T, rng) for draws in levels]
     sums = sum(np.vecdot(each[:, 1:], each[:, :-1]) + 1 for each in ranks)
-    z = np.abs(sums) / sum(each.shape[1] - 1 for each in ranks) ** 0.5
+    z = np.abs(sums) / (copies * sum(each.shape[1] - 1 for each in ranks)) ** 0.5
     return float(min(len(z) * math.erfc(z.max() / 2**0.5), 1))

@@ -1,5 +1,6 @@
 """Running the cases of the study, with right draws and with faults that a plain test sees."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -93,6 +94,6 @@ def _decisions(results: Results) -> list[object]:
     return [(cell.verdict, cell.checks) for cell in [*results.cells, *results.pooled]]
 
 
-def run_cases(cases: Sequence[tuple[Case, int]], is_faulty: bool) -> list[Outcome]:
-    """Run each case with its seed."""
-    return [outcome for case, seed in cases if (outcome := run_case(case, seed, is_faulty))]
+def run_cases(count: int, cases: Sequence[tuple[Case, int]], is_faulty: bool) -> list[Outcome]:
+    """Run the first `count` of the cases that can be run, each with its seed."""
+    return list(itertools.islice(filter(None, (run_case(case, seed, is_faulty) for case, seed in cases)), count))

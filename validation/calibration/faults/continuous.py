@@ -204,12 +204,19 @@ CONTINUOUS = {
         _running_minimum,
         is_dependence=True,
     ),
-    "shy-of-faces": Fault("no coordinate is under s/1000", {"n": 5}, 0.5, kept(lambda x, s: x.min(axis=1) >= s / 1000)),
+    "shy-of-faces": Fault(
+        "no coordinate is under s/1000",
+        {"n": 5},
+        0.5,
+        kept(lambda x, s: x.min(axis=1) >= s / 1000),
+        cause="hidden-floor",
+    ),
     "shrunk": Fault(
         "all draws are shrunk towards the centre by s/20",
         {"n": 12},
         0.1,
         lambda region, count, rng, s: s / 20 / region.n + (1 - s / 20) * uniform(region, count, rng),
+        cause="hidden-floor",
     ),
     "shy-polytope": Fault(
         "the outer share s/10 of a slanted polytope's volume is never reached",
