@@ -91,7 +91,7 @@ def markdown(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def outcome(cell: CellResult) -> str:
-    if cell.finding == TOO_SLOW or "region is too small" in cell.finding:
+    if cell.finding == TOO_SLOW:
         return "too slow"
     return cell.verdict
 
@@ -207,6 +207,8 @@ def counterexample_table() -> str:
         file = Path("examples/counterexamples", f"{name}.toml")
         region = get_scenario(file).region
         (cell,) = compare([SAMPLERS[sampler]], file, draws=draws, alpha=ALPHA, rng=seed, isolate=False).cells
+    if cell.verdict == "unsupported":  # The sampler takes this region, so it gave up on finding draws in it.
+        return replace(skipped, finding=TOO_SLOW)
         keys = "; ".join(line for line in file.read_text().splitlines() if not line.startswith("#"))
         direct = independent_check(sampler, region, draws, seed)
         rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", cell.verdict, direct])
@@ -268,6 +270,8 @@ def audit_cell(name: str, sampler: Sampler, scenario: Scenario, seed: int, effor
         cost = Cost(seconds=draws / pace, draws_per_second=pace)
     alpha = ALPHA / (len(SAMPLERS) * len(SUITE))
     (cell,) = compare([sampler], scenario, draws=draws, alpha=alpha, rng=seed, isolate=False).cells
+    if cell.verdict == "unsupported":  # The sampler takes this region, so it gave up on finding draws in it.
+        return replace(skipped, finding=TOO_SLOW)
     return replace(cell, sampler=name, cost=cost)
 
 

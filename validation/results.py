@@ -370,6 +370,8 @@ def summary_row(cell: CellResult) -> dict[str, Any]:
     }
     if level := cell.level:
         row |= {"level": level.label, "level_value": level.value, "series": level.series}
+    if cell.pooled:
+        row |= {"pooled": True}
     if mixing := cell.mixing:
         row |= {"chains": mixing.chains, "rhat": mixing.rhat, "tail_effective_draws": mixing.tail_draws}
     for metric in cell.metrics:

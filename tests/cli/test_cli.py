@@ -93,7 +93,8 @@ def test_hunt_writes_a_scenario_file(run):
 
 
 def test_calibrate_writes_its_page_and_tables(run):
-    counts = "--runs 0 --combination-runs 1 --tail-runs 15 --benchmark-runs 1 --seeds 2 --fault clipped --strength 50 --draws 500"
+    counts = "--runs 0 --tail-runs 15 --benchmark-runs 1 --seeds 2 --fault clipped --strength 50 --draws 500"
+    counts += " --combination-runs 1"
     assert run(f"calibrate {counts} --measure-runs 0 --seed 1 --jobs 1 --out c")[0] == 0
     assert {path.name for path in Path("c").iterdir()} == set(CALIBRATION_FILES)
     refuse_foreign(Path("c"), CALIBRATION_FILES)

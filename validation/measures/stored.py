@@ -12,6 +12,7 @@ from ...regions.arguments import numbered_names
 from ...regions.arrays import Array
 from ...samplers.vectors import Vectors
 from ..checks.wording import shares, value
+from ..decision.battery import as_a_sentence
 from ..evidence.base import Summary
 from ..evidence.kept import most_kept
 from ..laws.batch import Batch
@@ -66,7 +67,7 @@ class StoredSample(Summary):
             finding = self._clearest(law, _singles) or self._clearest(law, _pairs)
         if finding and len(self.draws) < count:
             return f"Among the first {len(self.draws):,} draws, {finding}"
-        return f"T{finding[1:]}" if finding.startswith("the ") else finding
+        return as_a_sentence(finding)
 
     def _clearest(self, law: Law, quantities: Callable[[Array, Sequence[str]], Iterator[tuple[str, Array]]]) -> str:
         best, finding = float(_CLEAR), ""

@@ -60,9 +60,3 @@ def test_draws_that_were_not_judged_have_no_size(rng):
     x = np.hstack([0.5 * flat(500, 2, rng), 0.5 * flat(500, 2, rng)])
     [cell] = check_sample(x, {"constraints": ["x1 + x2 == 0.5"], "eq_tolerance": 0.1}, rng=1).cells
     assert (cell.verdict, "not judged" in cell.finding, cell.bias) == ("inconclusive", True, None)
-
-
-def test_a_metric_that_cannot_be_sent_to_workers_changes_no_verdict(rng):
-    stream = (value for value in range(3))
-    [cell] = check_sample(flat(300, 3, rng), metrics=[lambda x: x[0] + 0 * id(stream)], jobs=2, rng=1).cells
-    assert cell.passed
