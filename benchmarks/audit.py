@@ -207,8 +207,6 @@ def counterexample_table() -> str:
         file = Path("examples/counterexamples", f"{name}.toml")
         region = get_scenario(file).region
         (cell,) = compare([SAMPLERS[sampler]], file, draws=draws, alpha=ALPHA, rng=seed, isolate=False).cells
-    if cell.verdict == "unsupported":  # The sampler takes this region, so it gave up on finding draws in it.
-        return replace(skipped, finding=TOO_SLOW)
         keys = "; ".join(line for line in file.read_text().splitlines() if not line.startswith("#"))
         direct = independent_check(sampler, region, draws, seed)
         rows.append([f"[{name}](../{file.as_posix()})", f"`{keys}`", cell.verdict, direct])

@@ -1,6 +1,7 @@
 """Matrices with very many rows or columns."""
 
 import _thread
+import signal
 import threading
 import tracemalloc
 
@@ -49,11 +50,14 @@ def test_an_interrupt_does_not_wait_for_the_solver():
         _thread.interrupt_main()
         released.wait()
 
+    # A test run that was started in the background inherits a handler that ignores the signal.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
             _interruptibly(solve)
     finally:
         released.set()
+        signal.signal(signal.SIGINT, inherited)
 
 
 def test_a_large_dense_matrix_needs_no_program_unless_it_has_no_room(rng):
