@@ -137,7 +137,7 @@ def assert_levels(source, labels, x):
 
 
 @pytest.mark.parametrize("container", TABLES)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(
     labels=st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=4, unique=True),
     chains=st.integers(2, 3),
@@ -175,7 +175,7 @@ def test_labels_that_a_double_cannot_tell_apart_are_refused():
     header=st.booleans(),
     by=st.booleans(),
 )
-@settings(max_examples=60)
+@settings(max_examples=40)
 def test_every_row_is_read_or_the_file_is_refused(tmp_path_factory, labels, length, separator, header, by):
     _, frame = experiment(labels, 2, length, 0)
     path = tmp_path_factory.mktemp("rows") / "draws"

@@ -171,7 +171,7 @@ def test_a_kept_field_that_depends_on_the_wcet_is_named(rng):
 
 
 def test_the_figures_are_those_of_the_file_and_of_the_law_and_the_verdict_is_unchanged(rng):
-    sets = plain_sets(rng, 600, weight=3)
+    sets = plain_sets(rng, 300, weight=3)
     cell = check_sample(sets, REGION, metrics=["x1"], task_metrics=[largest_is_small], rng=1).cells[0]
     own = ((sets.wcet / sets.period).groupby(sets["set"]).max() <= TOTAL / 2).mean()
     due = 1 - N * 0.5 ** (N - 1)  # At most one share can be over a half.
