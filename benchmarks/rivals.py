@@ -23,7 +23,7 @@ from simplexcheck.validation.calibration.faults import FAULTY
 from simplexcheck.validation.calibration.faults.other_laws import OTHER_LAWS
 from simplexcheck.validation.calibration.power import ALPHA, POWER, ladder, measure_power
 
-SEEDS, MOST_DRAWS = 20, 200_000
+SEEDS, MOST_DRAWS, MOST_DOUBLINGS = 10, 200_000, 3
 REFERENCE_TIMES = 30  # Where no CDF is known, so many right draws for each draw stand in for it.
 TABLE = (
     "drs, drs-10d, drs-simplified, overlapping-corners, normalised, uunifast-exponent, clipped, sorted, concentrated, "
@@ -72,6 +72,11 @@ def bonferroni(pvalues: object) -> float:
 
 def equal_bins(bins: np.ndarray, size: int) -> float:
     return stats.chisquare(np.bincount(bins, minlength=size)).pvalue if len(bins) >= 5 * size else 1.0
+
+
+def slices(draws: Draws) -> float:
+    """Pearson's test on ten equally likely bins of each coordinate, as Griffin and Davis make it."""
+    return bonferroni([equal_bins(row, 10) for row in np.minimum(10 * draws.pit.T, 9).astype(int)])
 
 
 def fine_bins(draws: Draws) -> float:
@@ -163,7 +168,7 @@ def boosted_trees(draws: Draws) -> float:
 
 # Each rival, with the most draws that it is given. The time of some grows as the square of the draws.
 RIVALS: dict[Callable[[Draws], float], int] = {
-    **dict.fromkeys((fine_bins, anderson_darling, spacings, periodogram, serial, all_correlations), MOST_DRAWS),
+    **dict.fromkeys((slices, fine_bins, anderson_darling, spacings, periodogram, serial, all_correlations), MOST_DRAWS),
     close_pairs: 32_000,
     boosted_trees: 32_000,
     nearest_neighbours: 8000,
@@ -186,7 +191,7 @@ def catches(rival: Callable[[Draws], float], name: str, size: int, seeds: int) -
 def best_rival(name: str, start: int, seeds: int = SEEDS) -> tuple[str, int | None]:
     """Double the draws from `start` until some rival catches the fault, then step down while one still does."""
     sizes = ladder(MOST_DRAWS)
-    for place in range(sizes.index(start), len(sizes), 4):
+    for place in range(sizes.index(start), len(sizes), 4)[: MOST_DOUBLINGS + 1]:
         if winners := [rival for rival in RIVALS if catches(rival, name, sizes[place], seeds)]:
             break
     else:
@@ -197,15 +202,13 @@ def best_rival(name: str, start: int, seeds: int = SEEDS) -> tuple[str, int | No
 
 
 def print_power(names: list[str]) -> None:
-    print("| fault | n | battery | best rival | its draws | slices | paper's |\n" + "|---" * 7 + "|")
+    print("| fault | n | battery | best rival | its draws |\n|---|---|---|---|---|")
     for name in names:
-        fault, needed = FAULTY[name], measure_power(name, 1.0, SEEDS, MOST_DRAWS, seed=1).needed
+        fault, own = FAULTY[name], measure_power(name, 1.0, SEEDS, MOST_DRAWS, 1, ("battery",)).needed["battery"]
         is_plain = name not in OTHER_LAWS and not fault.is_dependence
-        rival, draws = best_rival(name, needed["battery"] or MOST_DRAWS) if is_plain else ("", None)
-        own, other, slices, hull = (
-            f"{each:,}" if each else "-" for each in (needed["battery"], draws, needed["slices"], needed["hull"])
-        )
-        print(f"| `{name}` | {fault.region.n} | {own} | {rival or '-'} | {other} | {slices} | {hull} |", flush=True)
+        rival, draws = best_rival(name, own or MOST_DRAWS) if is_plain else ("", None)
+        shown = [f"{each:,}" if each else "-" for each in (own, draws)]
+        print(f"| `{name}` | {fault.region.n} | {shown[0]} | {rival or '-'} | {shown[1]} |", flush=True)
 
 
 def print_levels() -> None:

@@ -46,7 +46,9 @@ def ladder(most_draws: int) -> list[int]:
     return [*itertools.takewhile(lambda size: size < most_draws, sizes), most_draws]
 
 
-def measure_power(name: str, scale: float, seeds: int, most_draws: int, seed: int) -> Power:
+def measure_power(
+    name: str, scale: float, seeds: int, most_draws: int, seed: int, tests: tuple[str, ...] = TESTS
+) -> Power:
     """Grow a sample for each seed until each test rejects nine in ten."""
     fault = FAULTY[name]
     region, strength = fault.region, min(fault.strength * scale, 1.0)
@@ -65,7 +67,7 @@ def measure_power(name: str, scale: float, seeds: int, most_draws: int, seed: in
         return samples[number]
 
     # The two older tests are for the plain law, and for faults that do not depend on the order.
-    tests = TESTS[:1] if name in OTHER_LAWS or fault.is_dependence else TESTS
+    tests = tests[:1] if name in OTHER_LAWS or fault.is_dependence else tests
     needed: dict[str, int | None] = dict.fromkeys(TESTS)
     allowed = int(round(seeds * (1 - POWER), 6))
     for size in ladder(most_draws):
