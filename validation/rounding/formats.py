@@ -126,6 +126,9 @@ def _coarser_grid(values: Array, noise: float, printed: float) -> tuple[float, f
 
 def _step_from_zero(values: Array, noise: float) -> float:
     """Return the step of a coarse grid through zero that holds the values, or 0 if there is none."""
+    most_points = int(2 / _FINEST_GRID**0.5) + 1  # A coarse grid has no more points within the range of the values.
+    if len(distinct(values[: 2 * most_points], noise)) > most_points:
+        return 0.0
     grid = common_grid(np.append(values, 0.0), noise)
     return grid.step if grid and grid.step > _FINEST_GRID**0.5 * np.abs(values).max() else 0.0
 

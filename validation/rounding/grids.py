@@ -27,6 +27,7 @@ def distinct(values: Array, noise: float) -> Array:
 
 def common_grid(values: Array, noise: float) -> EvenSpacing | None:
     """Return the coarsest grid that holds the values, each of which may be off by `noise`."""
+    values = np.sort(values)  # Sorted values are searched for many times as quickly.
     points = distinct(values, noise)
     # A dense run of values merges into one point too, and is no point of a grid.
     if len(points) < 2 or (values - points[np.searchsorted(points, values, "right") - 1]).max() > 4 * noise:
