@@ -9,7 +9,17 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from ..regions.keys import KEY_TYPES
-from ..validation.results import GRAVEST_FIRST, NEARLY_ALL, CellResult, CheckResult, Cost, Guarantee, Results, Verdict
+from ..validation.results import (
+    FAULTS,
+    GRAVEST_FIRST,
+    NEARLY_ALL,
+    CellResult,
+    CheckResult,
+    Cost,
+    Guarantee,
+    Results,
+    Verdict,
+)
 
 USELESS_BOUND = 0.5  # on a CDF's error: every CDF is that close to one half
 
@@ -58,6 +68,11 @@ def by_strength(checks: Iterable[CheckResult]) -> list[CheckResult]:
 def is_anomaly(cell: CellResult) -> bool:
     """Whether a cell keeps the run from passing."""
     return cell.verdict not in ("pass", "unsupported")
+
+
+def leading_pools(results: Results) -> list[CellResult]:
+    """Return the pooled tests to show first. The levels of a sweep with no fault often bound little alone."""
+    return [] if results.verdict in FAULTS else [cell for cell in results.pooled if cell.passed]
 
 
 def tallies(results: Results) -> dict[str, str]:

@@ -5,7 +5,18 @@ from collections import Counter
 from ...validation.measures.ranking import Standing, ranking
 from ...validation.results import FAULTS, CellResult, Results
 from ..escaping import plain, plain_lines
-from ..wording import by_gravity, consequences, counted, coverage, grounds, is_anomaly, progress, right_draws, tallies
+from ..wording import (
+    by_gravity,
+    consequences,
+    counted,
+    coverage,
+    grounds,
+    is_anomaly,
+    leading_pools,
+    progress,
+    right_draws,
+    tallies,
+)
 from . import sizes
 from .sweep import Sweep, sweeps_in
 
@@ -116,8 +127,7 @@ def _levels(results: Results) -> list[str]:
     anomalies = _samplers_in_turn(by_gravity(filter(is_anomaly, cells)))
     shown = anomalies[:_MOST_LEVELS_DESCRIBED]
     shown += [cell for cell in anomalies[_MOST_LEVELS_DESCRIBED:] if not cell.level][:_MOST_DESCRIBED]
-    # The levels of a sweep with no fault often bound little alone, so the test of them all together leads.
-    leading = [] if results.verdict in FAULTS else [cell for cell in results.pooled if cell.passed]
+    leading = leading_pools(results)
     # A level that lacks a metric has a note that says why.
     asked = results.settings.get("metrics", "")
     lacking = [cell for cell in cells if cell.level and ", ".join(metric.name for metric in cell.metrics) != asked]
