@@ -19,7 +19,9 @@ def in_given_order(vectors: Vectors) -> Vectors:
 
 def in_same_order(partners: Array, draws: Array) -> Array:
     """Arrange each partner so that its k-th smallest value is where that of a draw is. Both are columns."""
-    ranks = draws.argsort(axis=0, kind="stable").argsort(axis=0)
+    # Equal values are ranked as their positions usually are, so that the partners of falling draws fall too.
+    usual = np.nan_to_num(draws).mean(axis=1, keepdims=True)
+    ranks = np.lexsort((np.broadcast_to(usual, draws.shape), draws), axis=0).argsort(axis=0)
     return np.take_along_axis(np.sort(partners, axis=0), ranks[:, np.arange(partners.shape[1]) % ranks.shape[1]], 0)
 
 

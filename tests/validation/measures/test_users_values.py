@@ -60,3 +60,9 @@ def test_draws_that_were_not_judged_have_no_size(rng):
     x = np.hstack([0.5 * flat(500, 2, rng), 0.5 * flat(500, 2, rng)])
     [cell] = check_sample(x, {"constraints": ["x1 + x2 == 0.5"], "eq_tolerance": 0.1}, rng=1).cells
     assert (cell.verdict, "not judged" in cell.finding, cell.bias) == ("inconclusive", True, None)
+
+
+def test_right_draws_fall_as_the_stored_ones_do_even_where_those_have_ties(rng):
+    x = -np.sort(-compositions(1500, 4, 8, rng))
+    [cell] = check_sample(x, {"total": 8, "step": 1}, sorted=True, metrics=["x1 >= x2"], rng=1).cells
+    assert (cell.metrics[0].sampler, cell.metrics[0].law) == (1, pytest.approx(1))

@@ -16,6 +16,7 @@ from .storing import DIRECTIONS, Storage, Stored, listed
 
 ALPHA = 0.01
 _MOST_VALUES = 30_000  # A sweep of many long vectors has only two levels, so that a run takes about a second.
+_MOST_IN_A_LEVEL = 100_000  # For the same reason, the longest vectors have the fewest draws of their range.
 _STAYING = 0.5  # A chain repeats its last draw with this chance.
 
 
@@ -45,6 +46,7 @@ class Experiment:
         n, count = (
             int(np.exp(rng.uniform(np.log(a), np.log(b + 1)))) for a, b in map(span, (case.coordinates, case.draws))
         )
+        count = min(count, max(_MOST_IN_A_LEVEL // n, span(case.draws)[0]))
         size = 1 if case.structure == "plain" else int(np.clip(_MOST_VALUES // (n * count), 2, rng.integers(2, 9)))
         total = float(rng.choice([0.8, 1, 2.4]))
         totals = [round(total * (1 + k / 2), 1) if "totals" in case.structure else total for k in range(size)]
@@ -133,7 +135,8 @@ class Experiment:
                 fields["kind"] = level.label
             frames.append(pd.DataFrame(fields))
             first += len(values)
-        return pd.concat(frames, ignore_index=True)
+        table = pd.concat(frames, ignore_index=True)
+        return _interleaved(table, lots) if self.case.structure == "lengths" else table
 
     def metric_values(self, values: Array) -> Array:
         """Work the metric out from stored draws."""
@@ -213,6 +216,13 @@ class Experiment:
             return [tasks[start:stop] for start, stop in zip(starts, [*starts[1:], None], strict=True)]
 
         return draw
+
+
+def _interleaved(table: pd.DataFrame, lots: list[Stored]) -> pd.DataFrame:
+    """Mix the sets, as when each one's length is drawn at random. A chain's repeats stay together."""
+    moves = np.concatenate([np.diff(stored.values, axis=0, prepend=np.nan).any(axis=1) for stored in lots]).cumsum()
+    places = np.random.default_rng(len(moves)).permutation(moves[-1] + 1)[moves]
+    return table.iloc[np.argsort(places[table["set"]], kind="stable")]
 
 
 def _largest(x: Array) -> Array:
