@@ -72,7 +72,7 @@ def _have_close_pairs(levels: list[Array]) -> bool:
     or more likely if the two laws differ.
     """
     from scipy.spatial import KDTree
-    from scipy.stats import binom
+    from scipy.special import betainc  # Importing scipy.stats would add a second to every sweep.
 
     levels = list(map(np.nan_to_num, levels))
     # The sum settles one coordinate, and those that vary most tell the draws apart best.
@@ -97,7 +97,8 @@ def _have_close_pairs(levels: list[Array]) -> bool:
     everyone = sizes.sum() * (sizes.sum() - 1) / 2
     tests.append((close.sum() - within.sum(), within.sum(), everyone - chances.sum(), chances.sum()))
     across, inside, ways_across, ways_inside = np.array(tests).T
-    pvalues = binom.sf(across - 1, across + inside, ways_across / (ways_across + ways_inside))
+    chance = ways_across / (ways_across + ways_inside)
+    pvalues = np.where(across > 0, betainc(np.maximum(across, 1), inside + 1, chance), 1.0)  # the binomial's upper tail
     return bool(pvalues.min() * len(levels) ** 2 < _BY_CHANCE)
 
 

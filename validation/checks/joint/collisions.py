@@ -73,7 +73,7 @@ def _grids(law: Law) -> list[_Grid]:
 
 def _couples_sharing(bins: Array, size: int) -> Array:
     """Count the couples that share a bin: among the draws, among the partners, and among both."""
-    if size <= bins.size:
+    if size <= 4 * bins.size:  # Counting in every bin is then quicker than sorting.
         own, other = (np.bincount(row, minlength=size) for row in bins)
         own_couples, other_couples = ((each @ each - bins.shape[1]) // 2 for each in (own, other))
         return np.array([own_couples, other_couples, own_couples + other_couples + own @ other])
@@ -83,8 +83,9 @@ def _couples_sharing(bins: Array, size: int) -> Array:
 def _equal_couples(ordered: Array) -> int:
     """Count the couples of equal values in a sorted array, quickly if they are few."""
     repeats = np.flatnonzero(ordered[1:] == ordered[:-1])
-    runs = np.diff(np.flatnonzero(repeats[1:] != repeats[:-1] + 1), prepend=-1, append=len(repeats) - 1)
-    return int(runs @ (runs + 1)) // 2
+    repeated = ordered[repeats]
+    # The k-th repeat of a value makes k new couples.
+    return int((np.arange(1, len(repeats) + 1) - repeated.searchsorted(repeated)).sum())
 
 
 def _screen(grid: _Grid, ranks: Array) -> tuple[float, int, int]:
