@@ -8,6 +8,7 @@ from ..evidence.resolution import Resolution
 from ..laws.law import Law
 
 _RETURNS = 10  # A chain that moves on has visited each point once, and not this many separate times.
+_NEIGHBOURING = 1.5  # Rounded values that differ by one step differ by less than this many.
 
 
 def why_more_cannot_help(evidence: Evidence, law: Law) -> str:
@@ -21,9 +22,12 @@ def why_more_cannot_help(evidence: Evidence, law: Law) -> str:
             f"The draws list each of the lattice's {len(times):,} points exactly {often}. They cover it evenly, but "
             "they are no random sample. To get one, pick from the list at random."
         )
-    visits = 1 + np.count_nonzero(hashes[1:] != hashes[:-1])
+    # A rounded chain that crawls flickers between neighbouring points, so only longer jumps count as visits.
+    steps = evidence[Resolution].steps
+    jumps = np.abs(np.diff(evidence[FirstDraws].columns, axis=1)).max(axis=0, initial=0)
+    visits = 1 + np.count_nonzero(jumps > _NEIGHBOURING * steps.max())
     # Right draws coincide with this chance, so they would show about its inverse in distinct points.
-    law_has_far_more = _RETURNS * len(times) * law.support.tie_chance(evidence[Resolution].steps) < 1
+    law_has_far_more = _RETURNS * len(times) * law.support.tie_chance(steps) < 1
     if visits >= _RETURNS * len(times) and law_has_far_more:
         first = "The" if len(hashes) == evidence.count else "The first"
         return (

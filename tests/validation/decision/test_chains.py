@@ -16,7 +16,7 @@ from simplexcheck.reports.export.citations import bibtex
 from simplexcheck.reports.export.latex import tables
 from simplexcheck.reports.export.methods import methods
 from simplexcheck.reports.run.sweep import sweeps_in
-from simplexcheck.samplers.saved import draws_from_array
+from simplexcheck.samplers.saved import ReadOptions, draws_from_array
 from simplexcheck.testing import assert_uniform
 from simplexcheck.validation import certify, check_sample
 from simplexcheck.validation.calibration.chains import bent, bent_error, chain_trials
@@ -192,7 +192,7 @@ def test_a_shuffled_chain_gets_no_bound(rng):
 def test_chains_that_keep_to_parts_of_the_region_never_pass(chains, rng):
     x = flat(30_000, 4, rng)
     parts = np.stack([x[x.argmax(axis=1) == i][:3000] for i in range(4)])
-    cell = judged(parts.reshape(chains, -1, 4), rng)
+    cell = judged(parts.reshape(chains, -1, 4), rng, read=ReadOptions(orientation="rows"))
     assert (cell.verdict, "disagree" in cell.finding, cell.mixing.rhat > 1.1) == ("inconclusive", True, True)
 
 
