@@ -68,7 +68,8 @@ def _added_folders(search_path: tuple[str, ...]) -> list[Path]:
 def _home(name: str, folders: list[Path]) -> Path | None:
     """Return the folder that a top-level module comes from, if it is one of these."""
     spec = getattr(sys.modules.get(name), "__spec__", None) or PathFinder.find_spec(name, list(map(str, folders)))
-    places = [*(spec.submodule_search_locations or ()), spec.origin] if spec else []
+    # The origin of a frozen or built-in module is a word, and no path.
+    places = [*(spec.submodule_search_locations or ()), spec.has_location and spec.origin] if spec else []
     return Path(places[0]).parent.resolve() if places and places[0] else None
 
 
