@@ -142,7 +142,7 @@ def right_draws(cell: CellResult) -> str:
         bound = keys.get(side)
         if side in cell.own_bounds or (side == "upper" and "upper_sum" in keys) or isinstance(bound, list | tuple):
             arguments.append(f"{side}={side}")
-        elif bound is not None and math.isfinite(bound):
+        elif bound is not None and math.isfinite(bound) and (side, bound) != ("lower", 0):
             arguments.append(f"{side}={_item(bound)}")
     return f"simplexcheck.draw_uniform({', '.join(arguments)})"
 

@@ -63,8 +63,13 @@ def describe_cell(cell: CellResult) -> str:
     >>> describe_cell(certify("exact", "paper-3d", draws=1000, rng=1).cells[0]).splitlines()[0]
     'exact on paper-3d: PASS after 1,000 draws'
     """
+    return _described(cell, right_draws(cell))
+
+
+def _described(cell: CellResult, call: str = "") -> str:
+    """`call` draws what the cell should have drawn."""
     lines = [*_findings(cell), *(f"Note: {note}" for note in cell.notes)]
-    if call := right_draws(cell):
+    if call:
         lines.append(f"For right draws: {call}")
     if cell.replay and cell.verdict != "pass":
         lines.append(f"Replay: {cell.replay}")
@@ -98,7 +103,8 @@ def describe_run(results: Results) -> str:
         paragraphs = [*_few_cells(results.cells), *map(_level_table, sweeps_in(telling))]
     else:
         anomalies = _samplers_in_turn(by_gravity(filter(is_anomaly, results.cells)))
-        paragraphs = [describe_cell(cell) for cell in by_gravity(anomalies[:_MOST_DESCRIBED])]
+        described = by_gravity(anomalies[:_MOST_DESCRIBED])
+        paragraphs = [*map(describe_cell, described[:1]), *map(_described, described[1:])]
         if left_out := anomalies[_MOST_DESCRIBED:]:
             paragraphs.append(f"... and {counted(len(left_out), 'more cell')} that did not pass.")
         paragraphs.append("\n".join(_tally_lines(results)))

@@ -33,6 +33,7 @@ def test_a_fault_reads_as_a_finding():
     assert describe_cell(CELLS["non-uniform"]).splitlines() == [
         "tilted on paper-3d: NON-UNIFORM after 32,000 draws (ks, adjusted p = 2e-05)",
         "  x2 is below 0.125 in 51.5% of draws; it should be in 50.0%.",
+        "  For right draws: simplexcheck.draw_uniform(3, 1, upper=upper)",
         "  Replay: simplexcheck certify tilted --scenario paper-3d --seed 1",
     ]
 

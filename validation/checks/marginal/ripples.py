@@ -138,7 +138,10 @@ def judge(evidence: Evidence, law: Law) -> Outcome | str:
     samples = BinnedSamples(evidence[PitGrid])
     if samples.least.max() < _LEAST_DRAWS:
         return f"it needs {_LEAST_DRAWS} draws"
-    finest, note = _LEAST_STEPS * evidence[Resolution].largest_masses[:, None], grid_note(evidence, law)
+    # A row that is derived from the coordinates has no step of its own, but may ripple with the coarsest of theirs.
+    masses = np.full(len(law.rows), evidence[Resolution].largest_masses.max())
+    masses[law.coordinates] = evidence[Resolution].largest_masses[law.coordinates]
+    finest, note = _LEAST_STEPS * masses[:, None], grid_note(evidence, law)
     waves = [test(samples, law, finest, is_coarse=bool(note)) for test in (_steady_wave, _periodogram)]
     return most_extreme([_scan(samples, law, finest), _largest_spacing(samples, law, finest), *waves])._replace(
         aside=note
