@@ -28,7 +28,7 @@ def is_task_table(table: Table, job: Job) -> bool:
     if not task_evidence(tuple(table.header), None) or usual.utilisation is usual.period is None:
         return False
     # The coordinates of a vector may be called u, v, w or A, C, G, T.
-    rows = table.first_rows()
+    rows, numeric = table.first_rows(), [column for column in numeric if column != usual.set_id]
     shares = [column for column in numeric if not is_whole(rows[:, column])]
     totals, any_size = table.tag("total", len(rows)), replace(job, names=())
     samples = [Sample.of_rows(rows[:, columns], any_size, totals) for columns in (numeric, shares) if len(columns) > 1]

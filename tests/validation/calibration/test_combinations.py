@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from simplexcheck.samplers import ReadOptions
 from simplexcheck.validation.calibration.combinations import audit
 from simplexcheck.validation.calibration.combinations.demands import demands
 from simplexcheck.validation.calibration.combinations.drawing import Fault
 from simplexcheck.validation.calibration.combinations.experiment import Experiment
 from simplexcheck.validation.calibration.combinations.factors import FACTORS, Case, design, pairs_in, random_cases
 from simplexcheck.validation.calibration.combinations.trials import Outcome, run_case, with_a_plain_fault
+from simplexcheck.validation.resolve.opening import open_saved
 
 PLAINEST = Case(*(values[0] for values in FACTORS.values()))
 SHARE = re.compile(
@@ -40,6 +42,16 @@ def test_a_small_study_holds(rng):
     outcomes = [run_case(*each, is_faulty=False) for each in quick_cases(rng, 16)]
     outcomes += filter(None, (run_case(*each, is_faulty=True) for each in quick_cases(rng, 4)))
     assert [rate.subject for rate in demands(outcomes) if rate.excessive] == []
+
+
+def test_the_number_of_a_set_is_not_read_as_a_coordinate():
+    values = {"region": "unstated lattice", "draws": "1500-5000", "structure": "by label", "metric": "task"}
+    case = PLAINEST._replace(**values, seeds="one for all levels", order="rising", command="compare")
+    experiment = Experiment.of(case, 57432324)
+    with open_saved(
+        experiment.table(experiment.saved(), experiment.storage), experiment.region(), ReadOptions(by="kind")
+    ) as opened:
+        assert opened.draws.are_sets
 
 
 def test_a_printed_share_is_that_of_the_stored_draws(rng):
