@@ -91,7 +91,7 @@ def _fill_up_to(bounds: Bounds, draws: Array, right: Array, step: float, efficie
 
     A bound can be fitted to any draws that thin out, and the trial alone has too little power to refute it.
     """
-    from scipy.stats import poisson
+    from scipy.special import pdtr
 
     def room(rows: Array) -> Array:
         return np.asarray(np.nanmin([_SIGNS[side] * (bound - rows) for side, bound in bounds.items()], axis=(0, 2)))
@@ -105,7 +105,7 @@ def _fill_up_to(bounds: Bounds, draws: Array, right: Array, step: float, efficie
     for expected in _IN_A_STRIP:
         width = np.quantile(room(right), min(expected / count, 0.5))
         seen, due = (count * np.mean(room(rows) <= width) for rows in (draws, right))
-        if width > 2 * step and poisson.cdf(seen, due) < _THIN:
+        if width > 2 * step and pdtr(math.floor(seen), due) < _THIN:
             return False
     return bool(count * np.mean(radius(right) > radius(draws).max()) < -math.log(_THIN))
 

@@ -97,6 +97,11 @@ class Measuring:
         return self.judge.stream(Purpose.DESCRIBING, self.evidence.count)
 
     @cached_property
+    def gaps(self) -> Array:
+        """The largest gap between the CDF of each tested row and the true one."""
+        return np.asarray(self.evidence[PitGrid].cdf_gaps().max(axis=1))
+
+    @cached_property
     def right_draws(self) -> Array | None:
         """Draws from the law to set beside biased ones, as the law's working columns."""
         sample = self.evidence.get(RandomSample)
@@ -123,7 +128,7 @@ class Measuring:
 
     def _charts(self) -> Charts:
         law, evidence, right = self.law, self.evidence, self.right_draws
-        furthest = chart_data.furthest_first(evidence[PitGrid].cdf_gaps().max(axis=1))
+        furthest = chart_data.furthest_first(self.gaps)
         rows = list(dict.fromkeys([*self.decision.focus[:2], *furthest]))
         mapped = (
             chart_data.first_pairs(evidence, law, self.rng) if right is None else (evidence[RandomSample].draws, right)
@@ -175,7 +180,7 @@ class Measuring:
         if RandomSample not in self.evidence or self.decision.obstacle in (Obstacle.UNJUDGED, Obstacle.UNPROVED):
             return None
         error, grid = self._cdf_error(), self.evidence[PitGrid]
-        misplaced = sizes.misplaced_in_marginals(grid, grid.cdf_gaps().max(axis=1), self.efficiency, self.alpha / 2)
+        misplaced = sizes.misplaced_in_marginals(grid, self.gaps, self.efficiency, self.alpha / 2)
         if not self.are_independent and error.low > misplaced.low:  # A tail of one coordinate is a set too.
             misplaced = LowerBound(estimate=error.estimate, low=error.low)
         if self.right_draws is not None and self.are_independent:
@@ -189,10 +194,10 @@ class Measuring:
     def _cdf_error(self) -> Interval:
         """Return the largest error in the CDF of one of the user's coordinates, leaving out rows derived from them."""
         grid, rows, unseen = self.evidence[PitGrid], self.law.coordinates, hidden(self.evidence)
-        if len(rows):
-            grid = PitGrid(grid.draws[rows], None if grid.partners is None else grid.partners[rows])
+        rows = rows if len(rows) else np.arange(len(self.gaps))
+        grid = PitGrid(grid.draws[rows], None if grid.partners is None else grid.partners[rows])
         if self.are_independent:
-            error = sizes.cdf_error(grid, grid.cdf_gaps().max(axis=1), unseen, self.efficiency, self.alpha)
+            error = sizes.cdf_error(grid, self.gaps[rows], unseen, self.efficiency, self.alpha)
         else:
             error = dependent_sizes.cdf_error(grid, unseen, self.efficiency, self.alpha)
         if bound := self.decision.guarantee:  # The same bound is shown everywhere.

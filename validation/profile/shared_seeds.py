@@ -98,7 +98,9 @@ def _have_close_pairs(levels: list[Array]) -> bool:
     tests.append((close.sum() - within.sum(), within.sum(), everyone - chances.sum(), chances.sum()))
     across, inside, ways_across, ways_inside = np.array(tests).T
     chance = ways_across / (ways_across + ways_inside)
-    pvalues = np.where(across > 0, betainc(np.maximum(across, 1), inside + 1, chance), 1.0)  # the binomial's upper tail
+    pvalues = np.where(
+        across > 0, betainc(np.maximum(across, 1), inside + 1, chance), 1.0
+    )  # This is the binomial tail.
     return bool(pvalues.min() * len(levels) ** 2 < _BY_CHANCE)
 
 
