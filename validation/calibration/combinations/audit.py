@@ -1,6 +1,7 @@
 """Setting the figures of a result against ones that are worked out again from its input."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .storing import Stored
 _LARGE = 8000  # Samples of this size stand in for a law.
 _KS_NOISE = 0.048  # Two such samples of one law differ by this much in some of 64 CDFs once in 500,000 times.
 _STANDARD_ERRORS = 5
+_MOST_ROUNDS = 100_000  # Rejection takes more rounds to fill a large sample than it did for the input.
 
 Part = tuple[Level, Stored]
 
@@ -61,6 +63,7 @@ def miscounts(experiment: Experiment, results: Results, lots: list[Stored]) -> I
 def misses(experiment: Experiment, results: Results, lots: list[Stored]) -> Iterator[str]:
     """Yield each interval or bound that misses its true value. All of a run's hold but with the chance alpha."""
     rng = np.random.default_rng([experiment.seed, 3])
+    experiment = replace(experiment, shape=replace(experiment.shape, most_rounds=_MOST_ROUNDS))
     errors = {level: _true_error(experiment, level, rng) for level in experiment.levels}
     differences = {level: _true_difference(experiment, level, rng) for level in experiment.levels}
     for cell, parts in _cells_with_their_draws(results, list(zip(experiment.levels, lots, strict=True))):

@@ -9,7 +9,6 @@ from ....regions.arrays import Array
 from .factors import LATTICES, Case
 
 _PILOT = 2000
-_MOST_ROUNDS = 200
 _EQUAL_PART = 0.4  # Under the equality, the first two coordinates have this share of the total.
 
 
@@ -32,6 +31,7 @@ class Shape:
     keys: dict[str, Any] = field(default_factory=dict)  # A user would give these.
     limit: Any = None  # This is the bound, or the right side of the constraint.
     step: float = 0.0
+    most_rounds: int = 200  # A fault that takes more rounds of rejection than this is too rare to be used.
 
     def holds(self, x: Array, total: float) -> Array:
         if self.kind in ("caps", "uneven caps"):
@@ -64,7 +64,7 @@ class Shape:
         if self.kind == "caps by where()":
             caps = np.where(np.arange(n) < 2, total * rng.uniform(1, 3, (count, n)) / n, total)
         x, waiting = np.empty((count, n)), np.arange(count)
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(self.most_rounds):
             proposed = self.proposals(n, total, len(waiting), fault, rng)
             kept = self.holds(proposed, total) if caps is None else (proposed <= caps[waiting]).all(axis=1)
             # Without caps of their own the draws are taken in the order proposed, as a generator that discards would.
