@@ -52,6 +52,7 @@ def test_a_public_function_documents_its_parameters_and_has_an_example(path):
     assert [name for name in inspect.signature(named(path)).parameters if name not in text] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [name for name in MODULES if ">>>" in inspect.getsource(importlib.import_module(name))]
 )

@@ -78,6 +78,7 @@ def test_results_with_a_pooled_test_open():
     assert [(cell.pooled, cell.draws) for cell in [*results.cells, *results.pooled]] == [(0, 100), (0, 100), (1, 200)]
 
 
+@pytest.mark.slow
 def test_a_suite_that_has_grown_is_finished_as_it_was(tmp_path):
     finished = first_cell_of("unfinished-suite-schema-1", tmp_path)
     with pytest.raises(InputError, match="other scenarios"):

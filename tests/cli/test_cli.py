@@ -21,6 +21,7 @@ from simplexcheck.samplers.registry import BUILT_IN
 FILES = ["checks.csv", "junit.xml", "report.html", "results.json", "summary.csv"]
 
 
+@pytest.mark.slow
 def test_the_first_command_of_the_readme(run):
     code, said = run("compare rejection drs drs-simplified drsc --scenario paper-4d --draws 50000 --seed 1 --out out")
     assert code == 1
@@ -29,6 +30,7 @@ def test_the_first_command_of_the_readme(run):
     assert "drs on paper-4d: NON-UNIFORM" in said
 
 
+@pytest.mark.slow
 def test_the_quick_suite(run):
     assert run("certify drsc --suite quick --seed 1 --jobs 1")[0] == 0
     assert run("certify drs-fast --suite quick --seed 1 --jobs 1")[0] == 1
@@ -85,6 +87,7 @@ def test_list_names_every_sampler(run):
     assert all(name in said for name in [*BUILT_IN, "paper-4d", "ranking-Nd", "thorough"])
 
 
+@pytest.mark.slow
 def test_hunt_writes_a_scenario_file(run):
     assert run("hunt drs-simplified --seed 1 --jobs 1 --budget 300 --out found")[0] == 1
     assert Path("found/counterexample.toml").read_text().startswith('name = "counterexample"')
@@ -92,6 +95,7 @@ def test_hunt_writes_a_scenario_file(run):
     assert run("certify drs-simplified --scenario found/counterexample.toml --seed 2")[0] == 1
 
 
+@pytest.mark.slow
 def test_calibrate_writes_its_page_and_tables(run):
     counts = "--runs 0 --tail-runs 15 --benchmark-runs 1 --seeds 2 --fault clipped --strength 50 --draws 500"
     counts += " --combination-runs 1"
@@ -165,6 +169,7 @@ def test_help_imports_nothing_heavy():
     assert "scipy" not in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "code"),
     [
@@ -192,6 +197,7 @@ def test_a_file_that_cannot_be_replaced_leaves_no_old_report_beside_the_new(run)
     assert all("drs-simplified" in Path("out", name).read_text() for name in FILES if name != "summary.csv")
 
 
+@pytest.mark.slow
 def test_a_run_that_is_killed_leaves_no_old_report(run):
     run("certify exact --n 3 --draws 500 --seed 1 --out out")
     Path("stuck.py").write_text("import time\ndef draw(n):\n    open('called', 'w')\n    time.sleep(600)")

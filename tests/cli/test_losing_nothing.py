@@ -84,6 +84,7 @@ def test_a_users_file_among_the_saved_work_stays(run):
     assert [path.name for path in Path(".unfinished").iterdir()] == ["chapter.txt"]
 
 
+@pytest.mark.slow
 def test_a_folder_that_holds_its_report_and_its_export_is_checked_again(run, rng):
     np.savetxt("draws.csv", rng.dirichlet([1] * 3, 300), delimiter=",")
     assert [run(line)[0] for line in ("check . --seed 1 --out .", "export . --out .", "check . --seed 1")] == [0] * 3

@@ -11,6 +11,7 @@ from simplexcheck.samplers.shell import join_words, split_words
 PEAKED = "def draw(n, size, rng): return rng.dirichlet([3] * n, size)"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

@@ -24,6 +24,7 @@ def test_the_analysis_finds_a_response_time_that_was_worked_out_by_arithmetic(de
     assert runpy.run_path(str(ROOT / EXAMPLE))["amc_rtb"](tasks) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_mended", [False, True])
 def test_the_guide_can_be_followed(is_mended, run, monkeypatch):
     source = (ROOT / EXAMPLE).read_text("utf-8")

@@ -12,6 +12,8 @@ import pytest
 from simplexcheck.samplers import Command
 from simplexcheck.validation import certify
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 

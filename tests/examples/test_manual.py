@@ -57,6 +57,7 @@ def saved_as_a_file(code):
     return bool(name)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")  # the drs package's notice
 @pytest.mark.parametrize("page", PAGES)
 def test_a_page_can_be_followed(page, run, tmp_path, monkeypatch):

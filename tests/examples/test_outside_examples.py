@@ -64,6 +64,7 @@ def test_processoptimizer_counterexamples(processoptimizer, name, expected):
     assert verdict(processoptimizer, EXAMPLES / f"counterexamples/processoptimizer-{name}.toml", 8192) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("package", "sampler", "name", "expected"),
     [
@@ -81,6 +82,7 @@ def test_counterexamples_show_their_fault(package, sampler, name, expected):
     assert verdict(sampler, EXAMPLES / "counterexamples" / f"{name}.toml", 8192) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("counterexamples/*.toml")), ids=lambda file: file.stem)
 def test_a_right_sampler_passes_every_counterexample(file):
     assert verdict("exact", get_scenario(file), 5000) == "pass"

@@ -31,6 +31,7 @@ def boxes(draw):
     return lower, widths, draw(st.sampled_from([1e-5, 0.05, 0.3, 0.5, 0.8, 0.99, 1 - 1e-5]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 @settings(max_examples=20)
 @given(boxes(), st.integers(0, 2**32))
@@ -67,6 +68,7 @@ def test_each_row_is_drawn_within_its_own_bounds(rng):
     assert (x[2::3] == upper[2]).all()
 
 
+@pytest.mark.slow
 def test_one_draw_a_call_passes_the_standard_suite_wherever_it_applies(rng):
     regions = [each.region for each in get_suite("standard")]
     boxes = [each for each in regions if isinstance(each.total, float) and not each.is_constrained and not each.lattice]

@@ -15,6 +15,7 @@ from simplexcheck.regions.geometry.linear_programs import _interruptibly
 from simplexcheck.validation import check_sample
 
 
+@pytest.mark.slow
 def test_memory_does_not_hold_a_slack_for_every_row_and_draw(rng):
     A, x = rng.normal(size=(2000, 4)), rng.dirichlet(np.ones(4), 8000)
     b = A.mean(axis=1) + 0.45 * np.linalg.norm(A - A.mean(axis=1, keepdims=True), axis=1)

@@ -32,6 +32,7 @@ def loosely_limited(keys, form, sizes, rng):
     return keys | (added | {"rows": rows, "total": {"total": (lower[0], upper[0])}})[form]
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 2**32), st.lists(st.floats(3, 30), min_size=1, max_size=3), st.sampled_from(FORMS))
 def test_unreached_limits_change_neither_the_dimension_nor_the_verdict(seed, exponents, form):
@@ -54,6 +55,7 @@ def splits(rng, copies, count=400):
     return {"A_eq": weights * np.kron(np.eye(copies), [1, -1, -1]), "b_eq": np.zeros(copies), "total": "any"}, x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("copies", "bound"), [(1, 1e6), (1, 1e30), (60, 1e3), (60, 1e6), (60, 1e20)])
 def test_loose_bounds_excuse_no_leak_in_a_network(copies, bound, rng):
     keys, x = splits(rng, copies)

@@ -99,6 +99,7 @@ def test_exact_sampler_matches_known_values(name, rng):
         assert stats.binomtest(int((x[:, index] <= limit).sum()), len(x), p).pvalue > 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [2, 3, 6, 10, 11, 12])
 @pytest.mark.parametrize("room", [1.05, 1.9, 4])
 def test_both_methods_match_inclusion_exclusion(n, room, rng):
@@ -153,6 +154,7 @@ BOXES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BOXES)
 def test_scores_and_quantiles_keep_their_digits_in_both_tails(name):
     upper = BOXES[name]

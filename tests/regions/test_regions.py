@@ -167,6 +167,7 @@ def test_the_standard_suite_has_every_family():
     assert {scenario.family for scenario in get_suite("standard")} == {"paper", *FAMILIES}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_generators_give_regions_with_room(family):
     for n in (FAMILIES[family].least_n, 7, 50):

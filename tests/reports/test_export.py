@@ -69,6 +69,7 @@ def test_a_long_table_is_split_and_loses_no_row(run):
     assert (text.count(r"\begin{table*}"), text.count("& non-uniform &")) == (3, 40)
 
 
+@pytest.mark.slow
 def test_every_figure_comes_in_both_forms_and_compiles_whatever_the_names(run, tmp_path):
     exact, biased = run.cells
     exact = replace(exact, metrics=[MetricResult(name=ODD * 3, sampler=-0.5)], own_bounds={"upper": ODD})

@@ -34,6 +34,7 @@ def with_statistic(run, sampler, statistic):
     return replace(run, binned=run.binned | {sampler: replace(test, growth=[(test.draws, statistic)])})
 
 
+@pytest.mark.slow
 def test_command_writes_the_page_and_every_table_that_it_links(finished):
     run, folder, output = finished
     page = (folder / "paper.html").read_text(encoding="utf-8")

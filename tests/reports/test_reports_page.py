@@ -135,6 +135,7 @@ def test_a_huge_region_is_abbreviated():
     assert len(text) < 10_000
 
 
+@pytest.mark.slow
 def test_two_hundred_full_cells_fit_in_ten_megabytes():
     rng = np.random.default_rng(0)
     marginals = [histogram(np.sort(rng.random(21)).tolist(), rng.normal(1, 0.02, 20).tolist())] * 6
@@ -202,6 +203,7 @@ def test_the_first_axis_of_a_rectangle_runs_across():
     assert [RIGHT, BOTTOM] in points(residual_chart(grid).patches[COLOURS[4]]).tolist()
 
 
+@pytest.mark.slow
 def test_reports_need_no_heavy_library(tmp_path):
     script = (
         "import sys; from simplexcheck.reports import load_results, write_reports;"

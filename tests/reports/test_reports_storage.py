@@ -152,6 +152,7 @@ def places(value, path=()):
             yield from places(child, (*path, step))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "value", [None, "<script>", "nan", "-inf", 0, -1, 1e308, 5e-324, 10**400, []], ids="{!s:.9}".format
 )

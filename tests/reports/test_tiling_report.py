@@ -67,6 +67,7 @@ def test_importing_the_command_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("upper", "steps"), [("1,1,1", 0), ("0.2,0.3,0.500000000000000000001", 3)])
 def test_extreme_regions_can_be_drawn(upper, steps):

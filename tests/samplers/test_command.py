@@ -148,6 +148,7 @@ def test_a_budget_tells_start_up_from_pace(program, monkeypatch, scenario, start
     assert run_cell(cell).record.draws == draws
 
 
+@pytest.mark.slow
 def test_no_call_asks_for_more_than_r_would_print(program):
     command = program(FLAT + "for row in rows[: 99_999 // n]: print(*row)")
     assert sum(map(len, stream_draws(command, Region(200), 2048, seed=1))) == 2048
@@ -188,6 +189,7 @@ def test_a_broken_program_is_an_error_with_its_cause(program, source, cause):
     assert cause in cell.finding
 
 
+@pytest.mark.slow
 def test_a_hung_program_is_stopped_with_its_children_and_the_next_cell_finishes(program):
     source = """
 import os, subprocess, sys

@@ -108,6 +108,7 @@ def test_a_doubtful_parameter_is_refused(signature, complaint):
         get_sampler(function_with(signature))
 
 
+@pytest.mark.slow
 def test_a_guessed_role_is_noted():
     assert judge(uunifast, "simplex-3d", 200).notes == ["Its parameter 'u' was taken to be the total."]
     assert not judge(lambda n, total: uunifast(n, total), "simplex-3d", 200).notes
@@ -282,6 +283,7 @@ RIGHT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sampler", "region"), RIGHT.values(), ids=RIGHT)
 def test_a_right_function_passes_and_its_seed_reproduces_it(sampler, region):
     cell = judge(sampler, region)
@@ -296,6 +298,7 @@ def test_labelled_results_are_matched_by_name(wrap):
     assert sampler.sample(region, 3).tolist() == [[0.125, 0.875]] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_the_drs_package_is_found_biased_as_it_is():
     assert judge("drs:drs", "overlap-4d", draws=100_000).verdict == "non-uniform"
@@ -405,6 +408,7 @@ def test_options_take_placeholders(function, options):
     assert cell.verdict == "pass", cell.finding
 
 
+@pytest.mark.slow
 def test_a_placeholder_replays_and_a_slip_in_one_is_refused():
     cell = judge(get_sampler(scaled, load="{total}"), Region(3, total=2), 300)
     assert judge(shlex.split(cell.replay)[2], Region(3, total=2), 300).checks == cell.checks

@@ -17,6 +17,8 @@ from simplexcheck.samplers import get_sampler
 from simplexcheck.validation import certify
 from simplexcheck.validation.execution import clock
 
+pytestmark = pytest.mark.slow
+
 COMMAND = [sys.executable, "-P", "-m", "simplexcheck.cli"]
 WINDOWS = sys.platform == "win32"
 FLAT = """

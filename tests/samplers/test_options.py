@@ -55,6 +55,7 @@ def by_rejection(n, size, rng, system):
     return x[(x @ A.T <= b).all(axis=1)][:size]
 
 
+@pytest.mark.slow
 def test_matrices_in_an_option_tell_a_function_its_constraints():
     region = Region(A_ub=[[1, 2, 0]], b_ub=[1])
     sampler = get_sampler(by_rejection, system="({A_ub}, {b_ub})")

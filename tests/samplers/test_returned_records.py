@@ -87,6 +87,7 @@ class Ragged(Sampler):
         return Draws([ragged(rng) for _ in range(count)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sampler",
     [
@@ -126,6 +127,7 @@ def test_runs_of_any_width_join():
     assert joined.lengths.tolist() == [1, 2]
 
 
+@pytest.mark.slow
 def test_each_draw_is_told_its_own_bounds_and_gets_its_own_seed():
     vectors = drawn(lambda total, upper, seed: [*upper[:3], seed], CHANGING, 300)
     np.testing.assert_array_equal(vectors.rows[:, :3], vectors.upper[:, :3])

@@ -37,6 +37,7 @@ def roomy_regions(draw):
     return Region(total=point.sum(), lower=point - below, upper=point + above, constraints=constraints)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 @settings(max_examples=15)
 @given(region=roomy_regions())
@@ -73,6 +74,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "case"),
     [(name, case) for name in RIGHT for case in CASES if not get_sampler(name).unsupported(Region(**CASES[case][0]))],
@@ -169,6 +171,7 @@ def test_drsc_keeps_its_digits_on_long_paths(rng):
     assert len(np.unique(x[:, 0])) == 3000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rejection", "drsc", "uunifast", "drs-simplified"])
 def test_a_tiny_region_stops_with_the_rate_and_advice(name):
     with pytest.raises(TinyRegionError, match=r"acceptance rate .*'exact'"):

@@ -7,6 +7,8 @@ from simplexcheck.regions import Region
 from simplexcheck.testing import assert_uniform, parametrize_scenarios
 from simplexcheck.testing.strategies import regions
 
+pytestmark = pytest.mark.slow
+
 # Some fifty assertions share the chance of a false alarm.
 ALPHA = 1e-5
 

@@ -68,6 +68,7 @@ def test_it_is_installed_and_loads_nothing_heavy(pytester):
     pytester.runpytest_subprocess("-p", "no:hypothesispytest").assert_outcomes(passed=1)
 
 
+@pytest.mark.slow
 def test_xdist_and_another_folder_give_the_same_verdicts_and_report(pytester, run, monkeypatch):
     shared = """
 @pytest.fixture(scope="module")
@@ -102,6 +103,7 @@ def test_the_report_owns_up_to_the_alpha_of_all_its_assertions(pytester, run):
     assert all(check["rejected"] == (check["adjusted_pvalue"] <= 0.005) for check in checks)
 
 
+@pytest.mark.slow
 def test_both_lines_of_a_failure_replay_it(pytester, run):
     pytester.makepyfile(**{"tests/test_pair": PAIR})
     first = run("--simplexcheck-seed=3", "--simplexcheck-effort=0.4")
@@ -185,6 +187,7 @@ def test_a_sampler_that_raises_shows_its_own_traceback(pytester, run):
     assert "calling.py" not in result.stdout.str()
 
 
+@pytest.mark.slow
 def test_hypothesis_gets_steady_answers_and_shrinks_a_failure(pytester):
     pytester.makepyfile(f"""{HEAD}
 from hypothesis import Phase, given, settings
@@ -245,6 +248,7 @@ def test_it():
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", ["wrapped", "'shares.core:split'"])
 def test_a_replay_imports_the_copy_that_was_tested(sampler, pytester, run, monkeypatch):
     files = {"tests/test_guard": GUARD.format(sampler=sampler)}
@@ -283,6 +287,7 @@ def test_examples_are_discarded(draws):
 """
 
 
+@pytest.mark.slow
 def test_an_inconclusive_verdict_can_skip_the_test_or_discard_the_example(pytester, run):
     pytester.makepyfile(OPEN)
     result = run("-v")

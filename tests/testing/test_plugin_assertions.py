@@ -21,6 +21,7 @@ def right(n, size, rng):
     return rng.dirichlet([1] * n, size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "subject",
     ["exact", get_sampler("drsc"), right, DRAWS, DRAWS.tolist(), pd.DataFrame(DRAWS)],
@@ -58,6 +59,7 @@ def test_a_call_repeats_exactly_unless_it_is_given_a_seed():
     assert first.cells[0].checks == again.cells[0].checks != other.cells[0].checks
 
 
+@pytest.mark.slow
 def test_the_draws_are_fixed_unless_a_tolerance_sets_them():
     assert assert_uniform(right, REGION).settings["draws"] == "100000"
     assert assert_uniform(right, REGION, tolerance=0.005).cells[0].guarantee.cdf_error <= 0.005
@@ -79,6 +81,7 @@ def test_a_wrong_option_is_refused(option, advice):
         assert_uniform(right, REGION, **{option: 1})
 
 
+@pytest.mark.slow
 def test_it_needs_no_pytest():
     script = """
 import sys

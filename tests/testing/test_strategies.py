@@ -13,6 +13,7 @@ ANY = regions(max_n=3, linear=True, nonlinear=True, step=True, total_range=True)
 STEADY = settings(deadline=None, derandomize=True, database=None)
 
 
+@pytest.mark.slow
 @settings(STEADY, max_examples=20)
 @given(regions(min_n=3, max_n=9, linear=True, nonlinear=True))
 def test_a_region_has_volume_and_can_be_sampled_and_typed_again(region):
@@ -27,6 +28,7 @@ def test_a_feature_that_is_turned_off_never_appears(region):
     assert set(features(region)) <= {"upper"}
 
 
+@pytest.mark.slow
 @settings(STEADY, max_examples=30)
 @given(regions(linear=True, step=True, total_range=True))
 def test_lattices_and_ranges_can_be_sampled_and_typed_again(region):
@@ -36,10 +38,12 @@ def test_lattices_and_ranges_can_be_sampled_and_typed_again(region):
     assert Region(**region.to_dict()) == region
 
 
+@pytest.mark.slow
 def test_regions_shrink_to_the_plain_simplex():
     assert find(regions(max_n=3), lambda region: region.n == 3, settings=STEADY) == Region(3)
 
 
+@pytest.mark.slow
 def test_a_failure_shrinks_to_the_one_feature_that_causes_it():
     simplest = find(ANY, lambda region: "nonlinear" in features(region), settings=STEADY)
     assert (simplest.n, features(simplest)) == (2, ["nonlinear"])

@@ -37,6 +37,7 @@ def test_the_radial_share_is_uniform_from_any_point_inside(keys, make, rng):
     assert kstest(gauge(x[1:].T), "uniform").pvalue > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decimals", [17, 4])
 def test_draws_that_are_shy_of_the_boundary_are_told_so(decimals, rng):
     keys, x = slanted_cube(12, 2000, rng)
@@ -83,6 +84,7 @@ def halves(rng):
     return np.hstack([flat(500, 2, rng), flat(500, 2, rng)]) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "keys", "advice"),
     [

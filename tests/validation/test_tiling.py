@@ -98,6 +98,7 @@ def test_distance_bound_rises_to_the_true_distance():
     assert abs(late.distance_at_least - late.absolute_difference / 2) <= late.residual < 1e-30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("upper", "steps"), AWKWARD)
 def test_agrees_with_simulation(upper, steps):
     tiling, count = tile(upper, steps), 150_000

@@ -43,6 +43,7 @@ def test_files_arrays_and_samplers_are_ranked_and_reported_together(old, new, tm
         assert all(cell.sampler in (tmp_path / "out" / name).read_text() for cell in results.cells)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", [None, "generator"])
 def test_a_saved_variant_is_replayed_with_its_own_alpha(old, new, by, monkeypatch):
     old.assign(generator="old").to_csv("old.csv", index=False)
@@ -107,6 +108,7 @@ def test_an_assertion_takes_named_variants_and_still_takes_named_fields(old, new
     assert len(assert_uniform({"wcet": 10 * new.to_numpy(), "period": np.full(new.shape, 10)}).cells) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("region", [None, {"n": 3}, {"total": "own"}])
 def test_findings_use_the_names_of_the_input(old, region):
     tasks = old.reset_index(names="set").melt("set", var_name="name", value_name="u")

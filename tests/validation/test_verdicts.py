@@ -37,6 +37,7 @@ def in_ball(count, n, radius, rng, power=1.0):
     return 1 / n + radius * z / np.linalg.norm(z, axis=1, keepdims=True) * rng.random((count, 1)) ** (power / (n - 1))
 
 
+@pytest.mark.slow
 def test_the_comparison_in_the_readme():
     results = compare(["rejection", "drs-fast", "drs-simplified", "drsc"], "paper-4d", draws=100_000, rng=1)
     assert results.to_frame()["verdict"].tolist() == ["pass", "non-uniform", "non-uniform", "pass"]
@@ -44,6 +45,7 @@ def test_the_comparison_in_the_readme():
     assert [cell.draws == 100_000 for cell in results.cells] == [True, False, False, True]
 
 
+@pytest.mark.slow
 def test_original_drs_is_uniform_in_three_dimensions(rng):
     assert certify("drs", "paper-3d", draws=4000, rng=rng).verdict == "pass"
     assert certify("drs-fast", ["paper-3d", "paper-corners", "thin-3d"], draws=100_000, rng=rng).verdict == "pass"
@@ -92,6 +94,7 @@ REGIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REGIONS)
 def test_awkward_regions(name, rng):
     build, truth, right, wrong = REGIONS[name]
@@ -102,6 +105,7 @@ def test_awkward_regions(name, rng):
     assert judged(wrong(rng), region, rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "decimals"), [("line", 1), ("ranking", 2), ("ten equalities", 4), ("tiny ball", 4)])
 def test_awkward_regions_with_rounded_draws(name, decimals, rng):
     build, _, right, wrong = REGIONS[name]
@@ -109,6 +113,7 @@ def test_awkward_regions_with_rounded_draws(name, decimals, rng):
     assert judged(wrong(rng).round(decimals), build(), rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 def test_forty_assets_with_sector_caps(rng):
     region = get_scenario("sectors-40d").region
     x = get_sampler("exact").sample(region, 1000, rng=rng)
@@ -210,6 +215,7 @@ def test_a_single_point():
     assert check_sample([[0.3, 0.7], [0.2999, 0.7002]], Region(upper=[0.3, 0.7])).verdict == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", ["paper-4d", "linear-4d"])
 def test_a_tolerance_picks_the_draws(scenario, rng):
     cell = certify("rejection", scenario, tolerance=0.02, rng=rng).cells[0]
@@ -218,6 +224,7 @@ def test_a_tolerance_picks_the_draws(scenario, rng):
     assert certify("rejection", scenario, tolerance=0.02, draws=cell.draws // 8, rng=rng).verdict == "inconclusive"
 
 
+@pytest.mark.slow
 def test_a_guarantee_covers_the_true_error_and_the_named_fault_is_caught(rng):
     def shifted(error):  # the CDF of x1 is too high by this much at 1/2
         x = np.interp(rng.random(3000), [0, 0.5 + error, 1], [0, 0.5, 1])

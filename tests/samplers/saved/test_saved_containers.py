@@ -136,6 +136,7 @@ def assert_levels(source, labels, x):
             np.testing.assert_allclose(level.rows(0, level.count), chains.reshape(-1, 3), atol=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("container", TABLES)
 @settings(max_examples=3)
 @given(

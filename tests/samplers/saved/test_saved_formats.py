@@ -236,6 +236,7 @@ LARGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", LARGE)
 def test_large_file_is_not_held_in_memory(path, form):
     times = 5000

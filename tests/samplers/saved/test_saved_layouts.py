@@ -17,6 +17,8 @@ from simplexcheck.samplers.saved import ReadOptions
 from simplexcheck.validation import check_sample
 from simplexcheck.validation.resolve.opening import open_saved
 
+pytestmark = pytest.mark.slow
+
 
 def pick(rng, *choices):
     return choices[rng.integers(len(choices))]

@@ -17,6 +17,8 @@ from scipy.io import savemat
 from simplexcheck.regions.errors import InputError
 from simplexcheck.samplers.saved import ReadOptions, parse_output, read_draws
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["a", "b", "c"]
 X = np.random.default_rng(0).dirichlet(np.ones(3), 6).round(3)
 FRAME = pd.DataFrame(X, columns=NAMES)

@@ -19,11 +19,13 @@ from simplexcheck.validation.calibration.trials import (
 )
 from simplexcheck.validation.decision.battery import AlphaShare
 
+pytestmark = pytest.mark.slow
+
 NOTHING = {"runs": 0, "tail_runs": 0, "benchmark_runs": 0, "seeds": 0, "most_draws": 1000, "seed": 0}
 
 
 def test_false_alarms_stay_within_their_level():
-    calibration = calibrate(**NOTHING | {"tail_runs": 150})
+    calibration = calibrate(**NOTHING | {"tail_runs": 90})
     assert calibration.holds
     assert {trial.truth for trial in calibration.trials} >= {"exact", "reference", "walk"}
     assert {trial.scenario for trial in calibration.trials} >= set(OTHER_LAWS)

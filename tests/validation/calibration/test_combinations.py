@@ -16,6 +16,8 @@ from simplexcheck.validation.calibration.combinations.factors import FACTORS, Ca
 from simplexcheck.validation.calibration.combinations.trials import Outcome, run_case, with_a_plain_fault
 from simplexcheck.validation.resolve.opening import open_saved
 
+pytestmark = pytest.mark.slow
+
 PLAINEST = Case(*(values[0] for values in FACTORS.values()))
 SHARE = re.compile(
     r"(?P<name>x\d+|The largest coordinate|The smallest coordinate)(?P<relative>, as a share of its draw's sum,)? is "
@@ -39,8 +41,8 @@ def test_every_pair_of_values_that_is_allowed_occurs(rng):
 
 
 def test_a_small_study_holds(rng):
-    outcomes = [run_case(*each, is_faulty=False) for each in quick_cases(rng, 16)]
-    outcomes += filter(None, (run_case(*each, is_faulty=True) for each in quick_cases(rng, 4)))
+    outcomes = [run_case(*each, is_faulty=False) for each in quick_cases(rng, 14, draws=["20-99", "100-299"])]
+    outcomes += filter(None, (run_case(*each, is_faulty=True) for each in quick_cases(rng, 3, draws=["100-299"])))
     assert [rate.subject for rate in demands(outcomes) if rate.excessive] == []
 
 

@@ -9,6 +9,8 @@ from simplexcheck.validation import check_sample
 from simplexcheck.validation.calibration import naming
 from simplexcheck.validation.causes import CAUSES
 
+pytestmark = pytest.mark.slow
+
 COUNT = 3000
 
 

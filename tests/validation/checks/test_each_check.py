@@ -10,6 +10,8 @@ from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.checks import CHECKS
 from simplexcheck.validation.decision.battery import AlphaShare
 
+pytestmark = pytest.mark.slow
+
 
 class Case(NamedTuple):
     fault: str

@@ -89,6 +89,7 @@ def test_a_gap_gets_the_tail_of_the_largest_spacing(rng):
     assert tests * (1 - spacing) ** len(x) <= found.pvalue <= tests * (1 - spacing + 1e-4) ** len(x)
 
 
+@pytest.mark.slow
 @REGIONS
 @pytest.mark.parametrize(("multiplier", "n"), [(2**15 + 3, 4), (65539, 7), (137, 3)])
 def test_draws_on_the_planes_of_a_poor_generator_are_found(kind, multiplier, n, rng):
@@ -97,6 +98,7 @@ def test_draws_on_the_planes_of_a_poor_generator_are_found(kind, multiplier, n, 
     assert (found.pvalue < LEVEL, found.statistic > 1, "near a few surfaces" in found.finding) == (True, True, True)
 
 
+@pytest.mark.slow
 @REGIONS
 def test_a_random_number_that_serves_twice_is_named(kind, rng):
     uniforms = rng.random((3000, 29))
@@ -116,6 +118,7 @@ def test_a_curve_in_two_numbers_and_a_ripple_in_one_are_found_beyond_the_first_c
     assert [(each.pvalue < LEVEL, each.focus) for each in found] == [(True, (4, 9)), (True, (9,))]
 
 
+@pytest.mark.slow
 @REGIONS
 def test_many_small_correlations_are_found_together(kind, rng):
     normals = 0.03**0.5 * rng.normal(size=(7000, 3))[:, np.arange(30) % 3] + 0.97**0.5 * rng.normal(size=(7000, 30))
@@ -140,6 +143,7 @@ STORED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "stored"), [("plain", "sorted"), *(("constraint", each) for each in list(STORED)[:3])]
 )
@@ -161,11 +165,13 @@ HARMLESS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", HARMLESS)
 def test_fine_bins_do_not_convict_a_grid(case, rng):
     assert check_sample(*HARMLESS[case](rng), rng=rng).verdict == "pass"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["Gibbs", "Metropolis", "Sobol"])
 def test_fine_bins_do_not_convict_dependent_draws(case, rng):
     x = {
@@ -182,6 +188,7 @@ def test_a_few_copies_among_rounded_draws_are_not_called_a_bias(rng):
     assert check_sample(x, Region(4), rng=rng).verdict in ("pass", "dependent")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "clue"), [("UUniFast", r"x1 takes only about 3\d,000"), ("exponentials", "ratios")])
 def test_a_conviction_of_a_15_bit_generator_names_its_grid(method, clue, rng):
     numbers = rng.integers(1, 2**15 + 1, size=(20_000, 16)) / 2**15  # Exactly 1 puts a draw on the boundary.

@@ -13,6 +13,8 @@ from simplexcheck.validation.checks import CHECKS
 from simplexcheck.validation.checks.base import Check, Outcome
 from simplexcheck.validation.decision.battery import AlphaShare, Battery
 
+pytestmark = pytest.mark.slow
+
 WEIGHTS = {check.name: check.weight for check in CHECKS}
 
 

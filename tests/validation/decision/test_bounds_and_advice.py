@@ -38,6 +38,7 @@ def lazy_chain(n, size, rng):
     return flat(size, n, rng)[moves]
 
 
+@pytest.mark.slow
 def test_a_chain_goes_on_until_it_meets_the_tolerance():
     options = {"allow_dependent": True, "isolate": False, "rng": 1, "measure": False}
     [loose], [tight] = (certify(lazy_chain, Region(3), tolerance=each, **options).cells for each in (0.2, 0.05))
@@ -68,6 +69,7 @@ def test_a_key_of_the_region_as_a_keyword_is_shown_its_place(rng):
         check_sample(flat(10, 3, rng), step=0.1)
 
 
+@pytest.mark.slow
 def test_a_bias_under_bounds_alone_is_followed_by_a_call_that_draws_rightly(rng):
     x = 0.1 + 0.5 * rng.dirichlet([2] * 3, 500)
     call = (

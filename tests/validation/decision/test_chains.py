@@ -69,6 +69,7 @@ RIGHT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RIGHT)
 def test_right_draws_pass_with_a_bound(name, rng):
     cell = judged(RIGHT[name](rng), rng)
@@ -76,6 +77,7 @@ def test_right_draws_pass_with_a_bound(name, rng):
     assert not any(check.rejected for check in cell.checks)
 
 
+@pytest.mark.slow
 def test_a_right_chain_passes_under_a_constraint(rng):
     """A chain that is watched only while it is in a part of its region is uniform on that part."""
     x = gibbs(1, 6000, 4, rng)[0]
@@ -88,12 +90,14 @@ def test_without_the_flag_a_chain_is_dependent_and_is_told_of_it(rng):
     assert (cell.verdict, cell.mixing, "--allow-dependent" in cell.finding) == ("dependent", None, True)
 
 
+@pytest.mark.slow
 def test_the_effective_size_and_the_bound_follow_the_known_time(rng):
     chain, independent = judged(staying(flat(30_000, 3, rng), 0.8, rng), rng), judged(flat(3333, 3, rng), rng)
     assert chain.effective_draws == pytest.approx(30_000 / 9, rel=0.15)
     assert chain.guarantee.cdf_error == pytest.approx(independent.guarantee.cdf_error, rel=0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chance", [0.5, 0.95])
 def test_a_run_too_long_to_keep_whole_has_the_same_effective_size(chance, rng, monkeypatch):
     monkeypatch.setattr(trace, "_MOST_VALUES", 3 * 4096)
@@ -102,6 +106,7 @@ def test_a_run_too_long_to_keep_whole_has_the_same_effective_size(chance, rng, m
     assert cell.effective_draws == pytest.approx(32_000 * (1 - chance) / (1 + chance), rel=0.3)
 
 
+@pytest.mark.slow
 def test_chains_that_share_a_seed_are_worth_one(rng):
     x = gibbs(1, 3000, 5, rng)
     alone, copies = judged(x, rng), judged(np.tile(x, (4, 1, 1)), rng)
@@ -115,10 +120,12 @@ def test_a_biased_chain_is_convicted_with_a_size_of_use(rng):
     assert 0 < error.low < truth < error.high < 1.7 * truth
 
 
+@pytest.mark.slow
 def test_a_shared_start_of_unlabelled_chains_is_a_drift_and_no_bias(rng):
     assert judged(from_a_vertex(64, 300, 5, rng).swapaxes(0, 1).reshape(-1, 5), rng).verdict == "inconclusive"
 
 
+@pytest.mark.slow
 def test_many_biased_chains_are_convicted_after_their_burn_in(rng):
     cell = judged(gibbs(64, 300, 5, rng, concentration=1.3), rng)
     assert (cell.verdict, cell.bias.cdf_error.low > 0) == ("non-uniform", True)
@@ -129,6 +136,7 @@ def test_a_chain_that_drops_its_rejected_steps_is_convicted(rng):
     assert judged(paths[np.diff(paths[:, 0], prepend=0) != 0], rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 def test_a_layer_at_the_boundary_is_tested_at_its_own_effective_size(rng):
     """The chain is too slow for any average to show its fault, but it often passes by the boundary."""
     paths = side_by_side(15_000, 8, 0.015, [1] * 3, rng)
@@ -138,6 +146,7 @@ def test_a_layer_at_the_boundary_is_tested_at_its_own_effective_size(rng):
     assert (wrong.verdict, wrong.strongest.name, wrong.effective_draws < 200) == ("non-uniform", "chain-radial", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("decimals", "told"), [(4, "The smallest coordinate"), (17, "boundary")])
 def test_the_radial_test_sees_a_chain_that_shuns_the_boundary(decimals, told, rng):
     cell = judged((0.99 * gibbs(4, 3000, 10, rng) + 0.001).round(decimals), rng)
@@ -145,6 +154,7 @@ def test_the_radial_test_sees_a_chain_that_shuns_the_boundary(decimals, told, rn
     assert "--unordered" not in cell.finding
 
 
+@pytest.mark.slow
 def test_the_advised_length_is_enough(rng):
     x = staying(flat(40_000, 3, rng), 0.96, rng)
     cell = judged(x[:1500], rng)
@@ -215,12 +225,14 @@ def test_chains_come_on_an_axis_in_a_column_or_in_files(rng, tmp_path):
     assert (on_an_axis.chains, others) == (3, [on_an_axis] * 2)
 
 
+@pytest.mark.slow
 def test_the_axes_may_be_draws_and_then_chains(rng):
     x = gibbs(8, 1000, 4, rng)
     usual, swapped = judged(x, rng), judged(x.swapaxes(0, 1), rng)
     assert (swapped.verdict, swapped.mixing.chains, swapped.mixing.rhat) == ("pass", 8, usual.mixing.rhat)
 
 
+@pytest.mark.slow
 def test_a_dataset_of_xarray_keeps_its_chains(rng):
     xarray, x = pytest.importorskip("xarray"), gibbs(3, 600, 3, rng)
     dataset = xarray.Dataset({"x": (("chain", "draw", "k"), x)})
@@ -234,6 +246,7 @@ def test_a_stuck_chain_is_named(rng):
     assert (cell.verdict, "The 3rd chain is stuck on one point for 600 draws" in cell.finding) == ("inconclusive", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("concentration", "verdict"), [(1, "pass"), (2.5, "different")])
 def test_the_reference_may_be_a_chain_too(concentration, verdict, rng):
     cell = judged(gibbs(4, 1500, 3, rng), rng, reference=gibbs(4, 1500, 3, rng, concentration))
@@ -249,6 +262,7 @@ def sweep(rng, concentrations=(1, 1, 1)):
     return np.vstack([total * gibbs(1, 2000, 3, rng, each)[0] for total, each in enumerate(concentrations, 1)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("concentration", "verdict"), [(1, "pass"), (3, "non-uniform")])
 def test_a_sweep_may_have_a_chain_at_each_level(concentration, verdict, rng):
     results = run(sweep(rng, (1, concentration, 1)), rng, Region(3, total="own"))
@@ -268,6 +282,7 @@ def test_chains_at_different_levels_are_not_taken_to_share_a_seed(rng):
     assert (share_seeds(paths), share_seeds(paths[[0, 1, 0]])) == (False, True)
 
 
+@pytest.mark.slow
 def test_levels_that_are_shuffled_to_meet_a_reference_do_not_pass_for_independent(rng):
     cell = judged(sweep(rng), rng, Region(3, total="own"), reference=sweep(rng))
     assert (cell.verdict, cell.effective_draws < 2000) == ("pass", True)
@@ -285,6 +300,7 @@ def test_a_tolerance_that_is_missed_says_how_much_longer(rng):
     assert (cell.verdict, "times as long" in cell.finding) == ("inconclusive", True)
 
 
+@pytest.mark.slow
 def test_a_sampler_is_judged_in_an_assertion_and_its_replay_has_the_flag():
     chain, region = "hit-and-run:thinning=1", Region(upper=UPPER)
     assert "--allow-dependent" in assert_uniform(chain, region, draws=8000, allow_dependent=True).cells[0].replay
@@ -310,6 +326,7 @@ def test_bending_gives_the_law_and_the_error_that_calibration_counts_on(rng):
     assert np.abs(shares - beta.cdf(first, 1, 3)).max() == pytest.approx(bent_error(4, 1.5), abs=0.01)
 
 
+@pytest.mark.slow
 def test_calibration_judges_declared_chains():
     trials = chain_trials("8 chains in a row", 3, 0.001, seed=0)
     assert [trial.verdict in ("pass", "inconclusive") for trial in trials] == [True] * 3

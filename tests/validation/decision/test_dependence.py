@@ -41,6 +41,7 @@ DEPENDENT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEPENDENT)
 def test_dependent_draws_are_not_called_biased(name, rng):
     x = DEPENDENT[name](rng)
@@ -49,22 +50,26 @@ def test_dependent_draws_are_not_called_biased(name, rng):
     assert cell.effective_draws < 0.6 * len(x)
 
 
+@pytest.mark.slow
 def test_the_finding_says_what_could_have_been_seen(rng):
     short, long = (judged(metropolis(steps, 1, 0.2, [1] * 3, rng), Region(3), rng) for steps in (4000, 36_000))
     wide, narrow = (float(re.search(r"off by (\S+) would", cell.finding)[1]) for cell in (short, long))
     assert narrow == pytest.approx(wide / 3, rel=0.4)
 
 
+@pytest.mark.slow
 def test_a_biased_chain_is_called_biased(rng):
     assert judged(metropolis(30_000, 1, 0.1, [0.1, 0.3, 0.8, 1], rng), PAPER, rng).verdict == "non-uniform"
     assert judged(np.tile(normalised_uniforms(1500, 3, rng), (3, 1)), Region(3), rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 def test_a_chain_that_drops_its_rejected_steps_is_biased(rng):
     x = metropolis(40_000, 1, 0.2, [1] * 3, rng)
     assert judged(x[np.diff(x[:, 0], prepend=0) != 0], Region(3), rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 def test_a_few_replayed_rows_do_not_hide_a_bias(rng):
     x = rng.dirichlet([1.06] * 6, 30_000)
     cell = judged(np.vstack([x, x[:100]]), Region(6), rng)
@@ -76,6 +81,7 @@ def test_a_sampler_stuck_in_a_corner_is_not_told_to_thin(rng):
     assert (cell.verdict, cell.thinning) == ("non-uniform", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["Sobol", "Halton"])
 def test_quasi_random_points_are_recognised(kind, rng):
     cell = judged(quasi_random(kind, 40_000, 5, rng), Region(5), rng)
@@ -92,6 +98,7 @@ def test_quasi_random_points_over_their_sum_are_biased_and_the_figures_are_their
     assert float(share) == pytest.approx(100 * np.mean((float(low) < values) & (values < float(high))), abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [0, 23_000, 49_500])
 def test_a_bad_stretch_is_placed_in_time(start, rng):
     x = flat(50_000, 5, rng)
@@ -105,6 +112,7 @@ def test_a_bad_stretch_is_placed_in_time(start, rng):
     assert start - 1000 < first < start + 250 < last < start + 1500
 
 
+@pytest.mark.slow
 def test_a_recurring_point_is_shown(rng):
     x = flat(40_000, 4, rng)
     x[rng.random(len(x)) < 0.001] = [0.1, 0.2, 0.3, 0.4]
@@ -135,6 +143,7 @@ CHAINS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHAINS)
 def test_a_shuffled_chain_is_dependent_and_gets_no_size(name, rng):
     x = rng.permutation(CHAINS[name](rng))
@@ -197,6 +206,7 @@ def test_ties_that_rounding_makes_do_not_lower_the_effective_size(decimals, rng)
     assert judged(x.round(decimals), Region(3), rng).effective_draws == pytest.approx(12_000 / 9, rel=0.3)
 
 
+@pytest.mark.slow
 def test_the_thinning_to_try_cures_hit_and_run(rng):
     cell = certify("hit-and-run:thinning=1", PAPER, draws=20_000, rng=rng).cells[0]
     assert cell.verdict == "dependent"

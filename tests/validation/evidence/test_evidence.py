@@ -13,6 +13,8 @@ from simplexcheck.validation.calibration.running import Sample
 from simplexcheck.validation.decision.battery import AlphaShare
 from simplexcheck.validation.evidence.accumulated import Accumulated
 
+pytestmark = pytest.mark.slow
+
 
 def stored_size(sample):
     return sum(array.nbytes for array in sample.accumulated.to_arrays().values())

@@ -5,6 +5,8 @@ import pytest
 from simplexcheck.validation import certify, hunt
 from simplexcheck.validation.execution import clock
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def a_second_for_each_reading():

@@ -4,6 +4,8 @@ from simplexcheck.regions import get_scenario
 from simplexcheck.regions.scenarios.families import FAMILIES
 from simplexcheck.validation.hunting.shrinking import complexity, simpler
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_family_shrinks_to_a_plain_region(family):

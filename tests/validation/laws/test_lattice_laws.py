@@ -28,6 +28,7 @@ LISTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LISTED)
 def test_equally_likely_points_pass_and_others_fail(name, rng):
     build, axes = LISTED[name]
@@ -73,6 +74,7 @@ def by_running_sums(x):
     return np.diff(x.cumsum(axis=1).round(), axis=1, prepend=0)
 
 
+@pytest.mark.slow
 def test_an_untold_lattice_is_recognised(rng):
     [cell] = check_sample(compositions(10_000, 4, 30, rng), Region(4, total=30), rng=rng).cells
     assert cell.verdict == "pass"
@@ -89,6 +91,7 @@ def test_a_lattice_of_thirds_that_was_printed_with_one_decimal(rng):
         assert check_sample(x, Region(4, total=100, step=given), rng=rng).verdict == "pass"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("balanced", [by_largest_remainders, by_running_sums])
 def test_rounding_that_keeps_the_sum_passes_unless_a_lattice_was_promised(balanced, rng):
     x = balanced(30 * flat(10_000, 4, rng))

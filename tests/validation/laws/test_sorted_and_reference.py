@@ -8,6 +8,7 @@ from simplexcheck.regions import Region
 from simplexcheck.validation import certify, check_sample
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("direction", [1, -1])
 def test_sorted_vectors_pass_only_when_announced(direction, rng):
     x = np.sort(flat(3000, 5, rng))[:, ::direction]
@@ -41,6 +42,7 @@ MAKERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MAKERS)
 def test_a_reference_stands_for_any_law(name, rng):
     make = MAKERS[name]
@@ -60,6 +62,7 @@ def test_a_baseline_file_may_have_fewer_digits_than_the_sampler(tmp_path, rng):
     assert certify("exact", Region(3), reference=baseline, draws=4000, rng=rng).verdict == "different"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("swapped", [False, True])
 def test_one_sample_may_be_rounded_so_as_to_keep_its_sums(swapped, rng):
     def verdict(shape):
@@ -70,6 +73,7 @@ def test_one_sample_may_be_rounded_so_as_to_keep_its_sums(swapped, rng):
     assert (verdict(1), verdict(1.3)) == ("pass", "different")
 
 
+@pytest.mark.slow
 def test_a_port_that_matches_a_biased_original_passes(rng):
     options = {"reference": "drs-simplified", "draws": 30_000, "rng": rng}
     assert certify("drs-simplified", "paper-3d", **options).verdict == "pass"

@@ -26,6 +26,7 @@ STORED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", STORED)
 def test_rounding_alone_does_not_make_two_samples_differ(case, rng):
     def verdict(shape):
@@ -51,6 +52,7 @@ def test_sorted_draws_are_set_against_many_more_right_ones(rng):
     assert as_sorted.guarantee.detectable < 1.15 * plain.guarantee.detectable
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "others", "n"), [(150, 2000, 32), (2000, 120, 24), (30, 600, 64), (20, 400, 3)])
 def test_the_smooth_test_keeps_its_level_for_few_draws_against_many(count, others, n, rng):
     """With about as many polynomials as pairs, the pairs' own covariance is nearly singular."""

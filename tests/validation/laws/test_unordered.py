@@ -44,6 +44,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_right_sets_pass_in_any_order_and_are_told_of_the_flag(name, rng):
     x, region = CASES[name](flat, rng)
@@ -52,6 +53,7 @@ def test_right_sets_pass_in_any_order_and_are_told_of_the_flag(name, rng):
     assert (cell.verdict, "--unordered" in cell.finding) == ("non-uniform", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_biased_sets_are_convicted_with_no_word_of_a_position(name, rng):
     x, region = CASES[name](normalised_uniforms, rng)
@@ -98,6 +100,7 @@ def test_it_goes_with_a_lattice_a_reference_and_a_chain(rng):
     assert_uniform(by_criticality(gibbs(4, 1000, 4, rng)), Region(4), unordered=True, allow_dependent=True)
 
 
+@pytest.mark.slow
 def test_a_sampler_is_told_of_the_flag_for_the_draws_that_were_tried():
     def listed(n, size, rng):
         return by_criticality(flat(size, n, rng))

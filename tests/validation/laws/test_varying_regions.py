@@ -21,6 +21,7 @@ SOLIDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SOLIDS)
 def test_a_solid_is_judged_without_a_word_of_its_slack(name, rng):
     region = SOLIDS[name]()
@@ -35,6 +36,7 @@ def test_sums_that_vary_unannounced_point_to_the_flag(rng):
     assert (cell.verdict, "--total" in cell.finding) == ("infeasible", True)
 
 
+@pytest.mark.slow
 def test_each_draw_is_judged_given_its_own_total(rng):
     region = Region(4, total="own", upper=1)
     x = np.vstack([plain_rejection(300, [1] * 4, rng, total=total) for total in np.linspace(0.2, 3.2, 11)])
@@ -71,6 +73,7 @@ def test_bounds_may_come_with_each_draw(rng):
     assert (cell.verdict, "Draw 7" in cell.finding) == ("infeasible", True)
 
 
+@pytest.mark.slow
 def test_a_generator_may_return_its_own_bounds(rng):
     def two_levels(n, size, rng):
         return [
@@ -83,6 +86,7 @@ def test_a_generator_may_return_its_own_bounds(rng):
     assert certify(two_levels, Region(4), **options).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 def test_changing_bounds_show_the_bias_of_drs_in_a_few_hundred_draws(rng):
     assert certify("drs", "changing-bounds-10d", draws=400, rng=rng, isolate=False).verdict == "non-uniform"
     assert certify("exact", "changing-bounds-10d", draws=5000, rng=rng).verdict == "pass"

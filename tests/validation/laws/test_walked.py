@@ -1,12 +1,14 @@
 """Regions where the only truth is a walk from each draw."""
 
 import numpy as np
+import pytest
 
 from simplexcheck.regions import Region
 from simplexcheck.regions.uniform.reference import Reference
 from simplexcheck.validation import certify, check_sample
 
 
+@pytest.mark.slow
 def test_a_walk_that_hardly_moves_gives_no_pass(rng):
     """The draws cover a sixth of a very thin ring."""
     squares = " + ".join(f"(x{i} - 1/3)^2" for i in (1, 2, 3))

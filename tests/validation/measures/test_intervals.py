@@ -34,11 +34,13 @@ def band(level, rows, count):
     return np.sqrt(np.log(2 * np.e * rows / level) / (2 * count))
 
 
+@pytest.mark.slow
 def test_a_size_spends_eight_tenths_of_alpha_on_a_whole_run(rng):
     error = check_sample(rng.dirichlet([2] * 3, 3000), Region(3), rng=1).cells[0].bias.cdf_error
     assert error.estimate - error.low == pytest.approx(band(0.8 * 0.001, 3, 3000))
 
 
+@pytest.mark.slow
 def test_a_size_spends_a_tenth_of_alpha_after_a_stop_at_the_first_look():
     def peaked(n, size, rng):
         return rng.dirichlet([2] * n, size)

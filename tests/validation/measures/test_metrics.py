@@ -19,6 +19,7 @@ def holds(metric, truth):
     return metric.difference.low <= truth <= metric.difference.high
 
 
+@pytest.mark.slow
 def test_a_mean_and_a_rate_match_the_beta_laws(rng):
     x = rng.dirichlet([2, 1, 1], 40_000)
     mean, rate = measured(x, Region(3), "x1", "x1 <= 0.5").metrics
@@ -102,6 +103,7 @@ def test_a_function_in_a_file_reaches_the_workers(tmp_path):
     assert alone[0].metrics[0].law == pytest.approx(0.5, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.002, 0.3])
 def test_the_interval_of_a_rate_keeps_its_confidence(share, rng):
     pairs = rng.binomial([300, 1000], share, (2000, 2)) / [300, 1000]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from simplexcheck.regions import Region
 from simplexcheck.reports import describe_run
@@ -60,6 +61,7 @@ def test_a_fault_that_is_not_yet_sized_is_behind_a_pass_with_a_wider_bound():
     assert "uncertain (0 to 0.037)" in describe_run(run)
 
 
+@pytest.mark.slow
 def test_real_faults_are_in_order_of_the_share_that_they_misplace():
     def right(n, size, rng):
         return rng.dirichlet([1] * n, size)

@@ -22,6 +22,7 @@ def judged(x, region, **options):
     return check_sample(x, region, rng=1, **options).cells[0]
 
 
+@pytest.mark.slow
 def test_the_cdf_error_of_a_dirichlet_law_is_that_between_two_beta_laws(rng):
     grid = np.linspace(0, 1, 10_001)
     truth = np.abs(stats.beta.cdf(grid, 1.3, 3.9) - stats.beta.cdf(grid, 1, 3)).max()
@@ -29,6 +30,7 @@ def test_the_cdf_error_of_a_dirichlet_law_is_that_between_two_beta_laws(rng):
     assert 0 < error.low <= truth <= error.high < error.low + 0.025
 
 
+@pytest.mark.slow
 def test_the_misplaced_share_is_found_where_the_marginals_hardly_show_it(rng):
     draws, right = rng.dirichlet([1.2] * 40, 8000), rng.dirichlet([1] * 40, 50_000)
     density_ratios = np.exp(stats.dirichlet.logpdf(right.T, [1.2] * 40) - stats.dirichlet.logpdf(right.T, [1] * 40))
@@ -45,6 +47,7 @@ def test_a_fault_with_right_marginals_has_a_misplaced_share(rng):
     assert 0.25 < bias.misplaced.low <= 0.5
 
 
+@pytest.mark.slow
 def test_a_bad_start_is_not_taken_for_the_whole_file(rng):
     x = rng.dirichlet([1] * 20, 60_000)
     x[:6000] = rng.dirichlet([30] * 20, 6000)
@@ -63,12 +66,14 @@ def test_a_walk_gives_no_size():
     assert (cell.truth, cell.bias, cell.metrics[0].difference) == ("walk", None, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", coverage.CASES, ids=lambda case: case.name)
 def test_sizes_cover_known_values_under_each_law(case, rng):
     (outcome,) = coverage.trials(case, 1, int(rng.integers(2**32)))
     assert outcome.cdf_error and outcome.misplaced
 
 
+@pytest.mark.slow
 def test_going_on_changes_the_size_but_not_the_verdict():
     options = {"draws": 50_000, "rng": 1}
     stopped = certify("drs-simplified", "paper-4d", measure=False, **options).cells[0]
@@ -80,6 +85,7 @@ def test_going_on_changes_the_size_but_not_the_verdict():
         assert shlex.split(cell.replay)[-4:] == ["--draws", "50000", "--seed", "1"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mishap", "said"), [("raise", "the sampler failed"), ("leave", "fell outside the region")])
 def test_a_mishap_after_the_verdict_is_noted(mishap, said):
     made = []
@@ -95,6 +101,7 @@ def test_a_mishap_after_the_verdict_is_noted(mishap, said):
     assert any(said in note for note in cell.notes)
 
 
+@pytest.mark.slow
 def test_a_cell_that_is_resumed_past_its_verdict_ends_as_if_never_stopped():
     options = Options(seed=1, metrics=load_metrics(["max(x)"]), after_rejection="all")
     (cell,) = plan_cells([get_sampler("drs-simplified")], [Effort(as_scenario("paper-4d"), 40_000, None)], options)

@@ -66,6 +66,7 @@ def cdf_error(x, y):
     return max(stats.ks_2samp(a.round(9), b.round(9), method="asymp").statistic for a, b in zip(x.T, y.T, strict=True))
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(*(st.sampled_from(list(each)) for each in (LAWS, ROUNDINGS, FAULTS)), st.integers(0, 2**32))
 def test_every_share_mean_and_bound_is_true_of_the_input(law, rounding, fault, seed):

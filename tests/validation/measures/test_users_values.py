@@ -49,6 +49,7 @@ def test_a_threshold_on_the_grid_treats_right_draws_as_it_does_the_stored_ones(s
     assert all(covers(metric.difference, 0) for metric in cell.metrics)
 
 
+@pytest.mark.slow
 def test_where_no_candidate_fits_the_law_of_a_metric_is_the_likeliest_and_is_named(rng):
     x = rng.multinomial(12, rng.dirichlet([1, 1, 1, 4], 2000))
     [cell] = check_sample(x, {"total": 12}, metrics=["x4"], rng=1).cells

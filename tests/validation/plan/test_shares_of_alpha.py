@@ -7,6 +7,8 @@ from independent import compositions
 
 from simplexcheck.validation import certify, check_sample, compare, pipeline
 
+pytestmark = pytest.mark.slow
+
 OWN = {"total": "own"}
 
 

@@ -56,6 +56,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_rounding_changes_no_verdict(form, rng):
     total, rounded = FORMS[form]
@@ -65,11 +66,13 @@ def test_rounding_changes_no_verdict(form, rng):
     assert judged(rounded(total * tilted), region, rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2049, 2051, 4110, 8193])
 def test_a_short_last_block_is_read_like_the_rest(count, rng):
     assert judged(np.floor(500 * flat(count, 5, rng)), Region(5, total=500), rng).verdict == "pass"
 
 
+@pytest.mark.slow
 def test_many_coordinates_with_few_decimals_are_not_convicted(rng):
     assert judged(flat(3000, 80, rng).round(2), Region(80), rng).verdict in ("pass", "inconclusive")
     assert judged(normalised_uniforms(3000, 80, rng).round(2), Region(80), rng).verdict == "non-uniform"
@@ -94,6 +97,7 @@ def test_the_user_may_state_the_rounding(rng):
         judged(x, Region(3), rng, resolution=[0.01, 0.01])
 
 
+@pytest.mark.slow
 def test_the_bound_on_a_pass_covers_what_rounding_hides(rng):
     """x1 is always 0.001 where it should fill 0 to 0.003, so its CDF is off by 2/3. Two decimals hide that."""
     x = np.insert(0.999 * flat(20_000, 2, rng), 0, 0.001, axis=1).round(2)
@@ -103,6 +107,7 @@ def test_the_bound_on_a_pass_covers_what_rounding_hides(rng):
     assert judged(x, Region(upper=[0.003, 1, 1]), rng, tolerance=0.05).verdict == "inconclusive"
 
 
+@pytest.mark.slow
 def test_decimals_that_end_at_a_power_of_ten_are_not_taken_for_digits(rng):
     caps = Region(6, total=2, upper=1)
     passed = judged(plain_rejection(3000, [1] * 6, rng, total=2).round(1), caps, rng)
@@ -114,6 +119,7 @@ def test_decimals_that_end_at_a_power_of_ten_are_not_taken_for_digits(rng):
     assert judged(short, Region(upper=[0.12, 0.5, 0.8, 1]), rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decimals", [2, 4])
 def test_arithmetic_on_rounded_values_does_not_hide_their_rounding(decimals, rng):
     x = flat(50_000, 3, rng).round(decimals)

@@ -27,6 +27,7 @@ def with_whole_periods(shares, cut, rng):
     return tasks(wcets, cut(wcets / shares))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("region", [{"total": 0.8}, {"total": 0.8, "constraints": ["x1 * x2 <= 1"]}], ids=len)
 @pytest.mark.parametrize("stored", [with_whole_wcets, with_whole_periods])
 @pytest.mark.parametrize("cut", CUTS)
@@ -36,6 +37,7 @@ def test_whole_ticks_change_no_verdict(cut, stored, region, rng):
     assert check_sample(biased, region, rng=rng).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut", CUTS)
 def test_heavy_tasks_whose_sums_nearly_fit_rounded_periods_too(cut, rng):
     table = with_whole_wcets(1 - 0.25 * flat(20_000, 4, rng), CUTS[cut], rng)

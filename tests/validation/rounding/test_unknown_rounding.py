@@ -50,6 +50,7 @@ CHAINS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     st.integers(3, 8),
@@ -65,6 +66,7 @@ def test_no_chain_of_ordinary_steps_convicts_right_draws(n, decimals, cut, later
     assert check_sample(x, Region(n), rng=seed).verdict in ("pass", "inconclusive")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chain", CHAINS)
 def test_the_same_steps_clear_right_draws_and_convict_biased_ones(chain, rng):
     right, biased = (CHAINS[chain](rng.dirichlet([shape] * 5, 2500), rng) for shape in (1, 1.5))
@@ -72,6 +74,7 @@ def test_the_same_steps_clear_right_draws_and_convict_biased_ones(chain, rng):
     assert check_sample(biased, Region(5), rng=1).verdict == "non-uniform"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "cut", "printed"), [(4, "nearest", 17), (6, "nearest", 6), (3, "down", 3), (12, "up", 2)]
 )

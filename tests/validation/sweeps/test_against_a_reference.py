@@ -50,6 +50,7 @@ def test_a_draw_outside_the_region_is_found_beyond_those_that_have_partners(rng)
     assert check_sample(new, OWN, reference=old, rng=1).verdict == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_ticks", [False, True])
 def test_truncated_sets_match_ones_that_were_rounded_up_though_no_total_shows_which_is_which(in_ticks, rng):
     def stored(cut, shape=1):

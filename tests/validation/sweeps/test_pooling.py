@@ -40,6 +40,7 @@ def test_stated_totals_get_no_allowance_for_unknown_ones(rng):
     assert results.verdict == "non-uniform"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weight", [1, 1.25])
 def test_levels_that_each_round_in_their_own_way_are_pooled(weight, rng):
     levels = [0.8 * rng.dirichlet([weight] * 5, 250) for _ in range(6)]
@@ -55,6 +56,7 @@ def test_levels_whose_rounding_hides_their_totals_may_round_in_different_directi
     assert check_sample(np.vstack(levels), OWN, rng=1).passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_stated", [True, False])
 def test_whole_numbers_at_several_totals_are_judged_one_by_one(is_stated, rng):
     levels = [compositions(600, 5, total, rng) for total in (20, 30)]
@@ -66,6 +68,7 @@ def test_whole_numbers_at_several_totals_are_judged_one_by_one(is_stated, rng):
     assert "not all tested together" in results.cells[0].notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "decimals"), [(8, 17), (8, 3), (3, 2)])
 def test_one_seed_is_seen_although_discards_shift_the_stream(n, decimals, rng):
     totals = 1 + n / 8 * np.array([0.6, 1.2, 1.8])
@@ -123,6 +126,7 @@ def test_a_draw_outside_its_found_level_is_judged_all_the_same(rng):
     assert check_sample(x, OWN, rng=1).verdict == "infeasible"
 
 
+@pytest.mark.slow
 def test_advice_on_order_is_given_only_if_the_whole_run_then_passes(rng):
     def finding(weights):
         x = np.vstack([k * np.sort(rng.dirichlet([weight] * 4, 300)) for k, weight in enumerate(weights, 1)])

@@ -29,6 +29,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_one_wrong_level_is_found_and_named(form, rng):
     [cell] = check_sample(FORMS[form](sweep(rng, 0.6), rng), OWN, rng=1).cells

@@ -67,6 +67,7 @@ def test_the_analysis_gets_each_field_as_it_is_stored(tmp_path, rng):
     np.testing.assert_allclose(high, 2 * low)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cut", "offset"), [(np.floor, -0.5), (np.ceil, 0.5), (np.rint, 0)])
 @pytest.mark.parametrize("has_true_utilisation", [False, True])
 def test_ticks_and_the_fields_that_restate_them_are_worked_out_again(cut, offset, has_true_utilisation, rng):
@@ -139,6 +140,7 @@ def test_redraws_for_totals_that_ticks_leave_uncertain_keep_the_stored_sums(rng)
     assert np.median(np.abs(new - own)) < np.std(own - x.sum(axis=1)) / 4
 
 
+@pytest.mark.slow
 def test_an_unknown_direction_of_rounding_widens_the_interval(rng):
     """Truncating leaves far more tasks at one tick than rounding up does, whatever the sums are."""
 
@@ -170,6 +172,7 @@ def test_a_kept_field_that_depends_on_the_wcet_is_named(rng):
         assert any(note.startswith("'deadline' stayed as stored") for note in cell.notes) == is_named
 
 
+@pytest.mark.slow
 def test_the_figures_are_those_of_the_file_and_of_the_law_and_the_verdict_is_unchanged(rng):
     sets = plain_sets(rng, 300, weight=3)
     cell = check_sample(sets, REGION, metrics=["x1"], task_metrics=[largest_is_small], rng=1).cells[0]
@@ -182,6 +185,7 @@ def test_the_figures_are_those_of_the_file_and_of_the_law_and_the_verdict_is_unc
     assert replace(cell, metrics=[], notes=[], replay="") == replace(without, notes=[], replay="")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("store", [np.ceil, np.asarray])
 def test_intervals_cover_the_true_difference(store, rng):
     """The truth comes from NumPy's Dirichlet draws. Periods of 5 to 19 ticks make the rounding matter."""
@@ -212,6 +216,7 @@ def test_the_paired_interval_covers_for_rare_outcomes_too(count, own, due, rng):
     assert stats.binom.sf(misses - 1, 400, 0.05) > 0.01
 
 
+@pytest.mark.slow
 def test_each_level_of_a_sweep_has_its_own_difference(rng):
     levels = [plain_sets(rng, 200, weight).assign(kind=kind) for kind, weight in (("right", 1), ("even", 9))]
     sets = pd.concat(levels).sort_values("set", kind="stable")
@@ -235,6 +240,7 @@ def test_a_generator_is_measured_beside_a_sampler_that_returns_no_tasks():
     assert any("plain vectors" in note for note in exact.notes)
 
 
+@pytest.mark.slow
 def test_workers_change_nothing(rng):
     sets = plain_sets(rng, 200)
     alone, spread = (check_sample(sets, REGION, task_metrics=[largest_is_small], rng=1, jobs=jobs) for jobs in (1, 2))
@@ -275,6 +281,7 @@ def test_a_sweep_prints_the_fields_and_any_error(rng):
         assert results.verdict == "pass" and words in describe_run(results)
 
 
+@pytest.mark.slow
 def test_levels_that_are_found_from_the_sums_give_one_result(rng):
     sets = pd.concat([plain_sets(rng, 150).eval(f"wcet = wcet * {scale}") for scale in (0.5, 1)])
     [cell] = check_sample(sets, {"total": "own"}, task_metrics=[largest_is_small], rng=1).cells

@@ -13,6 +13,8 @@ from simplexcheck.regions import InputError, Region
 from simplexcheck.samplers import Command, get_sampler
 from simplexcheck.validation import certify, check_sample
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 import random, sys
 from helper import SHAPE

@@ -29,6 +29,8 @@ from simplexcheck.validation.options import Options
 from simplexcheck.validation.plan.samplers import plan_cells
 from simplexcheck.validation.resolve.scenarios import Effort
 
+pytestmark = pytest.mark.slow
+
 # By this clock a block is slow enough to be worth spreading, and a save is due as soon as a cell has finished.
 HURRIED = """
 import itertools, pathlib, sys

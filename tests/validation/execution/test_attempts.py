@@ -28,6 +28,7 @@ def judge(sampler, region, **options):
     return certify(sampler, region, draws=500, rng=1, isolate=False, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sampler", "region", "verdict"),
     [
@@ -57,6 +58,7 @@ def stars_and_bars(n, total, rng):
     return np.diff([-1, *sorted(rng.choice(int(total) + n - 1, n - 1, replace=False)), total + n - 1]) - 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sampler", "region", "verdict"),
     [
