@@ -1,13 +1,14 @@
 """What the values of one input or level show about their rounding. Nothing else infers a rounding."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
 import numpy as np
 
-from ...regions import Region
+from ...regions import InputError, Region
 from ...samplers.vectors import Vectors
 from ..laws.feasibility import Screening, screen
 from ..laws.unordered import are_judged_sorted, without_order
@@ -29,8 +30,15 @@ class Profile:
     def of(cls, read: Callable[[], Vectors], region: Region, options: Options) -> Self:
         """Profile the draws that `read` returns."""
         survey = partial(as_judged, read, options)
-        roundings = [] if region.lattice else possible_roundings(survey(), region, options.resolution, options.rounding)
-        return cls(survey, tuple(roundings))
+        if region.lattice:
+            return cls(survey, ())
+        if (options.sorted or options.unordered) and any(
+            len(np.unique(each)) > 1 for each in (region.lower, region.upper)
+        ):
+            # A sorted value may have been drawn in any position, so only the loosest bounds are sure to hold for it.
+            with suppress(InputError):  # Those alone may leave the region unbounded.
+                region = Region(region.n, total=region.total, lower=region.lower.min(), upper=region.upper.max())
+        return cls(survey, tuple(possible_roundings(survey(), region, options.resolution, options.rounding)))
 
     @property
     def likeliest(self) -> Rounding | None:

@@ -71,3 +71,10 @@ def test_a_thinned_chain_with_its_own_totals_against_a_rounded_reference(rng):
     new[::8, :2] = new[::8, :2].mean(axis=1, keepdims=True)
     options = {"reference": old.round(4), "allow_dependent": True, "rounding": "nearest", "rng": 1}
     assert check_sample(np.repeat(new, 2, axis=0), {"total": "own"}, **options).verdict != "error"
+
+
+def test_the_direction_of_rounding_shows_in_sorted_draws_under_unequal_bounds(rng):
+    upper = [1, 1, 1, 1, 1, 0.1]
+    x = np.ceil(1000 * np.sort(plain_rejection(300, upper, rng))) / 1000
+    [cell] = check_sample(x, {"upper": upper}, sorted=True, rng=1).cells
+    assert (cell.verdict, cell.rounding) == ("pass", "rounded up to 3 decimals")
