@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....regions import InputError
+from ....regions.arrays import Array
 from ...decision.blind_spots import LEAST_DRAWS
 from ...results import Results
 from . import audit
@@ -16,6 +17,7 @@ from .factors import Case
 from .storing import with_their_sums_kept
 
 _PLAINLY_SEEN = 1e-8  # A fault is used at the least strength at which plain KS gives it this p-value.
+_INDEPENDENT_STRIDE = 5  # The draws of the study's chains have a correlation of 3% when they are this far apart.
 _REPEATED = 3  # One run with a metric in so many is repeated without it.
 _WEIGHTS = (1.2, 1.4, 1.7, 2, 2.5, 3, 4, 6, 10, 30)
 _ENOUGH_OF_A_CHAIN = 1000  # The chains are worth a third of their draws, and R-hat needs several hundred.
@@ -55,10 +57,12 @@ def _ks_pvalue(experiment: Experiment) -> float:
 
     case, rng, least = experiment.case, np.random.default_rng([experiment.seed, 5]), 1.0
     count = experiment.count if case.reference in ("none", "sampler") else experiment.reference_count
+    stride = _INDEPENDENT_STRIDE if case.dependence == "chain" else 1
+    if case.structure == "lengths":
+        return _ks_pvalue_of_mixed_lengths(experiment, stride, rng)
     for level, stored in zip(experiment.levels, experiment.saved(), strict=True):
         if level.fault != Fault():
-            # A chain's draws are as good as independent when they are taken this far apart.
-            own = stored.values[:: 5 if case.dependence == "chain" else 1]
+            own = stored.values[::stride]
             rights = [experiment.stored(level._replace(fault=Fault()), count, experiment.storage, rng).values]
             if case.region == "unstated lattice":  # With no step stated, rounding that keeps the sum is right too.
                 continuous = level.total * rng.dirichlet(np.ones(level.n), count)
@@ -66,6 +70,20 @@ def _ks_pvalue(experiment: Experiment) -> float:
             gap = min(audit.cdf_gaps(own, right, as_sets=case.order != "as drawn").max() for right in rights)
             least = min(least, kstwo.sf(gap, round(1 / (1 / len(own) + 1 / count))))
     return least
+
+
+def _ks_pvalue_of_mixed_lengths(experiment: Experiment, stride: int, rng: np.random.Generator) -> float:
+    """Mixed lengths are one sample, and no levels, so KS compares the coordinates that all their draws have."""
+    from scipy.stats import kstwo
+
+    def joined(lots: list[Array]) -> Array:
+        as_judged = lots if experiment.case.order == "as drawn" else [np.sort(values) for values in lots]
+        return np.vstack([values[:, : experiment.levels[0].n] for values in as_judged])
+
+    levels = [level._replace(fault=Fault()) for level in experiment.levels]
+    own = joined([stored.values[::stride] for stored in experiment.saved()])
+    right = joined([experiment.stored(level, experiment.count, experiment.storage, rng).values for level in levels])
+    return float(kstwo.sf(audit.cdf_gaps(own, right, as_sets=False).max(), round(1 / (1 / len(own) + 1 / len(right)))))
 
 
 def run_case(case: Case, seed: int, is_faulty: bool) -> Outcome | None:
