@@ -40,6 +40,11 @@ def limits_of(region: Region, vectors: Vectors, rounding: Rounding | None = None
     return Limits(lower, upper, least, most)
 
 
+def bounds_differ_by_position(region: Region) -> bool:
+    """Whether some coordinate has another lower or upper bound than the rest."""
+    return any(len(np.unique(bound)) > 1 for bound in (region.lower, region.upper))
+
+
 def is_in_falling_order(vectors: Vectors) -> bool:
     """Whether sorted draws start with their largest value."""
     return bool(np.nansum(np.sign(np.diff(vectors.rows[:64], axis=1))) < 0)

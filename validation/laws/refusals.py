@@ -6,6 +6,7 @@ from ...regions import InputError, Region
 from ...samplers.vectors import Vectors
 from ..options import Options
 from .building import best_source, then_sorted
+from .limits import bounds_differ_by_position
 from .transforms.slack import sum_varies
 from .unordered import are_judged_sorted, have_own_bounds
 
@@ -40,7 +41,7 @@ def refuse_unless_judgeable(region: Region, options: Options, first: Vectors | N
 
 
 def _refuse_own_regions(region: Region, options: Options, *, own_bounds: bool) -> None:
-    uneven = any(len(np.unique(bound)) > 1 for bound in (region.lower, region.upper))
+    uneven = bounds_differ_by_position(region)
     obstacles = {
         "on a lattice (a step)": region.lattice is not None,
         "with a range of totals: give one total, or --total own": sum_varies(region) and region.total != "own",

@@ -10,6 +10,7 @@ from ...regions.arrays import Array
 from ..evidence.base import Summary
 from ..laws.batch import Batch
 from ..laws.law import Law
+from ..laws.limits import bounds_differ_by_position
 from ..records import MetricResult
 from .intervals import mean_difference, share_difference
 from .quantities import Metric
@@ -158,8 +159,7 @@ class MetricSummariser:
 
 def _treats_positions_alike(law: Law) -> bool:
     """Whether a draw's order of size is independent of its values, so that a right draw can be given the same order."""
-    are_even = all(len(np.unique(bound)) == 1 for bound in (law.region.lower, law.region.upper))
-    return are_even and law.transform.layout.is_sorted
+    return law.transform.layout.is_sorted and not bounds_differ_by_position(law.region)
 
 
 def _result(

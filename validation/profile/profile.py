@@ -11,6 +11,7 @@ import numpy as np
 from ...regions import InputError, Region
 from ...samplers.vectors import Vectors
 from ..laws.feasibility import Screening, screen
+from ..laws.limits import bounds_differ_by_position
 from ..laws.unordered import are_judged_sorted, without_order
 from ..options import Options
 from ..resolve.opening import Opened
@@ -32,9 +33,7 @@ class Profile:
         survey = partial(as_judged, read, options)
         if region.lattice:
             return cls(survey, ())
-        if (options.sorted or options.unordered) and any(
-            len(np.unique(each)) > 1 for each in (region.lower, region.upper)
-        ):
+        if (options.sorted or options.unordered) and bounds_differ_by_position(region):
             # A sorted value may have been drawn in any position, so only the loosest bounds are sure to hold for it.
             with suppress(InputError):  # Those alone may leave the region unbounded.
                 region = Region(region.n, total=region.total, lower=region.lower.min(), upper=region.upper.max())

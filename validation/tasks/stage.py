@@ -15,6 +15,7 @@ from ...samplers.vectors import Vectors
 from ..execution.workers import Workers
 from ..laws.building import best_source
 from ..laws.law import Law
+from ..laws.limits import bounds_differ_by_position
 from ..laws.refusals import have_own_regions, is_point
 from ..plan.cell import Cell
 from ..records import MetricResult
@@ -60,7 +61,7 @@ def _check(cell: Cell, first: Vectors) -> None:
     if first.tasks is None or first.tasks[0] is None:
         raise InputError("its draws are plain vectors, not tasks with fields. For a function of those, use --metric.")
     ratio_of(first.tasks[0].layout)
-    if cell.options.unordered and any(len(np.unique(bound)) > 1 for bound in (region.lower, region.upper)):
+    if cell.options.unordered and bounds_differ_by_position(region):
         raise InputError("the sets are unordered, so no task shows which bound it had. Give that with --upper-value.")
     if have_own_regions(region, first):
         if region.is_constrained:
